@@ -1,0 +1,26 @@
+import type { Realm } from '../../src/preferences.js';
+import { assertSupported } from '../../src/runner-versions.js';
+import { shouldBeginFile } from '../../src/session.js';
+import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
+import { JestFile } from './jest-file.js';
+
+/** For a test environment, which hears circus events by itself. */
+export function begin(realm: Realm, testRunner: string, testPath: string): JestFile | undefined {
+  if (!shouldBeginFile(realm)) return undefined;
+  assertSupported('Jest', jestVersion());
+  if (/jest-jasmine2/.test(testRunner)) {
+    throw new Error(
+      "leakproof needs Jest's default runner, jest-circus. Remove `testRunner` from Jest's configuration.",
+    );
+  }
+  return new JestFile(realm, testPath);
+}
+
+/** For a setup file. */
+export function attach(realm: Realm, requireInSandbox: () => unknown): void {
+  if (!shouldBeginFile(realm)) return;
+  assertSupported('Jest', jestVersion());
+  const runtime = captureRuntime(requireInSandbox);
+  const file = begin(realm, runtime._config.testRunner, runtime._testPath);
+  if (file) addEventHandler(realm, runtime, file.handleEvent);
+}

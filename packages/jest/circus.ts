@@ -1,0 +1,33 @@
+// The parts of jest-circus 29 and 30 that the adapter uses.
+
+export type TestFunction = (...args: unknown[]) => unknown;
+
+export interface DescribeBlock {
+  type: 'describeBlock';
+  name: string;
+  parent?: DescribeBlock;
+  hooks: { type: 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach'; fn: TestFunction }[];
+  children: (DescribeBlock | TestEntry)[];
+}
+
+export interface TestEntry {
+  type: 'test';
+  name: string;
+  parent: DescribeBlock;
+  fn: TestFunction;
+  errors: unknown[];
+  failing: boolean;
+}
+
+export interface CircusState {
+  rootDescribeBlock: DescribeBlock;
+  currentDescribeBlock: DescribeBlock;
+  unhandledErrors: unknown[];
+}
+
+export type CircusEvent =
+  | { name: 'run_start' | 'run_finish' | 'start_describe_definition' | 'finish_describe_definition' }
+  | { name: 'run_describe_start' | 'run_describe_finish'; describeBlock: DescribeBlock }
+  | { name: 'test_started' | 'test_done'; test: TestEntry };
+
+export type EventHandler = (event: CircusEvent, state: CircusState) => Promise<void> | void;

@@ -1,0 +1,46 @@
+import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from '@jest/environment';
+import { loadEngine } from '../../src/host.js';
+import type { Realm } from '../../src/preferences.js';
+import type * as Adapter from './adapter.js';
+import type { CircusEvent, CircusState } from './circus.js';
+
+type EnvironmentClass = new (
+  config: JestEnvironmentConfig,
+  context: EnvironmentContext,
+) => Omit<JestEnvironment, 'handleTestEvent'>;
+
+/** Adds detection to one of Jest's own environments. */
+export function withDetection<Base extends EnvironmentClass>(base: Base): Base {
+  class LeakproofEnvironment extends (base as new (...args: ConstructorParameters<EnvironmentClass>) => {
+    global: unknown;
+    setup(): Promise<void>;
+    teardown(): Promise<void>;
+  }) {
+    readonly #testRunner: string;
+    readonly #testPath: string;
+    #file: ReturnType<typeof Adapter.begin>;
+
+    constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
+      super(config, context);
+      this.#testRunner = config.projectConfig.testRunner;
+      this.#testPath = context.testPath;
+    }
+
+    override async setup(): Promise<void> {
+      await super.setup();
+      this.#file = loadEngine<typeof Adapter>('jest').begin(this.global as Realm, this.#testRunner, this.#testPath);
+    }
+
+    handleTestEvent(event: CircusEvent, state: CircusState): Promise<void> | void {
+      return this.#file?.handleEvent(event, state);
+    }
+
+    override async teardown(): Promise<void> {
+      // A file that failed to load has had no last event.
+      if (this.#file?.run.scope.hasEnded === false) await this.#file.run.abandon();
+      this.#file = undefined;
+      await super.teardown();
+    }
+  }
+  return LeakproofEnvironment as unknown as Base;
+}

@@ -1,0 +1,124 @@
+// Translates the events of one Jest file into scopes, and failures into test errors.
+import { toLeakError } from '../../src/leak-error.js';
+import { context } from '../../src/ledger/context.js';
+import { Scope } from '../../src/ledger/scope.js';
+import type { Realm } from '../../src/preferences.js';
+import { displayPath } from '../../src/report/location.js';
+import { beginFile } from '../../src/session.js';
+import type { FileRun } from '../../src/verdict/file-run.js';
+import type { CircusEvent, CircusState, DescribeBlock, TestEntry, TestFunction } from './circus.js';
+import { testOfAsyncContext } from './jest-internals.js';
+
+/** A proxy, because Jest reads a function's length for `done`, and its constructor for generators. */
+function inScope(fn: TestFunction, findScope: () => Scope | undefined): TestFunction {
+  return new Proxy(fn, {
+    apply(target, self, args) {
+      const scope = findScope();
+      const result = context.run(scope, () => Reflect.apply(target, self, args));
+      return isGenerator(result) ? resumingIn(scope, result) : result;
+    },
+  });
+}
+
+const isGenerator = (value: unknown): value is Generator =>
+  Object.prototype.toString.call(value) === '[object Generator]';
+
+/** Jest drives a generator from outside, so each step is put back in the scope. */
+function resumingIn(scope: Scope | undefined, generator: Generator): Generator {
+  for (const step of ['next', 'throw'] as const) {
+    generator[step] = inScope(generator[step].bind(generator) as TestFunction, () => scope) as never;
+  }
+  return generator;
+}
+
+export class JestFile {
+  readonly run: FileRun;
+  readonly #suites = new WeakMap<DescribeBlock, Scope>();
+  readonly #attempts = new WeakMap<TestEntry, Scope>();
+  #state: CircusState | undefined;
+  #isCollecting = true;
+  /** Announced and not yet done, oldest first. */
+  readonly #started = new Set<TestEntry>();
+
+  constructor(
+    private readonly realm: Realm,
+    private readonly testPath: string,
+  ) {
+    this.run = beginFile(realm, {
+      title: () => displayPath(testPath),
+      fail: (failure) => this.#state!.unhandledErrors.push(toLeakError(failure)),
+      collectingSuite: () =>
+        this.#isCollecting && this.#state ? this.#scopeOf(this.#state.currentDescribeBlock) : undefined,
+    });
+  }
+
+  readonly handleEvent = (event: CircusEvent, state: CircusState): Promise<void> | void => {
+    this.#state = state;
+    switch (event.name) {
+      case 'run_start':
+        this.#isCollecting = false;
+        return this.#bindToScopes(state.rootDescribeBlock);
+      case 'run_describe_start':
+        return this.run.beginSuite();
+      case 'test_started':
+        this.#started.add(event.test);
+        return void this.#attemptOf(event.test);
+      case 'test_done': {
+        this.#started.delete(event.test);
+        const { failing, errors } = event.test;
+        return this.run.endTest(
+          this.#attemptOf(event.test),
+          failing ? 'exempt' : errors.length > 0 ? 'failed' : 'passed',
+        );
+      }
+      case 'run_describe_finish':
+        return event.describeBlock.parent && this.run.endSuite(this.#scopeOf(event.describeBlock));
+      case 'run_finish':
+        return this.run.end();
+      default:
+    }
+  };
+
+  #scopeOf(block: DescribeBlock): Scope {
+    if (!block.parent) return this.run.scope;
+    const scope = this.#suites.get(block) ?? new Scope('suite', this.#scopeOf(block.parent));
+    this.#suites.set(block, scope);
+    return scope;
+  }
+
+  #bindToScopes(block: DescribeBlock): void {
+    const suite = this.#scopeOf(block);
+    for (const hook of block.hooks) {
+      suite.hasTeardown ||= hook.type === 'afterAll';
+      hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#ownerOfEachHook() ?? suite);
+    }
+    for (const child of block.children) {
+      if (child.type === 'describeBlock') this.#bindToScopes(child);
+      else if (child.fn) child.fn = inScope(child.fn, () => this.#attemptOf(child));
+    }
+  }
+
+  /** Jest 30 runs the hooks of concurrent tests side by side, and its events do not say whose a hook is. */
+  #ownerOfEachHook(): Scope | undefined {
+    const tests = [...this.#started];
+    const test = tests.length === 1 ? tests[0] : testOfAsyncContext(this.realm, tests);
+    return test && this.#attempts.get(test);
+  }
+
+  /** Begins one on demand, since Jest 29 calls a concurrent test's function long before it announces the test. */
+  #attemptOf(test: TestEntry): Scope {
+    const previous = this.#attempts.get(test);
+    if (previous && !previous.hasEnded) return previous;
+    if (previous) this.run.supersede(previous);
+    const attempt = this.run.beginTest(this.#scopeOf(test.parent), {
+      title: () => this.#titleOf(test),
+      fail: (failure) => test.errors.push(toLeakError(failure)),
+    });
+    this.#attempts.set(test, attempt);
+    return attempt;
+  }
+
+  #titleOf({ name, parent }: TestEntry | DescribeBlock): string {
+    return parent ? `${this.#titleOf(parent)} > ${name}` : displayPath(this.testPath);
+  }
+}

@@ -1,0 +1,86 @@
+// Every reach into Jest's internals. A setup file gets no public way to hear circus events in Jest 29 or in `setupFiles`.
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { Realm } from '../../src/preferences.js';
+import type { DescribeBlock, EventHandler, TestEntry } from './circus.js';
+
+const hostRequire = createRequire(import.meta.url);
+const RUNTIME_FILE = /[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
+
+export interface Runtime {
+  _config: { testRunner: string };
+  _environment: { handleTestEvent?: EventHandler };
+  _testPath: string;
+  requireInternalModule(file: string): unknown;
+}
+
+let runtimeFile: string | undefined;
+
+function findRuntimeFile(): string {
+  runtimeFile ??= Object.keys(hostRequire.cache).find((file) => RUNTIME_FILE.test(file));
+  if (runtimeFile) return runtimeFile;
+  throw new Error(
+    'leakproof/jest works only inside Jest. List it under `setupFilesAfterEnv`; under Vitest, use leakproof/vitest.',
+  );
+}
+
+export const jestVersion = (): string =>
+  (hostRequire(path.join(findRuntimeFile(), '../../package.json')) as { version: string }).version;
+
+/** Catches the test file's runtime as it serves a `require` from the sandbox. */
+export function captureRuntime(requireInSandbox: () => unknown): Runtime {
+  const { prototype } = (hostRequire(findRuntimeFile()) as { default: { prototype: Record<string, unknown> } }).default;
+  const original = prototype.requireModuleOrMock as (...args: unknown[]) => unknown;
+  let runtime: Runtime | undefined;
+  prototype.requireModuleOrMock = new Proxy(original, {
+    apply: (target, self: Runtime, args) => Reflect.apply(target, (runtime = self), args),
+  });
+  try {
+    requireInSandbox();
+  } finally {
+    prototype.requireModuleOrMock = original;
+  }
+  if (runtime) return runtime;
+  throw new Error("leakproof/jest cannot attach to this Jest. Use testEnvironment: 'leakproof/jest/node' instead.");
+}
+
+const hasCircusStarted = (realm: Realm): boolean =>
+  Object.getOwnPropertySymbols(realm).some(({ description }) => description === 'JEST_STATE_SYMBOL');
+
+export function addEventHandler(realm: Realm, runtime: Runtime, handler: EventHandler): void {
+  const jest30Handlers = Reflect.get(realm, Symbol.for('EVENT_HANDLERS')) as EventHandler[] | undefined;
+  if (!hasCircusStarted(realm)) {
+    // In `setupFiles`. Circus will ask the environment for its handler.
+    const environment = runtime._environment;
+    const own = environment.handleTestEvent?.bind(environment);
+    environment.handleTestEvent = (event, state) => inTurn(own?.(event, state), () => handler(event, state));
+  } else if (jest30Handlers) {
+    jest30Handlers.push(handler);
+  } else {
+    const stateFile = path.join(runtime._config.testRunner, '../build/state.js');
+    (runtime.requireInternalModule(stateFile) as { addEventHandler(handler: EventHandler): void }).addEventHandler(
+      handler,
+    );
+  }
+}
+
+/** Stays synchronous where it can, since circus does not wait for the handlers of some events. */
+export const inTurn = (first: Promise<void> | void, next: () => Promise<void> | void): Promise<void> | void =>
+  first ? first.then(next) : next();
+
+interface ExpectState {
+  currentTestIdentity?(): TestEntry | undefined;
+  currentConcurrentTestName?(): string | undefined;
+}
+
+const fullNameOf = ({ name, parent }: TestEntry | DescribeBlock): string[] =>
+  parent ? [...fullNameOf(parent), name] : [];
+
+/** Which of the tests the present async context belongs to, as Jest tells its own `expect`. */
+export function testOfAsyncContext(realm: Realm, tests: TestEntry[]): TestEntry | undefined {
+  const state = (Reflect.get(realm, Symbol.for('$$jest-matchers-object')) as { state: ExpectState } | undefined)?.state;
+  if (state?.currentTestIdentity) return state.currentTestIdentity();
+  const name = state?.currentConcurrentTestName?.();
+  const named = tests.filter((test) => fullNameOf(test).join(' ') === name);
+  return named.length === 1 ? named[0] : undefined;
+}

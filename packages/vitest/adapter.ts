@@ -1,0 +1,64 @@
+// Hears Vitest's events through its runner class rather than through hooks, whose order depends on the user's setup.
+import { createRequire } from 'node:module';
+import { context } from '../../src/ledger/context.js';
+import { NOBODY } from '../../src/ledger/scope.js';
+import type { Realm } from '../../src/preferences.js';
+import { assertSupported } from '../../src/runner-versions.js';
+import { shouldBeginFile } from '../../src/session.js';
+import { followFixtures } from './fixtures.js';
+import { loadSuiteApi } from './vitest-api.js';
+import type { Hook, Task, Test, TestRunner, VitestApi } from './vitest-api.js';
+import { VitestFile } from './vitest-file.js';
+
+let latest: VitestFile | undefined;
+const instrumented = new WeakSet<object>();
+
+const activeFile = (): VitestFile | undefined => (latest?.run.scope.hasEnded ? (latest = undefined) : latest);
+
+/** Calls the listener ahead of the method, in the same tick, and makes the method wait for it. */
+function before<T>(target: object, name: string, listener: (task: T, runner: TestRunner) => unknown): void {
+  const methods = target as Record<string, Hook | undefined>;
+  const original = methods[name];
+  methods[name] = function (this: TestRunner, ...args: unknown[]): unknown {
+    const pending = listener(args[0] as T, this);
+    const proceed = (): unknown => original?.apply(this, args);
+    return pending instanceof Promise ? pending.then(proceed) : proceed();
+  };
+}
+
+function instrumentRunner(prototype: object): void {
+  if (instrumented.has(prototype)) return;
+  instrumented.add(prototype);
+  before<Task>(prototype, 'onBeforeRunSuite', (suite, runner) => {
+    // Vitest has copied this method to the instance already.
+    if (!instrumented.has(runner)) before<Test>(runner, 'onAfterRunTask', (test) => activeFile()?.endTask(test));
+    instrumented.add(runner);
+    return activeFile()?.beginSuite(suite);
+  });
+  before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
+  before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
+}
+
+function runFixture(scope: 'file' | 'worker', work: () => unknown): unknown {
+  const file = activeFile()?.run.scope;
+  if (!file) return work();
+  file.hasTeardown = true;
+  // A worker's fixtures are torn down after the file has ended.
+  return context.run(scope === 'file' ? file : NOBODY, work);
+}
+
+const installedVersion = (): string =>
+  (createRequire(import.meta.url)('vitest/package.json') as { version: string }).version;
+
+export async function attach(
+  realm: Realm,
+  vitest: VitestApi,
+  importFromVitest: (subpath: string) => Promise<unknown>,
+): Promise<void> {
+  if (!shouldBeginFile(realm)) return;
+  assertSupported('Vitest', installedVersion());
+  const api = await loadSuiteApi(vitest, importFromVitest);
+  instrumentRunner(api.runnerPrototype);
+  followFixtures(vitest.test, runFixture);
+  latest = new VitestFile(realm, api);
+}

@@ -1,0 +1,93 @@
+// The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
+import type { Realm } from '../../src/preferences.js';
+
+export interface TaskResult {
+  state: string;
+  pending?: boolean;
+  retryCount?: number;
+  errors?: object[];
+}
+
+export interface Task {
+  id: string;
+  name: string;
+  mode: string;
+  meta: object;
+  suite?: Task;
+  file: Task;
+  tasks?: Task[];
+  result?: TaskResult;
+}
+
+export interface Test extends Task {
+  fails?: boolean;
+  onFinished?: (() => unknown)[];
+}
+
+export type Hook = (...args: unknown[]) => unknown;
+
+export interface Hooks {
+  beforeAll: Hook[];
+  afterAll: Hook[];
+  aroundAll?: Hook[];
+  aroundEach?: Hook[];
+}
+
+export interface TestRunner {
+  onTaskUpdate(packs: [string, TaskResult | undefined, object][], events: []): Promise<unknown>;
+}
+
+export interface SuiteApi {
+  runnerPrototype: object;
+  getCurrentSuite(): { suite?: Task };
+  getHooks(suite: Task): Hooks;
+}
+
+export interface VitestApi {
+  test: object;
+  TestRunner?: {
+    prototype: object;
+    getCurrentSuite: SuiteApi['getCurrentSuite'];
+    getSuiteHooks?: SuiteApi['getHooks'];
+  };
+}
+
+/** Vitest 4.1 moved these from two entries of their own to a class. */
+export async function loadSuiteApi(
+  { TestRunner }: VitestApi,
+  importFromVitest: (subpath: string) => Promise<unknown>,
+): Promise<SuiteApi> {
+  if (TestRunner?.getSuiteHooks) {
+    return {
+      runnerPrototype: TestRunner.prototype,
+      getCurrentSuite: TestRunner.getCurrentSuite,
+      getHooks: TestRunner.getSuiteHooks,
+    };
+  }
+  const { VitestTestRunner } = (await importFromVitest('runners')) as { VitestTestRunner: { prototype: object } };
+  const { getCurrentSuite, getHooks } = (await importFromVitest('suite')) as SuiteApi;
+  return { runnerPrototype: VitestTestRunner.prototype, getCurrentSuite, getHooks };
+}
+
+interface WorkerState {
+  config: { isolate?: boolean; poolOptions?: Record<string, { isolate?: boolean } | undefined>; pool: string };
+  filepath: string;
+  evaluatedModules?: { idToModuleMap: Map<string, unknown> };
+  moduleCache?: Map<string, unknown>;
+}
+
+export function workerStateOf(realm: Realm): WorkerState {
+  const state = (realm as { __vitest_worker__?: WorkerState }).__vitest_worker__;
+  if (!state)
+    throw new Error("leakproof/vitest works only inside Vitest. List it under `setupFiles` in Vitest's configuration.");
+  return state;
+}
+
+/** Grows with each module that a test file imports, those that Node loads for it included. */
+export const countModules = (state: WorkerState): number =>
+  (state.evaluatedModules?.idToModuleMap ?? state.moduleCache)?.size ?? 0;
+
+/** The vm pools give each file a context of its own, whatever `isolate` says. */
+export function sharesModules({ config }: WorkerState): boolean {
+  return !config.pool.startsWith('vm') && (config.poolOptions?.[config.pool]?.isolate ?? config.isolate) === false;
+}

@@ -1,0 +1,163 @@
+// Translates the life of one Vitest file into scopes, and failures into task results.
+import type { Failure } from '../../src/leak.js';
+import { context } from '../../src/ledger/context.js';
+import { Scope } from '../../src/ledger/scope.js';
+import { resetPreferences, type Realm } from '../../src/preferences.js';
+import { displayPath } from '../../src/report/location.js';
+import { beginFile } from '../../src/session.js';
+import type { FileRun, Outcome } from '../../src/verdict/file-run.js';
+import { countModules, sharesModules, workerStateOf } from './vitest-api.js';
+import type { Hook, SuiteApi, Task, Test, TestRunner } from './vitest-api.js';
+
+const isSkipping = ({ result }: Test): boolean => result?.pending === true || result?.state === 'skip';
+
+/** The suites around a task, innermost first, ending with its file. */
+function suitesAround(task: Task): Task[] {
+  const parent = task.suite ?? task.file;
+  return parent === task ? [] : [parent, ...suitesAround(parent)];
+}
+
+function titleOf(task: Task): string {
+  return [task, ...suitesAround(task)]
+    .map(({ name }) => name)
+    .reverse()
+    .join(' > ');
+}
+
+export class VitestFile {
+  readonly run: FileRun;
+  readonly #suites = new WeakMap<Task, Scope>();
+  readonly #attempts = new WeakMap<Test, Scope>();
+  /** Tasks whose result changed after Vitest had reported it. */
+  readonly #changed = new Set<Task>();
+  #file: Task | undefined;
+
+  constructor(
+    private readonly realm: Realm,
+    private readonly api: SuiteApi,
+  ) {
+    const state = workerStateOf(realm);
+    const { filepath } = state;
+    this.run = beginFile(realm, {
+      title: () => displayPath(filepath),
+      fail: (failure) => this.#fail(this.#file!, failure),
+      collectingSuite: () => {
+        const suite = this.#file ? undefined : api.getCurrentSuite().suite;
+        return suite && this.#scopeOf(suite);
+      },
+      modulesLoaded: () => countModules(state),
+      sharesModules: sharesModules(state),
+    });
+  }
+
+  #scopeOf(suite: Task): Scope {
+    if ('filepath' in suite) return this.run.scope;
+    const scope =
+      this.#suites.get(suite) ?? new Scope('suite', suite.suite ? this.#scopeOf(suite.suite) : this.run.scope);
+    this.#suites.set(suite, scope);
+    return scope;
+  }
+
+  beginSuite(suite: Task): Promise<void> | undefined {
+    const isFile = 'filepath' in suite;
+    if (isFile) this.#file = suite;
+    // Vitest says nothing more about a suite that is skipped or that failed to load.
+    if (suite.mode === 'skip' || suite.mode === 'todo' || suite.result?.state === 'fail') {
+      return isFile ? this.run.abandon().then(() => resetPreferences(this.realm)) : undefined;
+    }
+    const scope = this.#scopeOf(suite);
+    const hooks = this.api.getHooks(suite);
+    scope.hasTeardown ||= hooks.afterAll.length > 0 || Boolean(hooks.aroundAll?.length);
+    hooks.beforeAll = hooks.beforeAll.map((hook) => noticingCleanup(hook, scope));
+    if (isFile) this.#encloseAroundHooks(suite);
+    this.run.beginSuite();
+    context.enter(scope);
+    return undefined;
+  }
+
+  async endSuite(suite: Task, runner: TestRunner): Promise<void> {
+    if (suite === this.#file) {
+      await this.run.end();
+      resetPreferences(this.realm);
+    } else {
+      await this.run.endSuite(this.#scopeOf(suite));
+    }
+    if (this.#changed.size === 0) return;
+    const tasks = [...this.#changed];
+    this.#changed.clear();
+    await runner.onTaskUpdate(
+      tasks.map(({ id, result, meta }) => [id, result, meta]),
+      [],
+    );
+  }
+
+  /** Called at the start of each attempt, in the flow that goes on to run the test's hooks, fixtures and body. */
+  beginAttempt(test: Test): void {
+    if (this.#hasAroundHooks(test)) return;
+    const previous = this.#attempts.get(test);
+    if (previous && test.result?.retryCount) this.run.supersede(previous);
+    context.enter(this.#beginTest(test));
+    // These run last to first, after afterEach and the fixtures, and in time for a retry and for onTestFailed.
+    test.onFinished = [() => this.#endTest(test), ...(test.onFinished ?? [])];
+  }
+
+  /** A test inside `aroundEach` hooks is judged only here, when they and their fixtures have ended. */
+  async endTask(test: Test): Promise<void> {
+    if (this.#attempts.get(test)?.hasEnded === false) await this.#endTest(test);
+  }
+
+  #hasAroundHooks(test: Test): boolean {
+    return suitesAround(test).some((suite) => this.api.getHooks(suite).aroundEach?.length);
+  }
+
+  /** The user's `aroundEach` hooks start before an attempt is announced, so one more goes around them. */
+  #encloseAroundHooks(file: Task): void {
+    const hasAny = (suite: Task): boolean =>
+      Boolean(this.api.getHooks(suite).aroundEach?.length) ||
+      (suite.tasks ?? []).some((task) => task.tasks && hasAny(task));
+    if (!hasAny(file)) return;
+    this.api.getHooks(file).aroundEach!.unshift(async (runTest, testContext) => {
+      const { task: test } = testContext as { task: Test };
+      await context.run(this.#attempts.get(test) ?? this.#beginTest(test), runTest as () => Promise<void>);
+      // Vitest does not announce the end of a test that skipped itself.
+      if (isSkipping(test)) await this.endTask(test);
+    });
+  }
+
+  #beginTest(test: Test): Scope {
+    const scope = this.run.beginTest(this.#scopeOf(test.suite ?? test.file), {
+      title: () => titleOf(test),
+      fail: (failure) => this.#fail(test, failure),
+    });
+    this.#attempts.set(test, scope);
+    return scope;
+  }
+
+  #endTest(test: Test): Promise<void> {
+    const isExempt = test.fails === true || isSkipping(test);
+    const outcome: Outcome = isExempt ? 'exempt' : test.result?.state === 'fail' ? 'failed' : 'passed';
+    return this.run.endTest(this.#attempts.get(test)!, outcome);
+  }
+
+  #fail(task: Task, { name, message, stack }: Failure): void {
+    const result = (task.result ??= { state: 'fail' });
+    (result.errors ??= []).push({ name, message, stack });
+    for (const failed of [task, ...suitesAround(task)]) {
+      // A suite that is still running works out its own state when it ends.
+      if (failed !== task && failed.result?.state !== 'pass') continue;
+      failed.result!.state = 'fail';
+      this.#changed.add(failed);
+    }
+  }
+}
+
+/** A `beforeAll` that returns a function has a teardown. */
+function noticingCleanup(hook: Hook, scope: Scope): Hook {
+  return new Proxy(hook, {
+    async apply(target, self, args) {
+      const cleanup: unknown = await Reflect.apply(target, self, args);
+      if (typeof cleanup === 'function') scope.hasTeardown = true;
+      return cleanup;
+    },
+  });
+}

@@ -1,0 +1,53 @@
+// Builds dist/: the engine as CommonJS, a small self-contained file per entry and format, and types for both formats.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'rolldown';
+
+const ENGINE = {
+  api: 'src/api.ts',
+  vitest: 'packages/vitest/adapter.ts',
+  jest: 'packages/jest/adapter.ts',
+};
+
+const ENTRIES = {
+  'index.js': 'src/index.ts',
+  'index.cjs': 'src/index.ts',
+  'vitest.js': 'packages/vitest/entry.ts',
+  'vitest.cjs': 'packages/vitest/entry-required.ts',
+  'jest.cjs': 'packages/jest/entry.ts',
+  'jest-node.js': 'packages/jest/node.ts',
+  'jest-node.cjs': 'packages/jest/node.ts',
+  'jest-jsdom.js': 'packages/jest/jsdom.ts',
+  'jest-jsdom.cjs': 'packages/jest/jsdom.ts',
+};
+
+const shared = { platform: 'node', external: /^[^./]/, transform: { target: 'node20' } };
+
+function buildTypes() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const flags = [
+    '--noEmit',
+    'false',
+    '--declaration',
+    '--emitDeclarationOnly',
+    '--noCheck',
+    '--outDir',
+    'dist/types/esm',
+  ];
+  execFileSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' });
+  fs.cpSync('dist/types/esm', 'dist/types/cjs', { recursive: true });
+  fs.writeFileSync('dist/types/cjs/package.json', '{ "type": "commonjs" }\n');
+}
+
+fs.rmSync('dist', { recursive: true, force: true });
+await build({
+  ...shared,
+  input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
+  output: { dir: 'dist/engine', format: 'cjs', entryFileNames: '[name].cjs', chunkFileNames: 'shared-[hash].cjs' },
+});
+for (const [file, input] of Object.entries(ENTRIES)) {
+  const format = file.endsWith('.cjs') ? 'cjs' : 'esm';
+  await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports: 'named' } });
+}
+buildTypes();

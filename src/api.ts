@@ -1,0 +1,63 @@
+// The engine's side of the public functions in index.ts.
+import type { Failure, Leak } from './leak.js';
+import { currentOwner } from './ledger/ownership.js';
+import { invalid, levelOf } from './options.js';
+import { preferencesOf, type Realm } from './preferences.js';
+import type { Finding } from './report/finding.js';
+import { toFailure, toLeaks } from './report/message.js';
+import { runningFile } from './session.js';
+import { warn } from './unmocked.js';
+import { parseAllowance } from './verdict/allowances.js';
+import { checkCallback, checkTest, settingsForChecks } from './verdict/checks.js';
+import { checkPool } from './verdict/pool-health.js';
+
+/** The module that calls: under Jest its globals and its modules are not the engine's. */
+export interface Caller {
+  realm: Realm;
+  loadedModules: NodeJS.Dict<NodeJS.Module>;
+}
+
+interface Checked {
+  value?: unknown;
+  findings: Finding[];
+}
+
+async function check({ realm, loadedModules }: Caller, name: string, args: unknown[]): Promise<Checked> {
+  if (args.length === 0) return { findings: await checkTest(realm) };
+  const [work] = args;
+  if (typeof work !== 'function')
+    throw invalid(`${name}()'s argument`, work === null ? null : typeof work, 'a function');
+  return checkCallback(realm, work as () => unknown, loadedModules);
+}
+
+function failureOf(realm: Realm, noun: string, findings: Finding[]): Failure | undefined {
+  const fails = ({ kind }: Finding): boolean => levelOf(kind, settingsForChecks(realm)) === 'fail';
+  const warnings = findings.filter((finding) => !fails(finding));
+  if (warnings.length > 0) warn(toFailure(noun, warnings).message);
+  return findings.some(fails) ? toFailure(noun, findings.filter(fails)) : undefined;
+}
+
+export async function expectNoLeaks(caller: Caller, args: unknown[]): Promise<{ value: unknown; failure?: Failure }> {
+  const { value, findings } = await check(caller, 'expectNoLeaks', args);
+  return { value, failure: failureOf(caller.realm, args.length === 0 ? 'this test' : 'the callback', findings) };
+}
+
+export async function findLeaks(caller: Caller, args: unknown[]): Promise<Leak[]> {
+  return toLeaks((await check(caller, 'findLeaks', args)).findings);
+}
+
+export async function expectPoolHealthy({ realm }: Caller, pool: unknown): Promise<Failure | undefined> {
+  const findings = await checkPool(realm, pool);
+  return findings.length > 0 ? toFailure('the pool', findings) : undefined;
+}
+
+export function allowLeaks({ realm }: Caller, allowance: unknown, reason: unknown): void {
+  const parsed = parseAllowance(allowance, reason);
+  const owner = currentOwner();
+  const scope = owner?.kind === 'check' || runningFile(realm) ? owner : undefined;
+  (scope ?? preferencesOf(realm)).allowances.push(parsed);
+}
+
+export function configure({ realm }: Caller, options: unknown): void {
+  preferencesOf(realm).configure(options);
+}

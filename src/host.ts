@@ -1,0 +1,14 @@
+// Entries are evaluated once per test file, and under Jest inside a sandbox. The engine is loaded past the runner, by
+// Node itself: once per process, out of reach of module mocks, and holding on to no sandbox.
+// Each entry is bundled with its own copy of this file, and lies beside the `engine` folder.
+
+export function loadEngine<T>(name: string): T {
+  if (typeof process === 'undefined' || !process.versions?.node) {
+    throw new Error("leakproof runs in Node only: browsers, and so Vitest's browser mode, are not supported.");
+  }
+  if (typeof process.getBuiltinModule !== 'function') {
+    throw new Error(`leakproof needs Node 20.16, 22.3 or newer, but this is Node ${process.versions.node}.`);
+  }
+  const realProcess = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
+  return realProcess.getBuiltinModule('node:module').createRequire(import.meta.url)(`./engine/${name}.cjs`) as T;
+}

@@ -1,0 +1,56 @@
+import type * as Api from './api.js';
+import { loadEngine } from './host.js';
+import { toLeakError } from './leak-error.js';
+import type { Leak } from './leak.js';
+import type { Options } from './options.js';
+import type { Allowance } from './verdict/allowances.js';
+
+export type { Kind } from './kinds.js';
+export { LeakError } from './leak-error.js';
+export type { Leak } from './leak.js';
+export type { Level, Options } from './options.js';
+export type { Allowance } from './verdict/allowances.js';
+
+const api = (): typeof Api => loadEngine('api');
+
+const caller = (): Api.Caller => ({
+  realm: globalThis,
+  // Jest answers this with its own registry.
+  loadedModules: process.getBuiltinModule('node:module').createRequire(import.meta.url).cache,
+});
+
+/** Throws a `LeakError` if anything that this test has opened so far is still open. Needs the setup entry. */
+export function expectNoLeaks(): Promise<void>;
+/** Returns what `work` returns, or throws a `LeakError` if it left something open. Needs no setup entry. */
+export function expectNoLeaks<T>(work: () => T): Promise<Awaited<T>>;
+export async function expectNoLeaks(...args: unknown[]): Promise<unknown> {
+  const { value, failure } = await api().expectNoLeaks(caller(), args);
+  if (failure) throw toLeakError(failure);
+  return value;
+}
+
+/** What `work`, or else this test so far, has left open. These leaks are the caller's now: they fail no test. */
+export function findLeaks(work?: () => unknown): Promise<Leak[]>;
+export async function findLeaks(...args: unknown[]): Promise<Leak[]> {
+  // Copied into this realm, where toStrictEqual expects arrays and objects to come from.
+  return Array.from(await api().findLeaks(caller(), args), (leak) => ({ ...leak }));
+}
+
+/** Throws a `LeakError` unless every connection of the pool is idle and nobody is waiting for one. */
+export async function expectPoolHealthy(pool: object): Promise<void> {
+  const failure = await api().expectPoolHealthy(caller(), pool);
+  if (failure) throw toLeakError(failure);
+}
+
+/**
+ * Allows matching leaks in the test, suite or file that calls it, or in every file when a setup file calls it.
+ * An allowed resource is neither reported nor closed.
+ */
+export function allowLeaks(allowance: Allowance, reason: string): void {
+  api().allowLeaks(caller(), allowance, reason);
+}
+
+/** Sets options for the rest of the test file. Call it in a setup file to set them for every file. */
+export function configure(options: Options): void {
+  api().configure(caller(), options);
+}

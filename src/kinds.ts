@@ -1,0 +1,18 @@
+export const KINDS = [
+  'timer',
+  'socket',
+  'server',
+  'request',
+  'process',
+  'worker',
+  'port',
+  'watcher',
+  'descriptor',
+  'pool',
+  'client',
+  'checkout',
+  'heap',
+] as const;
+
+/** A family of resources. Levels and allowances are set per kind. */
+export type Kind = (typeof KINDS)[number];

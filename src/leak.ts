@@ -1,0 +1,23 @@
+import type { Kind } from './kinds.js';
+
+/** One finding, as plain data. Resources of one description from one line are counted together. */
+export interface Leak {
+  kind: Kind;
+  /** What was left behind, such as `interval, every 1000 ms`. */
+  description: string;
+  /** The line that opened it, as `file:line:column` from the working directory. Memory has none. */
+  location?: string;
+  /** The package that opened it, when that was not your own code. */
+  library?: string;
+  /** The call that would release it. */
+  fix: string;
+  count: number;
+}
+
+/** A failure on its way to a runner or a caller, each of which builds its own kind of error from it. */
+export interface Failure {
+  name: 'LeakError';
+  message: string;
+  stack: string;
+  leaks: Leak[];
+}

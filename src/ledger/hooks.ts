@@ -1,0 +1,66 @@
+// The one async hook of the process. It has no `destroy`, which would make every resource several times dearer.
+import { createHook, executionAsyncResource, type HookCallbacks } from 'node:async_hooks';
+import v8 from 'node:v8';
+
+type InitListener = (resource: object) => void;
+
+const initListeners = new Map<string, InitListener[]>();
+const callbackListeners = new WeakMap<object, (resource: object) => void>();
+let anyInitListener: InitListener | undefined;
+let isEnabled = false;
+
+const callbacks: HookCallbacks & { trackPromises: boolean } = {
+  trackPromises: false,
+  init(_id, type, _trigger, resource) {
+    if (type === 'PROMISE') return;
+    anyInitListener?.(resource);
+    const listeners = initListeners.get(type);
+    if (listeners) for (const listener of listeners) listener(resource);
+  },
+  before() {
+    const resource = executionAsyncResource();
+    callbackListeners.get(resource)?.(resource);
+  },
+};
+
+/** Node marks each promise with symbols while some async hook follows promises. */
+const arePromisesFollowed = (): boolean => Object.getOwnPropertySymbols(Promise.resolve()).length > 0;
+
+/**
+ * Following promises doubles the cost of `await`, and its marks make equal promises unequal to `toEqual`.
+ * Older Node ignores `trackPromises`, but asks `v8.promiseHooks` for its hooks, where the request can be dropped.
+ */
+function enableWithoutPromises(enable: () => void): void {
+  // Enabling replaces the promise hooks that are in place, so another party's must be let through.
+  if (arePromisesFollowed()) return enable();
+  const original = v8.promiseHooks.createHook;
+  v8.promiseHooks.createHook = () => () => {};
+  try {
+    enable();
+  } finally {
+    v8.promiseHooks.createHook = original;
+  }
+}
+
+function enable(): void {
+  if (isEnabled) return;
+  isEnabled = true;
+  enableWithoutPromises(() => createHook(callbacks).enable());
+}
+
+/** Calls the listener for each new async resource of a type, such as `Timeout`. */
+export function onInit(type: string, listener: InitListener): void {
+  initListeners.set(type, [...(initListeners.get(type) ?? []), listener]);
+  enable();
+}
+
+/** Calls the one listener for each new async resource that is not a promise, ahead of the others. */
+export function onAnyInit(listener: InitListener): void {
+  anyInitListener = listener;
+  enable();
+}
+
+/** Calls the listener just before each callback of the resource. A resource has one such listener. */
+export function onCallback(resource: object, listener: (resource: object) => void): void {
+  callbackListeners.set(resource, listener);
+}

@@ -1,0 +1,43 @@
+import type { Origin } from './origin.js';
+import type { Entry, Resource } from './resource.js';
+import type { Scope } from './scope.js';
+
+const FIRST_PRUNE_AT = 1024;
+
+/** What is open, and who owns it. Closing is never recorded: a resource is asked for its status when that matters. */
+export class Ledger {
+  readonly #owners = new Set<Scope>();
+  #size = 0;
+  #pruneAt = FIRST_PRUNE_AT;
+
+  open(resource: Resource, owner: Scope, origin: Origin): Entry {
+    // Pruning each time the ledger has doubled keeps its memory flat at a constant cost per entry.
+    if (this.#size >= this.#pruneAt) this.prune();
+    const entry = { resource, owner, origin, isLate: owner.hasEnded };
+    owner.entries.add(entry);
+    this.#owners.add(owner);
+    this.#size += 1;
+    return entry;
+  }
+
+  remove(entry: Entry): void {
+    const { entries } = entry.owner;
+    if (entries.delete(entry)) this.#size -= 1;
+    if (entries.size === 0) this.#owners.delete(entry.owner);
+  }
+
+  /** Forgets what has closed, and with it the callbacks and stacks that it held. */
+  prune(): void {
+    for (const owner of this.#owners) {
+      for (const entry of owner.entries) if (entry.resource.status() === 'closed') this.remove(entry);
+    }
+    this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.#size * 2);
+  }
+
+  /** The scopes that have entries. */
+  owners(): Scope[] {
+    return [...this.#owners];
+  }
+}
+
+export const ledger = new Ledger();

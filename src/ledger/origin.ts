@@ -1,0 +1,82 @@
+// Where a resource was opened. A stack is captured at once, which is cheap, and read only if there is a suspect.
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
+const STACK_DEPTH = 60;
+const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url))) + path.sep;
+const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
+/** These only pass a call on: spies, the DOM's timers, and patches of `fs`. */
+const GO_BETWEENS = new Set(['jest-mock', '@vitest/spy', 'tinyspy', 'sinon', 'jsdom', 'happy-dom', 'graceful-fs']);
+const VITEST_BUNDLED_SPY = /[\\/]vitest[\\/]dist[\\/]chunks[\\/]spy\./;
+
+export interface Frame {
+  readonly file: string;
+  /** Who wrote the code. */
+  readonly source: 'node' | 'package' | 'user';
+  readonly package?: string;
+  readonly site: NodeJS.CallSite;
+}
+
+function toFrame(site: NodeJS.CallSite): Frame | undefined {
+  const name = site.getFileName();
+  if (!name) return undefined;
+  if (name.startsWith('node:')) return { file: name, source: 'node', site };
+  const file = name.startsWith('file:') ? fileURLToPath(name) : name;
+  if (file.startsWith(OWN_DIRECTORY) || VITEST_BUNDLED_SPY.test(file)) return undefined;
+  const library = PACKAGE_IN_PATH.exec(file)?.[1]?.replace('\\', '/');
+  if (library === undefined) return { file, source: 'user', site };
+  return GO_BETWEENS.has(library) ? undefined : { file, source: 'package', package: library, site };
+}
+
+function callSitesOf(error: Error): NodeJS.CallSite[] {
+  const original = Error.prepareStackTrace;
+  Error.prepareStackTrace = (_error, sites) => sites;
+  try {
+    const sites: unknown = error.stack;
+    return Array.isArray(sites) ? (sites as NodeJS.CallSite[]) : [];
+  } finally {
+    Error.prepareStackTrace = original;
+  }
+}
+
+export class Origin {
+  #frames: readonly Frame[] | undefined;
+
+  private constructor(private readonly trace?: Error) {}
+
+  static readonly UNKNOWN = new Origin();
+
+  static capture(): Origin {
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = STACK_DEPTH;
+    const trace = new Error();
+    Error.stackTraceLimit = limit;
+    return new Origin(trace);
+  }
+
+  /** Innermost first. */
+  get frames(): readonly Frame[] {
+    return (this.#frames ??= this.trace ? callSitesOf(this.trace).flatMap((site) => toFrame(site) ?? []) : []);
+  }
+
+  get userFrames(): Frame[] {
+    return this.frames.filter(({ source }) => source === 'user');
+  }
+
+  /** The frames between the resource and the user's line. */
+  get innerFrames(): readonly Frame[] {
+    const end = this.frames.findIndex(({ source }) => source === 'user');
+    return end === -1 ? this.frames : this.frames.slice(0, end);
+  }
+
+  /** The packages that the call went through. The first is the one that called Node. */
+  get packages(): string[] {
+    return this.innerFrames.flatMap((frame) => frame.package ?? []);
+  }
+
+  /** Whether the call went through a module of Node's, such as `node:internal/worker`. */
+  passesThrough(nodeModule: string): boolean {
+    return this.innerFrames.some(({ file }) => file === nodeModule);
+  }
+}

@@ -1,0 +1,31 @@
+// Answers one question: who owns what is being opened right now?
+import { context } from './context.js';
+import { NOBODY, type Scope } from './scope.js';
+
+interface Stage {
+  file: Scope;
+  /** The suite whose `describe` body is running, if any. */
+  collectingSuite(): Scope | undefined;
+}
+
+let stage: Stage | undefined;
+
+export const runningTests = new Set<Scope>();
+
+export function setStage(next: Stage | undefined): void {
+  stage = next;
+  runningTests.clear();
+}
+
+export function onlyRunningTest(): Scope | undefined {
+  return runningTests.size === 1 ? runningTests.values().next().value : undefined;
+}
+
+/** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */
+export function currentOwner(): Scope | undefined {
+  let scope = context.get();
+  if (scope === NOBODY) return undefined;
+  while (scope?.kind === 'check' && scope.hasEnded) scope = scope.parent;
+  if (scope && !scope.root.hasEnded) return scope;
+  return stage && (stage.collectingSuite() ?? stage.file);
+}

@@ -1,0 +1,46 @@
+import type { Kind } from '../kinds.js';
+import type { Origin } from './origin.js';
+import type { Scope } from './scope.js';
+
+/**
+ * - `closed`: gone for good.
+ * - `dormant`: no leak as it stands (unref'd, or part of something that answers for it), though that may change.
+ * - `idle`: open, with no sign of closing.
+ * - `busy`: open, and visibly closing or at work.
+ */
+export type Status = 'closed' | 'dormant' | 'idle' | 'busy';
+
+/**
+ * - `opened`: may live until the last enclosing teardown.
+ * - `borrowed`: taken from something that outlives the test. Due when the test ends, and then taken back.
+ * - `brief`: would go off inside a later test. Due when the test ends.
+ */
+export type Tenure = 'opened' | 'borrowed' | 'brief';
+
+export interface Description {
+  description: string;
+  fix: string;
+}
+
+/** What a probe tells the ledger about one resource. Nothing here is called while the resource is merely in use. */
+export interface Resource {
+  readonly kind: Kind;
+  status(): Status;
+  describe(): Description;
+  /** `opened` when absent. */
+  tenure?(): Tenure;
+  /** The pool or client that it was taken from. */
+  readonly lender?: Entry | undefined;
+  /** Closes it or gives it back, without an error or an event that the code under test would have to handle. */
+  release?(): void;
+  /** Stops it from holding the process open. */
+  unref?(): void;
+}
+
+export interface Entry {
+  readonly resource: Resource;
+  readonly owner: Scope;
+  readonly origin: Origin;
+  /** Opened after its owner had ended, by work that the owner left running. */
+  readonly isLate: boolean;
+}

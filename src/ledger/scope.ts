@@ -1,0 +1,36 @@
+import type { Allowance } from '../verdict/allowances.js';
+import type { Entry } from './resource.js';
+
+/** A `check` is the callback of `expectNoLeaks` or `findLeaks`. */
+export type ScopeKind = 'file' | 'suite' | 'test' | 'check';
+
+/** Something that can own resources. It holds nothing of the runner's, since sockets keep it beyond the file. */
+export class Scope {
+  /** What it opened and has not yet been judged for. */
+  readonly entries = new Set<Entry>();
+  readonly allowances: Allowance[] = [];
+  readonly root: Scope;
+  hasEnded = false;
+  /** An `afterAll`, or the like, that may still release what the tests inside opened. */
+  hasTeardown = false;
+
+  constructor(
+    readonly kind: ScopeKind,
+    readonly parent?: Scope,
+  ) {
+    this.root = parent?.root ?? this;
+  }
+
+  /** Itself and all that encloses it, innermost first. */
+  lineage(): Scope[] {
+    return this.parent ? [this, ...this.parent.lineage()] : [this];
+  }
+
+  /** A test or a check that is under way. */
+  get isRunning(): boolean {
+    return !this.hasEnded && (this.kind === 'test' || this.kind === 'check');
+  }
+}
+
+/** Owns what must not be tracked: the detector's own work, and what outlives the file by design. */
+export const NOBODY = new Scope('file');

@@ -1,0 +1,104 @@
+// Requests of `fetch`, the global WebSocket and the undici package, which all publish on the same channels.
+import type { Socket } from 'node:net';
+import { Origin } from '../ledger/origin.js';
+import { currentOwner } from '../ledger/ownership.js';
+import type { Description, Resource, Status, Tenure } from '../ledger/resource.js';
+import type { Scope } from '../ledger/scope.js';
+import { withoutQuery } from './http.js';
+import { ClientSocket } from './sockets.js';
+import type { Probe } from './watch.js';
+
+interface UndiciRequest {
+  origin: string | URL;
+  method: string;
+  path: string;
+  upgrade: string | null;
+  completed: boolean;
+  aborted: boolean;
+}
+
+const urlOf = ({ origin, path }: UndiciRequest): string => new URL(origin).origin + withoutQuery(path);
+
+/** Failing the request would reject a promise that nobody awaits, and that fails the whole run. */
+function dropErrors(request: UndiciRequest): void {
+  const abort = (): void => {
+    request.aborted = true;
+  };
+  Object.assign(request, { onError: abort, onResponseError: abort });
+}
+
+class Fetch implements Resource {
+  readonly kind = 'request';
+  socket: Socket | undefined;
+  hasResponse = false;
+  isTakenBack = false;
+
+  constructor(private readonly request: UndiciRequest) {}
+
+  status(): Status {
+    return this.request.completed || this.request.aborted || this.isTakenBack ? 'closed' : 'busy';
+  }
+
+  tenure(): Tenure {
+    return 'borrowed';
+  }
+
+  describe(): Description {
+    const what = `fetch request, ${this.request.method} ${urlOf(this.request)}`;
+    return this.hasResponse
+      ? {
+          description: `${what}, whose response was not read to its end`,
+          fix: 'Read the body, or call response.body.cancel().',
+        }
+      : { description: `${what}, still in flight`, fix: 'Await it, or pass it a signal and abort that.' };
+  }
+
+  release(): void {
+    this.isTakenBack = true;
+    dropErrors(this.request);
+    this.socket?.destroy();
+  }
+
+  unref(): void {
+    this.socket?.unref();
+  }
+}
+
+export const fetch: Probe = {
+  name: 'fetch',
+  install(watch) {
+    const fetches = new WeakMap<UndiciRequest, Fetch>();
+    const upgrades = new WeakMap<UndiciRequest, { origin: Origin; owner: Scope }>();
+
+    watch.onChannel<{ request: UndiciRequest }>('undici:request:create', ({ request }) => {
+      const owner = currentOwner();
+      if (!owner || request.method === 'CONNECT') return;
+      if (request.upgrade) {
+        upgrades.set(request, { origin: Origin.capture(), owner });
+      } else {
+        const resource = new Fetch(request);
+        fetches.set(request, resource);
+        watch.open(resource);
+      }
+    });
+
+    watch.onChannel<{ request: UndiciRequest; socket: Socket }>('undici:client:sendHeaders', ({ request, socket }) => {
+      const resource = fetches.get(request);
+      if (resource) resource.socket = socket;
+      if (resource?.isTakenBack) socket.destroy();
+      // After an upgrade the socket is the caller's to close.
+      const upgrade = upgrades.get(request);
+      if (upgrade)
+        watch.open(
+          new ClientSocket(socket, new URL(request.origin).host, upgrade.origin, true),
+          upgrade.origin,
+          upgrade.owner,
+        );
+    });
+
+    watch.onChannel<{ request: UndiciRequest }>('undici:request:headers', ({ request }) => {
+      const resource = fetches.get(request);
+      if (resource) resource.hasResponse = true;
+    });
+  },
+};

@@ -1,0 +1,36 @@
+import type { PoolCounts } from './checkouts.js';
+import { descriptors } from './descriptors.js';
+import { fetch } from './fetch.js';
+import { http } from './http.js';
+import { moduleLoads } from './module-loads.js';
+import { nativeDescriptors } from './native-descriptors.js';
+import { countPgPool } from './pg/driver.js';
+import { pg } from './pg/index.js';
+import { processes } from './processes.js';
+import { servers } from './servers.js';
+import { sockets } from './sockets.js';
+import { ports, workers } from './threads.js';
+import { timers } from './timers.js';
+import { udp } from './udp.js';
+import type { Probe } from './watch.js';
+import { watchers } from './watchers.js';
+
+export const PROBES: readonly Probe[] = [
+  timers,
+  sockets,
+  servers,
+  udp,
+  http,
+  fetch,
+  processes,
+  workers,
+  ports,
+  watchers,
+  descriptors,
+  nativeDescriptors,
+  moduleLoads,
+  pg,
+];
+
+/** Undefined when no probe knows the object as a pool. */
+export const countPool = (pool: object): PoolCounts | undefined => countPgPool(pool);

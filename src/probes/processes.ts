@@ -1,0 +1,36 @@
+import type { ChildProcess } from 'node:child_process';
+import path from 'node:path';
+import { mute } from './emitters.js';
+import { holdsProcess } from './sockets.js';
+import type { Probe } from './watch.js';
+
+const hasExited = (child: ChildProcess): boolean => child.exitCode !== null || child.signalCode !== null;
+
+export const processes: Probe = {
+  name: 'child processes',
+  install(watch) {
+    watch.onChannel<{ process: ChildProcess }>('child_process', ({ process: child }) => {
+      watch.open({
+        kind: 'process',
+        // Whether another process is about to finish cannot be seen, so it gets the longer wait.
+        status: () => (hasExited(child) ? 'closed' : child.pid && holdsProcess(child) ? 'busy' : 'dormant'),
+        // Never its arguments, which can hold secrets.
+        describe: () => ({
+          description: `child process, ${path.basename(child.spawnfile)}`,
+          fix: 'Wait for it to exit, or call child.kill().',
+        }),
+        release() {
+          mute(child);
+          child.kill('SIGKILL');
+          // A grandchild may hold the other ends open.
+          for (const stream of child.stdio) stream?.destroy();
+        },
+        unref() {
+          child.unref();
+          for (const pipe of [...child.stdio, child.channel])
+            (pipe as { unref?(): void } | null | undefined)?.unref?.();
+        },
+      });
+    });
+  },
+};

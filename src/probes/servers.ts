@@ -1,0 +1,74 @@
+import net from 'node:net';
+import { Origin } from '../ledger/origin.js';
+import { currentOwner } from '../ledger/ownership.js';
+import type { Resource } from '../ledger/resource.js';
+import type { Scope } from '../ledger/scope.js';
+import { formatAddress } from '../report/units.js';
+import { mute } from './emitters.js';
+import { destroyQuietly, holdsProcess } from './sockets.js';
+import type { Probe } from './watch.js';
+
+const FIRST_PRUNE_AT = 64;
+
+/** The sockets that a server accepted. It answers for them, and they are closed with it. */
+class Accepted {
+  #sockets: net.Socket[] = [];
+  #pruneAt = FIRST_PRUNE_AT;
+
+  add(socket: net.Socket): void {
+    if (this.#sockets.push(socket) >= this.#pruneAt) this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.open().length * 2);
+  }
+
+  open(): net.Socket[] {
+    return (this.#sockets = this.#sockets.filter((socket) => !socket.destroyed));
+  }
+}
+
+const handleOf = (server: net.Server): unknown => (server as { _handle?: unknown })._handle;
+
+function serverResource(server: net.Server, accepted: Accepted): Resource {
+  // A server can be closed and then listen again, for another owner.
+  const handle = handleOf(server);
+  return {
+    kind: 'server',
+    status: () => (!handle || handleOf(server) !== handle ? 'closed' : holdsProcess(server) ? 'idle' : 'dormant'),
+    describe() {
+      const address = server.address();
+      const where = typeof address === 'string' ? address : formatAddress(address?.address, address?.port);
+      return { description: `server, listening on ${where}`, fix: 'Call server.close().' };
+    },
+    release() {
+      mute(server);
+      net.Server.prototype.close.call(server);
+      accepted.open().forEach(destroyQuietly);
+    },
+    unref: () => server.unref(),
+  };
+}
+
+export const servers: Probe = {
+  name: 'servers',
+  install(watch) {
+    const calls = new WeakMap<net.Server, { origin: Origin; owner: Scope | undefined }>();
+    const acceptedBy = new WeakMap<object, Accepted>();
+
+    watch.around<net.Server>(net.Server.prototype, 'listen', (proceed, server) => {
+      calls.set(server, { origin: Origin.capture(), owner: currentOwner() });
+      return proceed();
+    });
+
+    // The step that binds. With a host name it comes after a look-up, when the caller's stack is gone.
+    watch.after<net.Server>(net.Server.prototype, '_listen2', (server) => {
+      const call = calls.get(server);
+      calls.delete(server);
+      if (!call?.owner) return;
+      const accepted = new Accepted();
+      acceptedBy.set(server, accepted);
+      watch.open(serverResource(server, accepted), call.origin, call.owner);
+    });
+
+    watch.onChannel<{ socket: net.Socket & { server: object } }>('net.server.socket', ({ socket }) => {
+      acceptedBy.get(socket.server)?.add(socket);
+    });
+  },
+};

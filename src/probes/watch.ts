@@ -1,0 +1,172 @@
+// All that a probe may do. Every call into a probe passes a guard here, so a broken probe stands down and fails no test.
+import { subscribe } from 'node:diagnostics_channel';
+import { syncBuiltinESMExports } from 'node:module';
+import { onCallback, onInit } from '../ledger/hooks.js';
+import { ledger } from '../ledger/ledger.js';
+import { Origin } from '../ledger/origin.js';
+import { currentOwner } from '../ledger/ownership.js';
+import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
+import type { Scope } from '../ledger/scope.js';
+import { warn } from '../unmocked.js';
+import { onEmitterClass, type EmitterClass } from './emitters.js';
+
+export interface Probe {
+  name: string;
+  install(watch: Watch): void;
+}
+
+type Method = (...args: unknown[]) => unknown;
+/** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
+type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
+
+const sweepers: ((owner: Scope | undefined) => void)[] = [];
+
+export class Watch {
+  #isDown = false;
+
+  constructor(private readonly name: string) {}
+
+  get isDown(): boolean {
+    return this.#isDown;
+  }
+
+  standDown(error: unknown): void {
+    if (this.#isDown) return;
+    this.#isDown = true;
+    // A TypeError names a field. Any other error may quote the user's data.
+    const cause = error instanceof TypeError ? error.message : error instanceof Error ? error.name : 'unknown error';
+    warn(`the ${this.name} probe has stood down, so these leaks go unseen in this process (${cause}).`);
+  }
+
+  attempt<T>(work: () => T, fallback: T): T {
+    if (this.#isDown) return fallback;
+    try {
+      return work();
+    } catch (error) {
+      this.standDown(error);
+      return fallback;
+    }
+  }
+
+  guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
+    return (...args) => this.attempt(() => listener(...args), undefined);
+  }
+
+  /** Records a resource against the scope that is at work. Undefined when there is none. */
+  open(resource: Resource, origin?: Origin, owner = currentOwner()): Entry | undefined {
+    if (!owner || owner.root.hasEnded) return undefined;
+    return ledger.open(new GuardedResource(resource, this), owner, origin ?? Origin.capture());
+  }
+
+  onInit<T extends object>(type: string, listener: (resource: T) => void): void {
+    onInit(type, this.guard(listener) as (resource: object) => void);
+  }
+
+  onCallback(resource: object, listener: () => void): void {
+    onCallback(resource, this.guard(listener));
+  }
+
+  onChannel<T>(name: string, listener: (message: T) => void): void {
+    subscribe(name, this.guard(listener) as (message: unknown) => void);
+  }
+
+  /** Recognises a class of emitters by its shape, as its first instance is made. No module has to be intercepted. */
+  onEmitterClass<T extends object>({ matches, instrument, constructed }: EmitterClass<T>): void {
+    onEmitterClass<T>({
+      matches: (prototype) => this.attempt(() => matches(prototype), false),
+      instrument: instrument && this.guard(instrument),
+      constructed: constructed && this.guard(constructed),
+    });
+  }
+
+  /** For resources that are found by looking. The listener opens what is new against the owner, if there is one. */
+  onSweep(listener: (owner: Scope | undefined) => void): void {
+    sweepers.push(this.guard(listener));
+  }
+
+  /** A proxy keeps the method's name, length, properties and promisified form. */
+  around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {
+    const original: unknown = Reflect.get(target, key);
+    if (typeof original !== 'function') throw new TypeError(`${String(key)} is not a function`);
+    const apply = (method: Method, self: Self, args: unknown[]): unknown => {
+      if (this.#isDown) return Reflect.apply(method, self, args);
+      let state = 'not called' as 'not called' | 'threw' | 'returned';
+      let result: unknown;
+      const proceed = (): unknown => {
+        state = 'threw';
+        result = Reflect.apply(method, self, args);
+        state = 'returned';
+        return result;
+      };
+      try {
+        return intercept(proceed, self, args);
+      } catch (error) {
+        if (state === 'threw') throw error;
+        this.standDown(error);
+        return state === 'returned' ? result : proceed();
+      }
+    };
+    Reflect.set(target, key, new Proxy(original as Method, { apply }));
+  }
+
+  /** Calls the listener when the method has returned. */
+  after<Self, Result = unknown>(
+    target: object,
+    key: PropertyKey,
+    listener: (self: Self, args: unknown[], result: Result) => void,
+  ): void {
+    this.around<Self>(target, key, (proceed, self, args) => {
+      const result = proceed();
+      listener(self, args, result as Result);
+      return result;
+    });
+  }
+}
+
+class GuardedResource implements Resource {
+  constructor(
+    private readonly inner: Resource,
+    private readonly watch: Watch,
+  ) {}
+
+  get kind(): Resource['kind'] {
+    return this.inner.kind;
+  }
+
+  get lender(): Entry | undefined {
+    return this.inner.lender;
+  }
+
+  status(): Status {
+    return this.watch.attempt(() => this.inner.status(), 'closed');
+  }
+
+  tenure(): Tenure {
+    return this.watch.attempt(() => this.inner.tenure?.(), undefined) ?? 'opened';
+  }
+
+  describe(): Description {
+    return this.watch.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
+  }
+
+  release(): void {
+    this.watch.attempt(() => this.inner.release?.(), undefined);
+  }
+
+  unref(): void {
+    this.watch.attempt(() => this.inner.unref?.(), undefined);
+  }
+}
+
+export function install(probes: readonly Probe[]): void {
+  for (const probe of probes) {
+    const watch = new Watch(probe.name);
+    watch.attempt(() => probe.install(watch), undefined);
+  }
+  syncBuiltinESMExports();
+}
+
+/** Lets the probes that find resources by looking give what is new to the owner. */
+export function sweep(owner: Scope | undefined): void {
+  for (const sweeper of sweepers) sweeper(owner);
+}

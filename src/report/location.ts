@@ -1,0 +1,49 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Frame } from '../ledger/origin.js';
+import { workingDirectory } from '../unmocked.js';
+
+export interface Location {
+  /** Absolute. */
+  file: string;
+  line: number;
+  column: number;
+}
+
+const FORMATTED_FRAME = /\n\s+at (?:async )?(?:.*? \((.+):(\d+):(\d+)\)|(.+):(\d+):(\d+))$/;
+
+let realmErrors: WeakRef<ErrorConstructor> | undefined;
+
+/** Each runner applies its source maps through `Error.prepareStackTrace`, in the realm that the tests run in. */
+export function useSourceMapsOf(realm: { Error: ErrorConstructor }): void {
+  realmErrors = new WeakRef(realm.Error);
+}
+
+function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
+  const format = realmErrors?.deref()?.prepareStackTrace ?? Error.prepareStackTrace;
+  try {
+    const [file, line, column] =
+      FORMATTED_FRAME.exec(String(format?.(new Error(), [site])))
+        ?.slice(1)
+        .filter(Boolean) ?? [];
+    if (file === undefined) return undefined;
+    const absolute = file.startsWith('file:') ? fileURLToPath(file) : path.resolve(workingDirectory, file);
+    return { file: absolute, line: Number(line), column: Number(column) };
+  } catch {
+    // The formatter is somebody else's. If it fails, the generated position is the best there is.
+    return undefined;
+  }
+}
+
+export function locate({ file, site }: Frame): Location {
+  return throughSourceMaps(site) ?? { file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 };
+}
+
+/** From the working directory, unless the file lies outside it. */
+export function displayPath(file: string): string {
+  const relative = path.relative(workingDirectory, file);
+  const isInside = relative !== '' && !relative.startsWith('..') && !path.isAbsolute(relative);
+  return isInside ? relative.replaceAll(path.sep, '/') : file;
+}
+
+export const displayLocation = ({ file, line, column }: Location): string => `${displayPath(file)}:${line}:${column}`;

@@ -1,0 +1,41 @@
+// The state of this process: whether the probes are in, and which file is running.
+import { startContext } from './ledger/context.js';
+import { followSharedIo } from './ledger/shared-io.js';
+import { preferencesOf, type Realm } from './preferences.js';
+import { PROBES } from './probes/index.js';
+import { install } from './probes/watch.js';
+import { useSourceMapsOf } from './report/location.js';
+import { followCryptoJobs } from './verdict/activity.js';
+import { FileRun, type Runner } from './verdict/file-run.js';
+
+// Weak, because a file that fails to load is never ended, and must not keep its sandbox.
+let latest: WeakRef<FileRun> | undefined;
+const runsByRealm = new WeakMap<Realm, FileRun>();
+let isWatching = false;
+
+export function startWatching(): void {
+  if (isWatching) return;
+  isWatching = true;
+  startContext();
+  followSharedIo();
+  followCryptoJobs();
+  install(PROBES);
+}
+
+export function runningFile(realm: Realm): FileRun | undefined {
+  const run = runsByRealm.get(realm);
+  return run?.scope.hasEnded ? undefined : run;
+}
+
+/** False when detection is off, and when the file has begun already because the entry is listed twice. */
+export const shouldBeginFile = (realm: Realm): boolean => !preferencesOf(realm).isForcedOff && !runningFile(realm);
+
+export function beginFile(realm: Realm, runner: Runner): FileRun {
+  latest?.deref()?.discard();
+  startWatching();
+  useSourceMapsOf(realm);
+  const run = new FileRun(preferencesOf(realm), runner);
+  latest = new WeakRef(run);
+  runsByRealm.set(realm, run);
+  return run;
+}

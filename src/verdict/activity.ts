@@ -1,0 +1,35 @@
+// Signs that code is still at work, and may be about to release a suspect.
+import { onCallback, onInit } from '../ledger/hooks.js';
+
+/** Jobs of the thread pool that can take long, and that Node does not list among its active requests. */
+const CRYPTO_JOBS = ['PBKDF2REQUEST', 'SCRYPTREQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'];
+
+const cryptoJobs = new Set<{ ondone?: unknown }>();
+let verdictsSettling = 0;
+
+export function followCryptoJobs(): void {
+  const follow = (job: object): void => {
+    cryptoJobs.add(job);
+    onCallback(job, () => cryptoJobs.delete(job));
+    // A synchronous job never gets a callback.
+    void Promise.resolve().then(() => 'ondone' in job || cryptoJobs.delete(job));
+  };
+  for (const type of CRYPTO_JOBS) onInit(type, follow);
+}
+
+/** File operations, look-ups, connects and writes that Node has yet to finish. */
+const activeRequests = (): unknown[] => (process as { _getActiveRequests?(): unknown[] })._getActiveRequests?.() ?? [];
+
+export const isWorkInFlight = (): boolean => cryptoJobs.size > 0 || activeRequests().length > 0;
+
+/** Probes can afford more detail while a verdict waits. */
+export const isSettling = (): boolean => verdictsSettling > 0;
+
+export async function whileSettling(wait: () => Promise<void>): Promise<void> {
+  verdictsSettling += 1;
+  try {
+    await wait();
+  } finally {
+    verdictsSettling -= 1;
+  }
+}

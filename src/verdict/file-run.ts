@@ -1,0 +1,233 @@
+// The life of one test file. An adapter says when scopes begin and end, and hands the failures to its runner.
+import { RetainedMemory } from '../heap/retained.js';
+import type { Failure } from '../leak.js';
+import { ledger } from '../ledger/ledger.js';
+import { runningTests, setStage } from '../ledger/ownership.js';
+import type { Entry } from '../ledger/resource.js';
+import { Scope } from '../ledger/scope.js';
+import { forgetExchanges } from '../ledger/shared-io.js';
+import { levelOf, type Settings } from '../options.js';
+import type { Preferences } from '../preferences.js';
+import { sweep } from '../probes/watch.js';
+import { toFinding, type Finding } from '../report/finding.js';
+import { toFailure } from '../report/message.js';
+import { nextTick, warn } from '../unmocked.js';
+import { isAllowed } from './allowances.js';
+import { withoutChains } from './chains.js';
+import { cannotWaitForTeardown, isBorrowed, lastTeardownAround } from './due.js';
+import { entriesOf, findLeaked, forget, releasable, release } from './judge.js';
+import { pause } from './settle.js';
+
+/** Closing a resource can make its users open another. */
+const CLOSING_ROUNDS = 3;
+
+/** What a verdict needs from the runner, for a test or for the file. */
+export interface Subject {
+  /** For warnings, which the runner does not place. */
+  title(): string;
+  /** May be called after the test has ended. */
+  fail(failure: Failure): void;
+}
+
+export interface Runner extends Subject {
+  collectingSuite(): Scope | undefined;
+  /** Changes whenever the runner loads a module in a way that the engine cannot see. */
+  modulesLoaded?(): number;
+  /** Modules, and what they opened, are kept for the next file. */
+  sharesModules?: boolean;
+}
+
+/** `exempt` is a test that skipped itself or was expected to fail: it keeps that result whatever it left. */
+export type Outcome = 'passed' | 'failed' | 'exempt';
+
+interface TestRecord extends Subject {
+  isExempt: boolean;
+  /** A retry has replaced this attempt, or it has had its one failure: what it opens now goes unreported. */
+  isSuperseded: boolean;
+  hasLeaked: boolean;
+}
+
+export class FileRun {
+  readonly scope = new Scope('file');
+  readonly #tests = new WeakMap<Scope, TestRecord>();
+  /** Suites in which a test began. The others were skipped, and so were their `afterAll` hooks. */
+  readonly #suitesThatRan = new WeakSet<Scope>();
+  /** Per suite, the tests that wait for its teardown. */
+  readonly #waiting = new Map<Scope, Scope[]>();
+  /** Reported, and to be closed when the file ends. */
+  #leftovers: Entry[] = [];
+  readonly #memory: RetainedMemory;
+  #testsOverlapped = false;
+  #suiteCodeRan = true;
+
+  constructor(
+    private readonly preferences: Preferences,
+    private readonly runner: Runner,
+  ) {
+    this.#memory = new RetainedMemory(() => runner.modulesLoaded?.() ?? 0);
+    this.scope.allowances.push(...preferences.allowances);
+    setStage({ file: this.scope, collectingSuite: () => runner.collectingSuite() });
+    sweep(undefined);
+  }
+
+  get #settings(): Settings {
+    return this.preferences.settings;
+  }
+
+  /** Tells that hooks other than a test's own are about to run. */
+  beginSuite(): void {
+    this.#suiteCodeRan = true;
+  }
+
+  beginTest(suite: Scope, subject: Subject): Scope {
+    const test = new Scope('test', suite);
+    this.#tests.set(test, { ...subject, isExempt: false, isSuperseded: false, hasLeaked: false });
+    for (const scope of suite.lineage()) this.#suitesThatRan.add(scope);
+
+    this.#testsOverlapped = runningTests.size > 0;
+    if (!this.#testsOverlapped) {
+      if (this.#suiteCodeRan) sweep(this.scope);
+      this.#suiteCodeRan = false;
+      this.#memory.begin();
+    }
+    runningTests.add(test);
+    return test;
+  }
+
+  /** Called when the test, its `afterEach` hooks and its fixtures are done. */
+  async endTest(test: Scope, outcome: Outcome): Promise<void> {
+    // Streams, servers and requests open their handle a tick after the call.
+    await nextTick();
+    const record = this.#tests.get(test)!;
+    record.isExempt = outcome === 'exempt';
+    sweep(this.#testsOverlapped ? this.scope : test);
+    test.hasEnded = true;
+
+    const findings = test.entries.size > 0 ? await this.#judgeTest(test) : [];
+    runningTests.delete(test);
+    this.#report(test, findings);
+    // A failed test's error holds on to the values that it compared.
+    if (runningTests.size === 0 && outcome === 'passed') await this.#judgeMemory(test);
+  }
+
+  /** The runner is about to try the test again, and only the last attempt counts. */
+  supersede(attempt: Scope): void {
+    this.#tests.get(attempt)!.isSuperseded = true;
+  }
+
+  /** Called after the suite's teardown. */
+  async endSuite(suite: Scope): Promise<void> {
+    this.#suiteCodeRan = true;
+    const tests = this.#waiting.get(suite);
+    this.#waiting.delete(suite);
+    if (tests) await this.#judgeOwners(() => tests);
+  }
+
+  async end(): Promise<void> {
+    await nextTick();
+    sweep(this.scope);
+    await this.#judgeOwners(() => this.#owners());
+    await this.abandon();
+  }
+
+  /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */
+  async abandon(): Promise<void> {
+    for (let round = 0; round < CLOSING_ROUNDS; round += 1) {
+      this.#retire(entriesOf(this.#owners()));
+      const leftovers = this.#leftovers.filter((entry) => !this.runner.sharesModules || isBorrowed(entry));
+      this.#leftovers = [];
+      if (leftovers.length === 0) break;
+      release(leftovers);
+      await pause(1);
+    }
+    this.discard();
+  }
+
+  /** Lets go of everything that leads into the file's sandbox. */
+  discard(): void {
+    if (this.scope.hasEnded) return;
+    this.scope.hasEnded = true;
+    forget(entriesOf(this.#owners()));
+    forgetExchanges();
+    setStage(undefined);
+  }
+
+  /** Takes over entries that an explicit check has reported, so that they fail nothing a second time. */
+  adopt(entries: Entry[]): void {
+    for (const { owner } of entries) {
+      const record = this.#tests.get(owner.lineage().find(({ kind }) => kind === 'test') ?? owner);
+      if (record) record.hasLeaked = true;
+    }
+    this.#retire(entries);
+  }
+
+  #owners(): Scope[] {
+    return ledger.owners().filter(({ root }) => root === this.scope);
+  }
+
+  async #judgeTest(test: Scope): Promise<Finding[]> {
+    const settings = this.#settings;
+    const teardown = settings.strict ? undefined : lastTeardownAround(test);
+    const listDue = (): Entry[] => entriesOf([test]).filter((entry) => !teardown || cannotWaitForTeardown(entry));
+
+    let leaked = await findLeaked(listDue, settings);
+    if (teardown) leaked = await withoutChains(leaked, test, settings.waits);
+    const findings = leaked.map(toFinding);
+    this.#retire(teardown ? leaked : listDue());
+
+    forget(entriesOf([test]).filter(({ resource }) => resource.status() === 'closed'));
+    if (teardown && test.entries.size > 0) {
+      const tests = this.#waiting.get(teardown) ?? [];
+      this.#waiting.set(teardown, tests);
+      tests.push(test);
+    }
+    return findings;
+  }
+
+  async #judgeOwners(listOwners: () => Scope[]): Promise<void> {
+    const listDue = (): Entry[] => entriesOf(listOwners()).filter((entry) => this.#isAnsweredFor(entry));
+    const findingsByCulprit = new Map<Scope, Finding[]>();
+    for (const entry of await findLeaked(listDue, this.#settings)) {
+      const culprit = entry.owner.lineage().find(({ kind }) => kind === 'test') ?? this.scope;
+      if (!findingsByCulprit.has(culprit)) findingsByCulprit.set(culprit, []);
+      findingsByCulprit.get(culprit)!.push(toFinding(entry));
+    }
+    this.#retire(entriesOf(listOwners()));
+    for (const [culprit, findings] of findingsByCulprit) this.#report(culprit, findings);
+  }
+
+  #isAnsweredFor({ owner, isLate }: Entry): boolean {
+    const record = this.#tests.get(owner);
+    if (!record) return owner.kind === 'check' || this.#suitesThatRan.has(owner);
+    // One leak, one failure: what a reported interval goes on to open is no new finding.
+    return !record.isSuperseded && !(isLate && record.hasLeaked);
+  }
+
+  async #judgeMemory(test: Scope): Promise<void> {
+    if (levelOf('heap', this.#settings) === 'off') return;
+    const finding = await this.#memory.findExcess(this.#settings.heapLimit);
+    const culprit = this.#testsOverlapped ? this.scope : test;
+    if (finding && !isAllowed(test, () => finding)) this.#report(culprit, [finding]);
+  }
+
+  /** Takes entries off the ledger. What a test borrowed goes back now; a later test may be using the rest. */
+  #retire(entries: Entry[]): void {
+    const leaked = releasable(entries, this.#settings);
+    forget(entries);
+    release(leaked.filter((entry) => entry.owner.hasEnded && isBorrowed(entry)));
+    for (const entry of leaked) this.#leftovers.push(entry);
+  }
+
+  #report(culprit: Scope, findings: Finding[]): void {
+    if (findings.length === 0) return;
+    const record = this.#tests.get(culprit);
+    const subject = record ?? this.runner;
+    const noun = record ? 'this test' : 'this file';
+    const fails = ({ kind }: Finding): boolean => !record?.isExempt && levelOf(kind, this.#settings) === 'fail';
+    const failing = findings.filter(fails);
+    const warnings = findings.filter((finding) => !fails(finding));
+    if (record) record.hasLeaked = true;
+    if (warnings.length > 0) warn(`${subject.title()}: ${toFailure(noun, warnings).message}`);
+    if (failing.length > 0) subject.fail(toFailure(noun, failing));
+  }
+}

@@ -1,0 +1,44 @@
+// Turns a scope's entries into findings. The same steps serve a test, a teardown, a file and an explicit check.
+import { context } from '../ledger/context.js';
+import { ledger } from '../ledger/ledger.js';
+import type { Entry } from '../ledger/resource.js';
+import { NOBODY, type Scope } from '../ledger/scope.js';
+import { levelOf, type Settings } from '../options.js';
+import { toFinding } from '../report/finding.js';
+import { isAllowed } from './allowances.js';
+import { isOutstanding } from './excuses.js';
+import { settle } from './settle.js';
+
+export function entriesOf(owners: Iterable<Scope>): Entry[] {
+  return [...owners].flatMap((owner) => [...owner.entries]);
+}
+
+/** Outstanding, of a kind that is looked for, and not allowed. Nothing else is worth waiting for. */
+function isSuspect(entry: Entry, settings: Settings): boolean {
+  return (
+    levelOf(entry.resource.kind, settings) !== 'off' &&
+    isOutstanding(entry) &&
+    !isAllowed(entry.owner, () => toFinding(entry))
+  );
+}
+
+/** The due entries that stay open. They are listed anew at each poll, since closing one thing can open another. */
+export function findLeaked(listDue: () => Entry[], settings: Settings): Promise<Entry[]> {
+  return settle(() => listDue().filter((entry) => isSuspect(entry, settings)), settings.waits);
+}
+
+export function forget(entries: Iterable<Entry>): void {
+  for (const entry of entries) ledger.remove(entry);
+}
+
+/** Only what would fail a test is ever touched: nothing in `warn` mode, and nothing that is allowed. */
+export function releasable(entries: Entry[], settings: Settings): Entry[] {
+  return entries.filter((entry) => levelOf(entry.resource.kind, settings) === 'fail' && isSuspect(entry, settings));
+}
+
+/** Newest first, so that what was taken from a pool goes back before the pool is closed. */
+export function release(entries: Entry[]): void {
+  context.run(NOBODY, () => {
+    for (const { resource } of entries.toReversed()) if (resource.status() !== 'closed') resource.release?.();
+  });
+}

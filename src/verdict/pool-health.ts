@@ -1,0 +1,44 @@
+import { ledger } from '../ledger/ledger.js';
+import { Origin } from '../ledger/origin.js';
+import type { Entry } from '../ledger/resource.js';
+import { invalid } from '../options.js';
+import type { Realm } from '../preferences.js';
+import { describeCounts, poolOfCheckout, type PoolCounts } from '../probes/checkouts.js';
+import { countPool } from '../probes/index.js';
+import type { Finding } from '../report/finding.js';
+import { handOver, settingsForChecks } from './checks.js';
+import { isOutstanding } from './excuses.js';
+import { entriesOf } from './judge.js';
+import { waitUntil } from './settle.js';
+
+const isAtRest = ({ total, idle, waiting }: PoolCounts): boolean => idle === total && waiting === 0;
+
+/** No findings if every connection is back and nobody waits, whoever took them. */
+export async function checkPool(realm: Realm, pool: unknown): Promise<Finding[]> {
+  const count = (): PoolCounts => {
+    const counts = typeof pool === 'object' && pool !== null ? countPool(pool) : undefined;
+    if (counts) return counts;
+    // The argument is not shown, since a pool's options hold its password.
+    throw invalid("expectPoolHealthy()'s argument", pool === null ? null : typeof pool, 'a pg.Pool');
+  };
+  if (!isAtRest(count()))
+    await waitUntil(
+      () => isAtRest(count()),
+      () => count().isBusy,
+      settingsForChecks(realm).waits,
+    );
+  const counts = count();
+  if (isAtRest(counts)) return [];
+
+  const isFromPool = (entry: Entry): boolean => poolOfCheckout(entry) === counts.pool && isOutstanding(entry);
+  const checkouts = entriesOf(ledger.owners()).filter(isFromPool);
+  if (checkouts.length > 0) return handOver(realm, checkouts);
+  return [
+    {
+      kind: 'checkout',
+      description: `connections that are not back in the pool ${describeCounts(counts)}`,
+      fix: 'Release each connection in a finally block.',
+      origin: Origin.UNKNOWN,
+    },
+  ];
+}
