@@ -1,0 +1,26 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { prepareWorkspace } from '../../scripts/pack.js';
+
+/** `RUNNERS="vitest@3 jest@29"` runs the suites under those versions instead of the repository's own. */
+function otherRunners() {
+  const runners = process.env.RUNNERS?.split(/\s+/).filter(Boolean) ?? [];
+  return runners.flatMap((runner) => {
+    const [name, version] = runner.split('@');
+    if (name === 'jest')
+      return [
+        runner,
+        ...['jest-environment-node', 'jest-environment-jsdom', 'babel-jest'].map((part) => `${part}@${version}`),
+      ];
+    return [runner, Number.parseInt(version, 10) >= 5 ? 'vite' : 'vite@7'];
+  });
+}
+
+export default async function setUp(project) {
+  const packages = otherRunners();
+  const name = ['tests', ...(process.env.RUNNERS?.match(/[\w.]+/g) ?? [])].join('-');
+  const { workspace, tarball } = prepareWorkspace(name, packages);
+  fs.rmSync(path.join(workspace, 'projects'), { recursive: true, force: true });
+  project.provide('workspace', workspace);
+  project.provide('tarball', tarball);
+}

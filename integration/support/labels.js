@@ -1,0 +1,80 @@
+// Holds a run against the labels in its test files. fixtures/README.md explains the labels.
+import fs from 'node:fs';
+import path from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { ROOT } from '../../scripts/pack.js';
+import { run } from './project.js';
+
+const TITLE = /^\s*[\w.]+\((['"])((?:leaks|clean): .*?)\1,/;
+const UNCLEAN_END =
+  /did not exit one second|failed to exit gracefully|Unhandled Errors|Timeout terminating|stood down|Hook timed out|for a hook/;
+
+function readLabels(file) {
+  const tests = [];
+  const forFile = [];
+  const forNextTest = [];
+  fs.readFileSync(path.join(ROOT, 'fixtures', file), 'utf8')
+    .split(/\r?\n/)
+    .forEach((line, index) => {
+      const title = TITLE.exec(line)?.[2];
+      if (title) tests.push({ title, says: forNextTest.splice(0), never: [] });
+      const place = `${path.basename(file)}:${index + 1}:`;
+      const [, label, text] = /\/\/ (here|says|never says|counts)[,:]? ?(.*)$/.exec(line) ?? [];
+      if (label === 'here' && text === 'for the file') forFile.push(place);
+      else if (label === 'here' && text === 'for the next test') forNextTest.push(place);
+      else if (label === 'here') tests.at(-1).says.push(place);
+      else if (label === 'says') tests.at(-1).says.push(text);
+      else if (label === 'never says') tests.at(-1).never.push(text);
+      else if (label === 'counts') tests.at(-1).says.push(`leaked ${text} resource`);
+    });
+  return { tests, forFile };
+}
+
+function listTestFiles(source) {
+  const location = path.join(ROOT, 'fixtures', source);
+  const files = fs.statSync(location).isDirectory()
+    ? fs.readdirSync(location, { recursive: true }).map((file) => path.join(source, file))
+    : [source];
+  return files.filter((file) => /\.test\.[cm]?[jt]s$/.test(file)).map((file) => file.replaceAll(path.sep, '/'));
+}
+
+function expectVerdict({ title, says, never }, result) {
+  if (title.startsWith('clean')) {
+    expect(result).toMatchObject({ status: 'passed', message: '' });
+    return;
+  }
+  expect(result?.status).toBe('failed');
+  expect(result.errors[0]).toMatch(/^LeakError: this test leaked/);
+  for (const text of says) expect(result.message).toContain(text);
+  for (const text of never) expect(result.message).not.toContain(text);
+}
+
+/** Runs labelled files below fixtures/ once, and declares a test for each label. Options are those of `run`. */
+export function describeLabelled(name, runner, sources, { copy = [], skip = false, ...options } = {}) {
+  describe.skipIf(skip)(name, () => {
+    const labelled = sources.flatMap(listTestFiles).map((file) => ({ file, ...readLabels(file) }));
+    let result;
+    beforeAll(async () => {
+      result = await run(runner, { copy: ['corpus/support.js', ...sources, ...copy], ...options });
+    });
+
+    describe.each(labelled)('$file', ({ file, tests, forFile }) => {
+      for (const label of tests) test(label.title, () => expectVerdict(label, result.files[file]?.tests[label.title]));
+
+      test(forFile.length > 0 ? 'the file fails, and names its line' : 'the file itself is not blamed', () => {
+        const { status, message } = result.files[file];
+        if (forFile.length > 0) expect(status).toBe('failed');
+        else expect(message).not.toMatch(/this file leaked|failed to run/);
+        for (const place of forFile) expect(message).toContain(place);
+      });
+    });
+
+    test('the runner ends by itself, cleanly', () => {
+      const hasLeaks = labelled.some(
+        ({ tests, forFile }) => forFile.length > 0 || tests.some(({ title }) => title.startsWith('leaks')),
+      );
+      expect(result.output).not.toMatch(UNCLEAN_END);
+      expect(result.exitCode).toBe(hasLeaks ? 1 : 0);
+    });
+  });
+}

@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['{src,packages,integration}/**/*.test.{js,ts}'],
+    globalSetup: ['integration/support/global-setup.js'],
+    setupFiles: ['leakproof/vitest'],
+    // Most tests wait for a runner in a child process.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    maxWorkers: 2,
+  },
+});
