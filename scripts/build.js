@@ -8,6 +8,8 @@ const ENGINE = {
   api: 'src/api.ts',
   vitest: 'packages/vitest/adapter.ts',
   jest: 'packages/jest/adapter.ts',
+  testcontainers: 'packages/testcontainers/start-postgres.ts',
+  'postgres-keeper': 'packages/testcontainers/embedded/keeper.ts',
 };
 
 const ENTRIES = {
@@ -20,6 +22,8 @@ const ENTRIES = {
   'jest-node.cjs': 'packages/jest/node.ts',
   'jest-jsdom.js': 'packages/jest/jsdom.ts',
   'jest-jsdom.cjs': 'packages/jest/jsdom.ts',
+  'testcontainers.js': 'packages/testcontainers/entry.ts',
+  'testcontainers.cjs': 'packages/testcontainers/entry.ts',
 };
 
 const shared = { platform: 'node', external: /^[^./]/, transform: { target: 'node20' } };
