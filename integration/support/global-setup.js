@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { prepareWorkspace } from '../../scripts/pack.js';
 
@@ -16,6 +17,19 @@ function otherRunners() {
   });
 }
 
+/** Gives the tests a DATABASE_URL unless they have one, and returns what stops its server. */
+async function ensureDatabase(workspace) {
+  if (process.env.DATABASE_URL) return undefined;
+  const { startPostgres } = createRequire(path.join(workspace, 'index.js'))('leakproof/testcontainers');
+  const { connectionString, stop } = await startPostgres({ backend: 'embedded' });
+  process.env.DATABASE_URL = connectionString;
+  return async () => {
+    // Watch mode sets up again in the same process when the configuration changes.
+    delete process.env.DATABASE_URL;
+    await stop();
+  };
+}
+
 export default async function setUp(project) {
   const packages = otherRunners();
   const name = ['tests', ...(process.env.RUNNERS?.match(/[\w.]+/g) ?? [])].join('-');
@@ -23,4 +37,5 @@ export default async function setUp(project) {
   fs.rmSync(path.join(workspace, 'projects'), { recursive: true, force: true });
   project.provide('workspace', workspace);
   project.provide('tarball', tarball);
+  return ensureDatabase(workspace);
 }
