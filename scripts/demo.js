@@ -1,0 +1,73 @@
+// Runs the order service's suite under both runners: the leaky version, which has to be caught, then the mended one.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { findSurprises } from './demo-expectations.js';
+import { prepareWorkspace, ROOT } from './pack.js';
+
+const RUN_LIMIT_MS = 120_000;
+const RUNNERS = [
+  { name: 'Vitest', bin: 'vitest/vitest.mjs', args: ['run', '--reporter=default', '--reporter=json'] },
+  { name: 'Jest', bin: 'jest/bin/jest.js', args: ['--verbose', '--json'] },
+];
+
+const announce = (title) => console.log(`\n━━━ ${title} ${'━'.repeat(Math.max(3, 75 - title.length))}\n`);
+
+announce('Building and packing leakproof');
+const { workspace } = prepareWorkspace('demo');
+const require = createRequire(path.join(workspace, 'index.js'));
+const project = path.join(workspace, 'order-service');
+fs.rmSync(project, { recursive: true, force: true });
+fs.cpSync(path.join(ROOT, 'fixtures', 'order-service'), project, { recursive: true });
+
+// An interrupted demo still drops its database.
+const interruption = new AbortController();
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interruption.abort());
+
+/** Shows the runner's own output, and returns its exit code and the test files of its JSON report. */
+async function runSuite({ bin, args }, version, databaseUrl) {
+  const [name, ...file] = bin.split('/');
+  const script = path.join(require.resolve(`${name}/package.json`), '..', ...file);
+  const report = path.join(project, `${name}-${version}.json`);
+  const runner = spawn(process.execPath, [script, ...args, `--outputFile=${report}`], {
+    cwd: project,
+    env: { ...process.env, DATABASE_URL: databaseUrl, ORDER_SERVICE: version },
+    stdio: ['ignore', 'inherit', 'inherit'],
+    timeout: RUN_LIMIT_MS,
+    signal: interruption.signal,
+  });
+  const [exitCode] = await once(runner, 'exit');
+  return { exitCode, files: fs.existsSync(report) ? JSON.parse(fs.readFileSync(report, 'utf8')).testResults : [] };
+}
+
+function summarise({ title, files, surprises }) {
+  if (surprises.length > 0) return [`✗ ${title}`, ...surprises].join('\n    ');
+  const tests = files.flatMap((file) => file.assertionResults);
+  const failed = tests.filter(({ status }) => status === 'failed').length;
+  return `✓ ${title}: ${tests.length - failed} tests passed, ${failed} failed with a LeakError`;
+}
+
+const { startPostgres } = require('leakproof/testcontainers');
+const url = process.env.DATABASE_URL;
+const database = await startPostgres(url ? { url } : { backend: 'embedded' });
+console.log(`Started a throw-away PostgreSQL database (backend: ${database.backend}).`);
+
+const runs = [];
+try {
+  for (const version of ['leaky', 'mended']) {
+    for (const runner of RUNNERS) {
+      const title = `The ${version} service under ${runner.name}`;
+      announce(title);
+      const result = await runSuite(runner, version, database.connectionString);
+      runs.push({ title, files: result.files, surprises: findSurprises(version, result) });
+    }
+  }
+} finally {
+  await database.stop();
+}
+
+announce('Summary');
+for (const run of runs) console.log(summarise(run));
+process.exitCode = runs.some(({ surprises }) => surprises.length > 0) ? 1 : 0;
