@@ -7,7 +7,6 @@ import { displayPath } from '../../src/report/location.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun } from '../../src/verdict/file-run.js';
 import type { CircusEvent, CircusState, DescribeBlock, TestEntry, TestFunction } from './circus.js';
-import { testOfAsyncContext } from './jest-internals.js';
 
 /** A proxy, because Jest reads a function's length for `done`, and its constructor for generators. */
 function inScope(fn: TestFunction, findScope: () => Scope | undefined): TestFunction {
@@ -37,11 +36,11 @@ export class JestFile {
   readonly #attempts = new WeakMap<TestEntry, Scope>();
   #state: CircusState | undefined;
   #isCollecting = true;
-  /** Announced and not yet done, oldest first. */
-  readonly #started = new Set<TestEntry>();
+  /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
+  #latestAttempt: Scope | undefined;
 
   constructor(
-    private readonly realm: Realm,
+    realm: Realm,
     private readonly testPath: string,
   ) {
     this.run = beginFile(realm, {
@@ -61,10 +60,9 @@ export class JestFile {
       case 'run_describe_start':
         return this.run.beginSuite();
       case 'test_started':
-        this.#started.add(event.test);
-        return void this.#attemptOf(event.test);
+        this.#latestAttempt = this.#attemptOf(event.test);
+        return;
       case 'test_done': {
-        this.#started.delete(event.test);
         const { failing, errors } = event.test;
         return this.run.endTest(
           this.#attemptOf(event.test),
@@ -90,19 +88,12 @@ export class JestFile {
     const suite = this.#scopeOf(block);
     for (const hook of block.hooks) {
       suite.hasTeardown ||= hook.type === 'afterAll';
-      hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#ownerOfEachHook() ?? suite);
+      hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#latestAttempt);
     }
     for (const child of block.children) {
       if (child.type === 'describeBlock') this.#bindToScopes(child);
       else if (child.fn) child.fn = inScope(child.fn, () => this.#attemptOf(child));
     }
-  }
-
-  /** Jest 30 runs the hooks of concurrent tests side by side, and its events do not say whose a hook is. */
-  #ownerOfEachHook(): Scope | undefined {
-    const tests = [...this.#started];
-    const test = tests.length === 1 ? tests[0] : testOfAsyncContext(this.realm, tests);
-    return test && this.#attempts.get(test);
   }
 
   /** Begins one on demand, since Jest 29 calls a concurrent test's function long before it announces the test. */

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Realm } from '../../src/preferences.js';
-import type { DescribeBlock, EventHandler, TestEntry } from './circus.js';
+import type { EventHandler } from './circus.js';
 
 const hostRequire = createRequire(import.meta.url);
 const RUNTIME_FILE = /[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
@@ -67,20 +67,3 @@ export function addEventHandler(realm: Realm, runtime: Runtime, handler: EventHa
 /** Stays synchronous where it can, since circus does not wait for the handlers of some events. */
 export const inTurn = (first: Promise<void> | void, next: () => Promise<void> | void): Promise<void> | void =>
   first ? first.then(next) : next();
-
-interface ExpectState {
-  currentTestIdentity?(): TestEntry | undefined;
-  currentConcurrentTestName?(): string | undefined;
-}
-
-const fullNameOf = ({ name, parent }: TestEntry | DescribeBlock): string[] =>
-  parent ? [...fullNameOf(parent), name] : [];
-
-/** Which of the tests the present async context belongs to, as Jest tells its own `expect`. */
-export function testOfAsyncContext(realm: Realm, tests: TestEntry[]): TestEntry | undefined {
-  const state = (Reflect.get(realm, Symbol.for('$$jest-matchers-object')) as { state: ExpectState } | undefined)?.state;
-  if (state?.currentTestIdentity) return state.currentTestIdentity();
-  const name = state?.currentConcurrentTestName?.();
-  const named = tests.filter((test) => fullNameOf(test).join(' ') === name);
-  return named.length === 1 ? named[0] : undefined;
-}

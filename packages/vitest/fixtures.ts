@@ -47,3 +47,19 @@ export function followFixtures(test: object, run: RunFixture): void {
     }
   }
 }
+
+const LONG_STRING = 2 ** 20;
+
+/** Vitest keeps a finished test's context, with the values of its fixtures, until the file ends. That is no leak. */
+export function holdWeakly(testContext: object): void {
+  for (const [name, { value, configurable }] of Object.entries(Object.getOwnPropertyDescriptors(testContext))) {
+    const isLarge =
+      typeof value === 'string' ? value.length > LONG_STRING : typeof value === 'object' && value !== null;
+    if (!isLarge || !configurable || name === 'task' || name === 'signal') continue;
+    const reference = new WeakRef(Object(value) as object);
+    Object.defineProperty(testContext, name, {
+      get: () => reference.deref(),
+      set: (next: unknown) => Object.defineProperty(testContext, name, { value: next, writable: true }),
+    });
+  }
+}

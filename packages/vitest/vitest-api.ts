@@ -21,6 +21,7 @@ export interface Task {
 
 export interface Test extends Task {
   fails?: boolean;
+  context: object;
   onFinished?: (() => unknown)[];
 }
 

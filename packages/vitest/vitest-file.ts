@@ -6,6 +6,7 @@ import { resetPreferences, type Realm } from '../../src/preferences.js';
 import { displayPath } from '../../src/report/location.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun, Outcome } from '../../src/verdict/file-run.js';
+import { holdWeakly } from './fixtures.js';
 import { countModules, sharesModules, workerStateOf } from './vitest-api.js';
 import type { Hook, SuiteApi, Task, Test, TestRunner } from './vitest-api.js';
 
@@ -128,6 +129,7 @@ export class VitestFile {
     const scope = this.run.beginTest(this.#scopeOf(test.suite ?? test.file), {
       title: () => titleOf(test),
       fail: (failure) => this.#fail(test, failure),
+      letGo: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
     return scope;

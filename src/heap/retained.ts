@@ -21,7 +21,7 @@ export class RetainedMemory {
     this.#modulesBefore = this.#countModules();
   }
 
-  async findExcess(limit: number): Promise<Finding | undefined> {
+  async findExcess(limit: number, letGo: () => void): Promise<Finding | undefined> {
     const isWithinLimit = (): boolean => {
       const { heap, external } = this.#growth();
       return heap + external <= limit;
@@ -29,6 +29,7 @@ export class RetainedMemory {
     // What a module builds as it loads cannot be told from what the test keeps.
     if (isWithinLimit() || this.#countModules() !== this.#modulesBefore) return undefined;
     ledger.prune();
+    letGo();
     for (const collect of COLLECTIONS) {
       await pause(0);
       collect();
@@ -39,7 +40,8 @@ export class RetainedMemory {
 
   #growth(): Memory {
     const { heap, external } = readMemory();
-    return { heap: heap - this.#before.heap, external: external - this.#before.external };
+    // Older garbage that is freed in one must not hide growth in the other.
+    return { heap: Math.max(0, heap - this.#before.heap), external: Math.max(0, external - this.#before.external) };
   }
 
   #countModules(): number {

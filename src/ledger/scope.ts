@@ -26,6 +26,11 @@ export class Scope {
     return this.parent ? [this, ...this.parent.lineage()] : [this];
   }
 
+  /** The test that it is, or that it runs inside. */
+  get test(): Scope | undefined {
+    return this.kind === 'test' ? this : this.parent?.test;
+  }
+
   /** A test or a check that is under way. */
   get isRunning(): boolean {
     return !this.hasEnded && (this.kind === 'test' || this.kind === 'check');

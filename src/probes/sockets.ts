@@ -34,7 +34,7 @@ export function destroyQuietly(socket: net.Socket): void {
 const carriesRequest = (socket: net.Socket): boolean => Boolean((socket as { _httpMessage?: unknown })._httpMessage);
 
 const http2SessionOf = (socket: net.Socket) =>
-  symbolField(socket, 'boundSession') as { emit: unknown; destroy(): void } | undefined;
+  symbolField(socket, 'kBoundSession') as { emit: unknown; destroy(): void } | undefined;
 
 /** `fetch` parks and closes its own sockets, and a request in flight is reported as a request. */
 const isOpenedByFetch = (origin: Origin): boolean =>

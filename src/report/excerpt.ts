@@ -6,7 +6,13 @@ const LONGEST_EXCERPT = 140;
 /** With a closing quote or without, since a template can go on in the next line. */
 const STRING_LITERAL = /(["'`])((?:\\.|(?!\1).)*)(\1|$)/g;
 /** A credential in a URL, a query string, or a word that goes with secrets. */
-const SIGN_OF_SECRET = /:\/\/\S*@|[?&][\w.[\]-]+=|pass|pwd|secret|token|auth|bearer|credential|cookie|api.?key/i;
+const SIGN_OF_SECRET =
+  /:\/\/\S*@|[?&][\w.[\]-]+=|passw|passphrase|\bpass\b|pwd|secret|token|authorization|bearer|credential|cookie|api.?key/i;
+/** A password in a URL, or a literal that is assigned to a name that goes with secrets. */
+const SPELLED_SECRET =
+  /:\/\/[^\s/]*:[^\s/$][^\s/]*@|(passw|passphrase|pwd|secret|token|api.?key)\w*(['"]?\s*[:=]\s*['"`]|=\w)|bearer \w/i;
+/** How many lines a runner's code frame shows on either side. */
+const FRAME_REACH = 3;
 /** A child's arguments and a driver's values can be secrets, whatever they look like. */
 const KINDS_WITH_VALUES: ReadonlySet<Kind> = new Set(['process', 'worker', 'pool', 'client', 'checkout']);
 
@@ -16,14 +22,24 @@ export function redactSource(source: string, kind: Kind): string {
   return source.replace(STRING_LITERAL, '$1…$3').replace(/\s*\/[/*].*$/, '');
 }
 
-export function excerptOf({ file, line }: Location, kind: Kind): string | undefined {
-  let source: string | undefined;
+function linesOf(file: string): string[] {
   try {
-    source = readFileSync(file, 'utf8').split(/\r?\n/)[line - 1];
+    return readFileSync(file, 'utf8').split(/\r?\n/);
   } catch {
     // Evaluated code has no file, and a test may have removed the one it generated.
+    return [];
   }
+}
+
+export function excerptOf({ file, line }: Location, kind: Kind): string | undefined {
+  const source = linesOf(file)[line - 1];
   if (!source?.trim()) return undefined;
   const text = redactSource(source, kind);
   return `> ${line} | ${text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text}`;
+}
+
+/** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret. */
+export function isSafeToFrame({ file, line }: Location): boolean {
+  const framed = linesOf(file).slice(Math.max(0, line - 1 - FRAME_REACH), line + FRAME_REACH);
+  return !framed.some((source) => SPELLED_SECRET.test(source));
 }

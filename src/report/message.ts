@@ -1,7 +1,7 @@
 import type { Failure, Leak } from '../leak.js';
 import type { Frame, Origin } from '../ledger/origin.js';
 import { isRunnerPackage } from '../verdict/excuses.js';
-import { excerptOf } from './excerpt.js';
+import { excerptOf, isSafeToFrame } from './excerpt.js';
 import type { Finding } from './finding.js';
 import { displayLocation, locate, type Location } from './location.js';
 
@@ -87,7 +87,7 @@ export function toFailure(subject: string, findings: Finding[]): Failure {
   ];
   const message = `${paragraphs.join('\n\n')}\n`;
   // The runner draws its code frame from the stack, so the stack is the first leak's.
-  const trail = groups.find((group) => group.trail.length > 0)?.trail ?? [];
+  const trail = groups.find((group) => group.trail.length > 0)?.trail.filter(isSafeToFrame) ?? [];
   const frames = trail.map(({ file, line, column }) => `\n    at ${file}:${line}:${column}`);
   return {
     name: 'LeakError',

@@ -46,9 +46,7 @@ export async function checkTest(realm: Realm): Promise<Finding[]> {
   if (!runningFile(realm)) {
     throw new Error('leakproof: without the setup entry, pass a callback: await expectNoLeaks(() => work()).');
   }
-  const test = currentOwner()
-    ?.lineage()
-    .find(({ kind }) => kind === 'test');
+  const test = currentOwner()?.test;
   if (!test?.isRunning)
     throw new Error('leakproof: outside a test, pass a callback: await expectNoLeaks(() => work()).');
   return judge(realm, test, onlyRunningTest() === test);

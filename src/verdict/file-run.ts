@@ -21,12 +21,16 @@ import { pause } from './settle.js';
 /** Closing a resource can make its users open another. */
 const CLOSING_ROUNDS = 3;
 
+const isTimerPart = ({ resource }: Entry): boolean => resource.kind === 'timer' && resource.status() === 'dormant';
+
 /** What a verdict needs from the runner, for a test or for the file. */
 export interface Subject {
   /** For warnings, which the runner does not place. */
   title(): string;
   /** May be called after the test has ended. */
   fail(failure: Failure): void;
+  /** Drops what the runner itself keeps of the test's data. Called before memory is measured in earnest. */
+  letGo?(): void;
 }
 
 export interface Runner extends Subject {
@@ -42,9 +46,11 @@ export type Outcome = 'passed' | 'failed' | 'exempt';
 
 interface TestRecord extends Subject {
   isExempt: boolean;
-  /** A retry has replaced this attempt, or it has had its one failure: what it opens now goes unreported. */
+  /** A retry has replaced this attempt. */
   isSuperseded: boolean;
   hasLeaked: boolean;
+  /** Reported by an explicit check, and to be taken back when the test ends. */
+  loans: Entry[];
 }
 
 export class FileRun {
@@ -56,6 +62,8 @@ export class FileRun {
   readonly #waiting = new Map<Scope, Scope[]>();
   /** Reported, and to be closed when the file ends. */
   #leftovers: Entry[] = [];
+  /** Timers that were excused as parts of something. Their clean-up does not run when that is closed quietly. */
+  readonly #parts: Entry[] = [];
   readonly #memory: RetainedMemory;
   #testsOverlapped = false;
   #suiteCodeRan = true;
@@ -81,7 +89,7 @@ export class FileRun {
 
   beginTest(suite: Scope, subject: Subject): Scope {
     const test = new Scope('test', suite);
-    this.#tests.set(test, { ...subject, isExempt: false, isSuperseded: false, hasLeaked: false });
+    this.#tests.set(test, { ...subject, isExempt: false, isSuperseded: false, hasLeaked: false, loans: [] });
     for (const scope of suite.lineage()) this.#suitesThatRan.add(scope);
 
     this.#testsOverlapped = runningTests.size > 0;
@@ -104,6 +112,7 @@ export class FileRun {
     test.hasEnded = true;
 
     const findings = test.entries.size > 0 ? await this.#judgeTest(test) : [];
+    release(record.loans.splice(0));
     runningTests.delete(test);
     this.#report(test, findings);
     // A failed test's error holds on to the values that it compared.
@@ -138,6 +147,7 @@ export class FileRun {
       this.#leftovers = [];
       if (leftovers.length === 0) break;
       release(leftovers);
+      for (const { resource } of this.#parts.splice(0)) resource.unref?.();
       await pause(1);
     }
     this.discard();
@@ -154,9 +164,11 @@ export class FileRun {
 
   /** Takes over entries that an explicit check has reported, so that they fail nothing a second time. */
   adopt(entries: Entry[]): void {
-    for (const { owner } of entries) {
-      const record = this.#tests.get(owner.lineage().find(({ kind }) => kind === 'test') ?? owner);
-      if (record) record.hasLeaked = true;
+    for (const entry of releasable(entries, this.#settings)) {
+      const record = this.#tests.get(entry.owner.test ?? this.scope);
+      if (!record) continue;
+      record.hasLeaked = true;
+      if (isBorrowed(entry)) record.loans.push(entry);
     }
     this.#retire(entries);
   }
@@ -188,7 +200,7 @@ export class FileRun {
     const listDue = (): Entry[] => entriesOf(listOwners()).filter((entry) => this.#isAnsweredFor(entry));
     const findingsByCulprit = new Map<Scope, Finding[]>();
     for (const entry of await findLeaked(listDue, this.#settings)) {
-      const culprit = entry.owner.lineage().find(({ kind }) => kind === 'test') ?? this.scope;
+      const culprit = entry.owner.test ?? this.scope;
       if (!findingsByCulprit.has(culprit)) findingsByCulprit.set(culprit, []);
       findingsByCulprit.get(culprit)!.push(toFinding(entry));
     }
@@ -205,7 +217,7 @@ export class FileRun {
 
   async #judgeMemory(test: Scope): Promise<void> {
     if (levelOf('heap', this.#settings) === 'off') return;
-    const finding = await this.#memory.findExcess(this.#settings.heapLimit);
+    const finding = await this.#memory.findExcess(this.#settings.heapLimit, () => this.#tests.get(test)!.letGo?.());
     const culprit = this.#testsOverlapped ? this.scope : test;
     if (finding && !isAllowed(test, () => finding)) this.#report(culprit, [finding]);
   }
@@ -216,6 +228,8 @@ export class FileRun {
     forget(entries);
     release(leaked.filter((entry) => entry.owner.hasEnded && isBorrowed(entry)));
     for (const entry of leaked) this.#leftovers.push(entry);
+    if (this.#leftovers.length === 0) return;
+    for (const entry of entries) if (isTimerPart(entry)) this.#parts.push(entry);
   }
 
   #report(culprit: Scope, findings: Finding[]): void {
