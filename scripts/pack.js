@@ -13,7 +13,8 @@ export const ROOT = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
 export function prepareWorkspace(name, packages = []) {
   const workspace = path.join(ROOT, '.tmp', name);
   fs.mkdirSync(workspace, { recursive: true });
-  fs.writeFileSync(path.join(workspace, 'package.json'), '{ "private": true }\n');
+  // For jsdom tests Vite serves only what lies in the project, or in a folder above it that declares workspaces.
+  fs.writeFileSync(path.join(workspace, 'package.json'), '{ "private": true, "workspaces": [] }\n');
   if (packages.length > 0) {
     execSync(`npm install --no-save --ignore-scripts --legacy-peer-deps ${packages.join(' ')}`, {
       cwd: workspace,

@@ -64,7 +64,7 @@ export function describeLabelled(name, runner, sources, { copy = [], skip = fals
       test(forFile.length > 0 ? 'the file fails, and names its line' : 'the file itself is not blamed', () => {
         const { status, message } = result.files[file];
         if (forFile.length > 0) expect(status).toBe('failed');
-        else expect(message).not.toMatch(/this file leaked|failed to run/);
+        else expect(/(this file leaked|failed to run)[^●]*/.exec(message)?.[0]).toBeUndefined();
         for (const place of forFile) expect(message).toContain(place);
       });
     });
@@ -73,7 +73,7 @@ export function describeLabelled(name, runner, sources, { copy = [], skip = fals
       const hasLeaks = labelled.some(
         ({ tests, forFile }) => forFile.length > 0 || tests.some(({ title }) => title.startsWith('leaks')),
       );
-      expect(result.output).not.toMatch(UNCLEAN_END);
+      expect(result.output.split('\n').filter((line) => UNCLEAN_END.test(line))).toEqual([]);
       expect(result.exitCode).toBe(hasLeaks ? 1 : 0);
     });
   });

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { run, RUNNERS } from './support/project.js';
+
+const hasList = fs.existsSync('/proc/self/fd');
+const files = {
+  'native.txt': '',
+  // The binding is the native code beneath node:fs, so no wrapper sees these calls.
+  'native.cjs': `
+    const binding = require('node:vm').runInThisContext('process').binding('fs');
+    exports.open = (file) => binding.open(file, 0, 0o666);
+    exports.close = (fd) => binding.close(fd);`,
+  'a.test.js': `
+    import fs from 'node:fs';
+    import native from './native.cjs';
+    describe('held by the suite', () => {
+      let fd;
+      beforeAll(() => { fd = native.open('package.json'); });
+      afterAll(() => native.close(fd));
+      test('beside it', () => {});
+    });
+    test('closed', () => { native.close(native.open('native.txt')); });
+    test('left open', () => { native.open('native.txt'); });
+    test('the next test', () => {});
+    test('through fs', () => { fs.openSync('native.txt', 'r'); });`,
+};
+
+test.runIf(hasList).each(RUNNERS)('a descriptor that native code opens is seen under %s', async (runner) => {
+  const { statuses, tests } = await run(runner, { files });
+  expect(statuses).toEqual({
+    'beside it': 'passed',
+    closed: 'passed',
+    'left open': 'failed',
+    'the next test': 'passed',
+    'through fs': 'failed',
+  });
+  expect(tests['left open'].message).toContain('file descriptor on native.txt, opened by native code');
+  expect(tests['through fs'].message).toContain('leaked 1 resource');
+});
+
+test('with no list of descriptors the rest still works', async () => {
+  const hideLists = `
+    const fs = require('node:fs');
+    const { existsSync } = fs;
+    fs.existsSync = (file) => !/^\\/(proc\\/self|dev)\\/fd$/.test(file) && existsSync(file);`;
+  const { statuses, output } = await run('jest', {
+    files: { ...files, 'hide.cjs': hideLists },
+    nodeArgs: ['--require', './hide.cjs'],
+  });
+  expect(statuses).toMatchObject({ 'left open': 'passed', 'through fs': 'failed' });
+  expect(output).not.toContain('stood down');
+});
