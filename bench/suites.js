@@ -1,0 +1,49 @@
+// Clean suites, each a map from file name to text. They run unchanged under both runners.
+
+const times = (count, make) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}.test.js`, make(n)]));
+
+const tiny = `
+for (let n = 0; n < 1000; n++) test('adds ' + n, () => { expect(n + 1).toBeGreaterThan(n); });`;
+
+const promises = `
+const step = async (n) => n + 1;
+for (let n = 0; n < 50; n++) {
+  test('awaits ' + n, async () => {
+    let sum = 0;
+    for (let round = 0; round < 10000; round++) sum = await step(sum);
+    expect(sum).toBe(10000);
+  });
+}`;
+
+const service = `
+import { once } from 'node:events';
+import fs from 'node:fs/promises';
+import http from 'node:http';
+import pg from 'pg';
+
+const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL });
+const server = http.createServer(async (req, res) => {
+  const { rows } = await pool.query('select $1::text as path', [req.url]);
+  const file = await fs.open('package.json');
+  const text = await file.readFile('utf8').finally(() => file.close());
+  res.end(rows[0].path + text);
+});
+beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
+afterAll(() => Promise.all([once(server.close(), 'close'), pool.end()]));
+
+for (let n = 0; n < 150; n++) {
+  test('serves ' + n, async () => {
+    const response = await fetch('http://127.0.0.1:' + server.address().port + '/' + n);
+    expect(await response.text()).toContain('/' + n);
+  });
+}`;
+
+const small = (file) => `
+for (let n = 0; n < 5; n++) test('file ${file} adds ' + n, () => { expect(n + 1).toBeGreaterThan(n); });`;
+
+export const SUITES = {
+  tiny: { about: '4,000 tiny tests', files: times(4, () => tiny) },
+  promises: { about: '200 tests of 10,000 awaits', files: times(4, () => promises) },
+  service: { about: '600 tests of HTTP, PostgreSQL and files', files: times(4, () => service) },
+  files: { about: '40 files of 5 tests', files: times(40, small) },
+};
