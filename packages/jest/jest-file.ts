@@ -20,7 +20,7 @@ function inScope(fn: TestFunction, findScope: () => Scope | undefined): TestFunc
 }
 
 const isGenerator = (value: unknown): value is Generator =>
-  Object.prototype.toString.call(value) === '[object Generator]';
+  value !== undefined && Object.prototype.toString.call(value) === '[object Generator]';
 
 /** Jest drives a generator from outside, so each step is put back in the scope. */
 function resumingIn(scope: Scope | undefined, generator: Generator): Generator {

@@ -32,6 +32,7 @@ export class VitestFile {
   /** Tasks whose result changed after Vitest had reported it. */
   readonly #changed = new Set<Task>();
   #file: Task | undefined;
+  #usesAroundHooks = false;
 
   constructor(
     private readonly realm: Realm,
@@ -103,12 +104,12 @@ export class VitestFile {
   }
 
   /** A test inside `aroundEach` hooks is judged only here, when they and their fixtures have ended. */
-  async endTask(test: Test): Promise<void> {
-    if (this.#attempts.get(test)?.hasEnded === false) await this.#endTest(test);
+  endTask(test: Test): Promise<void> | undefined {
+    return this.#attempts.get(test)?.hasEnded === false ? this.#endTest(test) : undefined;
   }
 
   #hasAroundHooks(test: Test): boolean {
-    return suitesAround(test).some((suite) => this.api.getHooks(suite).aroundEach?.length);
+    return this.#usesAroundHooks && suitesAround(test).some((suite) => this.api.getHooks(suite).aroundEach?.length);
   }
 
   /** The user's `aroundEach` hooks start before an attempt is announced, so one more goes around them. */
@@ -116,7 +117,8 @@ export class VitestFile {
     const hasAny = (suite: Task): boolean =>
       Boolean(this.api.getHooks(suite).aroundEach?.length) ||
       (suite.tasks ?? []).some((task) => task.tasks && hasAny(task));
-    if (!hasAny(file)) return;
+    this.#usesAroundHooks = hasAny(file);
+    if (!this.#usesAroundHooks) return;
     this.api.getHooks(file).aroundEach!.unshift(async (runTest, testContext) => {
       const { task: test } = testContext as { task: Test };
       await context.run(this.#attempts.get(test) ?? this.#beginTest(test), runTest as () => Promise<void>);
@@ -135,7 +137,7 @@ export class VitestFile {
     return scope;
   }
 
-  #endTest(test: Test): Promise<void> {
+  #endTest(test: Test): Promise<void> | undefined {
     const isExempt = test.fails === true || isSkipping(test);
     const outcome: Outcome = isExempt ? 'exempt' : test.result?.state === 'fail' ? 'failed' : 'passed';
     return this.run.endTest(this.#attempts.get(test)!, outcome);

@@ -21,19 +21,19 @@ export class RetainedMemory {
     this.#modulesBefore = this.#countModules();
   }
 
+  /** The cheap reading. What a module builds as it loads cannot be told from what the test keeps, so a load excuses it. */
+  mayExceed(limit: number): boolean {
+    const { heap, external } = this.#growth();
+    return heap + external > limit && this.#countModules() === this.#modulesBefore;
+  }
+
   async findExcess(limit: number, letGo: () => void): Promise<Finding | undefined> {
-    const isWithinLimit = (): boolean => {
-      const { heap, external } = this.#growth();
-      return heap + external <= limit;
-    };
-    // What a module builds as it loads cannot be told from what the test keeps.
-    if (isWithinLimit() || this.#countModules() !== this.#modulesBefore) return undefined;
     ledger.prune();
     letGo();
     for (const collect of COLLECTIONS) {
       await pause(0);
       collect();
-      if (isWithinLimit()) return undefined;
+      if (!this.mayExceed(limit)) return undefined;
     }
     return describeGrowth(this.#growth(), limit);
   }

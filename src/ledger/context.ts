@@ -8,6 +8,8 @@ export interface Context {
   /** For the rest of the running callback, and all that it starts. */
   enter(scope: Scope | undefined): void;
   run<T>(scope: Scope | undefined, work: () => T): T;
+  /** Called between tests, where an implementation can change its ways without losing track of any. */
+  restart(): void;
 }
 
 /** Only the implementation that is built on async hooks has this method. The newer one costs nothing. */
@@ -19,6 +21,7 @@ function createNativeContext(): Context {
     get: () => storage.getStore(),
     enter: (scope) => storage.enterWith(scope),
     run: (scope, work) => storage.run(scope, work),
+    restart: () => {},
   };
 }
 
@@ -29,6 +32,7 @@ export const context: Context = {
   get: () => started?.get(),
   enter: (scope) => startContext().enter(scope),
   run: (scope, work) => startContext().run(scope, work),
+  restart: () => started?.restart(),
 };
 
 export function startContext(): Context {

@@ -7,12 +7,13 @@ type InitListener = (resource: object) => void;
 const initListeners = new Map<string, InitListener[]>();
 const callbackListeners = new WeakMap<object, (resource: object) => void>();
 let anyInitListener: InitListener | undefined;
+let promiseListener: InitListener | undefined;
 let isEnabled = false;
 
 const callbacks: HookCallbacks & { trackPromises: boolean } = {
   trackPromises: false,
   init(_id, type, _trigger, resource) {
-    if (type === 'PROMISE') return;
+    if (type === 'PROMISE') return promiseListener?.(resource);
     anyInitListener?.(resource);
     const listeners = initListeners.get(type);
     if (listeners) for (const listener of listeners) listener(resource);
@@ -58,6 +59,11 @@ export function onInit(type: string, listener: InitListener): void {
 export function onAnyInit(listener: InitListener): void {
   anyInitListener = listener;
   enable();
+}
+
+/** Calls the one listener for each new promise, but only while some other party has Node follow promises. */
+export function onFollowedPromise(listener: InitListener): void {
+  promiseListener = listener;
 }
 
 /** Calls the listener just before each callback of the resource. A resource has one such listener. */

@@ -1,5 +1,6 @@
 // Answers one question: who owns what is being opened right now?
 import { context } from './context.js';
+import { runningTests } from './running-tests.js';
 import { NOBODY, type Scope } from './scope.js';
 
 interface Stage {
@@ -10,15 +11,9 @@ interface Stage {
 
 let stage: Stage | undefined;
 
-export const runningTests = new Set<Scope>();
-
 export function setStage(next: Stage | undefined): void {
   stage = next;
   runningTests.clear();
-}
-
-export function onlyRunningTest(): Scope | undefined {
-  return runningTests.size === 1 ? runningTests.values().next().value : undefined;
 }
 
 /** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */

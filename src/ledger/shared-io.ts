@@ -3,7 +3,7 @@
 import type { Socket } from 'node:net';
 import { context } from './context.js';
 import { onCallback, onInit } from './hooks.js';
-import { onlyRunningTest } from './ownership.js';
+import { onlyRunningTest } from './running-tests.js';
 import type { Scope } from './scope.js';
 
 const LONG_LIVED_TYPES = [

@@ -33,35 +33,57 @@ function nativeResource(fd: number, identity: string, file: string | undefined):
   };
 }
 
+/** What has been opened since the watch began. */
+class DescriptorList {
+  /** Open from the start. Most are the runtime's, so they are not looked at again. */
+  #inherited: Set<string> | undefined;
+  #identities = new Map<number, string>();
+
+  constructor(private readonly directory: string) {}
+
+  /** Linux 6.2 and later give the number of descriptors as the list's size, at a tenth of the cost of reading it. */
+  #isUnchanged(): boolean {
+    if (!this.#inherited || statSync(this.directory).size !== this.#inherited.size + this.#identities.size)
+      return false;
+    for (const [fd, identity] of this.#identities) if (identityOf(fd) !== identity) return false;
+    return true;
+  }
+
+  /** The files and directories that are new since the last call. Node's own sockets cannot be told from native code's. */
+  newFiles(): { fd: number; identity: string }[] {
+    if (this.#isUnchanged()) return [];
+    const names = new Set(readdirSync(this.directory));
+    // The listing's own descriptor is among the names, and is closed again by now.
+    const inherited = (this.#inherited ??= new Set(
+      [...names].filter((name) => existsSync(`${this.directory}/${name}`)),
+    ));
+    for (const name of inherited) if (!names.delete(name)) inherited.delete(name);
+
+    const previous = this.#identities;
+    this.#identities = new Map();
+    return [...names].flatMap((name) => {
+      const stats = statSync(`${this.directory}/${name}`, { throwIfNoEntry: false });
+      if (!stats) return [];
+      const [fd, identity] = [Number(name), `${stats.dev}:${stats.ino}`];
+      this.#identities.set(fd, identity);
+      return (stats.isFile() || stats.isDirectory()) && previous.get(fd) !== identity ? [{ fd, identity }] : [];
+    });
+  }
+}
+
 export const nativeDescriptors: Probe = {
   name: 'native descriptors',
   install(watch) {
     // Threads share one list, in which a descriptor cannot be traced to a thread.
-    const list = isMainThread ? LISTS.find(existsSync) : undefined;
-    if (!list) return;
-    /** Open when the watch began. Most are the runtime's, so they are not looked at again. */
-    let inherited: Set<string> | undefined;
-    let identities = new Map<string, string>();
+    const directory = isMainThread ? LISTS.find(existsSync) : undefined;
+    if (!directory) return;
+    const list = new DescriptorList(directory);
 
     watch.onSweep((owner) => {
-      const names = readdirSync(list);
-      // The listing's own descriptor is among the names, and closed again by now.
-      inherited ??= new Set(names.filter((name) => existsSync(`${list}/${name}`)));
-      const present = new Set(names);
-      for (const name of inherited) if (!present.has(name)) inherited.delete(name);
-
-      const previous = identities;
-      identities = new Map();
-      for (const name of names) {
-        const stats = inherited.has(name) ? undefined : statSync(`${list}/${name}`, { throwIfNoEntry: false });
-        // Node's own sockets and pipes cannot be told from native code's.
-        if (!stats?.isFile() && !stats?.isDirectory()) continue;
-        const identity = `${stats.dev}:${stats.ino}`;
-        identities.set(name, identity);
-        if (!owner || previous.get(name) === identity || isOpenedThroughFs(Number(name))) continue;
-        const file = pathOf(`${list}/${name}`);
-        if (!SYSTEM_PATH.test(file ?? ''))
-          watch.open(nativeResource(Number(name), identity, file), Origin.UNKNOWN, owner);
+      for (const { fd, identity } of list.newFiles()) {
+        if (!owner || isOpenedThroughFs(fd)) continue;
+        const file = pathOf(`${directory}/${fd}`);
+        if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(fd, identity, file), Origin.UNKNOWN, owner);
       }
     });
   },

@@ -4,6 +4,7 @@ import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Resource, Status, Tenure } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import { isSettling } from '../verdict/activity.js';
+import { isRunnersTimeLimit } from '../verdict/excuses.js';
 import { isPartOfClient } from './parts.js';
 import type { Probe } from './watch.js';
 
@@ -18,6 +19,7 @@ type Timer = NodeJS.Timeout | NodeJS.Immediate;
 
 const isOver = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
 const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
+const callbackOf = (timer: Timer): unknown => (timer as unknown as { _onTimeout: unknown })._onTimeout;
 const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
 
 /** Node's own timers, such as a connect attempt's or the `timeout` of `exec`, end with the thing that they guard. */
@@ -115,7 +117,7 @@ export const timers: Probe = {
 
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
-      const owner = timer.hasRef() ? currentOwner() : undefined;
+      const owner = timer.hasRef() && !isRunnersTimeLimit(callbackOf(timer)) ? currentOwner() : undefined;
       if (!owner) return;
       const origin = Origin.capture();
       const timeout = new Timeout(timer, origin, lastFired.get(owner)?.deref());

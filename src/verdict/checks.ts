@@ -1,7 +1,8 @@
 // Explicit checks. They are assertions: they do not wait for a teardown, and the mode does not soften them.
 import { context } from '../ledger/context.js';
 import { ledger } from '../ledger/ledger.js';
-import { currentOwner, onlyRunningTest } from '../ledger/ownership.js';
+import { currentOwner } from '../ledger/ownership.js';
+import { onlyRunningTest } from '../ledger/running-tests.js';
 import type { Entry } from '../ledger/resource.js';
 import { Scope } from '../ledger/scope.js';
 import type { Settings } from '../options.js';

@@ -13,6 +13,12 @@ export function isOpenedByRunner({ packages }: Origin): boolean {
   return opener !== undefined && (isRunnerPackage(opener) || packages.includes('@jest/transform'));
 }
 
+const TIME_LIMIT_CALLBACK = /^\(\) =>[^]{0,60}(rejectTimeoutError|_makeTimeoutMessage)\(/;
+
+/** Both runners set a timer for every test and hook. Knowing it by its callback saves capturing a stack for each. */
+export const isRunnersTimeLimit = (callback: unknown): boolean =>
+  typeof callback === 'function' && TIME_LIMIT_CALLBACK.test(Function.prototype.toString.call(callback));
+
 /** Open, and somebody's to answer for. The status comes first, since reading a stack costs more. */
 export function isOutstanding({ resource, origin }: Entry): boolean {
   const status = resource.status();

@@ -1,8 +1,10 @@
 // The life of one test file. An adapter says when scopes begin and end, and hands the failures to its runner.
 import { RetainedMemory } from '../heap/retained.js';
 import type { Failure } from '../leak.js';
+import { context } from '../ledger/context.js';
 import { ledger } from '../ledger/ledger.js';
-import { runningTests, setStage } from '../ledger/ownership.js';
+import { setStage } from '../ledger/ownership.js';
+import { runningTests } from '../ledger/running-tests.js';
 import type { Entry } from '../ledger/resource.js';
 import { Scope } from '../ledger/scope.js';
 import { forgetExchanges } from '../ledger/shared-io.js';
@@ -15,7 +17,7 @@ import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
 import { withoutChains } from './chains.js';
 import { cannotWaitForTeardown, isBorrowed, lastTeardownAround } from './due.js';
-import { entriesOf, findLeaked, forget, releasable, release } from './judge.js';
+import { entriesOf, findLeaked, forget, forgetClosed, releasable, release } from './judge.js';
 import { pause } from './settle.js';
 
 /** Closing a resource can make its users open another. */
@@ -44,7 +46,8 @@ export interface Runner extends Subject {
 /** `exempt` is a test that skipped itself or was expected to fail: it keeps that result whatever it left. */
 export type Outcome = 'passed' | 'failed' | 'exempt';
 
-interface TestRecord extends Subject {
+interface TestRecord {
+  subject: Subject;
   isExempt: boolean;
   /** A retry has replaced this attempt. */
   isSuperseded: boolean;
@@ -89,34 +92,40 @@ export class FileRun {
 
   beginTest(suite: Scope, subject: Subject): Scope {
     const test = new Scope('test', suite);
-    this.#tests.set(test, { ...subject, isExempt: false, isSuperseded: false, hasLeaked: false, loans: [] });
-    for (const scope of suite.lineage()) this.#suitesThatRan.add(scope);
+    this.#tests.set(test, { subject, isExempt: false, isSuperseded: false, hasLeaked: false, loans: [] });
+    if (!this.#suitesThatRan.has(suite)) for (const scope of suite.lineage()) this.#suitesThatRan.add(scope);
 
     this.#testsOverlapped = runningTests.size > 0;
     if (!this.#testsOverlapped) {
       if (this.#suiteCodeRan) sweep(this.scope);
       this.#suiteCodeRan = false;
       this.#memory.begin();
+      context.restart();
     }
     runningTests.add(test);
     return test;
   }
 
-  /** Called when the test, its `afterEach` hooks and its fixtures are done. */
-  async endTest(test: Scope, outcome: Outcome): Promise<void> {
-    // Streams, servers and requests open their handle a tick after the call.
-    await nextTick();
+  /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
+  endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     const record = this.#tests.get(test)!;
     record.isExempt = outcome === 'exempt';
     sweep(this.#testsOverlapped ? this.scope : test);
-    test.hasEnded = true;
+    if (test.entries.size > 0) forgetClosed(test);
+    if (test.entries.size === 0) return this.#concludeTest(test, outcome, []);
+    return this.#judgeTest(test).then((findings) => this.#concludeTest(test, outcome, findings));
+  }
 
-    const findings = test.entries.size > 0 ? await this.#judgeTest(test) : [];
-    release(record.loans.splice(0));
+  #concludeTest(test: Scope, outcome: Outcome, findings: Finding[]): Promise<void> | undefined {
+    const { loans } = this.#tests.get(test)!;
+    test.hasEnded = true;
     runningTests.delete(test);
+    if (runningTests.size === 0) context.restart();
+    if (loans.length > 0) release(loans.splice(0));
     this.#report(test, findings);
     // A failed test's error holds on to the values that it compared.
-    if (runningTests.size === 0 && outcome === 'passed') await this.#judgeMemory(test);
+    const isMeasurable = runningTests.size === 0 && outcome === 'passed' && levelOf('heap', this.#settings) !== 'off';
+    return isMeasurable && this.#memory.mayExceed(this.#settings.heapLimit) ? this.#judgeMemory(test) : undefined;
   }
 
   /** The runner is about to try the test again, and only the last attempt counts. */
@@ -178,6 +187,9 @@ export class FileRun {
   }
 
   async #judgeTest(test: Scope): Promise<Finding[]> {
+    // A request gets its socket a tick after the call.
+    await nextTick();
+    test.hasEnded = true;
     const settings = this.#settings;
     const teardown = settings.strict ? undefined : lastTeardownAround(test);
     const listDue = (): Entry[] => entriesOf([test]).filter((entry) => !teardown || cannotWaitForTeardown(entry));
@@ -187,7 +199,7 @@ export class FileRun {
     const findings = leaked.map(toFinding);
     this.#retire(teardown ? leaked : listDue());
 
-    forget(entriesOf([test]).filter(({ resource }) => resource.status() === 'closed'));
+    forgetClosed(test);
     if (teardown && test.entries.size > 0) {
       const tests = this.#waiting.get(teardown) ?? [];
       this.#waiting.set(teardown, tests);
@@ -216,8 +228,9 @@ export class FileRun {
   }
 
   async #judgeMemory(test: Scope): Promise<void> {
-    if (levelOf('heap', this.#settings) === 'off') return;
-    const finding = await this.#memory.findExcess(this.#settings.heapLimit, () => this.#tests.get(test)!.letGo?.());
+    const finding = await this.#memory.findExcess(this.#settings.heapLimit, () =>
+      this.#tests.get(test)!.subject.letGo?.(),
+    );
     const culprit = this.#testsOverlapped ? this.scope : test;
     if (finding && !isAllowed(test, () => finding)) this.#report(culprit, [finding]);
   }
@@ -235,7 +248,7 @@ export class FileRun {
   #report(culprit: Scope, findings: Finding[]): void {
     if (findings.length === 0) return;
     const record = this.#tests.get(culprit);
-    const subject = record ?? this.runner;
+    const subject = record?.subject ?? this.runner;
     const noun = record ? 'this test' : 'this file';
     const fails = ({ kind }: Finding): boolean => !record?.isExempt && levelOf(kind, this.#settings) === 'fail';
     const failing = findings.filter(fails);

@@ -31,6 +31,10 @@ export function forget(entries: Iterable<Entry>): void {
   for (const entry of entries) ledger.remove(entry);
 }
 
+export function forgetClosed(owner: Scope): void {
+  for (const entry of owner.entries) if (entry.resource.status() === 'closed') ledger.remove(entry);
+}
+
 /** Only what would fail a test is ever touched: nothing in `warn` mode, and nothing that is allowed. */
 export function releasable(entries: Entry[], settings: Settings): Entry[] {
   return entries.filter((entry) => levelOf(entry.resource.kind, settings) === 'fail' && isSuspect(entry, settings));

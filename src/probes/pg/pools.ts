@@ -1,5 +1,6 @@
 import { context } from '../../ledger/context.js';
 import type { Entry, Resource } from '../../ledger/resource.js';
+import { NOBODY } from '../../ledger/scope.js';
 import { Checkout, describeCounts, never, openCheckout, type Lending } from '../checkouts.js';
 import { oncePerDefiner } from '../emitters.js';
 import { answerFor } from '../parts.js';
@@ -59,7 +60,8 @@ function lend(watch: Watch, pool: PgPool, checkout: Checkout<PgClient>, client: 
   watch.around(client, 'release', (proceed) => {
     if (checkout.isTakenBack) return undefined;
     checkout.isOver = true;
-    return proceed();
+    // The idle timer that this sets is the pool's, and not worth a stack.
+    return context.run(NOBODY, proceed);
   });
   return true;
 }
