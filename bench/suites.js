@@ -45,5 +45,5 @@ export const SUITES = {
   tiny: { about: '4,000 tiny tests', files: times(4, () => tiny) },
   promises: { about: '200 tests of 10,000 awaits', files: times(4, () => promises) },
   service: { about: '600 tests of HTTP, PostgreSQL and files', files: times(4, () => service) },
-  files: { about: '40 files of 5 tests', files: times(40, small) },
+  files: { about: '20 files of 5 tests', files: times(20, small) },
 };
