@@ -4,7 +4,8 @@ export default defineConfig({
   test: {
     include: ['{src,packages,integration}/**/*.test.{js,ts}'],
     globalSetup: ['integration/support/global-setup.js'],
-    setupFiles: ['leakproof/vitest'],
+    // By path, because the global setup has yet to build it when Vitest resolves this.
+    setupFiles: ['./dist/vitest.js'],
     // Most tests wait for a runner in a child process.
     testTimeout: 180_000,
     hookTimeout: 180_000,

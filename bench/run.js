@@ -76,7 +76,9 @@ try {
       const { bare, ratios } = measure(runner, root, env);
       const [low, median, high] = [0.25, 0.5, 0.75].map((q) => quantile(ratios, q).toFixed(2));
       const version = require(`${runner}/package.json`).version;
-      console.log(`| ${SUITES[name].about} | ${runner} ${version} | ${(bare / 1000).toFixed(2)} s | ${median}× | ${low}–${high} |`);
+      console.log(
+        `| ${SUITES[name].about} | ${runner} ${version} | ${(bare / 1000).toFixed(2)} s | ${median}× | ${low}–${high} |`,
+      );
     }
   }
 } finally {
