@@ -12,3 +12,9 @@ export function loadEngine<T>(name: string): T {
   const realProcess = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
   return realProcess.getBuiltinModule('node:module').createRequire(import.meta.url)(`./engine/${name}.cjs`) as T;
 }
+
+/** The CommonJS modules that the caller's world has loaded. Jest has a registry of its own. */
+export function loadedModules(): NodeJS.Dict<NodeJS.Module> {
+  const own = typeof module === 'object' ? (module.require as NodeJS.Require | undefined)?.cache : undefined;
+  return own ?? process.getBuiltinModule('node:module').createRequire(import.meta.url).cache;
+}

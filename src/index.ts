@@ -1,5 +1,5 @@
 import type * as Api from './api.js';
-import { loadEngine } from './host.js';
+import { loadedModules, loadEngine } from './host.js';
 import { toLeakError } from './leak-error.js';
 import type { Leak } from './leak.js';
 import type { Options } from './options.js';
@@ -13,11 +13,7 @@ export type { Allowance } from './verdict/allowances.js';
 
 const api = (): typeof Api => loadEngine('api');
 
-const caller = (): Api.Caller => ({
-  realm: globalThis,
-  // Jest answers this with its own registry.
-  loadedModules: process.getBuiltinModule('node:module').createRequire(import.meta.url).cache,
-});
+const caller = (): Api.Caller => ({ realm: globalThis, loadedModules: loadedModules() });
 
 /** Throws a `LeakError` if anything that this test has opened so far is still open. Needs the setup entry. */
 export function expectNoLeaks(): Promise<void>;

@@ -30,15 +30,15 @@ export const jestVersion = (): string =>
 /** Catches the test file's runtime as it serves a `require` from the sandbox. */
 export function captureRuntime(requireInSandbox: () => unknown): Runtime {
   const { prototype } = (hostRequire(findRuntimeFile()) as { default: { prototype: Record<string, unknown> } }).default;
-  const original = prototype.requireModuleOrMock as (...args: unknown[]) => unknown;
+  const original = prototype.requireModule as (...args: unknown[]) => unknown;
   let runtime: Runtime | undefined;
-  prototype.requireModuleOrMock = new Proxy(original, {
+  prototype.requireModule = new Proxy(original, {
     apply: (target, self: Runtime, args) => Reflect.apply(target, (runtime = self), args),
   });
   try {
     requireInSandbox();
   } finally {
-    prototype.requireModuleOrMock = original;
+    prototype.requireModule = original;
   }
   if (runtime) return runtime;
   throw new Error("leakproof/jest cannot attach to this Jest. Use testEnvironment: 'leakproof/jest/node' instead.");

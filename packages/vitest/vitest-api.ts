@@ -6,6 +6,8 @@ export interface TaskResult {
   pending?: boolean;
   retryCount?: number;
   errors?: object[];
+  /** Vitest 5 prints the errors that it finds here. */
+  attempts?: { state: string; errors?: object[] }[];
 }
 
 export interface Task {

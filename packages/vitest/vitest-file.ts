@@ -31,6 +31,8 @@ export class VitestFile {
   readonly #attempts = new WeakMap<Test, Scope>();
   /** Tasks whose result changed after Vitest had reported it. */
   readonly #changed = new Set<Task>();
+  /** Tests whose latest attempt awaits its verdict, and is not yet among their result's attempts. */
+  readonly #unrecorded = new Set<Task>();
   #file: Task | undefined;
   #usesAroundHooks = false;
 
@@ -100,7 +102,14 @@ export class VitestFile {
     if (previous && test.result?.retryCount) this.run.supersede(previous);
     context.enter(this.#beginTest(test));
     // These run last to first, after afterEach and the fixtures, and in time for a retry and for onTestFailed.
-    test.onFinished = [() => this.#endTest(test), ...(test.onFinished ?? [])];
+    test.onFinished = [() => this.#endAttempt(test), ...(test.onFinished ?? [])];
+  }
+
+  #endAttempt(test: Test): Promise<void> | undefined {
+    const verdict = this.#endTest(test);
+    if (!verdict) return undefined;
+    this.#unrecorded.add(test);
+    return verdict.finally(() => this.#unrecorded.delete(test));
   }
 
   /** A test inside `aroundEach` hooks is judged only here, when they and their fixtures have ended. */
@@ -145,7 +154,10 @@ export class VitestFile {
 
   #fail(task: Task, { name, message, stack }: Failure): void {
     const result = (task.result ??= { state: 'fail' });
-    (result.errors ??= []).push({ name, message, stack });
+    const error = { name, message, stack };
+    (result.errors ??= []).push(error);
+    const lastAttempt = this.#unrecorded.has(task) ? undefined : result.attempts?.at(-1);
+    if (lastAttempt) Object.assign(lastAttempt, { state: 'fail', errors: [...(lastAttempt.errors ?? []), error] });
     for (const failed of [task, ...suitesAround(task)]) {
       // A suite that is still running works out its own state when it ends.
       if (failed !== task && failed.result?.state !== 'pass') continue;

@@ -8,32 +8,53 @@ import { collectAll, collectYoung, readMemory, type Memory } from './collect.js'
 
 /** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
+/** In limits. A test that grows this much and is not judged would blind the next one. */
+const GARBAGE_WORTH_COLLECTING = 4;
+
+const total = ({ heap, external }: Memory): number => heap + external;
 
 /** The memory that one test keeps. The first reading includes garbage, so growth is never overstated. */
 export class RetainedMemory {
   #before: Memory = { heap: 0, external: 0 };
-  #modulesBefore = 0;
+  /** Matches no count between tests, so a test with no first reading is never suspect. */
+  #modulesBefore = -1;
+  /** The lowest reading since the last collection. What lies above it may be garbage. */
+  #floor = 0;
+  #isFullCollectionOwed = false;
 
   constructor(private readonly countRunnerLoads: () => number) {}
 
-  begin(): void {
+  /** Garbage in the first reading would hide as much growth, so it is cleared first where that is cheap or owed. */
+  begin(limit: number): void {
     this.#before = readMemory();
+    this.#floor = Math.min(this.#floor, total(this.#before));
+    if (total(this.#before) - this.#floor > limit / 2) {
+      (this.#isFullCollectionOwed ? collectAll : collectYoung)();
+      this.#before = readMemory();
+      this.#floor = total(this.#before);
+    }
+    this.#isFullCollectionOwed = false;
     this.#modulesBefore = this.#countModules();
   }
 
   /** The cheap reading. What a module builds as it loads cannot be told from what the test keeps, so a load excuses it. */
-  mayExceed(limit: number): boolean {
-    const { heap, external } = this.#growth();
-    return heap + external > limit && this.#countModules() === this.#modulesBefore;
+  isSuspect(limit: number): boolean {
+    const growth = total(this.#growth());
+    this.#isFullCollectionOwed = growth > GARBAGE_WORTH_COLLECTING * limit;
+    const hasLoadedNothing = this.#countModules() === this.#modulesBefore;
+    this.#modulesBefore = -1;
+    return growth > limit && hasLoadedNothing;
   }
 
   async findExcess(limit: number, letGo: () => void): Promise<Finding | undefined> {
+    this.#isFullCollectionOwed = false;
     ledger.prune();
     letGo();
     for (const collect of COLLECTIONS) {
       await pause(0);
       collect();
-      if (!this.mayExceed(limit)) return undefined;
+      this.#floor = total(readMemory());
+      if (total(this.#growth()) <= limit) return undefined;
     }
     return describeGrowth(this.#growth(), limit);
   }

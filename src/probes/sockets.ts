@@ -2,7 +2,7 @@
 import net from 'node:net';
 import { Origin } from '../ledger/origin.js';
 import type { Description, Resource, Status } from '../ledger/resource.js';
-import { isAwaitingReply, noteWrite, symbolField } from '../ledger/shared-io.js';
+import { isAwaitingReply, noteWrite } from '../ledger/shared-io.js';
 import { formatAddress } from '../report/units.js';
 import { mute } from './emitters.js';
 import { isPartOfClient } from './parts.js';
@@ -32,9 +32,6 @@ export function destroyQuietly(socket: net.Socket): void {
 }
 
 const carriesRequest = (socket: net.Socket): boolean => Boolean((socket as { _httpMessage?: unknown })._httpMessage);
-
-const http2SessionOf = (socket: net.Socket) =>
-  symbolField(socket, 'kBoundSession') as { emit: unknown; destroy(): void } | undefined;
 
 /** `fetch` parks and closes its own sockets, and a request in flight is reported as a request. */
 const isOpenedByFetch = (origin: Origin): boolean =>
@@ -77,7 +74,7 @@ export class ClientSocket implements Resource {
 
   describe(): Description {
     const socket = this.#socket;
-    if (http2SessionOf(socket))
+    if (this.origin.passesThrough('node:internal/http2/core'))
       return { description: `HTTP/2 session with ${this.target}`, fix: 'Call session.close().' };
     if (this.isWebSocket || this.origin.packages.includes('ws')) {
       return { description: `WebSocket to ${this.target}`, fix: 'Call its close().' };
@@ -90,11 +87,6 @@ export class ClientSocket implements Resource {
   }
 
   release(): void {
-    const session = http2SessionOf(this.#socket);
-    if (session) {
-      mute(session);
-      session.destroy();
-    }
     destroyQuietly(this.#socket);
   }
 

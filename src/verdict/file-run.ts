@@ -85,6 +85,10 @@ export class FileRun {
     return this.preferences.settings;
   }
 
+  get #watchesMemory(): boolean {
+    return levelOf('heap', this.#settings) !== 'off';
+  }
+
   /** Tells that hooks other than a test's own are about to run. */
   beginSuite(): void {
     this.#suiteCodeRan = true;
@@ -99,7 +103,7 @@ export class FileRun {
     if (!this.#testsOverlapped) {
       if (this.#suiteCodeRan) sweep(this.scope);
       this.#suiteCodeRan = false;
-      this.#memory.begin();
+      if (this.#watchesMemory) this.#memory.begin(this.#settings.heapLimit);
       context.restart();
     }
     runningTests.add(test);
@@ -123,9 +127,10 @@ export class FileRun {
     if (runningTests.size === 0) context.restart();
     if (loans.length > 0) release(loans.splice(0));
     this.#report(test, findings);
+    const isSuspect =
+      runningTests.size === 0 && this.#watchesMemory && this.#memory.isSuspect(this.#settings.heapLimit);
     // A failed test's error holds on to the values that it compared.
-    const isMeasurable = runningTests.size === 0 && outcome === 'passed' && levelOf('heap', this.#settings) !== 'off';
-    return isMeasurable && this.#memory.mayExceed(this.#settings.heapLimit) ? this.#judgeMemory(test) : undefined;
+    return isSuspect && outcome === 'passed' ? this.#judgeMemory(test) : undefined;
   }
 
   /** The runner is about to try the test again, and only the last attempt counts. */
