@@ -11,6 +11,12 @@ export const KINDS = [
   'pool',
   'client',
   'checkout',
+  'transaction',
+  'lock',
+  'subscription',
+  'cursor',
+  'container',
+  'tracked',
   'heap',
 ] as const;
 

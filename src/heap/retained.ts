@@ -1,6 +1,6 @@
 import { ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
-import { countModuleLoads } from '../probes/module-loads.js';
+import { countModuleLoads } from '../probes/modules.js';
 import type { Finding } from '../report/finding.js';
 import { formatBytes } from '../report/units.js';
 import { pause } from '../verdict/settle.js';

@@ -31,8 +31,13 @@ export interface Resource {
   tenure?(): Tenure;
   /** The pool or client that it was taken from. */
   readonly lender?: Entry | undefined;
-  /** Closes it or gives it back, without an error or an event that the code under test would have to handle. */
-  release?(): void;
+  /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
+  suspect?(): void;
+  /**
+   * Closes it or gives it back, without an error or an event that the code under test would have to handle.
+   * A promise that it returns is waited for, up to the busy wait, and its rejection is ignored.
+   */
+  release?(): unknown;
   /** Stops it from holding the process open. */
   unref?(): void;
 }

@@ -1,8 +1,12 @@
 import type { PoolCounts } from './checkouts.js';
+import { redisProbes } from './redis/index.js';
+import { clientProbes } from './clients/index.js';
+import { containerProbes } from './containers/index.js';
+import { postgresJsProbes } from './postgres-js/index.js';
 import { descriptors } from './descriptors.js';
 import { fetch } from './fetch.js';
 import { http } from './http.js';
-import { moduleLoads } from './module-loads.js';
+import { modules } from './modules.js';
 import { nativeDescriptors } from './native-descriptors.js';
 import { countPgPool } from './pg/driver.js';
 import { pg } from './pg/index.js';
@@ -28,8 +32,12 @@ export const PROBES: readonly Probe[] = [
   watchers,
   descriptors,
   nativeDescriptors,
-  moduleLoads,
+  modules,
   pg,
+  ...redisProbes,
+  ...clientProbes,
+  ...containerProbes,
+  ...postgresJsProbes,
 ];
 
 /** Undefined when no probe knows the object as a pool. */

@@ -9,6 +9,7 @@ import type { Description, Entry, Resource, Status, Tenure } from '../ledger/res
 import type { Scope } from '../ledger/scope.js';
 import { warn } from '../unmocked.js';
 import { onEmitterClass, type EmitterClass } from './emitters.js';
+import { onModule } from './modules.js';
 
 export interface Probe {
   name: string;
@@ -79,6 +80,11 @@ export class Watch {
     });
   }
 
+  /** Hands over the exports of each CommonJS module whose path, written with `/`, matches. Under Jest, once per file. */
+  onModule<Exports>(pattern: RegExp, listener: (exports: Exports, file: string) => void): void {
+    onModule(pattern, this.guard(listener));
+  }
+
   /** For resources that are found by looking. The listener opens what is new against the owner, if there is one. */
   onSweep(listener: (owner: Scope | undefined) => void): void {
     sweepers.push(this.guard(listener));
@@ -107,6 +113,19 @@ export class Watch {
       }
     };
     Reflect.set(target, key, new Proxy(original as Method, { apply }));
+  }
+
+  /** Calls the listener with each instance of the class that `target[key]` holds, once its constructor has returned. */
+  afterNew<Instance>(target: object, key: PropertyKey, listener: (instance: Instance, args: unknown[]) => void): void {
+    const guarded = this.guard(listener);
+    const proxy: object = new Proxy(Reflect.get(target, key) as new () => object, {
+      construct(type, args, newTarget) {
+        const instance = Reflect.construct(type, args, newTarget === proxy ? type : newTarget) as object;
+        guarded(instance as Instance, args);
+        return instance;
+      },
+    });
+    Reflect.set(target, key, proxy);
   }
 
   /** Calls the listener when the method has returned. */
@@ -149,8 +168,12 @@ class GuardedResource implements Resource {
     return this.watch.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
   }
 
-  release(): void {
-    this.watch.attempt(() => this.inner.release?.(), undefined);
+  suspect(): void {
+    this.watch.attempt(() => this.inner.suspect?.(), undefined);
+  }
+
+  release(): unknown {
+    return this.watch.attempt(() => this.inner.release?.(), undefined);
   }
 
   unref(): void {

@@ -8,6 +8,7 @@ import { Scope } from '../ledger/scope.js';
 import type { Settings } from '../options.js';
 import { preferencesOf, type Realm } from '../preferences.js';
 import { recogniseLoadedClasses } from '../probes/emitters.js';
+import { announceLoaded } from '../probes/modules.js';
 import { sweep } from '../probes/watch.js';
 import { toFinding, type Finding } from '../report/finding.js';
 import { runningFile, startWatching } from '../session.js';
@@ -60,7 +61,10 @@ export async function checkCallback<T>(
   loadedModules: NodeJS.Dict<NodeJS.Module>,
 ): Promise<{ value: Awaited<T>; findings: Finding[] }> {
   startWatching();
-  if (!runningFile(realm)) recogniseLoadedClasses(loadedModules);
+  if (!runningFile(realm)) {
+    recogniseLoadedClasses(loadedModules);
+    announceLoaded(loadedModules);
+  }
   const parent = currentOwner();
   const scope = new Scope('check', parent);
   if (!parent) scope.allowances.push(...preferencesOf(realm).allowances);

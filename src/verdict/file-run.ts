@@ -17,7 +17,7 @@ import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
 import { withoutChains } from './chains.js';
 import { cannotWaitForTeardown, isBorrowed, lastTeardownAround } from './due.js';
-import { entriesOf, findLeaked, forget, forgetClosed, releasable, release } from './judge.js';
+import { entriesOf, findLeaked, forget, forgetClosed, releasable, release, releasesDone } from './judge.js';
 import { pause } from './settle.js';
 
 /** Closing a resource can make its users open another. */
@@ -116,16 +116,14 @@ export class FileRun {
     record.isExempt = outcome === 'exempt';
     sweep(this.#testsOverlapped ? this.scope : test);
     if (test.entries.size > 0) forgetClosed(test);
-    if (test.entries.size === 0) return this.#concludeTest(test, outcome, []);
+    if (test.entries.size + record.loans.length === 0) return this.#concludeTest(test, outcome, []);
     return this.#judgeTest(test).then((findings) => this.#concludeTest(test, outcome, findings));
   }
 
   #concludeTest(test: Scope, outcome: Outcome, findings: Finding[]): Promise<void> | undefined {
-    const { loans } = this.#tests.get(test)!;
     test.hasEnded = true;
     runningTests.delete(test);
     if (runningTests.size === 0) context.restart();
-    if (loans.length > 0) release(loans.splice(0));
     this.#report(test, findings);
     const isSuspect =
       runningTests.size === 0 && this.#watchesMemory && this.#memory.isSuspect(this.#settings.heapLimit);
@@ -162,6 +160,7 @@ export class FileRun {
       if (leftovers.length === 0) break;
       release(leftovers);
       for (const { resource } of this.#parts.splice(0)) resource.unref?.();
+      await releasesDone(this.#settings);
       await pause(1);
     }
     this.discard();
@@ -203,6 +202,8 @@ export class FileRun {
     if (teardown) leaked = await withoutChains(leaked, test, settings.waits);
     const findings = leaked.map(toFinding);
     this.#retire(teardown ? leaked : listDue());
+    release(this.#tests.get(test)!.loans.splice(0));
+    await releasesDone(settings);
 
     forgetClosed(test);
     if (teardown && test.entries.size > 0) {

@@ -1,4 +1,5 @@
 // Turns a scope's entries into findings. The same steps serve a test, a teardown, a file and an explicit check.
+import { types } from 'node:util';
 import { context } from '../ledger/context.js';
 import { ledger } from '../ledger/ledger.js';
 import type { Entry } from '../ledger/resource.js';
@@ -7,7 +8,7 @@ import { levelOf, type Settings } from '../options.js';
 import { toFinding } from '../report/finding.js';
 import { isAllowed } from './allowances.js';
 import { isOutstanding } from './excuses.js';
-import { settle } from './settle.js';
+import { settle, waitUntil } from './settle.js';
 
 export function entriesOf(owners: Iterable<Scope>): Entry[] {
   return [...owners].flatMap((owner) => [...owner.entries]);
@@ -40,9 +41,23 @@ export function releasable(entries: Entry[], settings: Settings): Entry[] {
   return entries.filter((entry) => levelOf(entry.resource.kind, settings) === 'fail' && isSuspect(entry, settings));
 }
 
+const releasesUnderWay = new Set<Promise<unknown>>();
+
 /** Newest first, so that what was taken from a pool goes back before the pool is closed. */
 export function release(entries: Entry[]): void {
   context.run(NOBODY, () => {
-    for (const { resource } of entries.toReversed()) if (resource.status() !== 'closed') resource.release?.();
+    for (const { resource } of entries.toReversed()) {
+      const result = resource.status() === 'closed' ? undefined : resource.release?.();
+      if (!types.isPromise(result)) continue;
+      releasesUnderWay.add(result);
+      const finish = (): void => void releasesUnderWay.delete(result);
+      result.then(finish, finish);
+    }
   });
+}
+
+/** The next test must not meet a lock or a transaction whose undoing is still on its way to the server. */
+export function releasesDone({ waits }: Settings): Promise<void> | undefined {
+  const isDone = (): boolean => releasesUnderWay.size === 0;
+  return isDone() ? undefined : waitUntil(isDone, () => true, waits).then(() => releasesUnderWay.clear());
 }

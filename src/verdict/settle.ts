@@ -35,7 +35,11 @@ export async function settle(findSuspects: () => Entry[], waits: Settings['waits
   let suspects = findSuspects();
   if (suspects.length > 0) {
     await waitUntil(
-      () => (suspects = findSuspects()).length === 0,
+      () => {
+        suspects = findSuspects();
+        for (const { resource } of suspects) resource.suspect?.();
+        return suspects.length === 0;
+      },
       // One busy suspect buys time for all: the query that is running may end by releasing the others.
       () => suspects.some(({ resource }) => resource.status() === 'busy'),
       waits,
