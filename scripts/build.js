@@ -10,6 +10,7 @@ const ENGINE = {
   jest: 'packages/jest/adapter.ts',
   testcontainers: 'packages/testcontainers/start-postgres.ts',
   'postgres-keeper': 'packages/testcontainers/embedded/keeper.ts',
+  faults: 'packages/faults/start-fault-proxy.ts',
 };
 
 const ENTRIES = {
@@ -24,6 +25,8 @@ const ENTRIES = {
   'jest-jsdom.cjs': 'packages/jest/jsdom.ts',
   'testcontainers.js': 'packages/testcontainers/entry.ts',
   'testcontainers.cjs': 'packages/testcontainers/entry.ts',
+  'faults.js': 'packages/faults/index.ts',
+  'faults.cjs': 'packages/faults/index.ts',
 };
 
 const shared = { platform: 'node', external: /^[^./]/, transform: { target: 'node20' } };
