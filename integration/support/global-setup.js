@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { prepareWorkspace } from '../../scripts/pack.js';
+import { IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './docker.js';
 
 /** `RUNNERS="vitest@3 jest@29"` runs the suites under those versions instead of the repository's own. */
 function otherRunners() {
@@ -17,11 +18,14 @@ function otherRunners() {
   });
 }
 
+/** The repository's own is 11. A shallow install keeps 12's dependencies from hiding the repository's versions. */
+const TESTCONTAINERS_12 = ['--install-strategy=shallow', 'testcontainers@12', '@testcontainers/postgresql@12'];
+
 /** Gives the tests a DATABASE_URL unless they have one, and returns what stops its server. */
 async function ensureDatabase(workspace) {
   if (process.env.DATABASE_URL) return undefined;
   const { startPostgres } = createRequire(path.join(workspace, 'index.js'))('leakproof/testcontainers');
-  const { connectionString, stop } = await startPostgres({ backend: 'embedded' });
+  const { connectionString, stop } = await startPostgres(IS_REAL_ENGINE ? {} : { backend: 'embedded' });
   process.env.DATABASE_URL = connectionString;
   return async () => {
     // Watch mode sets up again in the same process when the configuration changes.
@@ -31,8 +35,11 @@ async function ensureDatabase(workspace) {
 }
 
 export default async function setUp(project) {
-  const packages = otherRunners();
-  const name = ['tests', ...(process.env.RUNNERS?.match(/[\w.]+/g) ?? [])].join('-');
+  const isNewer = TESTCONTAINERS_MAJOR === 12;
+  const packages = isNewer ? TESTCONTAINERS_12 : otherRunners();
+  const name = [isNewer ? 'tests-testcontainers-12' : 'tests', ...(process.env.RUNNERS?.match(/[\w.]+/g) ?? [])].join(
+    '-',
+  );
   const { workspace, tarball } = prepareWorkspace(name, packages);
   fs.rmSync(path.join(workspace, 'projects'), { recursive: true, force: true });
   project.provide('workspace', workspace);

@@ -19,8 +19,7 @@ async function startKeeper(distribution: string): Promise<Database> {
     // The caller's debugger and preloaded modules are not meant for it.
     env: { ...process.env, NODE_OPTIONS: '' },
   });
-  // Only the channel holds the caller. Were the keeper itself to, leakproof would kill it as the leak of a test that
-  // timed out while waiting, and nobody would stop the server.
+  // Only the channel holds the caller. The keeper has to outlive it, to stop the server.
   keeper.unref();
   keeper.once('disconnect', () => keeper.ref());
   const exited = new Promise<number | null>((resolve) => keeper.once('exit', resolve));

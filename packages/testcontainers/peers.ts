@@ -10,7 +10,7 @@ export function findPackage(name: string, from: string = import.meta.url): strin
   }
 }
 
-export function loadPackage<T>(name: string): T | undefined {
-  const main = findPackage(name);
+export function loadPackage<T>(name: string, from?: string): T | undefined {
+  const main = findPackage(name, from);
   return main === undefined ? undefined : (createRequire(import.meta.url)(main) as T);
 }
