@@ -1,0 +1,31 @@
+import { expect, test } from 'vitest';
+import { describeLabelled } from './support/labels.js';
+import { run, RUNNERS } from './support/project.js';
+import { needing } from './support/services.js';
+
+const inFolder = (...files) => files.map((file) => `cases/clients/${file}`);
+const copy = inFolder('support.js', 'mongo-stand-in.js');
+const brokers = {
+  amqplib: await needing('AMQP_URL'),
+  mqtt: await needing('MQTT_URL'),
+  nats: await needing('NATS_URL'),
+};
+
+for (const runner of RUNNERS) {
+  describeLabelled(`MongoDB and gRPC under ${runner}`, runner, inFolder('mongodb.test.js', 'grpc.test.js'), { copy });
+
+  for (const [client, broker] of Object.entries(brokers)) {
+    describeLabelled(`${client} under ${runner}`, runner, inFolder(`${client}.test.js`), { copy, ...broker });
+  }
+
+  test(`a password in a client's URL reaches no output of ${runner}`, async () => {
+    const { output, files, exitCode } = await run(runner, { copy: inFolder('support.js', 'passwords.test.js') });
+    expect(output).toContain('this test leaked 5 resources');
+    for (const client of ['MongoDB', 'amqplib', 'MQTT', 'NATS', 'gRPC']) {
+      expect(output).toMatch(new RegExp(`${client} (client of|connection to) 127\\.0\\.0\\.1:`));
+    }
+    expect(output + JSON.stringify(files)).not.toContain('hunter2');
+    expect(output).not.toMatch(/did not exit|Unhandled|stood down/);
+    expect(exitCode).toBe(1);
+  });
+}

@@ -1,0 +1,70 @@
+import type { EventEmitter } from 'node:events';
+import { types } from 'node:util';
+import { hasMethods, mute } from '../emitters.js';
+import { answerFor } from '../parts.js';
+import type { Probe } from '../watch.js';
+import { Clients, type ClientType } from './clients.js';
+
+interface Connection {
+  /** Where a command waits for its reply. */
+  dataEvents: unknown;
+}
+
+interface MongoClient extends EventEmitter {
+  options: { hosts: { toString(): string }[]; srvHost?: string };
+  connectionLock?: unknown;
+  closeLock?: unknown;
+  topology?: { s: { state: string; servers: Map<string, { pool: { checkedOut?: Set<Connection> } }> } };
+  close(): Promise<void>;
+}
+
+const isOpeningOrClosing = (client: MongoClient): boolean => Boolean(client.connectionLock ?? client.closeLock);
+
+const hasLiveTopology = ({ topology }: MongoClient): boolean => Boolean(topology && topology.s.state !== 'closed');
+
+const connectionsInUse = ({ topology }: MongoClient): Connection[] =>
+  [...(topology?.s.servers.values() ?? [])].flatMap(({ pool }) => [...(pool.checkedOut ?? [])]);
+
+/** Closing would reject the commands that wait for a reply. */
+function abandonCommands(client: MongoClient): void {
+  for (const connection of connectionsInUse(client)) connection.dataEvents = null;
+}
+
+const mongoClient: ClientType<MongoClient> = {
+  status(client) {
+    if (isOpeningOrClosing(client)) return 'busy';
+    if (!hasLiveTopology(client)) return 'closed';
+    return connectionsInUse(client).length > 0 ? 'busy' : 'idle';
+  },
+  describe: ({ options }) => ({
+    description: `MongoDB client of ${options.srvHost ?? options.hosts.join(', ')}, never closed`,
+    fix: 'Call await client.close().',
+  }),
+  closeQuietly(client) {
+    mute(client);
+    abandonCommands(client);
+    return client.close();
+  },
+};
+
+export const mongodb: Probe = {
+  name: 'mongodb',
+  install(watch) {
+    const clients = new Clients(watch, mongoClient);
+    watch.onModule<{ MongoClient: { prototype: object } }>(/\/mongodb\/lib\/mongo_client\.js$/, ({ MongoClient }) => {
+      // The first operation of a client that is not connected comes here as well.
+      watch.around<MongoClient>(MongoClient.prototype, 'connect', (proceed, client) => {
+        const connected = proceed();
+        // Drivers before version 5 return nothing when they are given a callback.
+        if (!types.isPromise(connected)) throw new TypeError('connect() returned no promise');
+        clients.connecting(client);
+        return clients.unlessReleased(client, connected);
+      });
+      answerFor(watch, 'mongodb');
+    });
+    watch.onEmitterClass<MongoClient>({
+      matches: (prototype) => hasMethods(prototype, 'connect', 'db', 'startSession', 'withSession', 'watch'),
+      constructed: (client) => clients.made(client),
+    });
+  },
+};

@@ -1,0 +1,111 @@
+// `nats` 2 and its successor, `@nats-io/transport-node`, share their insides. The protocol handler is what is watched,
+// since it exists from the first attempt to connect.
+import { Socket } from 'node:net';
+import { never } from '../checkouts.js';
+import { captureCall } from '../holdings.js';
+import { answerFor } from '../parts.js';
+import { destroyQuietly } from '../sockets.js';
+import type { Probe } from '../watch.js';
+import { Clients, type ClientType } from './clients.js';
+import { borrow, isCalledByUser } from './subscriptions.js';
+
+const PROTOCOL_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/protocol\.js$/;
+const CONNECTION_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/nats\.js$/;
+const PACKAGES = ['nats', '@nats-io/nats-core', '@nats-io/transport-node', '@nats-io/jetstream'];
+
+interface NatsSubscription {
+  getID(): number;
+  getSubject(): string;
+  getMax(): number | undefined;
+  isDraining(): boolean;
+  unsubscribe(): void;
+}
+
+interface Protocol {
+  connected: boolean;
+  connectedOnce: boolean;
+  connectPromise: unknown;
+  pongs: unknown[];
+  server?: { listen: string };
+  transport?: { socket?: unknown };
+  muxSubscriptions: { reqs: Map<string, { timer?: { cancel?(): void } }> };
+  subscriptions: { subs: Map<number, NatsSubscription> };
+  listeners: unknown[];
+  closed: unknown;
+  isClosed(): boolean;
+  close(): Promise<void>;
+}
+
+const hasFailedToConnect = (protocol: Protocol): boolean => !protocol.connectedOnce && protocol.connectPromise === null;
+
+const isAtWork = (protocol: Protocol): boolean =>
+  !protocol.connected || protocol.pongs.length > 0 || protocol.muxSubscriptions.reqs.size > 0;
+
+const addressOf = (protocol: Protocol): string => protocol.server?.listen.replace(/^.*@/, '') ?? 'a server';
+
+/** `isClosed()` stays false after `unsubscribe()` until somebody has read the subscription to its end. */
+const isSubscribed = (protocol: Protocol, subscription: NatsSubscription): boolean =>
+  protocol.subscriptions.subs.has(subscription.getID()) && !subscription.isDraining();
+
+/** Closing would reject each request, end each iterator and resolve `closed()`, where programs exit or reconnect. */
+function abandonListeners(protocol: Protocol): void {
+  for (const request of protocol.muxSubscriptions.reqs.values()) request.timer?.cancel?.();
+  protocol.muxSubscriptions.reqs.clear();
+  protocol.subscriptions.subs.clear();
+  protocol.listeners = [];
+  protocol.closed = Object.assign(never(), { resolve: () => {} });
+}
+
+/** A transport that is still in its handshake ignores `close()`. */
+function cutSocket({ transport }: Protocol): void {
+  if (transport?.socket instanceof Socket) destroyQuietly(transport.socket);
+}
+
+const natsConnection: ClientType<Protocol> = {
+  status(protocol) {
+    if (protocol.isClosed() || hasFailedToConnect(protocol)) return 'closed';
+    return isAtWork(protocol) ? 'busy' : 'idle';
+  },
+  describe: (protocol) => ({
+    description: `NATS connection to ${addressOf(protocol)}, never closed`,
+    fix: 'Call await connection.close(), or await connection.drain().',
+  }),
+  closeQuietly(protocol) {
+    abandonListeners(protocol);
+    cutSocket(protocol);
+    return protocol.close();
+  },
+};
+
+export const nats: Probe = {
+  name: 'nats',
+  install(watch) {
+    const clients = new Clients(watch, natsConnection);
+
+    watch.onModule<{ ProtocolHandler: { prototype: object } }>(PROTOCOL_MODULE, ({ ProtocolHandler }) => {
+      watch.around<Protocol>(ProtocolHandler.prototype, 'dialLoop', (proceed, protocol) => {
+        const connected = proceed() as Promise<void>;
+        clients.connecting(protocol);
+        return clients.unlessReleased(protocol, connected);
+      });
+      answerFor(watch, ...PACKAGES);
+    });
+
+    watch.onModule<{ NatsConnectionImpl: { prototype: object } }>(CONNECTION_MODULE, ({ NatsConnectionImpl }) => {
+      const { prototype } = NatsConnectionImpl;
+      watch.after<{ protocol: Protocol }, NatsSubscription>(prototype, 'subscribe', ({ protocol }, _args, made) => {
+        const call = captureCall();
+        if (!isCalledByUser(call.origin)) return;
+        borrow(watch, clients.entryOf(protocol), call, {
+          // One with a limit ends by itself, with a message that may still be on its way.
+          isActive: () => isSubscribed(protocol, made) && !made.getMax(),
+          describe: () => ({
+            description: `NATS subscription to "${made.getSubject()}"`,
+            fix: 'Call subscription.unsubscribe().',
+          }),
+          cancel: () => made.unsubscribe(),
+        });
+      });
+    });
+  },
+};
