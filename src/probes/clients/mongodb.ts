@@ -1,7 +1,9 @@
 import type { EventEmitter } from 'node:events';
+import type { Socket } from 'node:net';
 import { types } from 'node:util';
 import { hasMethods, mute } from '../emitters.js';
 import { answerFor } from '../parts.js';
+import { destroyQuietly } from '../sockets.js';
 import type { Probe } from '../watch.js';
 import { Clients, type ClientType } from './clients.js';
 
@@ -17,6 +19,11 @@ interface MongoClient extends EventEmitter {
   topology?: { s: { state: string; servers: Map<string, { pool: { checkedOut?: Set<Connection> } }> } };
   close(): Promise<void>;
 }
+
+/** By the client's list of hosts, which it hands down to each of its connections. */
+const socketsByHosts = new WeakMap<object, Socket[]>();
+
+const socketsOf = (hosts: object): Socket[] => socketsByHosts.get(hosts)?.filter(({ destroyed }) => !destroyed) ?? [];
 
 const isOpeningOrClosing = (client: MongoClient): boolean => Boolean(client.connectionLock ?? client.closeLock);
 
@@ -43,7 +50,8 @@ const mongoClient: ClientType<MongoClient> = {
   closeQuietly(client) {
     mute(client);
     abandonCommands(client);
-    return client.close();
+    // close() misses a connection that is still in its handshake.
+    return client.close().finally(() => socketsOf(client.options.hosts).forEach(destroyQuietly));
   },
 };
 
@@ -61,6 +69,12 @@ export const mongodb: Probe = {
         return clients.unlessReleased(client, connected);
       });
       answerFor(watch, 'mongodb');
+    });
+    watch.onModule<object>(/\/mongodb\/lib\/cmap\/connection\.js$/, (exports) => {
+      watch.afterNew(exports, 'Connection', (_connection, args) => {
+        const [socket, { hosts }] = args as [Socket, { hosts?: object }];
+        if (hosts) socketsByHosts.set(hosts, [...socketsOf(hosts), socket]);
+      });
     });
     watch.onEmitterClass<MongoClient>({
       matches: (prototype) => hasMethods(prototype, 'connect', 'db', 'startSession', 'withSession', 'watch'),

@@ -43,10 +43,16 @@ const mqttClient: ClientType<MqttClient> = {
     if (client.stream.destroyed) return willReconnect(client) ? 'idle' : 'closed';
     return isAtWork(client) ? 'busy' : 'idle';
   },
-  describe: ({ options }) => ({
-    description: `MQTT client of ${formatAddress(options.hostname ?? options.host, options.port)}, never ended`,
-    fix: 'Call await client.endAsync(), or client.end().',
-  }),
+  describe({ options, disconnecting, disconnected }) {
+    const client = `MQTT client of ${formatAddress(options.hostname ?? options.host, options.port)}`;
+    if (!disconnecting && !disconnected) {
+      return { description: `${client}, never ended`, fix: 'Call await client.endAsync(), or client.end().' };
+    }
+    return {
+      description: `${client}, still open after end()`,
+      fix: 'Call client.end(true): a plain end() leaves the socket open if the client has yet to connect.',
+    };
+  },
   closeQuietly(client) {
     mute(client);
     abandonWork(client);
