@@ -65,7 +65,8 @@ function measure(runner, root, env) {
   return { bare: quantile(bare, 0.5), ratios: watched.map((ms, round) => ms / bare[round]) };
 }
 
-const database = await require('leakproof/testcontainers').startPostgres({ url: process.env.DATABASE_URL });
+const url = process.env.DATABASE_URL;
+const database = await require('leakproof/testcontainers').startPostgres(url ? { url } : { backend: 'embedded' });
 try {
   const env = { ...process.env, DATABASE_URL: database.connectionString };
   console.log(`Node ${process.versions.node}, ${os.availableParallelism()} × ${os.cpus()[0].model}\n`);

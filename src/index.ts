@@ -9,6 +9,7 @@ export type { Kind } from './kinds.js';
 export { LeakError } from './leak-error.js';
 export type { Leak } from './leak.js';
 export type { Level, Options } from './options.js';
+export { ResourceTracker, type TrackedResource } from './resource-tracker.js';
 export type { Allowance } from './verdict/allowances.js';
 
 const api = (): typeof Api => loadEngine('api');

@@ -3,7 +3,7 @@ import { startContext } from './ledger/context.js';
 import { followSharedIo } from './ledger/shared-io.js';
 import { preferencesOf, type Realm } from './preferences.js';
 import { PROBES } from './probes/index.js';
-import { install } from './probes/watch.js';
+import { announceRealm, install } from './probes/watch.js';
 import { useSourceMapsOf } from './report/location.js';
 import { followCryptoJobs } from './verdict/activity.js';
 import { FileRun, type Runner } from './verdict/file-run.js';
@@ -13,8 +13,12 @@ let latest: WeakRef<FileRun> | undefined;
 const runsByRealm = new WeakMap<Realm, FileRun>();
 let isWatching = false;
 
-export function startWatching(): void {
-  if (isWatching) return;
+export function startWatching(realm: Realm): void {
+  if (!isWatching) installProbes();
+  announceRealm(realm);
+}
+
+function installProbes(): void {
   isWatching = true;
   startContext();
   followSharedIo();
@@ -32,7 +36,7 @@ export const shouldBeginFile = (realm: Realm): boolean => !preferencesOf(realm).
 
 export function beginFile(realm: Realm, runner: Runner): FileRun {
   latest?.deref()?.discard();
-  startWatching();
+  startWatching(realm);
   useSourceMapsOf(realm);
   const run = new FileRun(preferencesOf(realm), runner);
   latest = new WeakRef(run);

@@ -1,13 +1,22 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Origin } from './origin.js';
 import type { Scope } from './scope.js';
 import { createStampedContext } from './stamped-context.js';
 
-/** Carries the scope that code is working for across `await`, timers and callbacks. */
-export interface Context {
-  get(): Scope | undefined;
+/** A scope, with the user's call into a library that goes on to work where no line of the user's is on the stack. */
+interface LibraryCall {
+  scope: Scope | undefined;
+  origin: Origin;
+}
+
+export type Carried = Scope | LibraryCall | undefined;
+
+/** Carries a value across `await`, timers and callbacks. */
+export interface Carrier {
+  get(): Carried;
   /** For the rest of the running callback, and all that it starts. */
-  enter(scope: Scope | undefined): void;
-  run<T>(scope: Scope | undefined, work: () => T): T;
+  enter(value: Carried): void;
+  run<T>(value: Carried, work: () => T): T;
   /** Called between tests, where an implementation can change its ways without losing track of any. */
   restart(): void;
 }
@@ -15,26 +24,36 @@ export interface Context {
 /** Only the implementation that is built on async hooks has this method. The newer one costs nothing. */
 const isLocalStorageFree = (): boolean => !('_propagate' in AsyncLocalStorage.prototype);
 
-function createNativeContext(): Context {
-  const storage = new AsyncLocalStorage<Scope | undefined>();
+function createNativeContext(): Carrier {
+  const storage = new AsyncLocalStorage<Carried>();
   return {
     get: () => storage.getStore(),
-    enter: (scope) => storage.enterWith(scope),
-    run: (scope, work) => storage.run(scope, work),
+    enter: (value) => storage.enterWith(value),
+    run: (value, work) => storage.run(value, work),
     restart: () => {},
   };
 }
 
-let started: Context | undefined;
+let started: Carrier | undefined;
 
-/** Starts on first use, so that loading the engine with detection off costs nothing. */
-export const context: Context = {
-  get: () => started?.get(),
-  enter: (scope) => startContext().enter(scope),
-  run: (scope, work) => startContext().run(scope, work),
-  restart: () => started?.restart(),
+const isLibraryCall = (value: Carried): value is LibraryCall => value !== undefined && 'origin' in value;
+
+/** The scope that code is working for. It starts on first use, so that with detection off it costs nothing. */
+export const context = {
+  get(): Scope | undefined {
+    const value = started?.get();
+    return isLibraryCall(value) ? value.scope : value;
+  },
+  libraryCall(): Origin | undefined {
+    const value = started?.get();
+    return isLibraryCall(value) ? value.origin : undefined;
+  },
+  enter: (scope: Scope | undefined): void => startContext().enter(scope),
+  run: <T>(scope: Scope | undefined, work: () => T): T => startContext().run(scope, work),
+  runLibraryCall: <T>(origin: Origin, work: () => T): T => startContext().run({ scope: context.get(), origin }, work),
+  restart: (): void => started?.restart(),
 };
 
-export function startContext(): Context {
+export function startContext(): Carrier {
   return (started ??= isLocalStorageFree() ? createNativeContext() : createStampedContext());
 }

@@ -1,6 +1,7 @@
 // Where a resource was opened. A stack is captured at once, which is cheap, and read only if there is a suspect.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { context } from './context.js';
 
 /** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
 const STACK_DEPTH = 60;
@@ -43,7 +44,7 @@ function callSitesOf(error: Error): NodeJS.CallSite[] {
 export class Origin {
   #frames: readonly Frame[] | undefined;
 
-  private constructor(private readonly trace?: Error) {}
+  private constructor(private readonly source?: Error | (() => Origin)) {}
 
   static readonly UNKNOWN = new Origin();
 
@@ -52,12 +53,21 @@ export class Origin {
     Error.stackTraceLimit = STACK_DEPTH;
     const trace = new Error();
     Error.stackTraceLimit = limit;
-    return new Origin(trace);
+    const own = new Origin(trace);
+    const call = context.libraryCall();
+    return call ? new Origin(() => (own.userFrames.length > 0 ? own : call)) : own;
+  }
+
+  /** Choosing between stacks means reading them, so that waits until there is a suspect too. */
+  static chosenLater(choose: () => Origin): Origin {
+    return new Origin(choose);
   }
 
   /** Innermost first. */
   get frames(): readonly Frame[] {
-    return (this.#frames ??= this.trace ? callSitesOf(this.trace).flatMap((site) => toFrame(site) ?? []) : []);
+    const { source } = this;
+    if (typeof source === 'function') return (this.#frames ??= source().frames);
+    return (this.#frames ??= source ? callSitesOf(source).flatMap((site) => toFrame(site) ?? []) : []);
   }
 
   get userFrames(): Frame[] {

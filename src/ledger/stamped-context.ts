@@ -2,10 +2,9 @@
 import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
 import { nextTick } from '../unmocked.js';
-import type { Context } from './context.js';
+import type { Carried, Carrier } from './context.js';
 import { onAnyInit, onFollowedPromise } from './hooks.js';
 import { onlyRunningTest } from './running-tests.js';
-import type { Scope } from './scope.js';
 
 const NOT_ENTERED = -1;
 /** So many promises in a row from one test, with no other resource between them, are a computation. */
@@ -19,38 +18,38 @@ class Target {
 
 /** Adds a private field to any object: faster than a WeakMap, and invisible to `toEqual` and `inspect`. */
 class Stamp extends Target {
-  #scope: Scope | undefined;
+  #scope: Carried;
 
-  static read(target: object, ifUnstamped: Scope | undefined): Scope | undefined {
+  static read(target: object, ifUnstamped: Carried): Carried {
     return #scope in target ? target.#scope : ifUnstamped;
   }
 
-  static write(target: object, scope: Scope | undefined): void {
+  static write(target: object, scope: Carried): void {
     if (#scope in target) target.#scope = scope;
     else new Stamp(target).#scope = scope;
   }
 }
 
-export function createStampedContext(): Context {
+export function createStampedContext(): Carrier {
   // The scope that was entered holds for as long as the callback with this async id is the one running.
-  let entered: Scope | undefined;
+  let entered: Carried;
   let enteredAt = NOT_ENTERED;
   // The test whose promises have gone unstamped, and whether they still do.
-  let bursting: Scope | undefined;
+  let bursting: Carried;
   let isPaused = false;
-  let lastStamped: Scope | undefined;
+  let lastStamped: Carried;
   let streak = 0;
   // Where another party has Node follow promises, riding along is cheaper than a second set of promise hooks.
   let isRidingAlong = false;
   let canRideAlong = false;
   let stopHooks: (() => void) | undefined;
 
-  function get(): Scope | undefined {
+  function get(): Carried {
     if (isPaused) return bursting;
     return executionAsyncId() === enteredAt ? entered : Stamp.read(executionAsyncResource(), bursting);
   }
 
-  function setEntered(scope: Scope | undefined): void {
+  function setEntered(scope: Carried): void {
     entered = scope;
     enteredAt = executionAsyncId();
   }
@@ -70,7 +69,7 @@ export function createStampedContext(): Context {
   }
 
   /** Promise hooks double the cost of `await`, so a burst goes unfollowed until the microtask queue has drained. */
-  function pause(test: Scope): void {
+  function pause(test: Carried): void {
     bursting = test;
     isPaused = true;
     setHooks(false);
@@ -85,7 +84,7 @@ export function createStampedContext(): Context {
     setHooks(!isRidingAlong);
   }
 
-  function enter(scope: Scope | undefined): void {
+  function enter(scope: Carried): void {
     resume();
     setEntered(scope);
   }

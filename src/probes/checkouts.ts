@@ -1,5 +1,10 @@
 // What the pools of all drivers have in common: a wait for a connection, and then the loan of one.
+import { context } from '../ledger/context.js';
+import { Origin } from '../ledger/origin.js';
+import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
+import { NOBODY } from '../ledger/scope.js';
+import { driverViews, lenders, loans, type Loan } from './connections.js';
 import type { Watch } from './watch.js';
 
 export interface PoolCounts {
@@ -15,34 +20,142 @@ export interface PoolCounts {
 export const describeCounts = ({ total, idle, waiting }: PoolCounts): string =>
   `(pool: ${total} total, ${idle} idle, ${waiting} waiting)`;
 
-/** How one driver's pool lends. */
-export interface Lending<Connection> {
-  /** Such as `pg client`. */
-  noun: string;
-  fix: string;
-  count(): PoolCounts;
-  isBusy(connection: Connection): boolean;
+/** A connection of a driver with no probe may be at work for all that can be seen. */
+export const isConnectionBusy = (connection: object): boolean => driverViews.get(connection)?.isBusy() ?? true;
+
+/** How one kind of pool behaves. */
+export interface PoolType<Pool, Connection> {
+  /** Such as `pg pool`, and `pg client`. */
+  names: { pool: string; connection: string };
+  fixes: { pool: string; connection: string };
+  count(pool: Pool): PoolCounts;
+  /** `dormant` when it does not hold the process open. */
+  status(pool: Pool): Status;
+  end(pool: Pool): unknown;
   /** Closes the connection and frees its place in the pool. */
-  discard(connection: Connection): void;
+  discard(pool: Pool, connection: Connection): unknown;
+  /** Hands back a connection that was granted to a wait that has been taken back. */
+  giveBack(pool: Pool, connection: Connection): void;
+  /** Ending the pool ends its loans, rather than waiting for them. */
+  endsItsLoans?: boolean;
+  /** Whether the packages in the stack are only a wrapper through which the user asked for a connection. */
+  isOwnCheckout?(origin: Origin): boolean;
 }
 
-export class Checkout<Connection> implements Resource {
+/** These layers make the driver's pool themselves, so the user has no pool to end. */
+const LAYER_FIXES = new Map([
+  ['@prisma/adapter-pg', 'Call await prisma.$disconnect().'],
+  ['typeorm', 'Call await dataSource.destroy().'],
+  ['drizzle-orm', 'Call await db.$client.end().'],
+]);
+
+const poolEntries = new WeakMap<object, Entry>();
+const poolsThatConnected = new WeakSet<object>();
+const poolsByCheckout = new WeakMap<Entry, object>();
+
+export const poolOfCheckout = (entry: Entry): object | undefined => poolsByCheckout.get(entry);
+
+export function openPool<Pool extends object>(watch: Watch, type: PoolType<Pool, never>, pool: Pool): void {
+  const origin = Origin.capture();
+  const layerFix = (): string | undefined => origin.packages.map((name) => LAYER_FIXES.get(name)).find(Boolean);
+  const resource: Resource = {
+    kind: 'pool',
+    status() {
+      const status = type.status(pool);
+      // A pool that never connected holds nothing.
+      return status === 'closed' || poolsThatConnected.has(pool) ? status : 'dormant';
+    },
+    describe: () => ({
+      description: `${type.names.pool}, never ended ${describeCounts(type.count(pool))}`,
+      fix: layerFix() ?? type.fixes.pool,
+    }),
+    release: () => type.end(pool),
+  };
+  const entry = watch.open(resource, origin);
+  if (entry) poolEntries.set(pool, entry);
+}
+
+/** What a borrower's promise becomes once its wait is taken back. Rejecting it would be an unhandled rejection. */
+export const never = (): Promise<never> => new Promise(() => {});
+
+/** What a pool opens for itself is its own to close, and is not worth a stack. */
+export const asPoolsOwn = <T>(work: () => T): T => context.run(NOBODY, work);
+
+export class Checkout<Pool extends object, Connection extends object> implements Resource, Loan {
   readonly kind = 'checkout';
-  connection: Connection | undefined;
+  readonly origin: Origin;
   /** Released, or refused. */
   isOver = false;
   /** From then on the borrower hears nothing more, and its own release does nothing. */
   isTakenBack = false;
+  #connection: Connection | undefined;
 
   constructor(
-    private readonly lending: Lending<Connection>,
-    readonly lender: Entry | undefined,
-  ) {}
+    private readonly watch: Watch,
+    private readonly type: PoolType<Pool, Connection>,
+    private readonly pool: Pool,
+    /** Called when it is granted, before the borrower hears. */
+    private readonly onGrant?: (connection: Connection) => void,
+  ) {
+    this.origin = currentOwner() ? Origin.capture() : Origin.UNKNOWN;
+    const entry = watch.open(this, this.origin);
+    if (entry) poolsByCheckout.set(entry, pool);
+  }
+
+  get lender(): Entry | undefined {
+    return poolEntries.get(this.pool);
+  }
+
+  get isImplicit(): boolean {
+    return this.origin.packages.length > 0 && !this.type.isOwnCheckout?.(this.origin);
+  }
+
+  /** Stands in for the borrower's callback. The pool calls it from whoever released, but the work is the borrower's. */
+  aroundCallback(callback: (...results: unknown[]) => unknown): (...results: unknown[]) => unknown {
+    const borrower = context.get();
+    return (...results) =>
+      this.#answer(results[0] ? undefined : (results[1] as Connection))
+        ? context.run(borrower, () => callback(...results))
+        : undefined;
+  }
+
+  /** Stands in for the borrower's promise. */
+  aroundPromise(promise: Promise<Connection>): Promise<Connection> {
+    return promise.then(
+      (connection) => (this.#answer(connection) ? connection : never()),
+      (error: unknown) => {
+        if (this.#answer(undefined)) throw error;
+        return never();
+      },
+    );
+  }
+
+  /** Returns whether the borrower is to hear the pool's answer. */
+  #answer(connection: Connection | undefined): boolean {
+    const isWanted = !this.isTakenBack;
+    if (connection) this.watch.attempt(() => this.#grant(connection), undefined);
+    else this.isOver = true;
+    return isWanted;
+  }
+
+  #grant(connection: Connection): void {
+    poolsThatConnected.add(this.pool);
+    if (this.isTakenBack) return asPoolsOwn(() => this.type.giveBack(this.pool, connection));
+    endLoanOf(connection);
+    this.#connection = connection;
+    loans.set(connection, this);
+    if (this.lender) lenders.set(connection, this.lender);
+    this.onGrant?.(connection);
+  }
 
   status(): Status {
     if (this.isOver || this.isTakenBack) return 'closed';
-    const isBusy = this.connection ? this.lending.isBusy(this.connection) : this.lending.count().isBusy;
-    return isBusy ? 'busy' : 'idle';
+    if (this.type.endsItsLoans && this.type.status(this.pool) === 'closed') return 'closed';
+    const connection = this.#connection;
+    if (!connection) return this.type.count(this.pool).isBusy ? 'busy' : 'idle';
+    // The user asked a layer for a transaction, and that is what gets reported.
+    if (driverViews.get(connection)?.isInTransaction() && this.isImplicit) return 'dormant';
+    return isConnectionBusy(connection) ? 'busy' : 'idle';
   }
 
   tenure(): Tenure {
@@ -50,31 +163,26 @@ export class Checkout<Connection> implements Resource {
   }
 
   describe(): Description {
-    const { noun, fix } = this.lending;
-    const counts = describeCounts(this.lending.count());
-    return this.connection
-      ? { description: `${noun}, checked out and not released ${counts}`, fix }
+    const { names, fixes } = this.type;
+    const counts = describeCounts(this.type.count(this.pool));
+    return this.#connection
+      ? { description: `${names.connection}, checked out and not released ${counts}`, fix: fixes.connection }
       : {
-          description: `checkout still waiting for a ${noun} ${counts}`,
+          description: `checkout still waiting for a ${names.connection} ${counts}`,
           fix: 'Await it, and release what it is waiting behind.',
         };
   }
 
-  release(): void {
+  release(): unknown {
+    if (this.isTakenBack) return undefined;
     this.isTakenBack = true;
-    if (this.connection) this.lending.discard(this.connection);
+    if (!this.#connection) return undefined;
+    driverViews.get(this.#connection)?.silence();
+    return this.type.discard(this.pool, this.#connection);
   }
 }
 
-const poolsByCheckout = new WeakMap<Entry, object>();
-
-export function openCheckout(watch: Watch, pool: object, checkout: Resource): Entry | undefined {
-  const entry = watch.open(checkout);
-  if (entry) poolsByCheckout.set(entry, pool);
-  return entry;
+export function endLoanOf(connection: unknown): void {
+  const loan = loans.get(connection as object);
+  if (loan) loan.isOver = true;
 }
-
-export const poolOfCheckout = (entry: Entry): object | undefined => poolsByCheckout.get(entry);
-
-/** What a borrower's promise becomes once its wait is taken back. Rejecting it would be an unhandled rejection. */
-export const never = (): Promise<never> => new Promise(() => {});

@@ -6,6 +6,10 @@ import { postgresJsProbes } from './postgres-js/index.js';
 import { descriptors } from './descriptors.js';
 import { fetch } from './fetch.js';
 import { http } from './http.js';
+import { countLayerPool, layerPools } from './layer-pools.js';
+import { countMysqlPool } from './mysql/driver.js';
+import { mysql } from './mysql/index.js';
+import { tracked } from './tracked.js';
 import { modules } from './modules.js';
 import { nativeDescriptors } from './native-descriptors.js';
 import { countPgPool } from './pg/driver.js';
@@ -33,7 +37,10 @@ export const PROBES: readonly Probe[] = [
   descriptors,
   nativeDescriptors,
   modules,
+  tracked,
   pg,
+  mysql,
+  layerPools,
   ...redisProbes,
   ...clientProbes,
   ...containerProbes,
@@ -41,4 +48,5 @@ export const PROBES: readonly Probe[] = [
 ];
 
 /** Undefined when no probe knows the object as a pool. */
-export const countPool = (pool: object): PoolCounts | undefined => countPgPool(pool);
+export const countPool = (pool: object): PoolCounts | undefined =>
+  countPgPool(pool) ?? countMysqlPool(pool) ?? countLayerPool(pool);

@@ -18,8 +18,8 @@ export interface Statement {
 export interface PostgresConnection extends Connection {
   /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
   hasRows(sql: string): Promise<boolean>;
-  /** Frees a connection that a layer took from its pool for the transaction. Returns whether it did. */
-  discardLoan?(): boolean;
+  /** Frees a connection that a layer took from its pool for the transaction. Falsy when there is none. */
+  discardLoan?(): unknown;
 }
 
 const STATEFUL = /\b(begin|start\s+transaction|listen|unlisten|declare|close|discard)\b|_advisory_/i;

@@ -7,6 +7,7 @@ import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
+import type { Realm } from '../preferences.js';
 import { warn } from '../unmocked.js';
 import { onEmitterClass, type EmitterClass } from './emitters.js';
 import { onModule } from './modules.js';
@@ -21,6 +22,9 @@ type Method = (...args: unknown[]) => unknown;
 type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
 
 const sweepers: ((owner: Scope | undefined) => void)[] = [];
+
+const realmListeners: ((realm: Realm) => void)[] = [];
+const realms = new WeakSet<Realm>();
 
 export class Watch {
   #isDown = false;
@@ -83,6 +87,11 @@ export class Watch {
   /** Hands over the exports of each CommonJS module whose path, written with `/`, matches. Under Jest, once per file. */
   onModule<Exports>(pattern: RegExp, listener: (exports: Exports, file: string) => void): void {
     onModule(pattern, this.guard(listener));
+  }
+
+  /** Calls the listener once with each global object that tests run in. */
+  onRealm(listener: (realm: Realm) => void): void {
+    realmListeners.push(this.guard(listener));
   }
 
   /** For resources that are found by looking. The listener opens what is new against the owner, if there is one. */
@@ -192,4 +201,10 @@ export function install(probes: readonly Probe[]): void {
 /** Lets the probes that find resources by looking give what is new to the owner. */
 export function sweep(owner: Scope | undefined): void {
   for (const sweeper of sweepers) sweeper(owner);
+}
+
+export function announceRealm(realm: Realm): void {
+  if (realms.has(realm)) return;
+  realms.add(realm);
+  for (const listener of realmListeners) listener(realm);
 }

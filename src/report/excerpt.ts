@@ -10,11 +10,22 @@ const SIGN_OF_SECRET =
   /:\/\/\S*@|[?&][\w.[\]-]+=|passw|passphrase|\bpass\b|pwd|secret|token|authorization|bearer|credential|cookie|api.?key/i;
 /** A password in a URL, or a literal that is assigned to a name that goes with secrets. */
 const SPELLED_SECRET =
-  /:\/\/[^\s/]*:[^\s/$][^\s/]*@|(passw|passphrase|pwd|secret|token|api.?key)\w*(['"]?\s*[:=]\s*['"`]|=\w)|bearer \w/i;
+  /:\/\/[^\s/]*:[^\s/$][^\s/]*@|(passw|passphrase|pwd|secret|token|api.?key)\w*(['"]?\s*[:=]\s*['"`]|=\w)|bearer \w|with(Environment|Password)\(/i;
 /** How many lines a runner's code frame shows on either side. */
 const FRAME_REACH = 3;
 /** A child's arguments and a driver's values can be secrets, whatever they look like. */
-const KINDS_WITH_VALUES: ReadonlySet<Kind> = new Set(['process', 'worker', 'pool', 'client', 'checkout']);
+const KINDS_WITH_VALUES: ReadonlySet<Kind> = new Set([
+  'process',
+  'worker',
+  'pool',
+  'client',
+  'checkout',
+  'transaction',
+  'lock',
+  'subscription',
+  'cursor',
+  'container',
+]);
 
 /** Blanks every string, and drops any comment, in a line of source that might spell out a secret. */
 export function redactSource(source: string, kind: Kind): string {

@@ -14,10 +14,15 @@ interface Group {
   trail: Location[];
 }
 
+/** The outermost library: the one that the user called, rather than a dependency of it. */
+const libraryOf = (origin: Origin): string | undefined => origin.packages.findLast((name) => !isRunnerPackage(name));
+
 /** The user's frames or, when a library acted with none of them on the stack, the library's own line. */
 function framesToBlame(origin: Origin): Frame[] {
   const { userFrames } = origin;
-  return userFrames.length > 0 ? userFrames : origin.frames.filter(({ source }) => source === 'package').slice(0, 1);
+  if (userFrames.length > 0) return userFrames;
+  const library = libraryOf(origin);
+  return library ? origin.frames.filter((frame) => frame.package === library).slice(0, 1) : [];
 }
 
 /** Control characters in a path or a name must not reach a terminal. */
@@ -26,9 +31,7 @@ const printable = (text: string): string =>
 
 function startGroup({ kind, description, fix, origin }: Finding, frames: Frame[]): Group {
   const trail = frames.slice(0, 1 + MOST_CALLERS_SHOWN).map(locate);
-  const libraries = origin.packages.filter((name) => !isRunnerPackage(name));
-  // The one that the user called, rather than a dependency of it.
-  const library = origin.userFrames.length > 0 ? libraries.at(-1) : libraries[0];
+  const library = libraryOf(origin);
   const leak: Leak = { kind, description: printable(description), fix, count: 0 };
   if (trail[0]) leak.location = displayLocation(trail[0]);
   if (library) leak.library = library;

@@ -60,7 +60,7 @@ export async function checkCallback<T>(
   work: () => T,
   loadedModules: NodeJS.Dict<NodeJS.Module>,
 ): Promise<{ value: Awaited<T>; findings: Finding[] }> {
-  startWatching();
+  startWatching(realm);
   if (!runningFile(realm)) {
     recogniseLoadedClasses(loadedModules);
     announceLoaded(loadedModules);

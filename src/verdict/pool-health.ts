@@ -16,10 +16,14 @@ const isAtRest = ({ total, idle, waiting }: PoolCounts): boolean => idle === tot
 /** No findings if every connection is back and nobody waits, whoever took them. */
 export async function checkPool(realm: Realm, pool: unknown): Promise<Finding[]> {
   const count = (): PoolCounts => {
-    const counts = typeof pool === 'object' && pool !== null ? countPool(pool) : undefined;
+    const counts = Object(pool) === pool ? countPool(pool as object) : undefined;
     if (counts) return counts;
     // The argument is not shown, since a pool's options hold its password.
-    throw invalid("expectPoolHealthy()'s argument", pool === null ? null : typeof pool, 'a pg.Pool');
+    throw invalid(
+      "expectPoolHealthy()'s argument",
+      pool === null ? null : typeof pool,
+      'a pg.Pool, a mysql2 pool, or a Knex or Sequelize instance',
+    );
   };
   if (!isAtRest(count()))
     await waitUntil(

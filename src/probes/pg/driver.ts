@@ -13,6 +13,18 @@ export interface PgClient {
   end(callback: () => void): void;
 }
 
+export interface PgCursor {
+  state: string;
+  close(callback: (error: unknown) => void): void;
+}
+
+export interface PgQuery {
+  text?: unknown;
+  values?: unknown[];
+  cursor?: PgCursor;
+  emit: unknown;
+}
+
 export interface PgPool {
   totalCount: number;
   idleCount: number;
@@ -31,10 +43,33 @@ export const isClientClass = (prototype: object): boolean =>
 
 export const clientsOf = (pool: PgPool): PgClient[] => (pool as unknown as { _clients: PgClient[] })._clients;
 
-export const isEnding = (client: PgClient): boolean => (client as unknown as { _ending: boolean })._ending;
+/** Ended, or lost. */
+export const isOver = (client: PgClient): boolean =>
+  (client as unknown as { _ending: boolean })._ending || client.connection.stream.destroyed;
 
-/** Connecting, or running a query. A native client does not say, and is taken to be idle. */
-export const isAtWork = (client: PgClient): boolean => 'connection' in client && client.readyForQuery !== true;
+/** Newer versions hide the field, and warn when its old name is read. */
+export function activeQueryOf(client: PgClient): PgQuery | undefined {
+  const fields = client as { _activeQuery?: PgQuery | null; activeQuery?: PgQuery | null };
+  return ('_activeQuery' in fields ? fields._activeQuery : fields.activeQuery) ?? undefined;
+}
+
+/** The cursor of pg-cursor, or the one inside a pg-query-stream. */
+export function cursorOf(query: PgQuery): PgCursor | undefined {
+  const candidate = query.cursor ?? query;
+  return hasMethods(candidate, 'handlePortalSuspended', 'read', 'close') ? (candidate as PgCursor) : undefined;
+}
+
+export function firstValueOf(query: PgQuery): unknown {
+  const rows = (query as { _result?: { rows: object[] } })._result?.rows ?? [];
+  const values = rows.length === 1 ? Object.values(rows[0]!) : [];
+  return values.length === 1 ? values[0] : undefined;
+}
+
+/** Connecting, or running a query. A cursor that waits to be read is not at work. */
+export function isAtWork(client: PgClient): boolean {
+  const query = activeQueryOf(client);
+  return client.readyForQuery !== true && (!query || cursorOf(query)?.state !== 'idle');
+}
 
 /** Closing a client fails its queries, and a rejection that nobody awaits fails the whole run. */
 export function silence(client: PgClient): void {

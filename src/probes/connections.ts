@@ -1,0 +1,48 @@
+// Joins what a pool knows of a connection with what its driver knows, since the pool may be a layer's own.
+import { Origin } from '../ledger/origin.js';
+import { currentOwner } from '../ledger/ownership.js';
+import type { Entry } from '../ledger/resource.js';
+import type { Call } from './holdings.js';
+
+export interface DriverView {
+  isBusy(): boolean;
+  isInTransaction(): boolean;
+  /** Keeps its closing from failing the queries that are in flight. */
+  silence(): void;
+}
+
+export interface Loan {
+  readonly origin: Origin;
+  /** Taken by a library, such as an ORM or the pool's own query(), rather than by the user's code. */
+  readonly isImplicit: boolean;
+  isOver: boolean;
+  release(): unknown;
+}
+
+export const driverViews = new WeakMap<object, DriverView>();
+/** The entry of each connection's pool, or of the connection itself when it has none. */
+export const lenders = new WeakMap<object, Entry>();
+/** The latest loan of each pooled connection. */
+export const loans = new WeakMap<object, Loan>();
+
+const implicitLoanOf = (connection: object): Loan | undefined => {
+  const loan = loans.get(connection);
+  return loan && !loan.isOver && loan.isImplicit ? loan : undefined;
+};
+
+/** A statement that a pool or a layer sends for the user has the user's line only in the stack of its checkout. */
+export function captureCallOn(connection: object): Call {
+  const owner = currentOwner();
+  if (!owner) return { owner, origin: Origin.UNKNOWN };
+  const own = Origin.capture();
+  const loan = loans.get(connection);
+  // A pool calls a waiter back from within somebody else's release(), whose line is then on the stack.
+  const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.includes('pg-pool');
+  return { owner, origin: loan && !loan.isOver ? Origin.chosenLater(() => (isOwnLine() ? own : loan.origin)) : own };
+}
+
+/** A layer's transaction and the checkout beneath it are one leak, and are taken back as one. */
+export function discardImplicitLoan(connection: object): Promise<unknown> | undefined {
+  const loan = implicitLoanOf(connection);
+  return loan && Promise.resolve(loan.release());
+}

@@ -1,0 +1,107 @@
+import type { Resource } from '../../ledger/resource.js';
+import { formatAddress } from '../../report/units.js';
+import { asPoolsOwn, Checkout, endLoanOf, openPool, type PoolType } from '../checkouts.js';
+import { driverViews, lenders } from '../connections.js';
+import { oncePerDefiner } from '../emitters.js';
+import { answerFor } from '../parts.js';
+import { socketStatus } from '../sockets.js';
+import type { Probe, Watch } from '../watch.js';
+import {
+  closeQuietly,
+  countMysqlPool,
+  isAtWork,
+  isConnectionClass,
+  isOver,
+  isPoolClass,
+  isPoolClosed,
+  isPooled,
+  silence,
+} from './driver.js';
+import type { Command, MysqlConnection, MysqlPool } from './driver.js';
+import { MysqlSession } from './session.js';
+
+const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
+  names: { pool: 'mysql2 pool', connection: 'mysql2 connection' },
+  fixes: { pool: 'Call await pool.end().', connection: 'Call connection.release() in a finally block.' },
+  count: (pool) => countMysqlPool(pool)!,
+  status: (pool) => (isPoolClosed(pool) ? 'closed' : 'idle'),
+  end: (pool) => pool.end(() => {}),
+  discard: (_pool, connection) => closeQuietly(connection),
+  giveBack: (_pool, connection) => connection.release!(),
+  endsItsLoans: true,
+  isOwnCheckout: ({ innerFrames }) =>
+    innerFrames.every((frame) => frame.source === 'node' || frame.package === 'mysql2'),
+};
+
+function connectionResource(connection: MysqlConnection): Resource {
+  return {
+    kind: 'client',
+    status: () => (isOver(connection) ? 'closed' : socketStatus(connection.stream)),
+    describe() {
+      const { host, port, socketPath } = connection.config;
+      return {
+        description: `mysql2 connection to ${socketPath ?? formatAddress(host, port)}, never ended`,
+        fix: 'Call await connection.end().',
+      };
+    },
+    release: () => closeQuietly(connection),
+  };
+}
+
+function watchPools(watch: Watch): void {
+  watch.onEmitterClass<MysqlPool>({
+    matches: isPoolClass,
+    instrument: oncePerDefiner('_removeIdleTimeoutConnections', (prototype) => {
+      answerFor(watch, 'mysql2');
+      // The pool asks again with a waiter's callback when a connection is lost.
+      const followed = new WeakSet<object>();
+      watch.around<MysqlPool>(prototype, 'getConnection', (proceed, pool, args) => {
+        const [callback] = args;
+        if (typeof callback !== 'function' || followed.has(callback)) return proceed();
+        args[0] = new Checkout(watch, MYSQL_POOL, pool).aroundCallback(callback as () => unknown);
+        followed.add(args[0] as object);
+        return proceed();
+      });
+      watch.around(prototype, 'releaseConnection', (proceed, _pool, [connection]) => {
+        endLoanOf(connection);
+        return asPoolsOwn(proceed);
+      });
+    }),
+    constructed: (pool) => openPool(watch, MYSQL_POOL, pool),
+  });
+}
+
+function watchConnections(watch: Watch): void {
+  const sessions = new WeakMap<MysqlConnection, MysqlSession>();
+  const sessionOf = (connection: MysqlConnection): MysqlSession => {
+    if (!sessions.has(connection)) sessions.set(connection, new MysqlSession(watch, connection));
+    return sessions.get(connection)!;
+  };
+
+  watch.onEmitterClass<MysqlConnection>({
+    matches: isConnectionClass,
+    instrument: oncePerDefiner('addCommand', (prototype) => {
+      answerFor(watch, 'mysql2');
+      watch.after<MysqlConnection>(prototype, 'addCommand', (connection, [command]) =>
+        sessionOf(connection).noteCommand(command as Command),
+      );
+    }),
+    constructed(connection) {
+      driverViews.set(connection, {
+        isBusy: () => isAtWork(connection),
+        isInTransaction: () => sessionOf(connection).isInTransaction,
+        silence: () => silence(connection),
+      });
+      const entry = isPooled(connection) ? undefined : watch.open(connectionResource(connection));
+      if (entry) lenders.set(connection, entry);
+    },
+  });
+}
+
+export const mysql: Probe = {
+  name: 'mysql2',
+  install(watch) {
+    watchPools(watch);
+    watchConnections(watch);
+  },
+};
