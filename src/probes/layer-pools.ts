@@ -10,6 +10,7 @@ import {
   type PoolCounts,
   type PoolType,
 } from './checkouts.js';
+import { hasMethods, oncePerDefiner } from './emitters.js';
 import type { Probe, Watch } from './watch.js';
 
 interface Held {
@@ -123,6 +124,20 @@ function instrument<Pool extends object>(
   }
 }
 
+/** Knex begins a transaction in a chain of promises that no stack leads out of, so the user's call is carried along. */
+function followKnexTransactions(watch: Watch): void {
+  const calls = new WeakMap<object, Origin>();
+  watch.onEmitterClass({
+    matches: (prototype) => hasMethods(prototype, '_evaluateContainer', 'savepoint'),
+    instrument: oncePerDefiner('_evaluateContainer', (prototype) =>
+      watch.around<object>(prototype, '_evaluateContainer', (proceed, transaction) =>
+        context.runLibraryCall(calls.get(transaction) ?? Origin.UNKNOWN, proceed),
+      ),
+    ),
+    constructed: (transaction) => calls.set(transaction, Origin.capture()),
+  });
+}
+
 export const layerPools: Probe = {
   name: 'Knex and Sequelize',
   install(watch) {
@@ -136,11 +151,7 @@ export const layerPools: Probe = {
         });
       }),
     );
-    // Knex begins a transaction in a chain of promises that no stack leads out of.
-    watch.onModule<{ prototype: object }>(/\/knex\/lib\/execution\/transaction\.js$/, ({ prototype }) => {
-      if (!('_evaluateContainer' in prototype)) return;
-      watch.around(prototype, '_evaluateContainer', (proceed) => context.runLibraryCall(Origin.capture(), proceed));
-    });
+    followKnexTransactions(watch);
     watch.onModule<PoolModule>(/\/sequelize-pool\/lib\/Pool\.js$/, (exports) =>
       instrument(watch, exports, SEQUELIZE_POOL, (acquired, checkout) =>
         checkout.aroundPromise(acquired as Promise<object>),

@@ -3,6 +3,7 @@ import { readFileSync } from '../unmocked.js';
 import type { Location } from './location.js';
 
 const LONGEST_EXCERPT = 140;
+const MINIFIED_LINE = 1000;
 /** With a closing quote or without, since a template can go on in the next line. */
 const STRING_LITERAL = /(["'`])((?:\\.|(?!\1).)*)(\1|$)/g;
 /** A credential in a URL, a query string, or a word that goes with secrets. */
@@ -44,13 +45,14 @@ function linesOf(file: string): string[] {
 
 export function excerptOf({ file, line }: Location, kind: Kind): string | undefined {
   const source = linesOf(file)[line - 1];
-  if (!source?.trim()) return undefined;
+  if (!source?.trim() || source.length > MINIFIED_LINE) return undefined;
   const text = redactSource(source, kind);
   return `> ${line} | ${text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text}`;
 }
 
-/** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret. */
+/** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret
+ * or at minified code. */
 export function isSafeToFrame({ file, line }: Location): boolean {
   const framed = linesOf(file).slice(Math.max(0, line - 1 - FRAME_REACH), line + FRAME_REACH);
-  return !framed.some((source) => SPELLED_SECRET.test(source));
+  return !framed.some((source) => source.length > MINIFIED_LINE || SPELLED_SECRET.test(source));
 }

@@ -23,7 +23,8 @@ import { pause } from './settle.js';
 /** Closing a resource can make its users open another. */
 const CLOSING_ROUNDS = 3;
 
-const isTimerPart = ({ resource }: Entry): boolean => resource.kind === 'timer' && resource.status() === 'dormant';
+const isPart = ({ resource }: Entry): boolean =>
+  (resource.kind === 'timer' || resource.kind === 'socket') && resource.status() === 'dormant';
 
 /** What a verdict needs from the runner, for a test or for the file. */
 export interface Subject {
@@ -65,7 +66,7 @@ export class FileRun {
   readonly #waiting = new Map<Scope, Scope[]>();
   /** Reported, and to be closed when the file ends. */
   #leftovers: Entry[] = [];
-  /** Timers that were excused as parts of something. Their clean-up does not run when that is closed quietly. */
+  /** Timers and sockets that were excused as parts of something. Their clean-up does not run when that is closed quietly. */
   readonly #parts: Entry[] = [];
   readonly #memory: RetainedMemory;
   #testsOverlapped = false;
@@ -248,7 +249,7 @@ export class FileRun {
     release(leaked.filter((entry) => entry.owner.hasEnded && isBorrowed(entry)));
     for (const entry of leaked) this.#leftovers.push(entry);
     if (this.#leftovers.length === 0) return;
-    for (const entry of entries) if (isTimerPart(entry)) this.#parts.push(entry);
+    for (const entry of entries) if (isPart(entry)) this.#parts.push(entry);
   }
 
   #report(culprit: Scope, findings: Finding[]): void {
