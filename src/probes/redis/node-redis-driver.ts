@@ -61,6 +61,9 @@ export function addressOf({ options }: NodeRedis): string {
 }
 
 let isClosingQuietly = false;
+const closedQuietly = new WeakSet<Closable>();
+
+export const wasClosedQuietly = (client: Closable): boolean => closedQuietly.has(constructedOf(client));
 
 /** Closing fails the pending commands, and a rejection that nobody awaits fails the whole run. */
 export const mustLeaveCommandsPending = (): boolean => isClosingQuietly;
@@ -68,6 +71,7 @@ export const mustLeaveCommandsPending = (): boolean => isClosingQuietly;
 export function closeQuietly(client: Closable): unknown {
   // A socket that was still connecting is out of reach until it says so, and then must not hold the process.
   constructedOf(client).emit = () => client.unref?.();
+  closedQuietly.add(constructedOf(client));
   if (!client.isOpen) return undefined;
   isClosingQuietly = true;
   try {

@@ -1,4 +1,5 @@
 import type { Description, Status } from '../../ledger/resource.js';
+import { never } from '../checkouts.js';
 import { oncePerDefiner } from '../emitters.js';
 import { answerFor } from '../parts.js';
 import type { Probe, Watch } from '../watch.js';
@@ -85,6 +86,13 @@ function watchLife(watch: Watch, prototype: object): void {
     activity.hasConnected = true;
     tracked.noteConnect();
   });
+  // A connect() that is still retrying rejects once its client is closed, by when another file may be running.
+  watch.around<Closable>(prototype, 'connect', (proceed, client) =>
+    (proceed() as Promise<unknown>).catch((error: unknown) => {
+      if (driver.wasClosedQuietly(client)) return never();
+      throw error;
+    }),
+  );
   after('ref', ({ activity }) => (activity.holdsProcess = true));
   after('unref', ({ activity }) => (activity.holdsProcess = false));
 }
