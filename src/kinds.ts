@@ -17,6 +17,10 @@ export const KINDS = [
   'cursor',
   'container',
   'tracked',
+  'listener',
+  'observer',
+  'global',
+  'temp',
   'heap',
 ] as const;
 

@@ -9,6 +9,8 @@ const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url)))
 const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 /** These only pass a call on: spies, the DOM's timers, and patches of `fs`. */
 const GO_BETWEENS = new Set(['jest-mock', '@vitest/spy', 'tinyspy', 'sinon', 'jsdom', 'happy-dom', 'graceful-fs']);
+const MODULE_LOADER =
+  /^node:internal\/modules\/|[\\/](jest-runtime|vite-node)[\\/]|[\\/]vite(st)?[\\/]dist[\\/].*module-(evaluator|runner)/;
 const VITEST_BUNDLED_SPY = /[\\/]vitest[\\/]dist[\\/]chunks[\\/]spy\./;
 
 export interface Frame {
@@ -83,6 +85,18 @@ export class Origin {
   /** The packages that the call went through. The first is the one that called Node. */
   get packages(): string[] {
     return this.innerFrames.flatMap((frame) => frame.package ?? []);
+  }
+
+  /** Whether a module was being evaluated. What a module sets up as it first loads is not the doing of the importer. */
+  get isLoadingModule(): boolean {
+    return this.frames.some(({ file }) => MODULE_LOADER.test(file));
+  }
+
+  /** Whether one of the packages that are left out of `frames` made the call itself. */
+  isRelayedBy(name: string): boolean {
+    const files = this.source instanceof Error ? callSitesOf(this.source).map((site) => site.getFileName() ?? '') : [];
+    const first = files.find((file) => !file.startsWith('node:') && !file.includes(OWN_DIRECTORY));
+    return PACKAGE_IN_PATH.exec(first ?? '')?.[1] === name;
   }
 
   /** Whether the call went through a module of Node's, such as `node:internal/worker`. */

@@ -14,8 +14,9 @@ export type Status = 'closed' | 'dormant' | 'idle' | 'busy';
  * - `opened`: may live until the last enclosing teardown.
  * - `borrowed`: taken from something that outlives the test. Due when the test ends, and then taken back.
  * - `brief`: would go off inside a later test. Due when the test ends.
+ * - `lingering`: a later test's `beforeEach` may clear it away. Due when the file ends.
  */
-export type Tenure = 'opened' | 'borrowed' | 'brief';
+export type Tenure = 'opened' | 'borrowed' | 'brief' | 'lingering';
 
 export interface Description {
   description: string;

@@ -10,6 +10,12 @@ import { countLayerPool, layerPools } from './layer-pools.js';
 import { countMysqlPool } from './mysql/driver.js';
 import { mysql } from './mysql/index.js';
 import { tracked } from './tracked.js';
+import { domProbes } from './dom/index.js';
+import { globals } from './globals.js';
+import { emitterListeners } from './listeners/emitters.js';
+import { eventTargetListeners } from './listeners/event-targets.js';
+import { rxjs } from './rxjs.js';
+import { tempProbes } from './temp/index.js';
 import { modules } from './modules.js';
 import { nativeDescriptors } from './native-descriptors.js';
 import { countPgPool } from './pg/driver.js';
@@ -38,6 +44,12 @@ export const PROBES: readonly Probe[] = [
   nativeDescriptors,
   modules,
   tracked,
+  emitterListeners,
+  eventTargetListeners,
+  ...domProbes,
+  rxjs,
+  globals,
+  ...tempProbes,
   pg,
   mysql,
   layerPools,

@@ -23,6 +23,7 @@ type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) =
 
 const sweepers: ((owner: Scope | undefined) => void)[] = [];
 
+const testListeners: (() => void)[] = [];
 const realmListeners: ((realm: Realm) => void)[] = [];
 const realms = new WeakSet<Realm>();
 
@@ -92,6 +93,11 @@ export class Watch {
   /** Calls the listener once with each global object that tests run in. */
   onRealm(listener: (realm: Realm) => void): void {
     realmListeners.push(this.guard(listener));
+  }
+
+  /** Calls the listener as each test begins, before its `beforeEach` hooks. It must take next to no time. */
+  onTestBegin(listener: () => void): void {
+    testListeners.push(this.guard(listener));
   }
 
   /** For resources that are found by looking. The listener opens what is new against the owner, if there is one. */
@@ -207,4 +213,8 @@ export function announceRealm(realm: Realm): void {
   if (realms.has(realm)) return;
   realms.add(realm);
   for (const listener of realmListeners) listener(realm);
+}
+
+export function announceTest(): void {
+  for (const listener of testListeners) listener();
 }

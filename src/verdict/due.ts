@@ -14,5 +14,13 @@ export function isBorrowed({ resource, owner }: Entry): boolean {
 /** A timer that is set after its test has ended is a link in a chain, which counts as an interval. */
 export const isBrief = ({ resource, isLate }: Entry): boolean => !isLate && resource.tenure?.() === 'brief';
 
-/** Whether the entry is due when its test ends, though a teardown is still to come. */
-export const cannotWaitForTeardown = (entry: Entry): boolean => isBorrowed(entry) || isBrief(entry);
+export const isLingering = ({ resource }: Entry): boolean => resource.tenure?.() === 'lingering';
+
+export function isDueWithTest(
+  entry: Entry,
+  { isTeardownToCome, strict }: { isTeardownToCome: boolean; strict: boolean },
+): boolean {
+  if (strict) return true;
+  if (isLingering(entry)) return false;
+  return !isTeardownToCome || isBorrowed(entry) || isBrief(entry);
+}

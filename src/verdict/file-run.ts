@@ -10,13 +10,13 @@ import { Scope } from '../ledger/scope.js';
 import { forgetExchanges } from '../ledger/shared-io.js';
 import { levelOf, type Settings } from '../options.js';
 import type { Preferences } from '../preferences.js';
-import { sweep } from '../probes/watch.js';
+import { announceTest, sweep } from '../probes/watch.js';
 import { toFinding, type Finding } from '../report/finding.js';
 import { toFailure } from '../report/message.js';
 import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
 import { withoutChains } from './chains.js';
-import { cannotWaitForTeardown, isBorrowed, lastTeardownAround } from './due.js';
+import { isBorrowed, isDueWithTest, isLingering, lastTeardownAround } from './due.js';
 import { entriesOf, findLeaked, forget, forgetClosed, releasable, release, releasesDone } from './judge.js';
 import { pause } from './settle.js';
 
@@ -108,6 +108,7 @@ export class FileRun {
       context.restart();
     }
     runningTests.add(test);
+    announceTest();
     return test;
   }
 
@@ -142,13 +143,13 @@ export class FileRun {
     this.#suiteCodeRan = true;
     const tests = this.#waiting.get(suite);
     this.#waiting.delete(suite);
-    if (tests) await this.#judgeOwners(() => tests);
+    if (tests) await this.#judgeLate(() => entriesOf(tests).filter((entry) => !isLingering(entry)));
   }
 
   async end(): Promise<void> {
     await nextTick();
     sweep(this.scope);
-    await this.#judgeOwners(() => this.#owners());
+    await this.#judgeLate(() => entriesOf(this.#owners()));
     await this.abandon();
   }
 
@@ -197,7 +198,8 @@ export class FileRun {
     test.hasEnded = true;
     const settings = this.#settings;
     const teardown = settings.strict ? undefined : lastTeardownAround(test);
-    const listDue = (): Entry[] => entriesOf([test]).filter((entry) => !teardown || cannotWaitForTeardown(entry));
+    const rule = { isTeardownToCome: teardown !== undefined, strict: settings.strict };
+    const listDue = (): Entry[] => entriesOf([test]).filter((entry) => isDueWithTest(entry, rule));
 
     let leaked = await findLeaked(listDue, settings);
     if (teardown) leaked = await withoutChains(leaked, test, settings.waits);
@@ -215,15 +217,15 @@ export class FileRun {
     return findings;
   }
 
-  async #judgeOwners(listOwners: () => Scope[]): Promise<void> {
-    const listDue = (): Entry[] => entriesOf(listOwners()).filter((entry) => this.#isAnsweredFor(entry));
+  async #judgeLate(listEntries: () => Entry[]): Promise<void> {
+    const listDue = (): Entry[] => listEntries().filter((entry) => this.#isAnsweredFor(entry));
     const findingsByCulprit = new Map<Scope, Finding[]>();
     for (const entry of await findLeaked(listDue, this.#settings)) {
       const culprit = entry.owner.test ?? this.scope;
       if (!findingsByCulprit.has(culprit)) findingsByCulprit.set(culprit, []);
       findingsByCulprit.get(culprit)!.push(toFinding(entry));
     }
-    this.#retire(entriesOf(listOwners()));
+    this.#retire(listEntries());
     for (const [culprit, findings] of findingsByCulprit) this.#report(culprit, findings);
   }
 

@@ -1,0 +1,3 @@
+import type { Probe } from '../watch.js';
+
+export const domProbes: readonly Probe[] = [];

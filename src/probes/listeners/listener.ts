@@ -1,0 +1,128 @@
+// One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
+import { Origin } from '../../ledger/origin.js';
+import type { Description, Resource, Status, Tenure } from '../../ledger/resource.js';
+import type { Scope } from '../../ledger/scope.js';
+import type { Watch } from '../watch.js';
+
+/** What differs between emitters and event targets. */
+export interface TargetType<Target extends object> {
+  count(target: Target, event: string | symbol, listener: object): number;
+  remove(target: Target, event: string | symbol, listener: object): void;
+  name(target: Target): string;
+  fix: string;
+  /** It will never emit again, or can no longer be reached. */
+  isDead(target: Target): boolean;
+  tenure?(target: Target): Tenure;
+}
+
+export interface Addition<Target extends object> {
+  type: TargetType<Target>;
+  target: Target;
+  event: string | symbol;
+  listener: object;
+}
+
+interface Record {
+  event: string | symbol;
+  /** Which copy of the function on this event it is, from 1. */
+  rank: number;
+  origin: Origin;
+}
+
+/** A stack holds the objects of its frames, so it lives only as long as both the target and the listener do. */
+const records = new WeakMap<object, WeakMap<object, Map<object, Record>>>();
+
+class Listener<Target extends object> implements Resource {
+  readonly kind = 'listener';
+  readonly #type: TargetType<Target>;
+  readonly #target: WeakRef<Target>;
+  readonly #listener: WeakRef<object>;
+
+  constructor({ type, target, listener }: Addition<Target>) {
+    this.#type = type;
+    this.#target = new WeakRef(target);
+    this.#listener = new WeakRef(listener);
+  }
+
+  #resolve(): (Record & { target: Target; listener: object }) | undefined {
+    const [target, listener] = [this.#target.deref(), this.#listener.deref()];
+    const record = target && listener && records.get(target)?.get(listener)?.get(this);
+    return record && { ...record, target, listener };
+  }
+
+  origin(): Origin {
+    return this.#resolve()?.origin ?? Origin.UNKNOWN;
+  }
+
+  status(): Status {
+    const found = this.#resolve();
+    if (!found) return 'closed';
+    const { target, listener, event, rank } = found;
+    if (this.#type.count(target, event, listener) >= rank) return this.#type.isDead(target) ? 'dormant' : 'idle';
+    records.get(target)!.get(listener)!.delete(this);
+    return 'closed';
+  }
+
+  tenure(): Tenure {
+    const target = this.#target.deref();
+    return (target && this.#type.tenure?.(target)) ?? 'opened';
+  }
+
+  describe(): Description {
+    const found = this.#resolve();
+    const description = found
+      ? `listener for '${String(found.event)}' on ${this.#type.name(found.target)}`
+      : 'listener';
+    return { description, fix: this.#type.fix };
+  }
+
+  release(): void {
+    const found = this.#resolve();
+    if (found) this.#type.remove(found.target, found.event, found.listener);
+  }
+}
+
+/** Called when the function has been added, and is now there `rank` times. */
+export function openListener<Target extends object>(
+  watch: Watch,
+  addition: Addition<Target>,
+  rank: number,
+  origin: Origin,
+  owner: Scope,
+): void {
+  const { target, listener, event } = addition;
+  const byListener = records.get(target) ?? new WeakMap<object, Map<object, Record>>();
+  records.set(target, byListener);
+  const copies = byListener.get(listener) ?? new Map<object, Record>();
+  byListener.set(listener, copies);
+  // A copy of this rank was removed since, and must not seem to be back.
+  for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
+
+  const resource = new Listener(addition);
+  copies.set(resource, { event, rank, origin });
+  watch.open(resource, weakOrigin(resource), owner);
+}
+
+/** Apart from `openListener`, so that the closure holds nothing else. */
+const weakOrigin = (resource: { origin(): Origin }): Origin => Origin.chosenLater(() => resource.origin());
+
+const firstsOfLibraries = new WeakMap<object, Map<string, WeakRef<object>>>();
+
+/**
+ * A library may install one listener for itself, for good. It leaks when the same line of it adds another to the same
+ * event while the first is still there.
+ */
+export function isRepeatOfLibrary<Target extends object>(
+  { type, target, event, listener }: Addition<Target>,
+  origin: Origin,
+  flavour = '',
+): boolean {
+  const { file, site } = origin.frames.find(({ source }) => source === 'package')!;
+  const key = `${file}:${site.getPosition()}:${String(event)}:${flavour}`;
+  const firsts = firstsOfLibraries.get(target) ?? new Map<string, WeakRef<object>>();
+  firstsOfLibraries.set(target, firsts);
+  const first = firsts.get(key)?.deref();
+  if (first && type.count(target, event, first) > (first === listener ? 1 : 0)) return origin.userFrames.length > 0;
+  firsts.set(key, new WeakRef(listener));
+  return false;
+}
