@@ -7,9 +7,14 @@ interface JsdomTarget {
 
 type HappyDomLists = Record<'capturing' | 'bubbling', Map<string, object[]>>;
 
-/** Each copy of jsdom or happy-dom has symbols of its own, so they are looked up on the object. */
+const knownSymbols = new Set<symbol>();
+
+/** Each copy of jsdom or happy-dom has symbols of its own. A window does not list its own, but shares its document's. */
 function ownSymbolField(object: object, name: string): unknown {
+  for (const known of knownSymbols)
+    if (known.description === name && known in object) return Reflect.get(object, known);
   const symbol = Object.getOwnPropertySymbols(object).find(({ description }) => description === name);
+  if (symbol) knownSymbols.add(symbol);
   return symbol && Reflect.get(object, symbol);
 }
 
@@ -24,5 +29,6 @@ export function listenersOf(target: object, event: string): object[] {
 /** Vitest copies the window's members to Node's global object, and says that this is the window. */
 export function realWindowOf(document: object): object {
   const jsdom = ownSymbolField(document, 'impl') as { _defaultView: object } | undefined;
+  ownSymbolField(document, 'listeners');
   return jsdom?._defaultView ?? (ownSymbolField(document, 'window') as object);
 }

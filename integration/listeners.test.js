@@ -1,0 +1,24 @@
+import { describeLabelled } from './support/labels.js';
+import { RUNNERS } from './support/project.js';
+
+const LIBRARY = {
+  'node_modules/listening-library/index.js': `
+    let isInstalled = false;
+    exports.installOnce = () => void (isInstalled ||= process.on('SIGHUP', () => {}));
+    exports.installEachTime = () => void process.on('SIGHUP', () => {});`,
+};
+
+const DOMS = {
+  vitest: [{ environment: 'jsdom' }, { environment: 'happy-dom' }],
+  jest: [{ testEnvironment: 'jsdom' }, { testEnvironment: '@happy-dom/jest-environment' }],
+};
+
+for (const runner of RUNNERS) {
+  describeLabelled(`the listeners corpus under ${runner}`, runner, ['corpus/listeners']);
+  describeLabelled(`listeners under ${runner}`, runner, ['cases/listeners'], { files: LIBRARY });
+  for (const config of DOMS[runner]) {
+    describeLabelled(`listeners under ${runner} with ${Object.values(config)}`, runner, ['cases/listeners-dom'], {
+      config,
+    });
+  }
+}
