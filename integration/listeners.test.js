@@ -2,6 +2,7 @@ import { describeLabelled } from './support/labels.js';
 import { RUNNERS } from './support/project.js';
 
 const LIBRARY = {
+  'node_modules/listening-library/package.json': '{ "name": "listening-library", "main": "index.js" }',
   'node_modules/listening-library/index.js': `
     let isInstalled = false;
     exports.installOnce = () => void (isInstalled ||= process.on('SIGHUP', () => {}));

@@ -11,6 +11,7 @@ const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const GO_BETWEENS = new Set(['jest-mock', '@vitest/spy', 'tinyspy', 'sinon', 'jsdom', 'happy-dom', 'graceful-fs']);
 const MODULE_LOADER =
   /^node:internal\/modules\/|[\\/](jest-runtime|vite-node)[\\/]|[\\/]vite(st)?[\\/]dist[\\/].*module-(evaluator|runner)/;
+const DOM_PACKAGE = /[\\/]node_modules[\\/](jsdom|happy-dom)[\\/]/;
 const VITEST_BUNDLED_SPY = /[\\/]vitest[\\/]dist[\\/]chunks[\\/]spy\./;
 
 export interface Frame {
@@ -92,11 +93,13 @@ export class Origin {
     return this.frames.some(({ file }) => MODULE_LOADER.test(file));
   }
 
-  /** Whether one of the packages that are left out of `frames` made the call itself. */
-  isRelayedBy(name: string): boolean {
-    const files = this.source instanceof Error ? callSitesOf(this.source).map((site) => site.getFileName() ?? '') : [];
-    const first = files.find((file) => !file.startsWith('node:') && !file.includes(OWN_DIRECTORY));
-    return PACKAGE_IN_PATH.exec(first ?? '')?.[1] === name;
+  /** Whether jsdom or happy-dom, which are left out of `frames`, stand between the resource and the user's line. */
+  get passesThroughDom(): boolean {
+    const { source } = this;
+    if (typeof source === 'function') return source().passesThroughDom;
+    const sites = source ? callSitesOf(source) : [];
+    const end = sites.indexOf(this.userFrames[0]?.site as NodeJS.CallSite);
+    return sites.slice(0, end === -1 ? undefined : end).some((site) => DOM_PACKAGE.test(site.getFileName() ?? ''));
   }
 
   /** Whether the call went through a module of Node's, such as `node:internal/worker`. */

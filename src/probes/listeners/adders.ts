@@ -3,7 +3,7 @@ import { Origin } from '../../ledger/origin.js';
 import { isOpenedByRunner } from '../../verdict/excuses.js';
 import { isPartOfClient } from '../parts.js';
 
-/** `internal` is Node, the runner or a driver, for its own use. */
+/** `internal` is Node, the DOM, the runner or a driver, for its own use. */
 export type Adder = 'user' | 'library' | 'internal';
 
 /** These add a listener only when asked to, on the caller's behalf. */
@@ -17,9 +17,9 @@ function adderOf(origin: Origin): Adder {
   const frames = origin.innerFrames;
   const isPiping = frames.some(({ site, source }) => source === 'node' && site.getFunctionName()?.endsWith(PIPING));
   const first = frames.find((frame) => !ON_BEHALF.test(frame.package ?? frame.file));
-  if (isPiping || first?.source === 'node' || first?.package === 'undici') return 'internal';
+  if (isPiping || origin.passesThroughDom || first?.source === 'node' || first?.package === 'undici') return 'internal';
   if (first) return isOpenedByRunner(origin) || isPartOfClient(origin) ? 'internal' : 'library';
-  return origin.userFrames.length === 0 || origin.isRelayedBy('happy-dom') ? 'internal' : 'user';
+  return origin.userFrames.length === 0 ? 'internal' : 'user';
 }
 
 function signatureOf(listener: object, event: string): string | undefined {

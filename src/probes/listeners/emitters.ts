@@ -29,7 +29,7 @@ function watchAdding(watch: Watch, holder: object): void {
       const listener = (args[1] as { listener?: object }).listener ?? (args[1] as object);
       const traced = traceAdder(listener, String(event), ['user', 'library']);
       const addition = { type: EMITTER, target, event, listener };
-      if (!traced || (traced.adder === 'library' && !isRepeatOfLibrary(addition, traced.origin))) return;
+      if (!traced || (traced.adder === 'library' && !isRepeatOfLibrary(addition, traced.origin, owner))) return;
       const rank = EMITTER.count(target, event, listener);
       if (rank > 0) openListener(watch, addition, rank, traced.origin, owner);
     });

@@ -30,5 +30,5 @@ export function listenersOf(target: object, event: string): object[] {
 export function realWindowOf(document: object): object {
   const jsdom = ownSymbolField(document, 'impl') as { _defaultView: object } | undefined;
   ownSymbolField(document, 'listeners');
-  return jsdom?._defaultView ?? (ownSymbolField(document, 'window') as object);
+  return jsdom?._defaultView ?? (ownSymbolField(Object.getPrototypeOf(document) as object, 'window') as object);
 }

@@ -86,7 +86,7 @@ function noteAddition(
   const isSuspect = (): boolean =>
     traced.adder === 'user' ||
     usersSignals.has(target) ||
-    isRepeatOfLibrary(addition, traced.origin, String(captureFlagOf(options)));
+    isRepeatOfLibrary(addition, traced.origin, owner, String(captureFlagOf(options)));
   // A duplicate, or one with a signal that is aborted already, adds nothing.
   if (rank > before && isSuspect()) openListener(watch, addition, rank, traced.origin, owner);
   return result;

@@ -106,23 +106,27 @@ export function openListener<Target extends object>(
 /** Apart from `openListener`, so that the closure holds nothing else. */
 const weakOrigin = (resource: { origin(): Origin }): Origin => Origin.chosenLater(() => resource.origin());
 
-const firstsOfLibraries = new WeakMap<object, Map<string, WeakRef<object>>>();
+const firstsOfLibraries = new WeakMap<object, Map<string, { listener: WeakRef<object>; owner: Scope }>>();
 
 /**
  * A library may install one listener for itself, for good. It leaks when the same line of it adds another to the same
- * event while the first is still there.
+ * event in a later test, while the first is still there.
  */
 export function isRepeatOfLibrary<Target extends object>(
   { type, target, event, listener }: Addition<Target>,
   origin: Origin,
+  owner: Scope,
   flavour = '',
 ): boolean {
   const { file, site } = origin.frames.find(({ source }) => source === 'package')!;
   const key = `${file}:${site.getPosition()}:${String(event)}:${flavour}`;
-  const firsts = firstsOfLibraries.get(target) ?? new Map<string, WeakRef<object>>();
+  const firsts = firstsOfLibraries.get(target) ?? new Map<string, { listener: WeakRef<object>; owner: Scope }>();
   firstsOfLibraries.set(target, firsts);
-  const first = firsts.get(key)?.deref();
-  if (first && type.count(target, event, first) > (first === listener ? 1 : 0)) return origin.userFrames.length > 0;
-  firsts.set(key, new WeakRef(listener));
+  const first = firsts.get(key);
+  const earlier = first?.listener.deref();
+  if (earlier && type.count(target, event, earlier) > (earlier === listener ? 1 : 0)) {
+    return first!.owner !== owner && origin.userFrames.length > 0;
+  }
+  firsts.set(key, { listener: new WeakRef(listener), owner });
   return false;
 }
