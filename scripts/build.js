@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import { build } from 'rolldown';
 
 const ENGINE = {
@@ -29,6 +30,9 @@ const ENTRIES = {
   'faults.cjs': 'packages/faults/index.ts',
 };
 
+const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;
+const isInSource = (id) => id.startsWith(path.resolve('src'));
+
 const shared = { platform: 'node', external: /^[^./]/, transform: { target: 'node20' } };
 
 function buildTypes() {
@@ -51,8 +55,17 @@ fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
-  output: { dir: 'dist/engine', format: 'cjs', entryFileNames: '[name].cjs', chunkFileNames: 'shared-[hash].cjs' },
+  output: {
+    dir: 'dist/engine',
+    format: 'cjs',
+    entryFileNames: '[name].cjs',
+    chunkFileNames: '[name].cjs',
+    comments: false,
+    // All that a test file needs is one chunk, which src/loader.ts caches.
+    codeSplitting: { groups: [{ name: 'core', test: (id) => !LOADED_ON_DEMAND.test(id) && isInSource(id) }] },
+  },
 });
+await build({ ...shared, input: './src/loader.ts', output: { file: 'dist/engine/loader.cjs', format: 'cjs' } });
 for (const [file, input] of Object.entries(ENTRIES)) {
   const format = file.endsWith('.cjs') ? 'cjs' : 'esm';
   await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports: 'named' } });

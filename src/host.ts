@@ -2,7 +2,11 @@
 // Node itself: once per process, out of reach of module mocks, and holding on to no sandbox.
 // Each entry is bundled with its own copy of this file, and lies beside the `engine` folder.
 
-export function loadEngine<T>(name: string): T {
+import type * as Loader from './loader.js';
+
+export const loadEngine = <T>(name: string): T => engineLoader().load(name) as T;
+
+export function engineLoader(): typeof Loader {
   if (typeof process === 'undefined' || !process.versions?.node) {
     throw new Error("leakproof runs in Node only: browsers, and so Vitest's browser mode, are not supported.");
   }
@@ -10,7 +14,9 @@ export function loadEngine<T>(name: string): T {
     throw new Error(`leakproof needs Node 20.16, 22.3 or newer, but this is Node ${process.versions.node}.`);
   }
   const realProcess = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
-  return realProcess.getBuiltinModule('node:module').createRequire(import.meta.url)(`./engine/${name}.cjs`) as T;
+  return realProcess.getBuiltinModule('node:module').createRequire(import.meta.url)(
+    './engine/loader.cjs',
+  ) as typeof Loader;
 }
 
 /** The CommonJS modules that the caller's world has loaded. Jest has a registry of its own. */

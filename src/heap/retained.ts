@@ -19,7 +19,7 @@ export class RetainedMemory {
   /** Matches no count between tests, so a test with no first reading is never suspect. */
   #modulesBefore = -1;
   /** The lowest reading since the last collection. What lies above it may be garbage. */
-  #floor = 0;
+  #floor = total(readMemory());
   #isFullCollectionOwed = false;
 
   constructor(private readonly countRunnerLoads: () => number) {}

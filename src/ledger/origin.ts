@@ -22,15 +22,26 @@ export interface Frame {
   readonly site: NodeJS.CallSite;
 }
 
+type Place = Omit<Frame, 'site'>;
+
+/** Null for a file whose frames are left out. */
+function placeOf(name: string): Place | null {
+  if (name.startsWith('node:')) return { file: name, source: 'node' };
+  const file = name.startsWith('file:') ? fileURLToPath(name) : name;
+  if (file.startsWith(OWN_DIRECTORY) || VITEST_BUNDLED_SPY.test(file)) return null;
+  const library = PACKAGE_IN_PATH.exec(file)?.[1]?.replace('\\', '/');
+  if (library === undefined) return { file, source: 'user' };
+  return GO_BETWEENS.has(library) ? null : { file, source: 'package', package: library };
+}
+
+const places = new Map<string, Place | null>();
+
 function toFrame(site: NodeJS.CallSite): Frame | undefined {
   const name = site.getFileName();
   if (!name) return undefined;
-  if (name.startsWith('node:')) return { file: name, source: 'node', site };
-  const file = name.startsWith('file:') ? fileURLToPath(name) : name;
-  if (file.startsWith(OWN_DIRECTORY) || VITEST_BUNDLED_SPY.test(file)) return undefined;
-  const library = PACKAGE_IN_PATH.exec(file)?.[1]?.replace('\\', '/');
-  if (library === undefined) return { file, source: 'user', site };
-  return GO_BETWEENS.has(library) ? undefined : { file, source: 'package', package: library, site };
+  let place = places.get(name);
+  if (place === undefined) places.set(name, (place = placeOf(name)));
+  return place ? { file: place.file, source: place.source, package: place.package, site } : undefined;
 }
 
 function callSitesOf(error: Error): NodeJS.CallSite[] {
