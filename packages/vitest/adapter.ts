@@ -3,10 +3,11 @@ import { createRequire } from 'node:module';
 import { context } from '../../src/ledger/context.js';
 import { NOBODY } from '../../src/ledger/scope.js';
 import type { Realm } from '../../src/preferences.js';
+import { countRunnerLoadsWith, excuseGlobal } from '../../src/probes/globals.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
 import { followFixtures } from './fixtures.js';
-import { loadSuiteApi } from './vitest-api.js';
+import { countModules, loadSuiteApi, workerStateOf } from './vitest-api.js';
 import type { Hook, Task, Test, TestRunner, VitestApi } from './vitest-api.js';
 import { VitestFile } from './vitest-file.js';
 
@@ -47,6 +48,18 @@ function runFixture(scope: 'file' | 'worker', work: () => unknown): unknown {
   return context.run(scope === 'file' ? file : NOBODY, work);
 }
 
+/** Vitest answers for its own stubs, through `unstubGlobals`. */
+function excuseStubs({ vi }: VitestApi): void {
+  if (instrumented.has(vi)) return;
+  instrumented.add(vi);
+  vi.stubGlobal = new Proxy(vi.stubGlobal, {
+    apply(stubGlobal, self, args: unknown[]): unknown {
+      excuseGlobal(String(args[0]));
+      return Reflect.apply(stubGlobal, self, args);
+    },
+  });
+}
+
 const installedVersion = (): string =>
   (createRequire(import.meta.url)('vitest/package.json') as { version: string }).version;
 
@@ -61,4 +74,6 @@ export async function attach(
   instrumentRunner(api.runnerPrototype);
   followFixtures(vitest.test, runFixture);
   latest = new VitestFile(realm, api);
+  excuseStubs(vitest);
+  countRunnerLoadsWith(realm, () => countModules(workerStateOf(realm)));
 }

@@ -48,6 +48,7 @@ export interface SuiteApi {
 
 export interface VitestApi {
   test: object;
+  vi: { stubGlobal: Hook };
   TestRunner?: {
     prototype: object;
     getCurrentSuite: SuiteApi['getCurrentSuite'];
