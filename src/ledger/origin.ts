@@ -62,9 +62,9 @@ export class Origin {
 
   static readonly UNKNOWN = new Origin();
 
-  static capture(): Origin {
+  static capture(depth = STACK_DEPTH): Origin {
     const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = STACK_DEPTH;
+    Error.stackTraceLimit = depth;
     const trace = new Error();
     Error.stackTraceLimit = limit;
     const own = new Origin(trace);

@@ -10,7 +10,7 @@ export type Adder = 'user' | 'library' | 'internal';
 const ON_BEHALF = /^(node:(events|diagnostics_channel|internal\/(events|event_target|streams\/readable))|rxjs)/;
 const PIPING = 'pipe';
 /** Shorter source, such as `() => {}`, is shared by unrelated functions. */
-const DISTINCTIVE_LENGTH = 40;
+const DISTINCTIVE_LENGTH = 30;
 const MOST_REMEMBERED = 2000;
 
 function adderOf(origin: Origin): Adder {
@@ -25,7 +25,7 @@ function adderOf(origin: Origin): Adder {
 function signatureOf(listener: object, event: string): string | undefined {
   if (typeof listener !== 'function') return undefined;
   const source = Function.prototype.toString.call(listener);
-  if (source.length >= DISTINCTIVE_LENGTH) return source;
+  if (source.length >= DISTINCTIVE_LENGTH) return source + event;
   return listener.name.length > 'bound '.length && listener.name.startsWith('bound ')
     ? listener.name + event
     : undefined;

@@ -20,8 +20,12 @@ interface Target {
 const ELEMENT = 1;
 const ROOT_ELEMENTS = new Set(['HTML', 'HEAD', 'BODY']);
 const names = new WeakMap<object, string>();
-/** Signals whose controller the user's code made. A library has no business leaving a listener on those. */
-const usersSignals = new WeakSet<object>();
+const signalOrigins = new WeakMap<object, Origin>();
+/** Enough to get past the detector's own frames, to whoever called `new`. */
+const TO_THE_CALLER = 7;
+
+/** A library has no business leaving a listener on a signal that the user's code made. */
+const isUsersSignal = (target: object): boolean => signalOrigins.get(target)?.frames[0]?.source === 'user';
 
 const isElement = (target: Target): boolean => target.nodeType === ELEMENT;
 const isContent = (target: Target): boolean => isElement(target) && !ROOT_ELEMENTS.has(target.nodeName!);
@@ -85,7 +89,7 @@ function noteAddition(
   const rank = EVENT_TARGET.count(target, event, listener);
   const isSuspect = (): boolean =>
     traced.adder === 'user' ||
-    usersSignals.has(target) ||
+    isUsersSignal(target) ||
     isRepeatOfLibrary(addition, traced.origin, owner, String(captureFlagOf(options)));
   // A duplicate, or one with a signal that is aborted already, adds nothing.
   if (rank > before && isSuspect()) openListener(watch, addition, rank, traced.origin, owner);
@@ -134,7 +138,7 @@ export const eventTargetListeners: Probe = {
       watch.afterNew<AbortController>(realm, 'AbortController', ({ signal }) => {
         noteCreation(signal);
         // One that a test makes is seldom shared, and libraries make one per request.
-        if (!currentTest() && Origin.capture().innerFrames.length === 0) usersSignals.add(signal);
+        if (!currentTest()) signalOrigins.set(signal, Origin.capture(TO_THE_CALLER));
       });
     });
   },
