@@ -3,13 +3,17 @@ import type { Failure, Leak } from './leak.js';
 import { currentOwner } from './ledger/ownership.js';
 import { invalid, levelOf } from './options.js';
 import { preferencesOf, type Realm } from './preferences.js';
+import { leavesOf, nounFor } from './probes/temp/disk.js';
+import { makeManaged, removeManaged } from './probes/temp/managed.js';
 import type { Finding } from './report/finding.js';
 import { toFailure, toLeaks } from './report/message.js';
 import { runningFile } from './session.js';
 import { warn } from './unmocked.js';
 import { parseAllowance } from './verdict/allowances.js';
-import { checkCallback, checkTest, settingsForChecks } from './verdict/checks.js';
+import { checkCallback, checkTest, handOver, settingsForChecks } from './verdict/checks.js';
+import { findLeaked } from './verdict/judge.js';
 import { checkPool } from './verdict/pool-health.js';
+import { descriptorsInside, findContents } from './verdict/temp-dirs.js';
 
 /** The module that calls: under Jest its globals and its modules are not the engine's. */
 export interface Caller {
@@ -30,8 +34,13 @@ async function check({ realm, loadedModules }: Caller, name: string, args: unkno
   return checkCallback(realm, work as () => unknown, loadedModules);
 }
 
-function failureOf(realm: Realm, noun: string, findings: Finding[]): Failure | undefined {
-  const fails = ({ kind }: Finding): boolean => levelOf(kind, settingsForChecks(realm)) === 'fail';
+function failureOf(
+  realm: Realm,
+  noun: string,
+  findings: Finding[],
+  settings = settingsForChecks(realm),
+): Failure | undefined {
+  const fails = ({ kind }: Finding): boolean => levelOf(kind, settings) === 'fail';
   const warnings = findings.filter((finding) => !fails(finding));
   if (warnings.length > 0) warn(toFailure(noun, warnings).message);
   return findings.some(fails) ? toFailure(noun, findings.filter(fails)) : undefined;
@@ -60,4 +69,30 @@ export function allowLeaks({ realm }: Caller, allowance: unknown, reason: unknow
 
 export function configure({ realm }: Caller, options: unknown): void {
   preferencesOf(realm).configure(options);
+}
+
+export function makeTempDir({ realm }: Caller): string {
+  // A check's callback may hand the directory to its test.
+  const scopes = runningFile(realm) ? currentOwner()?.lineage() : undefined;
+  return makeManaged(scopes?.find(({ kind, hasEnded }) => kind !== 'check' && !hasEnded));
+}
+
+export function countFiles(directory: string): number {
+  return leavesOf(directory).filter((file) => nounFor(file) !== 'directory').length;
+}
+
+export async function expectEmpty({ realm }: Caller, directory: string): Promise<Failure | undefined> {
+  const findings = await findContents(directory, settingsForChecks(realm));
+  return findings.length > 0 ? toFailure(`the directory ${directory}`, findings) : undefined;
+}
+
+/** Disposal is no assertion, so the mode applies to it. */
+export async function disposeTempDir({ realm }: Caller, directory: string): Promise<Failure | undefined> {
+  const { settings } = preferencesOf(realm);
+  try {
+    const leaked = await findLeaked(() => descriptorsInside([directory]), settings);
+    return failureOf(realm, currentOwner()?.test ? 'this test' : 'this file', handOver(realm, leaked), settings);
+  } finally {
+    removeManaged([directory]);
+  }
 }

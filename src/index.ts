@@ -51,3 +51,34 @@ export function allowLeaks(allowance: Allowance, reason: string): void {
 export function configure(options: Options): void {
   api().configure(caller(), options);
 }
+
+/** A directory of its own for a test, a suite or a file. */
+export interface TempDir extends AsyncDisposable {
+  /** Absolute, with no symbolic link in it. */
+  readonly path: string;
+  /** The files and links in it, at any depth. */
+  fileCount(): number;
+  /** Rejects with a `LeakError` that lists what is in it, if anything is. */
+  expectEmpty(): Promise<void>;
+}
+
+/**
+ * Makes an empty directory that removes itself: with `await using`, or else when the test, suite or file that made it
+ * ends. A descriptor that is still open inside it is reported first.
+ */
+export function tempDir(): TempDir {
+  const path = api().makeTempDir(caller());
+  return {
+    path,
+    fileCount: () => api().countFiles(path),
+    async expectEmpty() {
+      const failure = await api().expectEmpty(caller(), path);
+      if (failure) throw toLeakError(failure);
+    },
+    // Where a sandbox lacks the symbol, compilers look for this one.
+    async [(Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')) as typeof Symbol.asyncDispose]() {
+      const failure = await api().disposeTempDir(caller(), path);
+      if (failure) throw toLeakError(failure);
+    },
+  } as TempDir;
+}

@@ -10,6 +10,7 @@ import { Scope } from '../ledger/scope.js';
 import { forgetExchanges } from '../ledger/shared-io.js';
 import { levelOf, type Settings } from '../options.js';
 import type { Preferences } from '../preferences.js';
+import { managedBy, removeManaged } from '../probes/temp/managed.js';
 import { announceTest, sweep } from '../probes/watch.js';
 import { toFinding, type Finding } from '../report/finding.js';
 import { toFailure } from '../report/message.js';
@@ -19,6 +20,7 @@ import { withoutChains } from './chains.js';
 import { isBorrowed, isDueWithTest, isLingering, lastTeardownAround } from './due.js';
 import { entriesOf, findLeaked, forget, forgetClosed, releasable, release, releasesDone } from './judge.js';
 import { pause } from './settle.js';
+import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
 /** Closing a resource can make its users open another. */
 const CLOSING_ROUNDS = 3;
@@ -124,6 +126,7 @@ export class FileRun {
 
   #concludeTest(test: Scope, outcome: Outcome, findings: Finding[]): Promise<void> | undefined {
     test.hasEnded = true;
+    removeManaged(managedBy(test));
     runningTests.delete(test);
     if (runningTests.size === 0) context.restart();
     this.#report(test, findings);
@@ -143,7 +146,11 @@ export class FileRun {
     this.#suiteCodeRan = true;
     const tests = this.#waiting.get(suite);
     this.#waiting.delete(suite);
-    if (tests) await this.#judgeLate(() => entriesOf(tests).filter((entry) => !isLingering(entry)));
+    const directories = managedBy(suite);
+    if (!tests && directories.length === 0) return;
+    const listWaiting = (): Entry[] => entriesOf(tests ?? []).filter((entry) => !isLingering(entry));
+    await this.#judgeLate(() => [...new Set([...descriptorsInside(directories), ...listWaiting()])]);
+    removeManaged(directories);
   }
 
   async end(): Promise<void> {
@@ -173,6 +180,7 @@ export class FileRun {
     if (this.scope.hasEnded) return;
     this.scope.hasEnded = true;
     forget(entriesOf(this.#owners()));
+    removeManaged(managedBy(this.scope));
     forgetExchanges();
     setStage(undefined);
   }
@@ -199,7 +207,9 @@ export class FileRun {
     const settings = this.#settings;
     const teardown = settings.strict ? undefined : lastTeardownAround(test);
     const rule = { isTeardownToCome: teardown !== undefined, strict: settings.strict };
-    const listDue = (): Entry[] => entriesOf([test]).filter((entry) => isDueWithTest(entry, rule));
+    const directories = managedBy(test);
+    const listDue = (): Entry[] =>
+      entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
 
     let leaked = await findLeaked(listDue, settings);
     if (teardown) leaked = await withoutChains(leaked, test, settings.waits);

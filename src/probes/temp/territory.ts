@@ -1,0 +1,63 @@
+// Which paths count as temporary.
+import os from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
+import { workingDirectory } from '../../unmocked.js';
+import { exists, realPathOf } from './disk.js';
+
+const { tmpdir } = os;
+const currentDirectory = process.cwd.bind(process);
+const PROJECT_MARKS = ['package.json', '.git'];
+
+export const systemTempDirectory = (): string => realPathOf(path.resolve(tmpdir()));
+
+/** The directories between a path and a root that ends with a separator, innermost first. */
+export function directoriesBetween(file: string, root: string): string[] {
+  const parent = path.dirname(file);
+  return parent.length > root.length ? [parent, ...directoriesBetween(parent, root)] : [];
+}
+
+/** Undefined for a descriptor or a FileHandle, and for what Node is about to reject. */
+function toText(file: unknown): string | undefined {
+  if (typeof file === 'string') return file;
+  if (types.isUint8Array(file)) return Buffer.from(file).toString();
+  try {
+    return typeof file === 'object' && file !== null && 'href' in file ? fileURLToPath(String(file.href)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The whole repository, when the tests run in one of its packages. */
+function projectBelow(root: string): string | undefined {
+  if (!(workingDirectory + path.sep).startsWith(root)) return undefined;
+  const isProject = (directory: string): boolean => PROJECT_MARKS.some((mark) => exists(path.join(directory, mark)));
+  return (directoriesBetween(workingDirectory, root).findLast(isProject) ?? workingDirectory) + path.sep;
+}
+
+export class Territory {
+  readonly #setting = tmpdir();
+  readonly #alias = path.resolve(this.#setting) + path.sep;
+  readonly root = systemTempDirectory() + path.sep;
+  readonly #project = projectBelow(this.root);
+
+  /** A setup file can point TMPDIR elsewhere. */
+  get isOutdated(): boolean {
+    return tmpdir() !== this.#setting;
+  }
+
+  /** The path from the real temporary directory, or undefined if it is not a temporary path. */
+  locate(file: unknown): string | undefined {
+    const text = toText(file);
+    if (text === undefined) return undefined;
+    // On Windows one path has several spellings.
+    const isComparable = path.sep === '/' && text.startsWith('/');
+    if (isComparable && !text.startsWith(this.root) && !text.startsWith(this.#alias)) return undefined;
+
+    const absolute = path.isAbsolute(text) ? path.resolve(text) : path.resolve(currentDirectory(), text);
+    const real = absolute.startsWith(this.#alias) ? this.root + absolute.slice(this.#alias.length) : absolute;
+    const isInProject = this.#project !== undefined && real.startsWith(this.#project);
+    return real.startsWith(this.root) && !isInProject ? real : undefined;
+  }
+}
