@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
-import { createProject, RUNNERS, runNode } from './support/project.js';
+import { createProject, run, RUNNERS, runNode } from './support/project.js';
 
 const LIBRARY = `
 const fs = require('node:fs');
@@ -29,7 +29,10 @@ describe.each(RUNNERS)('temporary files under %s', (runner) => {
 
   describeLabelled('the cases', runner, ['cases/temp'], {
     env,
-    files: { 'node_modules/caching-library/index.js': LIBRARY },
+    files: {
+      'node_modules/caching-library/index.js': LIBRARY,
+      'node_modules/caching-library/package.json': '{ "main": "index.js" }',
+    },
   });
 
   test('leaks are still there, and the directories of tempDir() are not', () => {
@@ -45,4 +48,15 @@ test('with no setup entry, tempDir() is removed at exit', async () => {
   expect(exitCode).toBe(0);
   expect(output).toContain('leakproof-');
   expect(fs.existsSync(output.trim())).toBe(false);
+});
+
+test.each(RUNNERS)('under %s, a project that lies in the temporary directory keeps its files', async (runner) => {
+  const source = `import fs from 'node:fs';
+    test('inside', () => fs.writeFileSync('output.txt', ''));
+    test('beside', () => void fs.mkdtempSync('../beside-'));`;
+  const { statuses } = await run(runner, {
+    files: { 'a.test.js': source },
+    env: { TMPDIR: path.join(inject('workspace'), 'projects') },
+  });
+  expect(statuses).toEqual({ inside: 'passed', beside: 'failed' });
 });

@@ -176,12 +176,16 @@ function watchDirectories(watch: Watch): void {
   const tokens = new WeakMap<fs.Dir, { path: unknown }>();
   let isCloseWatched = false;
 
-  const follow = (directory: fs.Dir, open: (resource: Resource) => void): void => {
-    // Reading fs.Dir loads a module, so the class is reached through its first instance.
+  // Reading fs.Dir loads a module, so this waits for the first opening. It must come ahead of that instance, which on
+  // older Node keeps the close() that it finds for the end of an iteration.
+  const watchClosing = (): void => {
     for (const close of isCloseWatched ? [] : ['close', 'closeSync']) {
       watch.after<fs.Dir>(fs.Dir.prototype, close, (closed) => openDirectories.delete(tokens.get(closed)!));
     }
     isCloseWatched = true;
+  };
+
+  const follow = (directory: fs.Dir, open: (resource: Resource) => void): void => {
     const token = { path: directory.path };
     tokens.set(directory, token);
     openDirectories.add(token);
@@ -196,13 +200,20 @@ function watchDirectories(watch: Watch): void {
     });
   };
 
-  watch.after<unknown, fs.Dir>(fs, 'opendirSync', (_fs, _args, directory) => follow(directory, opener(watch)));
+  watch.around(fs, 'opendirSync', (proceed) => {
+    watchClosing();
+    const directory = proceed() as fs.Dir;
+    follow(directory, opener(watch));
+    return directory;
+  });
   watch.around(fs, 'opendir', (proceed, _fs, args) => {
+    watchClosing();
     const open = opener(watch);
     onSuccess<fs.Dir>(watch, args, (directory) => follow(directory, open));
     return proceed();
   });
   watch.around(fs.promises, 'opendir', (proceed) => {
+    watchClosing();
     const open = opener(watch);
     return onFulfilled<fs.Dir>(watch, proceed(), (directory) => follow(directory, open));
   });
