@@ -38,6 +38,40 @@ for (let n = 0; n < 150; n++) {
   });
 }`;
 
+const react = `
+/**
+ * @jest-environment jsdom
+ * @vitest-environment jsdom
+ */
+import { fireEvent, render, screen } from '@testing-library/react';
+import { createElement as h, useEffect, useState } from 'react';
+
+function List() {
+  const [length, setLength] = useState(10);
+  useEffect(() => {
+    const reset = () => setLength(0);
+    const observer = new MutationObserver(reset);
+    const frame = requestAnimationFrame(() => {});
+    observer.observe(document.documentElement, { attributes: true });
+    window.addEventListener('resize', reset);
+    return () => {
+      window.removeEventListener('resize', reset);
+      observer.disconnect();
+      cancelAnimationFrame(frame);
+    };
+  }, []);
+  const items = Array.from({ length }, (_, n) => h('li', { key: n }, 'Item ' + n));
+  return h('div', null, h('button', { onClick: () => setLength(length + 1) }, 'Add'), h('ul', null, items));
+}
+
+for (let n = 0; n < 100; n++) {
+  test('renders ' + n, async () => {
+    render(h(List));
+    fireEvent.click(screen.getByText('Add'));
+    expect(await screen.findByText('Item 10')).toBeTruthy();
+  });
+}`;
+
 const small = (file) => `
 for (let n = 0; n < 5; n++) test('file ${file} adds ' + n, () => { expect(n + 1).toBeGreaterThan(n); });`;
 
@@ -45,5 +79,6 @@ export const SUITES = {
   tiny: { about: '4,000 tiny tests', files: times(4, () => tiny) },
   promises: { about: '200 tests of 10,000 awaits', files: times(4, () => promises) },
   service: { about: '600 tests of HTTP, PostgreSQL and files', files: times(4, () => service) },
+  react: { about: '400 React tests under jsdom', files: times(4, () => react) },
   files: { about: '20 files of 5 tests', files: times(20, small) },
 };
