@@ -2,11 +2,9 @@
 // So each frame is a resource of its own, and the timer behind it is nobody's.
 import { context } from '../../ledger/context.js';
 import type { Description, Resource, Status, Tenure } from '../../ledger/resource.js';
-import { NOBODY } from '../../ledger/scope.js';
 import type { Probe, Watch } from '../watch.js';
+import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
-
-const isRunning = (timer: object | undefined): boolean => (timer as { _destroyed?: boolean })?._destroyed === false;
 
 class AnimationFrame implements Resource {
   readonly kind = 'timer';
@@ -33,7 +31,7 @@ class AnimationFrame implements Resource {
   }
 }
 
-function watchFrames(watch: Watch, window: DomWindow, timers: FrameTimers): void {
+function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void {
   const cancel: unknown = Reflect.get(window, 'cancelAnimationFrame');
   if (typeof Reflect.get(window, 'requestAnimationFrame') !== 'function' || typeof cancel !== 'function') return;
   const pending = new Set<unknown>();
@@ -59,37 +57,10 @@ function watchFrames(watch: Watch, window: DomWindow, timers: FrameTimers): void
   watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));
 }
 
-/** Learns which timer of Node's serves a frame: the one made during the request, or else the one made before. */
-class FrameTimers {
-  #latest: WeakRef<object> | undefined;
-  #isRequesting = false;
-
-  constructor(watch: Watch) {
-    for (const type of ['Timeout', 'Immediate']) {
-      watch.onInit(type, (timer) => {
-        if (this.#isRequesting) this.#latest = new WeakRef(timer);
-      });
-    }
-  }
-
-  get latest(): object | undefined {
-    return this.#latest?.deref();
-  }
-
-  during(request: () => unknown): unknown {
-    this.#isRequesting = true;
-    try {
-      return context.run(NOBODY, request);
-    } finally {
-      this.#isRequesting = false;
-    }
-  }
-}
-
 export const animationFrames: Probe = {
   name: 'animation frames',
   install(watch) {
-    let timers: FrameTimers | undefined;
-    followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new FrameTimers(watch))));
+    let timers: InnerTimers | undefined;
+    followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new InnerTimers(watch))));
   },
 };

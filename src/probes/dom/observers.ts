@@ -2,11 +2,19 @@
 import { context } from '../../ledger/context.js';
 import { currentTest } from '../../ledger/creators.js';
 import { Origin } from '../../ledger/origin.js';
+import { runningTests } from '../../ledger/running-tests.js';
 import { NOBODY, type Scope } from '../../ledger/scope.js';
 import { definerOf } from '../emitters.js';
 import type { Probe, Watch } from '../watch.js';
 import { detach } from './detached-origin.js';
-import { Leftovers, Observation, OBSERVER_NAMES, type Observer, type ObserverName, type Target } from './observation.js';
+import {
+  Leftovers,
+  Observation,
+  OBSERVER_NAMES,
+  type Observer,
+  type ObserverName,
+  type Target,
+} from './observation.js';
 import { followWindows } from './windows.js';
 
 /** Usually imported where it is needed, and never made a global. */
@@ -33,7 +41,9 @@ class Observers {
   instrument(name: ObserverName, type: unknown): void {
     if (typeof type !== 'function' || this.#classes.has(type)) return;
     this.#classes.add(type);
-    this.#wrap(type.prototype, 'observe', (proceed, observer, target) => this.#observe(name, observer, target, proceed));
+    this.#wrap(type.prototype, 'observe', (proceed, observer, target) =>
+      this.#observe(name, observer, target, proceed),
+    );
     this.#wrap(type.prototype, 'unobserve', (proceed, observer, target) => {
       this.#unobserve(observer, target);
       return proceed();
@@ -99,8 +109,7 @@ class Observers {
 
     byOwner.set(owner, observation);
     const origin = Origin.capture();
-    const isExcused =
-      origin.isLoadingModule || origin.isRelayedBy('happy-dom') || this.#isLibrarysOwn(observer, observation, origin);
+    const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
     if (!isExcused) this.watch.open(observation, detach(origin), owner);
     return true;
   }
@@ -129,7 +138,7 @@ export const observers: Probe = {
       if (window) for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
     };
     const lookDuringTest = (): void => {
-      if (currentTest()) lookForClasses();
+      if (runningTests.size > 0) lookForClasses();
     };
     const currentWindow = followWindows(watch, ({ document }) => {
       seen.beginDocument();
@@ -142,7 +151,7 @@ export const observers: Probe = {
     watch.onRealm(lookForClasses);
     watch.onTestBegin(lookForClasses);
     // For a stub from `beforeEach`: both runners set a time limit before each hook and before the test's body.
-    watch.onInit('Timeout', () => currentWindow() && lookDuringTest());
+    watch.onInit('Timeout', lookDuringTest);
     watch.onModule(RESIZE_PONYFILL, (type) => seen.instrument('ResizeObserver', type));
   },
 };

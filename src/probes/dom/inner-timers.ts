@@ -1,0 +1,33 @@
+import { context } from '../../ledger/context.js';
+import { NOBODY } from '../../ledger/scope.js';
+import type { Watch } from '../watch.js';
+
+export const isRunning = (timer: object | undefined): boolean =>
+  (timer as { _destroyed?: boolean })?._destroyed === false;
+
+/** Learns which timer of Node's serves a request to the DOM: the one made during it, or else the one made before. */
+export class InnerTimers {
+  #latest: WeakRef<object> | undefined;
+  #isRequesting = false;
+
+  constructor(watch: Watch) {
+    for (const type of ['Timeout', 'Immediate']) {
+      watch.onInit(type, (timer) => {
+        if (this.#isRequesting) this.#latest = new WeakRef(timer);
+      });
+    }
+  }
+
+  get latest(): object | undefined {
+    return this.#latest?.deref();
+  }
+
+  during(request: () => unknown): unknown {
+    this.#isRequesting = true;
+    try {
+      return context.run(NOBODY, request);
+    } finally {
+      this.#isRequesting = false;
+    }
+  }
+}
