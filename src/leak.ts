@@ -9,6 +9,8 @@ export interface Leak {
   location?: string;
   /** The package that opened it, when that was not your own code. */
   library?: string;
+  /** For memory: what has piled up, and the shortest path that holds it. */
+  heldBy?: string;
   /** The call that would release it. */
   fix: string;
   count: number;

@@ -6,6 +6,7 @@ import type { Description, Entry } from '../ledger/resource.js';
 export interface Finding extends Description {
   kind: Kind;
   origin: Origin;
+  heldBy?: string | undefined;
 }
 
 export function toFinding({ resource, origin }: Entry): Finding {

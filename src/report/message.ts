@@ -29,12 +29,13 @@ function framesToBlame(origin: Origin): Frame[] {
 const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
-function startGroup({ kind, description, fix, origin }: Finding, frames: Frame[]): Group {
+function startGroup({ kind, description, fix, origin, heldBy }: Finding, frames: Frame[]): Group {
   const trail = frames.slice(0, 1 + MOST_CALLERS_SHOWN).map(locate);
   const library = libraryOf(origin);
   const leak: Leak = { kind, description: printable(description), fix, count: 0 };
   if (trail[0]) leak.location = displayLocation(trail[0]);
   if (library) leak.library = library;
+  if (heldBy) leak.heldBy = printable(heldBy);
   return { leak, trail };
 }
 
@@ -60,6 +61,7 @@ function formatGroup({ leak, trail: [location, ...callers] }: Group): string {
     leak.location && `${leak.location}${leak.library ? `, through ${leak.library}` : ''}`,
     excerpt && `  ${excerpt}`,
     ...callers.map((caller) => `  called from ${displayLocation(caller)}`),
+    leak.heldBy,
     leak.fix,
   ];
   return lines.flatMap((line) => (line ? `  ${line}` : [])).join('\n');

@@ -8,3 +8,5 @@ export function formatAddress(host: string | undefined, port: number | string | 
   const name = host?.includes(':') ? `[${host}]` : (host ?? 'localhost');
   return port === undefined ? name : `${name}:${port}`;
 }
+
+export const formatCount = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');

@@ -1,0 +1,171 @@
+// Says what holds memory, from a snapshot of this process.
+import { Session } from 'node:inspector';
+import { formatBytes, formatCount } from '../../report/units.js';
+import { pause } from '../../verdict/settle.js';
+import { ROOT, type HeapGraph } from './graph.js';
+import { cachedLabels } from './labels.js';
+import { RetainerTree } from './retainers.js';
+import { takeSnapshot } from './take.js';
+
+/** What one holder keeps. */
+export interface Retention {
+  /** The constructor of what there is most of. */
+  what: string;
+  count: number;
+  bytes: number;
+  /** Such as `analytics.recentVisits → Array → 2,000 × Visit, 96 KiB retained`. */
+  path: string;
+}
+
+/** By this class `explainSurvivor` finds its object in a snapshot. */
+class SurvivorMark {
+  constructor(readonly reference: WeakRef<object>) {}
+}
+
+const marks = new Set<SurvivorMark>();
+const MOST_HOLDERS = 3;
+
+/** `members` are the holder's nodes, nearest first. The nearest class that is there in numbers is what has piled up. */
+function describe(
+  graph: HeapGraph,
+  tree: RetainerTree,
+  holder: number,
+  members: number[],
+  bytes: number,
+): Retention | undefined {
+  const labelOf = cachedLabels(graph);
+  const classes = new Map<string, { first: number; count: number }>();
+  for (const node of members) {
+    const label = labelOf(node);
+    if (label === undefined) continue;
+    const tally = classes.get(label) ?? { first: node, count: 0 };
+    classes.set(label, tally);
+    tally.count += 1;
+  }
+  const ranked = [...classes];
+  const most = Math.max(0, ...ranked.map(([, { count }]) => count));
+  const numerous = ranked.filter(([, { count }]) => count * 8 >= most);
+  // A Map's keys lie as near as its values, and say less.
+  const [what, tally] = numerous.find(([label]) => !/^(string|number)$/.test(label)) ?? numerous[0] ?? [];
+  if (what === undefined || !tally) return undefined;
+
+  const parts = tree.describePath(tally.first, namedUpTo(graph, tree, holder, tally.first)).slice(0, -1);
+  const items = `${tally.count > 1 ? `${formatCount(tally.count)} × ` : ''}${what}`;
+  return { what, count: tally.count, bytes, path: `${[...parts, items].join(' → ')}, ${formatBytes(bytes)} retained` };
+}
+
+/** When the holder is a scope, the variable that leads on from it is the name to start from. */
+function namedUpTo(graph: HeapGraph, tree: RetainerTree, holder: number, member: number): number {
+  const next = tree.stepsTo(member).find(({ from }) => from === holder);
+  return next && graph.edgeType(next.edge) === 'context' ? next.to : holder;
+}
+
+/** Numbers every live object, and resolves to the highest number. That takes a fraction of the time of a snapshot. */
+async function numberObjects(session: Session): Promise<number> {
+  let highest: number | undefined;
+  session.on('HeapProfiler.lastSeenObjectId', ({ params }) => (highest ??= params.lastSeenObjectId));
+  session.post('HeapProfiler.startTrackingHeapObjects');
+  while (highest === undefined) await pause(10);
+  return highest;
+}
+
+/** The holders of what `work` leaves alive, largest first. */
+export async function explainGrowth(work: () => Promise<unknown>): Promise<Retention[]> {
+  const session = new Session();
+  session.connect();
+  let highestOldId: number;
+  let graph: HeapGraph;
+  try {
+    highestOldId = await numberObjects(session);
+    await work();
+    await pause(0);
+    graph = takeSnapshot();
+  } finally {
+    session.post('HeapProfiler.disable');
+    session.disconnect();
+  }
+
+  // The holder of a new object is the last old one on its path. Memory outside the heap is numbered anew each time.
+  const tree = new RetainerTree(graph);
+  const holders = new Uint32Array(graph.nodeCount);
+  const groups = new Map<number, { members: number[]; bytes: number }>();
+  for (const node of tree.order) {
+    const parent = tree.parents[node]!;
+    const type = graph.type(node);
+    const isNew =
+      type === 'native' ? holders[parent] !== parent : graph.id(node) > highestOldId && type !== 'synthetic';
+    holders[node] = isNew && node !== ROOT ? holders[parent]! : node;
+    if (holders[node] === node || type === 'code') continue;
+    const group = groups.get(holders[node]!) ?? { members: [], bytes: 0 };
+    groups.set(holders[node]!, group);
+    group.members.push(node);
+    group.bytes += graph.selfSize(node);
+  }
+  const isUsers = (holder: number): boolean => !['code', 'synthetic'].includes(graph.type(holder));
+  const ranked = [...groups].filter(([holder]) => isUsers(holder)).sort(([, a], [, b]) => b.bytes - a.bytes);
+  return ranked
+    .filter(([, { bytes }]) => bytes * 4 >= ranked[0]![1].bytes)
+    .slice(0, MOST_HOLDERS)
+    .flatMap(([holder, { members, bytes }]) => describe(graph, tree, holder, members, bytes) ?? []);
+}
+
+/** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
+export function explainRetained(bytes: number): Retention | undefined {
+  const graph = takeSnapshot();
+  const tree = new RetainerTree(graph);
+  const sizes = new Float64Array(graph.nodeCount);
+  const largestChild = new Float64Array(graph.nodeCount);
+  let holder: number | undefined;
+  const distance = (node: number): number => Math.abs(Math.log(sizes[node]! / bytes));
+  for (const node of tree.order.toReversed()) {
+    const parent = tree.parents[node]!;
+    sizes[node]! += graph.selfSize(node);
+    if (node === ROOT) break;
+    sizes[parent]! += sizes[node]!;
+    largestChild[parent] = Math.max(largestChild[parent]!, sizes[node]!);
+    const isAccumulation =
+      largestChild[node]! < 0.7 * sizes[node]! && !['synthetic', 'code'].includes(graph.type(node));
+    if (isAccumulation && distance(node) < Math.log(2) && (holder === undefined || distance(node) < distance(holder)))
+      holder = node;
+  }
+  if (holder === undefined) return undefined;
+
+  // A single large thing, such as a Buffer's bytes, is shown as the object that owns it.
+  const labelOf = cachedLabels(graph);
+  const size = sizes[holder]!;
+  const isMember = new Uint8Array(graph.nodeCount);
+  const membersOf = (top: number): number[] => {
+    isMember[top] = 1;
+    return Array.from(tree.order.filter((node) => node !== top && (isMember[node] ||= isMember[tree.parents[node]!]!)));
+  };
+  if (graph.selfSize(holder) < size / 2) return describe(graph, tree, holder, membersOf(holder), size);
+  const owner = tree.stepsTo(holder).findLast(({ to }) => (labelOf(to) ?? 'ArrayBuffer') !== 'ArrayBuffer')?.to;
+  return owner === undefined ? undefined : describe(graph, tree, owner, [owner], size);
+}
+
+/** What keeps the object alive, or undefined if nothing does by the time of the snapshot. */
+export function explainSurvivor(reference: WeakRef<object>): Retention | undefined {
+  marks.add(new SurvivorMark(reference));
+  const graph = takeSnapshot();
+  marks.clear();
+  const node = findMarked(graph);
+  const tree = new RetainerTree(graph);
+  if (node === undefined || !tree.isReachable(node)) return undefined;
+  const parts = tree.describePath(node);
+  return { what: parts.at(-1) ?? 'object', count: 1, bytes: graph.selfSize(node), path: parts.join(' → ') };
+}
+
+function findMarked(graph: HeapGraph): number | undefined {
+  const follow = (node: number, type: string, name: string): number | undefined => {
+    for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
+      if (graph.edgeType(edge) === type && graph.edgeName(edge) === name) return graph.edgeTarget(edge);
+    }
+    return undefined;
+  };
+  const labelOf = cachedLabels(graph);
+  for (let node = 0; node < graph.nodeCount; node += 1) {
+    const reference = labelOf(node) === SurvivorMark.name ? follow(node, 'property', 'reference') : undefined;
+    if (reference !== undefined) return follow(reference, 'weak', 'target');
+  }
+  return undefined;
+}

@@ -1,0 +1,24 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import v8 from 'node:v8';
+import { context } from '../../ledger/context.js';
+import { ledger } from '../../ledger/ledger.js';
+import { NOBODY } from '../../ledger/scope.js';
+import type { HeapGraph } from './graph.js';
+import { readSnapshot } from './read.js';
+
+const { mkdtempSync, rmSync } = fs;
+
+/** A snapshot holds whatever was in memory, so it is written where only the owner can look, and removed once read. */
+export function takeSnapshot(): HeapGraph {
+  ledger.prune();
+  return context.run(NOBODY, () => {
+    const directory = mkdtempSync(path.join(os.tmpdir(), 'leakproof-heap-'));
+    try {
+      return readSnapshot(v8.writeHeapSnapshot(path.join(directory, 'heap.heapsnapshot')));
+    } finally {
+      rmSync(directory, { recursive: true, force: true });
+    }
+  });
+}
