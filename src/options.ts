@@ -15,6 +15,8 @@ export interface Options {
   waits?: { idle?: number; busy?: number };
   /** Memory that one test may retain, in bytes or as a size such as `'32MiB'`. Default `'16MiB'`. */
   heapLimit?: number | string;
+  /** Whether a test past `heapLimit` is told what holds the memory. Default `'auto'`: where that takes a few seconds. */
+  explainHeap?: 'auto' | 'always' | 'never';
 }
 
 export interface Settings {
@@ -23,6 +25,7 @@ export interface Settings {
   kinds: Partial<Record<Kind, Level>>;
   waits: { idle: number; busy: number };
   heapLimit: number;
+  explainHeap: NonNullable<Options['explainHeap']>;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -31,6 +34,7 @@ export const DEFAULT_SETTINGS: Settings = {
   kinds: {},
   waits: { idle: 100, busy: 2000 },
   heapLimit: 16 * 2 ** 20,
+  explainHeap: 'auto',
 };
 
 const LEVELS = ['fail', 'warn', 'off'] as const;
@@ -86,6 +90,9 @@ export function applyOptions(settings: Settings, options: unknown): Settings {
         break;
       case 'heapLimit':
         next.heapLimit = parseBytes(key, value);
+        break;
+      case 'explainHeap':
+        next.explainHeap = oneOf(key, value, ['auto', 'always', 'never'] as const);
         break;
       case 'kinds':
         for (const [kind, level] of fieldsOf(key, value, KINDS))

@@ -1,5 +1,6 @@
 import { ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
+import type { Settings } from '../options.js';
 import { countModuleLoads } from '../probes/modules.js';
 import type { Finding } from '../report/finding.js';
 import { formatBytes } from '../report/units.js';
@@ -10,6 +11,9 @@ import { collectAll, collectYoung, readMemory, type Memory } from './collect.js'
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
 /** In limits. A test that grows this much and is not judged would blind the next one. */
 const GARBAGE_WORTH_COLLECTING = 4;
+
+/** A snapshot takes about 50 ms for each MiB of heap. */
+const QUICK_TO_EXPLAIN_BYTES = 80 * 2 ** 20;
 
 const total = ({ heap, external }: Memory): number => heap + external;
 
@@ -57,6 +61,24 @@ export class RetainedMemory {
       if (total(this.#growth()) <= limit) return undefined;
     }
     return describeGrowth(this.#growth(), limit);
+  }
+
+  /** Adds what holds the memory. That takes a snapshot, so it is done only for a finding that will be reported. */
+  async explain(finding: Finding, when: Settings['explainHeap']): Promise<Finding> {
+    if (when === 'never') return finding;
+    if (when === 'auto' && readMemory().heap > QUICK_TO_EXPLAIN_BYTES) {
+      return {
+        ...finding,
+        heldBy: "To see what holds it, which takes a while on a heap this large: configure({ explainHeap: 'always' }).",
+      };
+    }
+    try {
+      const { explainRetained } = await import('./snapshot/explain.js');
+      return { ...finding, heldBy: explainRetained(total(this.#growth()))?.path };
+    } catch (error) {
+      // As when the disk is full. The finding stands without it.
+      return { ...finding, heldBy: `What holds it could not be found: ${(error as Error).message}` };
+    }
   }
 
   #growth(): Memory {

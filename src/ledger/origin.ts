@@ -8,7 +8,16 @@ const STACK_DEPTH = 60;
 const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url))) + path.sep;
 const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 /** These only pass a call on: spies, the DOM's timers, and patches of `fs`. */
-const GO_BETWEENS = new Set(['jest-mock', '@vitest/spy', 'tinyspy', 'sinon', 'jsdom', 'happy-dom', 'graceful-fs']);
+const GO_BETWEENS = new Set([
+  'jest-mock',
+  '@vitest/spy',
+  'tinyspy',
+  'sinon',
+  'jsdom',
+  'happy-dom',
+  '@happy-dom/jest-environment',
+  'graceful-fs',
+]);
 const MODULE_LOADER =
   /^node:internal\/modules\/|[\\/](jest-runtime|vite-node)[\\/]|[\\/]vite(st)?[\\/]dist[\\/].*module-(evaluator|runner)/;
 const DOM_PACKAGE = /[\\/]node_modules[\\/](jsdom|happy-dom)[\\/]/;

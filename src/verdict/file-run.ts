@@ -251,7 +251,8 @@ export class FileRun {
       this.#tests.get(test)!.subject.letGo?.(),
     );
     const culprit = this.#testsOverlapped ? this.scope : test;
-    if (finding && !isAllowed(test, () => finding)) this.#report(culprit, [finding]);
+    if (!finding || isAllowed(test, () => finding)) return;
+    this.#report(culprit, [await this.#memory.explain(finding, this.#settings.explainHeap)]);
   }
 
   /** Takes entries off the ledger. What a test borrowed goes back now; a later test may be using the rest. */

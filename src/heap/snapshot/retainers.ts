@@ -3,9 +3,8 @@ import { ROOT, type HeapGraph } from './graph.js';
 import { labelOf } from './labels.js';
 
 const UNREACHED = 0xffff_ffff;
-/** A path through one of these says nothing that a user can act on, so it is taken only when there is no other. */
-const LAST_RESORTS =
-  /^(\((Stack roots|Handle scope|Internalized strings|Compilation cache|Builtins)\)|Ledger|FileRun|GuardedResource|Origin)$/;
+/** The detector's own classes. */
+const OWN_CLASSES = new Set(['Ledger', 'FileRun', 'GuardedResource', 'Origin']);
 /** Keys that are not identifiers are data, and may be secrets. */
 const IDENTIFIER = /^[#$_\p{L}][$_\p{L}]{0,39}\d{0,3}$/u;
 const MOST_STEPS_SHOWN = 8;
@@ -28,24 +27,31 @@ export class RetainerTree {
     const parents = (this.parents = new Uint32Array(nodeCount).fill(UNREACHED));
     const edges = (this.#edges = new Uint32Array(nodeCount));
     const queue = new Uint32Array(nodeCount);
-    const isLastResort = lastResortTest(graph);
-    const putOff: number[] = [];
+    const rankOf = rankEdges(graph);
+    const putOff: Step[][] = [[], []];
     let [head, tail] = [0, 1];
     parents[ROOT] = ROOT;
 
-    const expand = (node: number): void => {
-      for (let edge = firstEdges[node]!, end = firstEdges[node + 1]!; edge < end; edge += 1) {
-        const target = graph.edgeTarget(edge);
-        if (parents[target] !== UNREACHED || !graph.retains(node, edge)) continue;
-        parents[target] = node;
-        edges[target] = edge;
-        queue[tail++] = target;
-      }
+    const reach = (from: number, edge: number, to: number): void => {
+      if (parents[to] !== UNREACHED) return;
+      parents[to] = from;
+      edges[to] = edge;
+      queue[tail++] = to;
     };
-    while (head < tail || putOff.length > 0) {
-      if (head === tail) putOff.splice(0).forEach(expand);
-      else if (isLastResort(queue[head]!)) putOff.push(queue[head++]!);
-      else expand(queue[head++]!);
+    for (;;) {
+      while (head < tail) {
+        const from = queue[head++]!;
+        const rank = rankOf(from);
+        for (let edge = firstEdges[from]!, end = firstEdges[from + 1]!; edge < end; edge += 1) {
+          const to = graph.edgeTarget(edge);
+          if (parents[to] !== UNREACHED || !graph.retains(from, edge)) continue;
+          if (rank === 'ordinary' || (rank === 'root' && leadsToNames(graph, to))) reach(from, edge, to);
+          else putOff[rank === 'root' ? 0 : 1]!.push({ from, edge, to });
+        }
+      }
+      const next = putOff.find((steps) => steps.length > 0);
+      if (!next) break;
+      for (const { from, edge, to } of next.splice(0)) reach(from, edge, to);
     }
     this.order = queue.subarray(0, tail);
   }
@@ -76,16 +82,29 @@ export class RetainerTree {
   }
 }
 
-function lastResortTest(graph: HeapGraph): (node: number) => boolean {
-  const byName = new Map<number, boolean>();
-  return (node) => {
-    const type = graph.type(node);
-    if (type === 'code') return true;
-    if (type !== 'object' && type !== 'synthetic') return false;
-    const index = graph.nameIndex(node);
-    if (!byName.has(index)) byName.set(index, LAST_RESORTS.test(graph.name(node)));
-    return byName.get(index)!;
+/**
+ * A path straight from the stack or a handle says nothing that a user can act on, and one through compiled code or the
+ * detector says less. Such edges are followed only to what nothing else reaches.
+ */
+function rankEdges(graph: HeapGraph): (from: number) => 'ordinary' | 'root' | 'last resort' {
+  const isOwnByName = new Map<number, boolean>();
+  return (from) => {
+    const type = graph.type(from);
+    if (type === 'synthetic') return 'root';
+    if (type !== 'object') return type === 'code' || type === 'object shape' ? 'last resort' : 'ordinary';
+    const index = graph.nameIndex(from);
+    if (!isOwnByName.has(index)) isOwnByName.set(index, OWN_CLASSES.has(graph.name(from)));
+    return isOwnByName.get(index) ? 'last resort' : 'ordinary';
   };
+}
+
+/** Other roots, functions, scopes and global objects. */
+function leadsToNames(graph: HeapGraph, node: number): boolean {
+  const type = graph.type(node);
+  if (type === 'synthetic' || type === 'closure') return true;
+  return (
+    isGlobalObject(graph, node) || (!type.includes('string') && /^system \/ (Native)?Context/.test(graph.name(node)))
+  );
 }
 
 const isGlobalObject = (graph: HeapGraph, node: number): boolean =>
