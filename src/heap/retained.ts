@@ -17,6 +17,9 @@ const QUICK_TO_EXPLAIN_BYTES = 80 * 2 ** 20;
 
 const total = ({ heap, external }: Memory): number => heap + external;
 
+/** A test of the file before kept a great deal. Under Jest all of that is garbage now. */
+let hasLargeRemains = false;
+
 /** The memory that one test keeps. The first reading includes garbage, so growth is never overstated. */
 export class RetainedMemory {
   #before: Memory = { heap: 0, external: 0 };
@@ -24,16 +27,19 @@ export class RetainedMemory {
   #modulesBefore = -1;
   /** The lowest reading since the last collection. What lies above it may be garbage. */
   #floor = total(readMemory());
-  #isFullCollectionOwed = false;
+  #isFullCollectionOwed = hasLargeRemains;
 
-  constructor(private readonly countRunnerLoads: () => number) {}
+  constructor(private readonly countRunnerLoads: () => number) {
+    hasLargeRemains = false;
+  }
 
   /** Garbage in the first reading would hide as much growth, so it is cleared first where that is cheap or owed. */
   begin(limit: number): void {
     this.#before = readMemory();
     this.#floor = Math.min(this.#floor, total(this.#before));
-    if (total(this.#before) - this.#floor > limit / 2) {
-      (this.#isFullCollectionOwed ? collectAll : collectYoung)();
+    if (this.#isFullCollectionOwed || total(this.#before) - this.#floor > limit / 2) {
+      // Twice, since Buffers leave the reading one collection after they die.
+      for (const collect of this.#isFullCollectionOwed ? [collectAll, collectAll] : [collectYoung]) collect();
       this.#before = readMemory();
       this.#floor = total(this.#before);
     }
@@ -60,6 +66,7 @@ export class RetainedMemory {
       this.#floor = total(readMemory());
       if (total(this.#growth()) <= limit) return undefined;
     }
+    hasLargeRemains = true;
     return describeGrowth(this.#growth(), limit);
   }
 
@@ -73,6 +80,8 @@ export class RetainedMemory {
       };
     }
     try {
+      // The snapshot leaves garbage of its own.
+      this.#isFullCollectionOwed = true;
       const { explainRetained } = await import('./snapshot/explain.js');
       return { ...finding, heldBy: explainRetained(total(this.#growth()))?.path };
     } catch (error) {

@@ -31,13 +31,15 @@ export interface Frame {
   readonly site: NodeJS.CallSite;
 }
 
+export const isOwnFile = (file: string): boolean => file.startsWith(OWN_DIRECTORY);
+
 type Place = Omit<Frame, 'site'>;
 
 /** Null for a file whose frames are left out. */
 function placeOf(name: string): Place | null {
   if (name.startsWith('node:')) return { file: name, source: 'node' };
   const file = name.startsWith('file:') ? fileURLToPath(name) : name;
-  if (file.startsWith(OWN_DIRECTORY) || VITEST_BUNDLED_SPY.test(file)) return null;
+  if (isOwnFile(file) || VITEST_BUNDLED_SPY.test(file)) return null;
   const library = PACKAGE_IN_PATH.exec(file)?.[1]?.replace('\\', '/');
   if (library === undefined) return { file, source: 'user' };
   return GO_BETWEENS.has(library) ? null : { file, source: 'package', package: library };

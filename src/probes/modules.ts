@@ -2,6 +2,7 @@
 // Nothing is loaded or replaced here, and a project without the driver pays one pattern test per module.
 import Module from 'node:module';
 import vm from 'node:vm';
+import { isOwnFile } from '../ledger/origin.js';
 import type { Probe, Watch } from './watch.js';
 
 type Listener = (exports: never, file: string) => void;
@@ -60,11 +61,11 @@ export const modules: Probe = {
   name: 'modules',
   install(watch) {
     watch.after<NodeJS.Module>(Module.prototype, 'load', (module) => {
-      loads += 1;
+      if (!isOwnFile(module.filename)) loads += 1;
       announce(module, module.filename);
     });
     // Vitest's own evaluator, and Jest's ES modules.
-    watch.after(vm, 'runInThisContext', () => (loads += 1));
+    watch.after(vm, 'runInThisContext', (_vm, args) => fileOf(args[1]) && (loads += 1));
     if ('Module' in vm) watch.after(vm.Module.prototype, 'evaluate', () => (loads += 1));
     // Jest 30.
     watch.around(vm, 'compileFunction', (proceed, _vm, args) => withAnnouncement(watch, proceed(), fileOf(args[2])));

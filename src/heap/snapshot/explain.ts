@@ -2,6 +2,7 @@
 import { Session } from 'node:inspector';
 import { formatBytes, formatCount } from '../../report/units.js';
 import { pause } from '../../verdict/settle.js';
+import { nameBlockVariable } from './block-variables.js';
 import { ROOT, type HeapGraph } from './graph.js';
 import { cachedLabels } from './labels.js';
 import { RetainerTree } from './retainers.js';
@@ -25,10 +26,28 @@ class SurvivorMark {
 const marks = new Set<SurvivorMark>();
 const MOST_HOLDERS = 3;
 
+/** A snapshot of this process, and the session that can still be asked about its objects. */
+interface Scene {
+  session: Session;
+  graph: HeapGraph;
+  tree: RetainerTree;
+}
+
+function connect(): Session & Disposable {
+  const session = new Session();
+  session.connect();
+  // Disconnecting also stops the tracking of objects, and lets go of those that were asked about.
+  return Object.assign(session, { [Symbol.dispose]: () => session.disconnect() });
+}
+
+function capture(session: Session): Scene {
+  const graph = takeSnapshot();
+  return { session, graph, tree: new RetainerTree(graph) };
+}
+
 /** `members` are the holder's nodes, nearest first. The nearest class that is there in numbers is what has piled up. */
 function describe(
-  graph: HeapGraph,
-  tree: RetainerTree,
+  { session, graph, tree }: Scene,
   holder: number,
   members: number[],
   bytes: number,
@@ -49,6 +68,7 @@ function describe(
   const [what, tally] = numerous.find(([label]) => !/^(string|number)$/.test(label)) ?? numerous[0] ?? [];
   if (what === undefined || !tally) return undefined;
 
+  nameBlockVariable(session, graph, tree, tally.first);
   const parts = tree.describePath(tally.first, namedUpTo(graph, tree, holder, tally.first)).slice(0, -1);
   const items = `${tally.count > 1 ? `${formatCount(tally.count)} × ` : ''}${what}`;
   return { what, count: tally.count, bytes, path: `${[...parts, items].join(' → ')}, ${formatBytes(bytes)} retained` };
@@ -57,7 +77,7 @@ function describe(
 /** When the holder is a scope, the variable that leads on from it is the name to start from. */
 function namedUpTo(graph: HeapGraph, tree: RetainerTree, holder: number, member: number): number {
   const next = tree.stepsTo(member).find(({ from }) => from === holder);
-  return next && graph.edgeType(next.edge) === 'context' ? next.to : holder;
+  return next && (graph.edgeType(next.edge) === 'context' || tree.variables.has(next.edge)) ? next.to : holder;
 }
 
 /** Numbers every live object, and resolves to the highest number. That takes a fraction of the time of a snapshot. */
@@ -71,22 +91,14 @@ async function numberObjects(session: Session): Promise<number> {
 
 /** The holders of what `work` leaves alive, largest first. */
 export async function explainGrowth(work: () => Promise<unknown>): Promise<Retention[]> {
-  const session = new Session();
-  session.connect();
-  let highestOldId: number;
-  let graph: HeapGraph;
-  try {
-    highestOldId = await numberObjects(session);
-    await work();
-    await pause(0);
-    graph = takeSnapshot();
-  } finally {
-    session.post('HeapProfiler.disable');
-    session.disconnect();
-  }
+  using session = connect();
+  const highestOldId = await numberObjects(session);
+  await work();
+  await pause(0);
+  const scene = capture(session);
+  const { graph, tree } = scene;
 
   // The holder of a new object is the last old one on its path. Memory outside the heap is numbered anew each time.
-  const tree = new RetainerTree(graph);
   const holders = new Uint32Array(graph.nodeCount);
   const groups = new Map<number, { members: number[]; bytes: number }>();
   for (const node of tree.order) {
@@ -106,13 +118,14 @@ export async function explainGrowth(work: () => Promise<unknown>): Promise<Reten
   return ranked
     .filter(([, { bytes }]) => bytes * 4 >= ranked[0]![1].bytes)
     .slice(0, MOST_HOLDERS)
-    .flatMap(([holder, { members, bytes }]) => describe(graph, tree, holder, members, bytes) ?? []);
+    .flatMap(([holder, { members, bytes }]) => describe(scene, holder, members, bytes) ?? []);
 }
 
 /** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
 export function explainRetained(bytes: number): Retention | undefined {
-  const graph = takeSnapshot();
-  const tree = new RetainerTree(graph);
+  using session = connect();
+  const scene = capture(session);
+  const { graph, tree } = scene;
   const sizes = new Float64Array(graph.nodeCount);
   const largestChild = new Float64Array(graph.nodeCount);
   let holder: number | undefined;
@@ -138,19 +151,20 @@ export function explainRetained(bytes: number): Retention | undefined {
     isMember[top] = 1;
     return Array.from(tree.order.filter((node) => node !== top && (isMember[node] ||= isMember[tree.parents[node]!]!)));
   };
-  if (graph.selfSize(holder) < size / 2) return describe(graph, tree, holder, membersOf(holder), size);
+  if (graph.selfSize(holder) < size / 2) return describe(scene, holder, membersOf(holder), size);
   const owner = tree.stepsTo(holder).findLast(({ to }) => (labelOf(to) ?? 'ArrayBuffer') !== 'ArrayBuffer')?.to;
-  return owner === undefined ? undefined : describe(graph, tree, owner, [owner], size);
+  return owner === undefined ? undefined : describe(scene, owner, [owner], size);
 }
 
 /** What keeps the object alive, or undefined if nothing does by the time of the snapshot. */
 export function explainSurvivor(reference: WeakRef<object>): Retention | undefined {
   marks.add(new SurvivorMark(reference));
-  const graph = takeSnapshot();
+  using session = connect();
+  const { graph, tree } = capture(session);
   marks.clear();
   const node = findMarked(graph);
-  const tree = new RetainerTree(graph);
   if (node === undefined || !tree.isReachable(node)) return undefined;
+  nameBlockVariable(session, graph, tree, node);
   const parts = tree.describePath(node);
   return { what: parts.at(-1) ?? 'object', count: 1, bytes: graph.selfSize(node), path: parts.join(' → ') };
 }

@@ -15,11 +15,18 @@ export interface Step {
   to: number;
 }
 
+interface NamedStep extends Step {
+  type: string;
+  name: string;
+}
+
 /** A breadth-first tree over the edges that retain. */
 export class RetainerTree {
   /** The reachable nodes, each after its parent. */
   readonly order: Uint32Array;
   readonly parents: Uint32Array;
+  /** Names, by edge, of variables that the snapshot leaves unnamed. */
+  readonly variables = new Map<number, string>();
   readonly #edges: Uint32Array;
 
   constructor(private readonly graph: HeapGraph) {
@@ -74,7 +81,14 @@ export class RetainerTree {
    */
   describePath(node: number, namedUpTo = node): string[] {
     const { graph } = this;
-    const steps = this.stepsTo(node);
+    const steps = this.stepsTo(node).map((step) => {
+      const variable = this.variables.get(step.edge);
+      return {
+        ...step,
+        type: variable ? 'context' : graph.edgeType(step.edge),
+        name: variable ?? graph.edgeName(step.edge),
+      };
+    });
     const last = steps.findIndex(({ to }) => to === namedUpTo);
     const start = steps.findLastIndex((step, index) => index <= last && isNamedRoot(graph, step, steps[index - 1]));
     const parts = toParts(graph, steps.slice(Math.max(0, start)), start !== -1);
@@ -110,15 +124,14 @@ function leadsToNames(graph: HeapGraph, node: number): boolean {
 const isGlobalObject = (graph: HeapGraph, node: number): boolean =>
   /^(global|Window)\b/.test(labelOf(graph, node) ?? '');
 
-function isNamedRoot(graph: HeapGraph, { from, edge }: Step, previous: Step | undefined): boolean {
-  const type = graph.edgeType(edge);
-  if (type === 'context') return !/^(this|_this\d*|\..*)$/.test(graph.edgeName(edge));
+function isNamedRoot(graph: HeapGraph, { from, type, name }: NamedStep, previous: NamedStep | undefined): boolean {
+  if (type === 'context') return !/^(this|_this\d*|\..*)$/.test(name);
   if (type !== 'property' && type !== 'shortcut') return false;
-  return isGlobalObject(graph, from) || (previous !== undefined && graph.edgeName(previous.edge) === 'exports');
+  return isGlobalObject(graph, from) || previous?.name === 'exports';
 }
 
 /** Names join with dots for as long as they follow each other. Where none leads on, the holder's class is shown. */
-function toParts(graph: HeapGraph, steps: Step[], startsWithName: boolean): string[] {
+function toParts(graph: HeapGraph, steps: NamedStep[], startsWithName: boolean): string[] {
   const parts: string[] = [];
   let isInName = false;
   let unshown: string | undefined;
@@ -126,9 +139,7 @@ function toParts(graph: HeapGraph, steps: Step[], startsWithName: boolean): stri
     if (label !== undefined) parts.push(label);
     isInName = false;
   };
-  for (const [index, { from, edge, to }] of steps.entries()) {
-    const type = graph.edgeType(edge);
-    const name = graph.edgeName(edge);
+  for (const [index, { from, to, type, name }] of steps.entries()) {
     const isNamed =
       (type === 'property' || type === 'context' || (index === 0 && startsWithName)) && IDENTIFIER.test(name);
     if (isNamed && type === 'property' && isInName) {

@@ -1,0 +1,49 @@
+// A snapshot has no names for variables that are declared in a block, and Vitest wraps each module in one.
+// The inspector has them, for as long as the objects keep the ids of the snapshot.
+import type { Runtime, Session } from 'node:inspector';
+import type { HeapGraph } from './graph.js';
+import type { RetainerTree } from './retainers.js';
+
+/** A session with its own thread answers at once. Undefined when it refuses, as for an object that has died since. */
+function ask<Answer>(session: Session, method: string, params: object): Answer | undefined {
+  let answer: Answer | undefined;
+  session.post(method, params, (error, result) => (answer = error ? undefined : (result as Answer)));
+  return answer;
+}
+
+const propertiesOf = (session: Session, objectId: string | undefined): Runtime.GetPropertiesReturnType | undefined =>
+  objectId === undefined ? undefined : ask(session, 'Runtime.getProperties', { objectId, ownProperties: true });
+
+function findVariable(session: Session, functionId: number, valueId: number): string | undefined {
+  const found = ask<{ result: Runtime.RemoteObject }>(session, 'HeapProfiler.getObjectByHeapObjectId', {
+    objectId: String(functionId),
+  });
+  const scopes = propertiesOf(session, found?.result.objectId)?.internalProperties?.find(
+    ({ name }) => name === '[[Scopes]]',
+  );
+  const isTheValue = ({ value }: Runtime.PropertyDescriptor): boolean =>
+    value?.objectId !== undefined &&
+    ask<{ heapSnapshotObjectId: string }>(session, 'HeapProfiler.getHeapObjectId', { objectId: value.objectId })
+      ?.heapSnapshotObjectId === String(valueId);
+
+  for (const { value: scope } of propertiesOf(session, scopes?.value?.objectId)?.result ?? []) {
+    const variable =
+      scope?.description === 'Global' ? undefined : propertiesOf(session, scope?.objectId)?.result.find(isTheValue);
+    if (variable) return variable.name;
+  }
+  return undefined;
+}
+
+/** Tells the tree the name of the last such variable on the way to the node. */
+export function nameBlockVariable(session: Session, graph: HeapGraph, tree: RetainerTree, node: number): void {
+  const steps = tree.stepsTo(node);
+  const isScope = (candidate: number): boolean =>
+    graph.type(candidate) === 'object' && graph.name(candidate).startsWith('system / Context');
+  const index = steps.findLastIndex(
+    ({ from, edge, to }) => isScope(from) && !isScope(to) && graph.edgeType(edge) !== 'context',
+  );
+  const closure = steps.slice(0, Math.max(0, index)).findLast(({ to }) => !isScope(to));
+  const step = steps[index];
+  const name = step && closure && findVariable(session, graph.id(closure.to), graph.id(step.to));
+  if (name) tree.variables.set(step.edge, name);
+}
