@@ -33,11 +33,17 @@ interface Scene {
   tree: RetainerTree;
 }
 
-function connect(): Session & Disposable {
+/** Disconnecting also stops the tracking of objects, and lets go of those that were asked about. */
+function inSession<T>(work: (session: Session) => T): T {
   const session = new Session();
   session.connect();
-  // Disconnecting also stops the tracking of objects, and lets go of those that were asked about.
-  return Object.assign(session, { [Symbol.dispose]: () => session.disconnect() });
+  let result: T | undefined;
+  try {
+    result = work(session);
+    return result instanceof Promise ? (result.finally(() => session.disconnect()) as T) : result;
+  } finally {
+    if (!(result instanceof Promise)) session.disconnect();
+  }
 }
 
 function capture(session: Session): Scene {
@@ -90,8 +96,10 @@ async function numberObjects(session: Session): Promise<number> {
 }
 
 /** The holders of what `work` leaves alive, largest first. */
-export async function explainGrowth(work: () => Promise<unknown>): Promise<Retention[]> {
-  using session = connect();
+export const explainGrowth = (work: () => Promise<unknown>): Promise<Retention[]> =>
+  inSession((session) => findGrowth(session, work));
+
+async function findGrowth(session: Session, work: () => Promise<unknown>): Promise<Retention[]> {
   const highestOldId = await numberObjects(session);
   await work();
   await pause(0);
@@ -122,9 +130,10 @@ export async function explainGrowth(work: () => Promise<unknown>): Promise<Reten
 }
 
 /** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
-export function explainRetained(bytes: number): Retention | undefined {
-  using session = connect();
-  const scene = capture(session);
+export const explainRetained = (bytes: number): Retention | undefined =>
+  inSession((session) => findAccumulation(capture(session), bytes));
+
+function findAccumulation(scene: Scene, bytes: number): Retention | undefined {
   const { graph, tree } = scene;
   const sizes = new Float64Array(graph.nodeCount);
   const largestChild = new Float64Array(graph.nodeCount);
@@ -159,9 +168,14 @@ export function explainRetained(bytes: number): Retention | undefined {
 /** What keeps the object alive, or undefined if nothing does by the time of the snapshot. */
 export function explainSurvivor(reference: WeakRef<object>): Retention | undefined {
   marks.add(new SurvivorMark(reference));
-  using session = connect();
-  const { graph, tree } = capture(session);
-  marks.clear();
+  try {
+    return inSession((session) => findSurvivor(capture(session)));
+  } finally {
+    marks.clear();
+  }
+}
+
+function findSurvivor({ session, graph, tree }: Scene): Retention | undefined {
   const node = findMarked(graph);
   if (node === undefined || !tree.isReachable(node)) return undefined;
   nameBlockVariable(session, graph, tree, node);
