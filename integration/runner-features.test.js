@@ -118,6 +118,17 @@ test('Jest: done callbacks, generators and hooks with done', async () => {
     expect(tests[title].message).toMatch(/^LeakError: this test leaked 1 /);
 });
 
+test.runIf(isAtLeast('jest', 30))('Jest: a reporter that hears each test hears its leak', async () => {
+  const { output } = await run('jest', {
+    config: { reporters: ['./reporter.cjs'] },
+    files: {
+      'reporter.cjs': `module.exports = class { onTestCaseResult(_, { title, status }) { console.log(title, status); } };`,
+      'a.test.js': `test('leaky', () => { ${LEAK}; });`,
+    },
+  });
+  expect(output).toContain('leaky failed');
+});
+
 describe('Vitest', () => {
   test('fixtures of each scope, clean-up functions and test hooks', async () => {
     const { statuses, files, output } = await run('vitest', {

@@ -11,7 +11,7 @@ export function engineLoader(): typeof Loader {
     throw new Error("leakproof runs in Node only: browsers, and so Vitest's browser mode, are not supported.");
   }
   if (typeof process.getBuiltinModule !== 'function') {
-    throw new Error(`leakproof needs Node 20.16, 22.3 or newer, but this is Node ${process.versions.node}.`);
+    throw new Error(`leakproof needs Node 20.19, 22.12 or newer, but this is Node ${process.versions.node}.`);
   }
   const realProcess = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
   return realProcess.getBuiltinModule('node:module').createRequire(import.meta.url)(

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { scheduler } from 'node:timers/promises';
 
-export const { closeSync, existsSync, fstatSync, readFileSync, readdirSync, readlinkSync, statSync } = fs;
+export const { closeSync, existsSync, fstatSync, openSync, readFileSync, readdirSync, readlinkSync, statSync } = fs;
 
 // Fake timers replace the globals and the functions of node:timers, but not the scheduler.
 export const sleep: (ms: number) => Promise<void> = scheduler.wait.bind(scheduler);

@@ -7,6 +7,9 @@ import type { EventHandler } from './circus.js';
 const hostRequire = createRequire(import.meta.url);
 const RUNTIME_FILE = /[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
 
+/** Those that keep circus's state, and add the errors of `expect.assertions`. */
+const BUILT_IN_HANDLERS = 3;
+
 export interface Runtime {
   _config: { testRunner: string };
   _environment: { handleTestEvent?: EventHandler };
@@ -55,7 +58,8 @@ export function addEventHandler(realm: Realm, runtime: Runtime, handler: EventHa
     const own = environment.handleTestEvent?.bind(environment);
     environment.handleTestEvent = (event, state) => inTurn(own?.(event, state), () => handler(event, state));
   } else if (jest30Handlers) {
-    jest30Handlers.push(handler);
+    // Where an environment's handler would be: ahead of the one that tells reporters how each test ended.
+    jest30Handlers.splice(BUILT_IN_HANDLERS, 0, handler);
   } else {
     const stateFile = path.join(runtime._config.testRunner, '../build/state.js');
     (runtime.requireInternalModule(stateFile) as { addEventHandler(handler: EventHandler): void }).addEventHandler(

@@ -3,7 +3,7 @@ import { isMainThread } from 'node:worker_threads';
 import { Origin } from '../ledger/origin.js';
 import type { Resource } from '../ledger/resource.js';
 import { displayPath } from '../report/location.js';
-import { existsSync, readdirSync, readlinkSync, statSync } from '../unmocked.js';
+import { existsSync, fstatSync, openSync, readdirSync, readlinkSync, statSync } from '../unmocked.js';
 import { identityOf, isOpenedThroughFs } from './descriptors.js';
 import type { Probe } from './watch.js';
 
@@ -39,12 +39,16 @@ class DescriptorList {
   #inherited: Set<string> | undefined;
   #identities = new Map<number, string>();
 
-  constructor(private readonly directory: string) {}
+  /** Kept open, since finding the list by its path costs more than asking its size. */
+  readonly #fd: number;
+
+  constructor(private readonly directory: string) {
+    this.#fd = openSync(directory, 'r');
+  }
 
   /** Linux 6.2 and later give the number of descriptors as the list's size, at a tenth of the cost of reading it. */
   #isUnchanged(): boolean {
-    if (!this.#inherited || statSync(this.directory).size !== this.#inherited.size + this.#identities.size)
-      return false;
+    if (!this.#inherited || fstatSync(this.#fd).size !== this.#inherited.size + this.#identities.size) return false;
     for (const [fd, identity] of this.#identities) if (identityOf(fd) !== identity) return false;
     return true;
   }

@@ -44,9 +44,13 @@ function toGroups(findings: Finding[]): Group[] {
   for (const finding of findings) {
     const frames = framesToBlame(finding.origin);
     const [first] = frames;
-    const key = [finding.description, first?.file, first?.site.getLineNumber(), first?.site.getColumnNumber()].join(
-      '\n',
-    );
+    const key = [
+      finding.description,
+      finding.fix,
+      first?.file,
+      first?.site.getLineNumber(),
+      first?.site.getColumnNumber(),
+    ].join('\n');
     const group = groups.get(key) ?? startGroup(finding, frames);
     groups.set(key, group);
     group.leak.count += 1;

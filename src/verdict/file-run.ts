@@ -19,14 +19,11 @@ import { isAllowed } from './allowances.js';
 import { withoutChains } from './chains.js';
 import { isBorrowed, isDueWithTest, isLingering, lastTeardownAround } from './due.js';
 import { entriesOf, findLeaked, forget, forgetClosed, releasable, release, releasesDone } from './judge.js';
-import { pause } from './settle.js';
+import { Leftovers } from './leftovers.js';
 import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
 /** Closing a resource can make its users open another. */
 const CLOSING_ROUNDS = 3;
-
-const isPart = ({ resource }: Entry): boolean =>
-  (resource.kind === 'timer' || resource.kind === 'socket') && resource.status() === 'dormant';
 
 /** What a verdict needs from the runner, for a test or for the file. */
 export interface Subject {
@@ -66,10 +63,7 @@ export class FileRun {
   readonly #suitesThatRan = new WeakSet<Scope>();
   /** Per suite, the tests that wait for its teardown. */
   readonly #waiting = new Map<Scope, Scope[]>();
-  /** Reported, and to be closed when the file ends. */
-  #leftovers: Entry[] = [];
-  /** Timers and sockets that were excused as parts of something. Their clean-up does not run when that is closed quietly. */
-  readonly #parts: Entry[] = [];
+  readonly #leftovers = new Leftovers();
   readonly #memory: RetainedMemory;
   #testsOverlapped = false;
   #suiteCodeRan = true;
@@ -164,13 +158,7 @@ export class FileRun {
   async abandon(): Promise<void> {
     for (let round = 0; round < CLOSING_ROUNDS; round += 1) {
       this.#retire(entriesOf(this.#owners()));
-      const leftovers = this.#leftovers.filter((entry) => !this.runner.sharesModules || isBorrowed(entry));
-      this.#leftovers = [];
-      if (leftovers.length === 0) break;
-      release(leftovers);
-      for (const { resource } of this.#parts.splice(0)) resource.unref?.();
-      await releasesDone(this.#settings);
-      await pause(1);
+      if (!(await this.#leftovers.close(this.#settings, { keepOpened: this.runner.sharesModules === true }))) break;
     }
     this.discard();
   }
@@ -255,14 +243,8 @@ export class FileRun {
     this.#report(culprit, [await this.#memory.explain(finding, this.#settings.explainHeap)]);
   }
 
-  /** Takes entries off the ledger. What a test borrowed goes back now; a later test may be using the rest. */
   #retire(entries: Entry[]): void {
-    const leaked = releasable(entries, this.#settings);
-    forget(entries);
-    release(leaked.filter((entry) => entry.owner.hasEnded && isBorrowed(entry)));
-    for (const entry of leaked) this.#leftovers.push(entry);
-    if (this.#leftovers.length === 0) return;
-    for (const entry of entries) if (isPart(entry)) this.#parts.push(entry);
+    this.#leftovers.retire(entries, this.#settings);
   }
 
   #report(culprit: Scope, findings: Finding[]): void {

@@ -1,0 +1,37 @@
+import type { Entry } from '../ledger/resource.js';
+import type { Settings } from '../options.js';
+import { isBorrowed } from './due.js';
+import { forget, releasable, release, releasesDone } from './judge.js';
+import { pause } from './settle.js';
+
+const isPart = ({ resource }: Entry): boolean =>
+  (resource.kind === 'timer' || resource.kind === 'socket') && resource.status() === 'dormant';
+
+/** What a file's verdicts have condemned, kept until the file ends since a later test may be using it. */
+export class Leftovers {
+  #leaked: Entry[] = [];
+  /** Timers and sockets that were excused as parts of something. Its clean-up does not run when it is closed quietly. */
+  readonly #parts: Entry[] = [];
+
+  /** Takes entries off the ledger. What a test that has ended borrowed goes back now. */
+  retire(entries: Entry[], settings: Settings): void {
+    const leaked = releasable(entries, settings);
+    forget(entries);
+    release(leaked.filter((entry) => entry.owner.hasEnded && isBorrowed(entry)));
+    for (const entry of leaked) this.#leaked.push(entry);
+    if (this.#leaked.length === 0) return;
+    for (const entry of entries) if (isPart(entry)) this.#parts.push(entry);
+  }
+
+  /** Resolves to whether there was anything to close. */
+  async close(settings: Settings, { keepOpened }: { keepOpened: boolean }): Promise<boolean> {
+    const entries = this.#leaked.filter((entry) => !keepOpened || isBorrowed(entry));
+    this.#leaked = [];
+    if (entries.length === 0) return false;
+    release(entries);
+    if (!keepOpened) for (const { resource } of this.#parts.splice(0)) resource.unref?.();
+    await releasesDone(settings);
+    await pause(1);
+    return true;
+  }
+}
