@@ -10,7 +10,7 @@ import { toFailure, toLeaks } from './report/message.js';
 import { runningFile } from './session.js';
 import { warn } from './unmocked.js';
 import { parseAllowance } from './verdict/allowances.js';
-import { checkCallback, checkTest, handOver, settingsForChecks } from './verdict/checks.js';
+import { checkCallback, checkTest, handOver, settingsForChecks, withCheck } from './verdict/checks.js';
 import { findLeaked } from './verdict/judge.js';
 import { checkPool } from './verdict/pool-health.js';
 import { descriptorsInside, findContents } from './verdict/temp-dirs.js';
@@ -26,12 +26,14 @@ interface Checked {
   findings: Finding[];
 }
 
+function callbackOf(name: string, work: unknown): () => unknown {
+  if (typeof work === 'function') return work as () => unknown;
+  throw invalid(`${name}()'s argument`, work === null ? null : typeof work, 'a function');
+}
+
 async function check({ realm, loadedModules }: Caller, name: string, args: unknown[]): Promise<Checked> {
   if (args.length === 0) return { findings: await checkTest(realm) };
-  const [work] = args;
-  if (typeof work !== 'function')
-    throw invalid(`${name}()'s argument`, work === null ? null : typeof work, 'a function');
-  return checkCallback(realm, work as () => unknown, loadedModules);
+  return checkCallback(realm, callbackOf(name, args[0]), loadedModules);
 }
 
 function failureOf(
@@ -58,6 +60,27 @@ export async function findLeaks(caller: Caller, args: unknown[]): Promise<Leak[]
 export async function expectPoolHealthy({ realm }: Caller, pool: unknown): Promise<Failure | undefined> {
   const findings = await checkPool(realm, pool);
   return findings.length > 0 ? toFailure('the pool', findings) : undefined;
+}
+
+export async function expectNoGrowth(
+  { realm, loadedModules }: Caller,
+  work: unknown,
+  options: unknown,
+): Promise<{ failure?: Failure; inconclusive?: string }> {
+  const callback = callbackOf('expectNoGrowth', work);
+  const { findGrowth } = await import('./heap/growth/no-growth.js');
+  const { findings, inconclusive } = await withCheck(realm, loadedModules, (check) =>
+    findGrowth(realm, check, callback, options),
+  );
+  const isMemory = findings.some(({ kind }) => kind === 'heap');
+  return { failure: isMemory ? toFailure('the calls', findings) : failureOf(realm, 'the calls', findings), inconclusive };
+}
+
+export async function expectCollected({ realm }: Caller, make: unknown): Promise<Failure | undefined> {
+  const callback = callbackOf('expectCollected', make);
+  const { findSurvivor } = await import('./heap/growth/collected.js');
+  const findings = await findSurvivor(callback, settingsForChecks(realm));
+  return findings.length > 0 ? toFailure('the callback', findings) : undefined;
 }
 
 export function allowLeaks({ realm }: Caller, allowance: unknown, reason: unknown): void {

@@ -1,10 +1,12 @@
 import type * as Api from './api.js';
+import type { GrowthOptions } from './heap/growth/options.js';
 import { loadedModules, loadEngine } from './host.js';
 import { toLeakError } from './leak-error.js';
 import type { Leak } from './leak.js';
 import type { Options } from './options.js';
 import type { Allowance } from './verdict/allowances.js';
 
+export type { GrowthOptions } from './heap/growth/options.js';
 export type { Kind } from './kinds.js';
 export { LeakError } from './leak-error.js';
 export type { Leak } from './leak.js';
@@ -36,6 +38,22 @@ export async function findLeaks(...args: unknown[]): Promise<Leak[]> {
 /** Throws a `LeakError` unless every connection of the pool is idle and nobody is waiting for one. */
 export async function expectPoolHealthy(pool: object): Promise<void> {
   const failure = await api().expectPoolHealthy(caller(), pool);
+  if (failure) throw toLeakError(failure);
+}
+
+/**
+ * Calls `work` many times, with the number of the call from 0, and throws a `LeakError` if live memory or open
+ * resources grow with the calls. Throws a plain `Error` if it cannot tell. Needs no setup entry.
+ */
+export async function expectNoGrowth(work: (call: number) => unknown, options?: GrowthOptions): Promise<void> {
+  const { failure, inconclusive } = await api().expectNoGrowth(caller(), work, options);
+  if (failure) throw toLeakError(failure);
+  if (inconclusive) throw new Error(`leakproof: expectNoGrowth() is inconclusive: ${inconclusive}`);
+}
+
+/** Throws a `LeakError`, with the path that holds it, unless what `make` returns or resolves to can be collected. */
+export async function expectCollected(make: () => object | PromiseLike<object>): Promise<void> {
+  const failure = await api().expectCollected(caller(), make);
   if (failure) throw toLeakError(failure);
 }
 

@@ -36,9 +36,12 @@ export function handOver(realm: Realm, leaked: Entry[]): Finding[] {
   return findings;
 }
 
-async function judge(realm: Realm, scope: Scope, isAlone: boolean): Promise<Finding[]> {
+async function sweepSoon(scope: Scope, isAlone: boolean): Promise<void> {
   await nextTick();
   if (isAlone) sweep(scope);
+}
+
+async function judge(realm: Realm, scope: Scope): Promise<Finding[]> {
   return handOver(realm, await findLeaked(() => entriesOf([scope]), settingsForChecks(realm)));
 }
 
@@ -51,15 +54,24 @@ export async function checkTest(realm: Realm): Promise<Finding[]> {
   const test = currentOwner()?.test;
   if (!test?.isRunning)
     throw new Error('leakproof: outside a test, pass a callback: await expectNoLeaks(() => work()).');
-  return judge(realm, test, onlyRunningTest() === test);
+  await sweepSoon(test, onlyRunningTest() === test);
+  return judge(realm, test);
 }
 
-/** Judges only what the callback opens. `loadedModules` lets the probes find pools that were made before them. */
-export async function checkCallback<T>(
+/** A scope of its own for the user's code. */
+export interface Check {
+  scope: Scope;
+  run<T>(work: () => T): T;
+  /** Brings in what the code has opened that is seen only a tick later, or only by looking. */
+  sweep(): Promise<void>;
+}
+
+/** What `body` leaves in the scope goes to the caller's. `loadedModules` lets the probes find pools made before them. */
+export async function withCheck<T>(
   realm: Realm,
-  work: () => T,
   loadedModules: NodeJS.Dict<NodeJS.Module>,
-): Promise<{ value: Awaited<T>; findings: Finding[] }> {
+  body: (check: Check) => Promise<T>,
+): Promise<T> {
   startWatching(realm);
   if (!runningFile(realm)) {
     recogniseLoadedClasses(loadedModules);
@@ -73,16 +85,28 @@ export async function checkCallback<T>(
   checksRunning += 1;
   try {
     if (isAlone()) sweep(parent);
-    const value = await context.run(scope, work);
-    const findings = await judge(realm, scope, isAlone());
-    forget(entriesOf([scope]));
-    return { value, findings };
+    return await body({ scope, run: (work) => context.run(scope, work), sweep: () => sweepSoon(scope, isAlone()) });
   } finally {
     checksRunning -= 1;
     scope.hasEnded = true;
     // When the callback throws, what it left becomes its test's to answer for.
     passOn(scope);
   }
+}
+
+/** Judges only what the callback opens. */
+export function checkCallback<T>(
+  realm: Realm,
+  work: () => T,
+  loadedModules: NodeJS.Dict<NodeJS.Module>,
+): Promise<{ value: Awaited<T>; findings: Finding[] }> {
+  return withCheck(realm, loadedModules, async (check) => {
+    const value = await check.run(work);
+    await check.sweep();
+    const findings = await judge(realm, check.scope);
+    forget(entriesOf([check.scope]));
+    return { value, findings };
+  });
 }
 
 function passOn(check: Scope): void {

@@ -1,0 +1,45 @@
+import { Origin } from '../../ledger/origin.js';
+import { currentOwner } from '../../ledger/ownership.js';
+import { ledger } from '../../ledger/ledger.js';
+import type { Settings } from '../../options.js';
+import type { Finding } from '../../report/finding.js';
+import { pause, waitUntil } from '../../verdict/settle.js';
+import { collectAll } from '../collect.js';
+import { explainSurvivor } from '../snapshot/explain.js';
+import { excuseMemory, explainOrWarn } from './failing.js';
+
+/** Apart from its caller, whose frame would otherwise hold the object. */
+async function weakResultOf(make: () => unknown): Promise<WeakRef<object>> {
+  const value = await make();
+  if (Object(value) === value) return new WeakRef(value as object);
+  const what = value === undefined || value === null ? String(value) : `a ${typeof value}`;
+  throw new TypeError(`leakproof: expectCollected()'s callback must return the object to watch, but it gave ${what}.`);
+}
+
+export async function findSurvivor(make: () => unknown, { waits }: Settings): Promise<Finding[]> {
+  const owner = currentOwner();
+  const reference = await weakResultOf(make);
+  const isCollected = (): boolean => {
+    ledger.prune();
+    collectAll();
+    return reference.deref() === undefined;
+  };
+  // Work that is under way, such as a renderer's clean-up, may be about to let go of it.
+  await waitUntil(isCollected, () => false, waits);
+  if (reference.deref() === undefined) return [];
+
+  // Looking at it has kept it for this turn.
+  await pause(0);
+  const holder = await explainOrWarn(() => explainSurvivor(reference));
+  if (reference.deref() === undefined) return [];
+  excuseMemory(owner);
+  return [
+    {
+      kind: 'heap',
+      description: `${holder?.what ?? 'object'}, still alive after a collection`,
+      heldBy: holder?.path,
+      fix: 'Drop the reference that holds it, or hold it in a WeakRef or as the key of a WeakMap.',
+      origin: Origin.UNKNOWN,
+    },
+  ];
+}

@@ -1,0 +1,98 @@
+// Calls a function in rounds, and measures what stays.
+import type { Entry } from '../../ledger/resource.js';
+import type { Settings } from '../../options.js';
+import type { Check } from '../../verdict/checks.js';
+import { pause } from '../../verdict/settle.js';
+import { codeBytes, liveBytes, usedBytes } from './live-memory.js';
+import { OpenResources } from './open-resources.js';
+import type { Plan } from './options.js';
+import { READINGS_JUDGED, ROUND_FACTOR, trendOf, type Reading, type Trend } from './trend.js';
+
+/** The calls end before they have kept more than this. */
+const MOST_BYTES_KEPT = 256 * 2 ** 20;
+/** Lets what was closed without waiting finish closing. */
+const CALLS_PER_TURN = 64;
+/** A collection is dear, so memory is read only once a limit is within this factor. */
+const NEAR = ROUND_FACTOR ** (READINGS_JUDGED + 0.5);
+/** For a trend that one fall has blurred to become clear. */
+const MOST_EXTRA_ROUNDS = READINGS_JUDGED - 1;
+
+/** Fake timers leave this clock alone. */
+const now = (): number => process.uptime() * 1000;
+
+const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+
+export class Calls {
+  made = 0;
+  milliseconds = 0;
+
+  constructor(
+    private readonly work: (call: number) => unknown,
+    private readonly check: Check,
+  ) {}
+
+  makeUpTo(total: number): Promise<void> {
+    return this.check.run(async () => {
+      const start = now();
+      const isFirst = this.made === 0;
+      const { work } = this;
+      while (this.made < total) {
+        const result = work(this.made++);
+        if (isThenable(result)) await result;
+        if (this.made % CALLS_PER_TURN === 0) await pause(0);
+      }
+      // The first call may load modules and connect, which says nothing of the others.
+      if (!isFirst) this.milliseconds += now() - start;
+    });
+  }
+}
+
+export interface Measurement {
+  endedBy: 'calls' | 'time' | 'memory' | 'resources';
+  /** Absent when there were too few rounds. */
+  trend: Trend | undefined;
+  resources: Entry[];
+}
+
+/** The totals after each round, from 1 up to `calls`. */
+function totalsUpTo(calls: number): number[] {
+  const totals = new Set<number>();
+  for (let total = calls; total >= 1; total /= ROUND_FACTOR) totals.add(Math.floor(total + 1e-6));
+  return [...totals.add(1)].reverse();
+}
+
+export async function measure(calls: Calls, plan: Plan, check: Check, settings: Settings): Promise<Measurement> {
+  const open = new OpenResources(check, settings);
+  const totals = totalsUpTo(plan.calls);
+  const readings: Reading[] = [];
+  let floor = usedBytes();
+  let extraRounds = plan.timeLimit === Infinity ? 0 : MOST_EXTRA_ROUNDS;
+
+  for (;;) {
+    await calls.makeUpTo(totals.shift() ?? Math.ceil(calls.made * ROUND_FACTOR));
+    await open.count();
+    if (open.areTooMany) {
+      const resources = await open.findGrowing();
+      if (resources.length > 0) return { endedBy: 'resources', trend: undefined, resources };
+    }
+
+    const isEndNear =
+      totals.length < READINGS_JUDGED ||
+      (usedBytes() - floor) * NEAR > MOST_BYTES_KEPT ||
+      calls.milliseconds * NEAR > plan.timeLimit;
+    if (readings.length === 0 && !isEndNear) continue;
+    const live = await liveBytes();
+    floor = Math.min(floor, live);
+    readings.push({ calls: calls.made, bytes: live - codeBytes() });
+
+    const trend = readings.length >= READINGS_JUDGED ? trendOf(readings) : undefined;
+    const isFull = (live - floor) * ROUND_FACTOR > MOST_BYTES_KEPT;
+    // A pause of the machine can bring the limit near at a stroke, so a trend may take up to twice the time.
+    const isLate = calls.milliseconds * ROUND_FACTOR > plan.timeLimit * (trend ? 1 : 2);
+    const end = (endedBy: Measurement['endedBy']): Promise<Measurement> =>
+      open.findGrowing().then((resources) => ({ endedBy, trend, resources }));
+    if (isFull && (trend || live - floor > 2 * MOST_BYTES_KEPT)) return end('memory');
+    if (totals.length === 0 && (trend?.shape !== 'uneven' || isLate || extraRounds-- === 0)) return end('calls');
+    if (isLate) return end('time');
+  }
+}

@@ -1,0 +1,44 @@
+// Reads a trend from live memory, measured after rounds of calls. Each round multiplies the total of calls by √2, so
+// two rounds double it, and take in at least one step of an array or a Map that grows in steps.
+
+export interface Reading {
+  calls: number;
+  bytes: number;
+}
+
+export interface Trend {
+  /** `faint` is growth in every round that is too small to tell from noise. `uneven` is growth with one fall in it. */
+  shape: 'steady' | 'faint' | 'uneven' | 'growing';
+  bytesPerCall: number;
+}
+
+export const ROUND_FACTOR = Math.SQRT2;
+/** They span the last three quarters of the calls. What came before is warm-up. */
+export const READINGS_JUDGED = 5;
+/** What V8 and the runner may add or drop by themselves between two readings. */
+const NOISE = 64 * 1024;
+/** Half of a slot in an array. */
+const LEAST_BYTES_PER_CALL = 4;
+/** The smallest object. */
+const OBJECT_BYTES = 16;
+
+const rate = (from: Reading, to: Reading): number => (to.bytes - from.bytes) / (to.calls - from.calls);
+
+const grows = (from: Reading, to: Reading): boolean =>
+  to.bytes - from.bytes > NOISE && rate(from, to) >= LEAST_BYTES_PER_CALL;
+
+export function trendOf(readings: Reading[]): Trend {
+  const judged = readings.slice(-READINGS_JUDGED);
+  const [quarter, , half, , last] = judged as [Reading, Reading, Reading, Reading, Reading];
+  const rounds = judged.slice(1).map((to, index): [Reading, Reading] => [judged[index]!, to]);
+  const falls = rounds.filter(([from, to]) => from.bytes - to.bytes > NOISE).length;
+  const rises = rounds.filter((round) => rate(...round) >= OBJECT_BYTES).length;
+  // A leak keeps its pace. Warm-up, and a cache that is nearly full, slow down.
+  const keepsPace = rate(half, last) * 3 >= rate(quarter, half);
+  const bytesPerCall = rate(quarter, last);
+
+  if (falls === 0 && keepsPace && grows(quarter, half) && grows(half, last)) return { shape: 'growing', bytesPerCall };
+  if (rises === rounds.length && keepsPace) return { shape: 'faint', bytesPerCall };
+  const isUneven = rises === rounds.length - 1 && rounds.filter((round) => grows(...round)).length === rises;
+  return { shape: isUneven ? 'uneven' : 'steady', bytesPerCall };
+}
