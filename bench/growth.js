@@ -56,6 +56,7 @@ try {
     const verdict = failure ? 'leak' : inconclusive ? 'inconclusive' : 'pass';
     row[verdict] += 1;
     row['slowest ms'] = Math.max(row['slowest ms'], Math.round(performance.now() - start));
+    if ((run + 1) % 20 === 0) console.error(`${run + 1} runs`);
     if (verdict === expected) continue;
     console.log(`run ${run}, ${name}, size ${size}: ${failure?.message ?? inconclusive ?? 'passed'}`);
     process.exitCode = 1;

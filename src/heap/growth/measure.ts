@@ -65,16 +65,15 @@ export async function measure(calls: Calls, plan: Plan, check: Check, settings: 
   const open = new OpenResources(check, settings);
   const totals = totalsUpTo(plan.calls);
   const readings: Reading[] = [];
-  let floor = usedBytes();
+  let floor = 0;
   let extraRounds = plan.timeLimit === Infinity ? 0 : MOST_EXTRA_ROUNDS;
 
   for (;;) {
     await calls.makeUpTo(totals.shift() ?? Math.ceil(calls.made * ROUND_FACTOR));
-    await open.count();
-    if (open.areTooMany) {
-      const resources = await open.findGrowing();
-      if (resources.length > 0) return { endedBy: 'resources', trend: undefined, resources };
-    }
+    const tooMany = await open.count();
+    if (tooMany.length > 0) return { endedBy: 'resources', trend: undefined, resources: tooMany };
+    // What the first call sets up is no growth, however large.
+    if (calls.made === 1) floor = usedBytes();
 
     const isEndNear =
       totals.length < READINGS_JUDGED ||

@@ -26,38 +26,40 @@ function byLine(entries: Entry[]): Map<string, Entry[]> {
 export class OpenResources {
   /** Per round, how many each line had open. */
   readonly #counts: Map<string, number>[] = [];
-  #latest = new Map<string, Entry[]>();
 
   constructor(
     private readonly check: Check,
     private readonly settings: Settings,
   ) {}
 
-  /** Called after each round. What is closing gets its time, so that it counts neither here nor as memory. */
-  async count(): Promise<void> {
+  /** Called after each round. Resolves to what has grown, once that is too much to go on. */
+  async count(): Promise<Entry[]> {
     const { scope } = this.check;
     await this.check.sweep();
     forgetClosed(scope);
-    const counted = this.#counts.at(-1)?.values() ?? [];
-    const known = [...counted].reduce((sum, count) => sum + count, 0);
     const open = entriesOf([scope]).filter(({ resource }) => resource.status() !== 'dormant');
-    const isWorthWaiting = open.length >= FEWEST_THAT_GROW && open.length > known;
-    this.#latest = byLine(isWorthWaiting ? await findLeaked(() => entriesOf([scope]), this.settings) : open);
-    this.#counts.push(new Map(Array.from(this.#latest, ([line, entries]) => [line, entries.length])));
+    // Many that are still closing would count as memory too, so they get their time.
+    const areMany = open.length >= MOST_FROM_ONE_LINE;
+    const lines = byLine(areMany ? await this.#settled() : open);
+    this.#counts.push(new Map(Array.from(lines, ([line, entries]) => [line, entries.length])));
+    const isTooMuch = areMany && this.#growing(lines, MOST_FROM_ONE_LINE).length > 0;
+    return isTooMuch ? this.#growing(lines, FEWEST_THAT_GROW) : [];
   }
 
-  get areTooMany(): boolean {
-    return this.#growing(MOST_FROM_ONE_LINE).length > 0;
-  }
-
-  /** Those whose line has more open than after half of the calls. */
+  /** Called after the last round. */
   async findGrowing(): Promise<Entry[]> {
-    return findLeaked(() => this.#growing(FEWEST_THAT_GROW), this.settings);
+    const mayGrow = this.#growing(byLine(entriesOf([this.check.scope])), FEWEST_THAT_GROW).length > 0;
+    return mayGrow ? this.#growing(byLine(await this.#settled()), FEWEST_THAT_GROW) : [];
   }
 
-  #growing(fewest: number): Entry[] {
+  #settled(): Promise<Entry[]> {
+    return findLeaked(() => entriesOf([this.check.scope]), this.settings);
+  }
+
+  /** Those whose line has more open than it had after half of the calls. */
+  #growing(lines: Map<string, Entry[]>, fewest: number): Entry[] {
     const halfway = this.#counts.at(-3);
-    return [...this.#latest].flatMap(([line, entries]) =>
+    return [...lines].flatMap(([line, entries]) =>
       entries.length >= fewest && entries.length > (halfway?.get(line) ?? 0) ? entries : [],
     );
   }
