@@ -73,7 +73,10 @@ export async function expectNoGrowth(
     findGrowth(realm, check, callback, options),
   );
   const isMemory = findings.some(({ kind }) => kind === 'heap');
-  return { failure: isMemory ? toFailure('the calls', findings) : failureOf(realm, 'the calls', findings), inconclusive };
+  return {
+    failure: isMemory ? toFailure('the calls', findings) : failureOf(realm, 'the calls', findings),
+    inconclusive,
+  };
 }
 
 export async function expectCollected({ realm }: Caller, make: unknown): Promise<Failure | undefined> {
