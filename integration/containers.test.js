@@ -60,6 +60,8 @@ describe.each(RUNNERS)('under %s', (runner) => {
   const LEAKED_IDS = path.join(standIn.directory, `${runner}-leaked`);
   const REUSED_ID = path.join(standIn.directory, `${runner}-reused`);
   const LEAKED_DATABASE = path.join(standIn.directory, `${runner}-database`);
+  // Made here, or the tests that write to them would be leaving temporary files.
+  beforeAll(() => [LEAKED_IDS, REUSED_ID, LEAKED_DATABASE].forEach((file) => fs.writeFileSync(file, '')));
   describeLabelled('containers', runner, ['cases/containers'], {
     env: { ...engineEnv, LEAKED_IDS, LEAKED_DATABASE, REUSED_ID },
     config: { testTimeout: 120_000 },
