@@ -31,7 +31,7 @@ export class Calls {
     private readonly check: Check,
   ) {}
 
-  makeUpTo(total: number): Promise<void> {
+  makeUpTo(total: number, callsPerTurn = CALLS_PER_TURN): Promise<void> {
     return this.check.run(async () => {
       const start = now();
       const isFirst = this.made === 0;
@@ -39,7 +39,7 @@ export class Calls {
       while (this.made < total) {
         const result = work(this.made++);
         if (isThenable(result)) await result;
-        if (this.made % CALLS_PER_TURN === 0) await pause(0);
+        if (this.made % callsPerTurn === 0) await pause(0);
       }
       // The first call may load modules and connect, which says nothing of the others.
       if (!isFirst) this.milliseconds += now() - start;

@@ -24,7 +24,8 @@ async function describeGrowth(calls: Calls, bytesPerCall: number): Promise<Findi
   const further = Math.ceil(
     Math.max(FEWEST_CALLS_TO_EXPLAIN, Math.min(calls.made / 4, BYTES_TO_EXPLAIN / bytesPerCall)),
   );
-  const holders = await explainOrWarn(() => explainGrowth(() => calls.makeUpTo(calls.made + further)));
+  // No turns in between: while objects are tracked, V8 walks the whole heap in nearly every turn.
+  const holders = await explainOrWarn(() => explainGrowth(() => calls.makeUpTo(calls.made + further, Infinity)));
   const finding: Finding = {
     kind: 'heap',
     description: growth,
