@@ -1,6 +1,7 @@
 // Calls a function in rounds, and measures what stays.
 import type { Entry } from '../../ledger/resource.js';
 import type { Settings } from '../../options.js';
+import { nextTick } from '../../unmocked.js';
 import type { Check } from '../../verdict/checks.js';
 import { pause } from '../../verdict/settle.js';
 import { codeBytes, liveBytes, usedBytes } from './live-memory.js';
@@ -12,6 +13,8 @@ import { READINGS_JUDGED, ROUND_FACTOR, trendOf, type Reading, type Trend } from
 const MOST_BYTES_KEPT = 256 * 2 ** 20;
 /** Lets what was closed without waiting finish closing. */
 const CALLS_PER_TURN = 64;
+/** After the very first, these show how the function waits. */
+const FIRST_CALLS = 16;
 /** A collection is dear, so memory is read only once a limit is within this factor. */
 const NEAR = ROUND_FACTOR ** (READINGS_JUDGED + 0.5);
 /** For a trend that one fall has blurred to become clear. */
@@ -25,6 +28,8 @@ const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unk
 export class Calls {
   made = 0;
   milliseconds = 0;
+  /** Whether a call waits for the event loop, as for I/O or a timer. */
+  takesTurns = false;
 
   constructor(
     private readonly work: (call: number) => unknown,
@@ -38,12 +43,21 @@ export class Calls {
       const { work } = this;
       while (this.made < total) {
         const result = work(this.made++);
-        if (isThenable(result)) await result;
+        if (isThenable(result)) await (this.made > FIRST_CALLS || this.made === 1 ? result : this.#watchTurns(result));
         if (this.made % callsPerTurn === 0) await pause(0);
       }
       // The first call may load modules and connect, which says nothing of the others.
       if (!isFirst) this.milliseconds += now() - start;
     });
+  }
+
+  /** A tick that is queued among promises runs only once they have all run. */
+  async #watchTurns(call: unknown): Promise<void> {
+    await Promise.resolve();
+    let hasDrained = false;
+    void nextTick().then(() => (hasDrained = true));
+    await call;
+    this.takesTurns ||= hasDrained;
   }
 }
 

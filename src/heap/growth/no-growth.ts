@@ -25,7 +25,7 @@ async function describeGrowth(calls: Calls, bytesPerCall: number): Promise<Findi
     Math.max(FEWEST_CALLS_TO_EXPLAIN, Math.min(calls.made / 4, BYTES_TO_EXPLAIN / bytesPerCall)),
   );
   // No turns in between: while objects are tracked, V8 walks the whole heap in nearly every turn.
-  const holders = await explainOrWarn(() => explainGrowth(() => calls.makeUpTo(calls.made + further, Infinity)));
+  const holders = await explainOrWarn(() => explainGrowth(() => calls.makeUpTo(calls.made + further, Infinity), calls));
   const finding: Finding = {
     kind: 'heap',
     description: growth,

@@ -86,8 +86,20 @@ function namedUpTo(graph: HeapGraph, tree: RetainerTree, holder: number, member:
   return next && (graph.edgeType(next.edge) === 'context' || tree.variables.has(next.edge)) ? next.to : holder;
 }
 
-/** Numbers every live object, and resolves to the highest number. That takes a fraction of the time of a snapshot. */
-async function numberObjects(session: Session): Promise<number> {
+function numberBySnapshot(): number {
+  const graph = takeSnapshot();
+  let highest = 0;
+  // Objects on V8's heap have odd numbers. The others are counted apart.
+  for (let node = 0; node < graph.nodeCount; node += 1)
+    if (graph.id(node) % 2 === 1) highest = Math.max(highest, graph.id(node));
+  return highest;
+}
+
+/**
+ * Numbers every live object in a fraction of the time of a snapshot, and resolves to the highest number. From then on
+ * V8 walks the whole heap in nearly every turn of the event loop.
+ */
+async function numberByTracking(session: Session): Promise<number> {
   let highest: number | undefined;
   session.on('HeapProfiler.lastSeenObjectId', ({ params }) => (highest ??= params.lastSeenObjectId));
   session.post('HeapProfiler.startTrackingHeapObjects');
@@ -95,12 +107,16 @@ async function numberObjects(session: Session): Promise<number> {
   return highest;
 }
 
-/** The holders of what `work` leaves alive, largest first. */
-export const explainGrowth = (work: () => Promise<unknown>): Promise<Retention[]> =>
-  inSession((session) => findGrowth(session, work));
+/** The holders of what `work` leaves alive, largest first. `takesTurns` is whether it waits for the event loop. */
+export const explainGrowth = (
+  work: () => Promise<unknown>,
+  { takesTurns }: { takesTurns: boolean },
+): Promise<Retention[]> =>
+  inSession(async (session) =>
+    findGrowth(session, takesTurns ? numberBySnapshot() : await numberByTracking(session), work),
+  );
 
-async function findGrowth(session: Session, work: () => Promise<unknown>): Promise<Retention[]> {
-  const highestOldId = await numberObjects(session);
+async function findGrowth(session: Session, highestOldId: number, work: () => Promise<unknown>): Promise<Retention[]> {
   await work();
   await pause(0);
   const scene = capture(session);
@@ -179,21 +195,37 @@ function findSurvivor({ session, graph, tree }: Scene): Retention | undefined {
   const node = findMarked(graph);
   if (node === undefined || !tree.isReachable(node)) return undefined;
   nameBlockVariable(session, graph, tree, node);
-  const parts = tree.describePath(node);
+  // A closure's variable says little without who holds the closure, unless that is the runner.
+  const [holder, closure] = tree
+    .stepsTo(node)
+    .map(({ to }) => to)
+    .filter((step) => step !== node && graph.type(step) === 'closure')
+    .slice(-2);
+  const isHeldByUser = closure !== undefined && isUsersFunction(graph, holder!) && isUsersFunction(graph, closure);
+  if (isHeldByUser) nameBlockVariable(session, graph, tree, closure);
+  const parts = tree.describePath(node, isHeldByUser ? closure : node);
   return { what: parts.at(-1) ?? 'object', count: 1, bytes: graph.selfSize(node), path: parts.join(' → ') };
 }
 
+function follow(graph: HeapGraph, node: number | undefined, type: string, name: RegExp): number | undefined {
+  if (node === undefined) return undefined;
+  for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
+    if (graph.edgeType(edge) === type && name.test(graph.edgeName(edge))) return graph.edgeTarget(edge);
+  }
+  return undefined;
+}
+
+function isUsersFunction(graph: HeapGraph, closure: number): boolean {
+  const script = follow(graph, follow(graph, closure, 'internal', /^shared$/), 'internal', /^script/);
+  const file = follow(graph, script, 'internal', /^name$/);
+  return file !== undefined && !/node_modules|^node:|^$/.test(graph.name(file));
+}
+
 function findMarked(graph: HeapGraph): number | undefined {
-  const follow = (node: number, type: string, name: string): number | undefined => {
-    for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
-      if (graph.edgeType(edge) === type && graph.edgeName(edge) === name) return graph.edgeTarget(edge);
-    }
-    return undefined;
-  };
   const labelOf = cachedLabels(graph);
   for (let node = 0; node < graph.nodeCount; node += 1) {
-    const reference = labelOf(node) === SurvivorMark.name ? follow(node, 'property', 'reference') : undefined;
-    if (reference !== undefined) return follow(reference, 'weak', 'target');
+    const reference = labelOf(node) === SurvivorMark.name ? follow(graph, node, 'property', /^reference$/) : undefined;
+    if (reference !== undefined) return follow(graph, reference, 'weak', /^target$/);
   }
   return undefined;
 }
