@@ -4,6 +4,9 @@ import { isBorrowed } from './due.js';
 import { forget, releasable, release, releasesDone } from './judge.js';
 import { pause } from './settle.js';
 
+/** Stopping a container or a server of its own can take seconds. */
+const CLOSING_MS = 15_000;
+
 const isPart = ({ resource }: Entry): boolean =>
   (resource.kind === 'timer' || resource.kind === 'socket') && resource.status() === 'dormant';
 
@@ -30,7 +33,7 @@ export class Leftovers {
     if (entries.length === 0) return false;
     release(entries);
     if (!keepOpened) for (const { resource } of this.#parts.splice(0)) resource.unref?.();
-    await releasesDone(settings);
+    await releasesDone({ ...settings, waits: { ...settings.waits, busy: Math.max(settings.waits.busy, CLOSING_MS) } });
     await pause(1);
     return true;
   }

@@ -2,7 +2,7 @@
 // The inspector has them, for as long as the objects keep the ids of the snapshot.
 import type { Runtime, Session } from 'node:inspector';
 import type { HeapGraph } from './graph.js';
-import type { RetainerTree } from './retainers.js';
+import { isScope, type RetainerTree } from './retainers.js';
 
 /** A session with its own thread answers at once. Undefined when it refuses, as for an object that has died since. */
 function ask<Answer>(session: Session, method: string, params: object): Answer | undefined {
@@ -37,12 +37,10 @@ function findVariable(session: Session, functionId: number, valueId: number): st
 /** Tells the tree the name of the last such variable on the way to the node. */
 export function nameBlockVariable(session: Session, graph: HeapGraph, tree: RetainerTree, node: number): void {
   const steps = tree.stepsTo(node);
-  const isScope = (candidate: number): boolean =>
-    graph.type(candidate) === 'object' && graph.name(candidate).startsWith('system / Context');
   const index = steps.findLastIndex(
-    ({ from, edge, to }) => isScope(from) && !isScope(to) && graph.edgeType(edge) !== 'context',
+    ({ from, edge, to }) => isScope(graph, from) && !isScope(graph, to) && graph.edgeType(edge) !== 'context',
   );
-  const closure = steps.slice(0, Math.max(0, index)).findLast(({ to }) => !isScope(to));
+  const closure = steps.slice(0, Math.max(0, index)).findLast(({ to }) => !isScope(graph, to));
   const step = steps[index];
   const name = step && closure && findVariable(session, graph.id(closure.to), graph.id(step.to));
   if (name) tree.variables.set(step.edge, name);

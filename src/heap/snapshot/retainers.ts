@@ -35,7 +35,7 @@ export class RetainerTree {
     const edges = (this.#edges = new Uint32Array(nodeCount));
     const queue = new Uint32Array(nodeCount);
     const rankOf = rankEdges(graph);
-    const putOff: Step[][] = [[], []];
+    const putOff: Step[][] = [[], [], []];
     let [head, tail] = [0, 1];
     parents[ROOT] = ROOT;
 
@@ -53,7 +53,7 @@ export class RetainerTree {
           const to = graph.edgeTarget(edge);
           if (parents[to] !== UNREACHED || !graph.retains(from, edge)) continue;
           if (rank === 'ordinary' || (rank === 'root' && leadsToNames(graph, to))) reach(from, edge, to);
-          else putOff[rank === 'root' ? 0 : 1]!.push({ from, edge, to });
+          else putOff[rank !== 'root' ? 2 : isScope(graph, to) ? 0 : 1]!.push({ from, edge, to });
         }
       }
       const next = putOff.find((steps) => steps.length > 0);
@@ -112,12 +112,15 @@ function rankEdges(graph: HeapGraph): (from: number) => 'ordinary' | 'root' | 'l
   };
 }
 
-/** Other roots, functions, scopes and global objects. */
+export const isScope = (graph: HeapGraph, node: number): boolean =>
+  graph.type(node) === 'object' && graph.name(node).startsWith('system / Context');
+
+/** Other roots, functions and global objects. A scope is better reached through a function, which can name its variables. */
 function leadsToNames(graph: HeapGraph, node: number): boolean {
   const type = graph.type(node);
   if (type === 'synthetic' || type === 'closure') return true;
   return (
-    isGlobalObject(graph, node) || (!type.includes('string') && /^system \/ (Native)?Context/.test(graph.name(node)))
+    isGlobalObject(graph, node) || (!type.includes('string') && graph.name(node).startsWith('system / NativeContext'))
   );
 }
 
