@@ -70,4 +70,11 @@ for (const [file, input] of Object.entries(ENTRIES)) {
   const format = file.endsWith('.cjs') ? 'cjs' : 'esm';
   await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports: 'named' } });
 }
+// Built apart from the engine, so that it cannot install a probe.
+await build({
+  ...shared,
+  input: './packages/cli/main.ts',
+  output: { file: 'dist/cli.js', format: 'esm', banner: '#!/usr/bin/env node' },
+});
+fs.chmodSync('dist/cli.js', 0o755);
 buildTypes();

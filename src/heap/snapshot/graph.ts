@@ -12,6 +12,7 @@ export interface StringTable {
 
 export const ROOT = 0;
 const DETACHED = 2;
+const [UNREAD, PAIR, NO_PAIR] = [0, 1, 2];
 
 /** A heap snapshot in typed arrays. Nodes and edges are numbered from 0, and a node's edges lie together. */
 export class HeapGraph {
@@ -20,6 +21,8 @@ export class HeapGraph {
   readonly firstEdges: Uint32Array;
   readonly #nodeTypes: string[];
   readonly #edgeTypes: string[];
+  /** For each string, whether it names the edge of a WeakMap's entry. Decoding it each time would be slow. */
+  readonly #pairNames: Uint8Array;
   readonly #nodeWidth: number;
   readonly #edgeWidth: number;
   readonly #at: Record<'type' | 'name' | 'id' | 'size' | 'detachedness' | 'edgeType' | 'edgeName' | 'to', number>;
@@ -34,6 +37,7 @@ export class HeapGraph {
     this.nodeCount = nodeCount;
     this.#nodeTypes = meta.node_types[0];
     this.#edgeTypes = meta.edge_types[0];
+    this.#pairNames = new Uint8Array(strings.length);
     this.#nodeWidth = nodeFields.length;
     this.#edgeWidth = edgeFields.length;
     this.#at = {
@@ -108,7 +112,10 @@ export class HeapGraph {
   }
 
   #isWeakMapPair(edge: number): boolean {
-    const name = this.edgeName(edge);
-    return name.length > 40 && name.includes('pair in WeakMap (table @');
+    const index = this.edges[edge * this.#edgeWidth + this.#at.edgeName]!;
+    if (this.#pairNames[index] === UNREAD) {
+      this.#pairNames[index] = this.strings.get(index).includes('pair in WeakMap (table @') ? PAIR : NO_PAIR;
+    }
+    return this.#pairNames[index] === PAIR;
   }
 }

@@ -1,5 +1,5 @@
 // Reads a .heapsnapshot in chunks, straight into typed arrays, so that its size is not bound by V8's longest string.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { HeapGraph, type SnapshotHeader, type StringTable } from './graph.js';
 
 /** Offsets into the strings, and the number of values in one array, must fit in 32 bits. */
@@ -9,6 +9,7 @@ const LONGEST_HEADER_BYTES = 2 ** 16;
 const [QUOTE, BACKSLASH, COMMA, CLOSE_BRACKET, ZERO, NINE, SPACE] = [34, 92, 44, 93, 48, 57, 32] as const;
 const NODE_FIELDS = ['type', 'name', 'id', 'self_size', 'edge_count'];
 const EDGE_FIELDS = ['type', 'name_or_index', 'to_node'];
+const CAUSES: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'permission is denied' };
 
 export class SnapshotError extends Error {}
 
@@ -138,7 +139,10 @@ function parseHeader(text: string, size: number): SnapshotHeader {
       NODE_FIELDS.every((field) => nodeFields.includes(field)) &&
       EDGE_FIELDS.every((field) => edgeFields.includes(field));
     const hasCounts =
-      Number.isInteger(header.node_count) && Number.isInteger(header.edge_count) && header.node_count > 0;
+      Number.isInteger(header.node_count) &&
+      Number.isInteger(header.edge_count) &&
+      header.node_count > 0 &&
+      header.edge_count >= 0;
     if (!hasFields || !hasCounts || !Array.isArray(nodeTypes[0]) || !Array.isArray(edgeTypes[0])) throw new TypeError();
   } catch {
     throw new SnapshotError('its header is not that of a V8 heap snapshot');
@@ -156,32 +160,50 @@ function assertConsistent(graph: HeapGraph, edgeCount: number): void {
     const target = graph.edgeTarget(edge);
     isSound = Number.isInteger(target) && target < graph.nodeCount;
   }
-  if (!isSound) throw new SnapshotError('it is damaged: its edges do not match its nodes');
+  for (let node = 0; node < graph.nodeCount && isSound; node += 1) {
+    // An edge count can be so large that the running total wraps round.
+    isSound = graph.firstEdges[node]! <= graph.firstEdges[node + 1]! && graph.nameIndex(node) < graph.strings.length;
+  }
+  if (!isSound) throw new SnapshotError('it is damaged: its nodes, edges and names do not match');
+}
+
+function naming<T>(file: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (!(error instanceof SnapshotError) && code === undefined) throw error;
+    const cause = code === undefined ? (error as Error).message : (CAUSES[code] ?? code);
+    throw new SnapshotError(`Cannot read ${file}: ${cause}.`);
+  }
+}
+
+/** The checks that need no reading. They come before the opening, which would wait for ever on a named pipe. */
+export function assertReadable(file: string): void {
+  naming(file, () => {
+    const stats = statSync(file);
+    if (!stats.isFile()) throw new SnapshotError('it is not a file');
+    if (stats.size > LARGEST_SNAPSHOT_BYTES) throw new SnapshotError('it is larger than the limit of 4 GiB');
+  });
 }
 
 /** Throws a `SnapshotError` that names the file and the cause. */
 export function readSnapshot(file: string, onProgress?: (fraction: number) => void): HeapGraph {
-  let fd: number | undefined;
-  try {
-    fd = openSync(file, 'r');
-    const stats = fstatSync(fd);
-    if (!stats.isFile()) throw new SnapshotError('it is not a file');
-    if (stats.size > LARGEST_SNAPSHOT_BYTES) throw new SnapshotError('it is larger than the limit of 4 GiB');
-    const scanner = new Scanner(fd, stats.size, onProgress);
-    const header = scanner.header();
-    const nodes = scanner.numbers(header.node_count * header.meta.node_fields.length);
-    scanner.skipToArray('edges');
-    const edges = scanner.numbers(header.edge_count * header.meta.edge_fields.length);
-    scanner.skipToArray('strings');
-    const graph = new HeapGraph(header, nodes, edges, scanner.strings());
-    assertConsistent(graph, header.edge_count);
-    return graph;
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (!(error instanceof SnapshotError) && code === undefined) throw error;
-    const cause = code === 'ENOENT' ? 'there is no such file' : (code ?? (error as Error).message);
-    throw new SnapshotError(`Cannot read ${file}: ${cause}.`);
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
+  assertReadable(file);
+  return naming(file, () => {
+    const fd = openSync(file, 'r');
+    try {
+      const scanner = new Scanner(fd, fstatSync(fd).size, onProgress);
+      const header = scanner.header();
+      const nodes = scanner.numbers(header.node_count * header.meta.node_fields.length);
+      scanner.skipToArray('edges');
+      const edges = scanner.numbers(header.edge_count * header.meta.edge_fields.length);
+      scanner.skipToArray('strings');
+      const graph = new HeapGraph(header, nodes, edges, scanner.strings());
+      assertConsistent(graph, header.edge_count);
+      return graph;
+    } finally {
+      closeSync(fd);
+    }
+  });
 }

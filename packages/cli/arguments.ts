@@ -1,0 +1,24 @@
+import { parseArgs } from 'node:util';
+import { InputError } from './command.js';
+import { suggest } from './nearest.js';
+
+interface Arguments {
+  values: Record<string, string | boolean | undefined>;
+  positionals: string[];
+}
+
+export function parseArguments(args: string[], options: Record<string, { type: 'string' | 'boolean' }>): Arguments {
+  const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const { name, rawName, value } = token;
+    if (!Object.hasOwn(options, name)) {
+      const known = Object.keys(options).map((option) => `--${option}`);
+      throw new InputError(`Unknown option "${rawName}".${suggest(rawName, known)}`);
+    }
+    const needsValue = options[name]!.type === 'string';
+    if (needsValue !== (value !== undefined))
+      throw new InputError(`${rawName} ${needsValue ? 'needs a' : 'takes no'} value.`);
+  }
+  return { values, positionals };
+}
