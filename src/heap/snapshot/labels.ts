@@ -18,7 +18,7 @@ export function labelOf(graph: HeapGraph, node: number): string | undefined {
   const type = graph.type(node);
   if (type !== 'object' && type !== 'native') return LABELS_BY_TYPE[type];
   const name = graph.name(node);
-  if (/^(system|Node) \/|^Internal/.test(name) || name === '') return undefined;
+  if (/^(system|Node) \/|^Internal|^(blink|cppgc|v8)::/.test(name) || name === '') return undefined;
   // Chrome adds an element's attributes, a window's address and, for a plain object, its keys.
   const label = name.startsWith('{')
     ? 'Object'
