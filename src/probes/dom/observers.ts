@@ -1,7 +1,7 @@
 // Observers are seen through the methods of their class, so no global is added or replaced.
 import { context } from '../../ledger/context.js';
 import { currentTest } from '../../ledger/creators.js';
-import { Origin } from '../../ledger/origin.js';
+import { Origin, SHALLOW_DEPTH } from '../../ledger/origin.js';
 import { runningTests } from '../../ledger/running-tests.js';
 import { NOBODY, type Scope } from '../../ledger/scope.js';
 import { definerOf } from '../emitters.js';
@@ -108,7 +108,7 @@ class Observers {
     if (known) return true;
 
     byOwner.set(owner, observation);
-    const origin = Origin.capture();
+    const origin = Origin.capture(SHALLOW_DEPTH);
     const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
     if (!isExcused) this.watch.open(observation, detach(origin), owner);
     return true;

@@ -1,5 +1,5 @@
 // Decides whose doing a listener is. Node and frameworks add many for themselves, and those must cost no stack.
-import { Origin } from '../../ledger/origin.js';
+import { Origin, SHALLOW_DEPTH } from '../../ledger/origin.js';
 import { isOpenedByRunner } from '../../verdict/excuses.js';
 import { isPartOfClient } from '../parts.js';
 
@@ -10,7 +10,7 @@ export type Adder = 'user' | 'library' | 'internal';
 const ON_BEHALF = /^(node:(events|diagnostics_channel|internal\/(events|event_target|streams\/readable))|rxjs)/;
 const PIPING = 'pipe';
 /** Shorter source, such as `() => {}`, is shared by unrelated functions. */
-const DISTINCTIVE_LENGTH = 30;
+const DISTINCTIVE_LENGTH = 20;
 const MOST_REMEMBERED = 2000;
 
 function adderOf(origin: Origin): Adder {
@@ -24,11 +24,11 @@ function adderOf(origin: Origin): Adder {
 
 function signatureOf(listener: object, event: string): string | undefined {
   if (typeof listener !== 'function') return undefined;
+  // A bound function has no source, only the name of the function that it binds.
+  const { name } = listener;
+  if (typeof name === 'string' && name.startsWith('bound ')) return name === 'bound ' ? undefined : name + event;
   const source = Function.prototype.toString.call(listener);
-  if (source.length >= DISTINCTIVE_LENGTH) return source + event;
-  return listener.name.length > 'bound '.length && listener.name.startsWith('bound ')
-    ? listener.name + event
-    : undefined;
+  return source.length >= DISTINCTIVE_LENGTH && !source.includes('[native code]') ? source + event : undefined;
 }
 
 const addersBySignature = new Map<string, Adder>();
@@ -42,7 +42,7 @@ export function traceAdder(
   const signature = signatureOf(listener, event);
   const known = signature === undefined ? undefined : addersBySignature.get(signature);
   if (known && !wanted.includes(known)) return undefined;
-  const origin = Origin.capture();
+  const origin = Origin.capture(SHALLOW_DEPTH);
   const adder = adderOf(origin);
   if (addersBySignature.size >= MOST_REMEMBERED) addersBySignature.clear();
   if (signature !== undefined) addersBySignature.set(signature, adder);

@@ -36,15 +36,18 @@ function projectBelow(root: string): string | undefined {
   return (directoriesBetween(workingDirectory, root).findLast(isProject) ?? workingDirectory) + path.sep;
 }
 
+/** Asked for every test, for which `os.tmpdir()` is too slow. */
+const readVariable = (): string | undefined => process.env[process.platform === 'win32' ? 'TEMP' : 'TMPDIR'];
+
 export class Territory {
-  readonly #setting = tmpdir();
-  readonly #alias = path.resolve(this.#setting) + path.sep;
+  readonly #variable = readVariable();
+  readonly #alias = path.resolve(tmpdir()) + path.sep;
   readonly root = systemTempDirectory() + path.sep;
   readonly #project = projectBelow(this.root);
 
   /** A setup file can point TMPDIR elsewhere. */
   get isOutdated(): boolean {
-    return tmpdir() !== this.#setting;
+    return readVariable() !== this.#variable;
   }
 
   /** The path from the real temporary directory, or undefined if it is not a temporary path. */
