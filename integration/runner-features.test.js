@@ -221,6 +221,11 @@ describe('Vitest', () => {
     expect(files['a.test.js'].message).toBe('');
   });
 
+  test('promises get no marks that toEqual could see', async () => {
+    const text = `test('equal', () => expect(Reflect.ownKeys(Promise.resolve())).toEqual([]));`;
+    expect((await run('vitest', { files: { 'a.test.js': text } })).statuses).toEqual({ equal: 'passed' });
+  });
+
   test('a verdict that is written back reaches the summary', async () => {
     const { output, exitCode } = await run('vitest', {
       files: {
