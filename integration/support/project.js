@@ -10,6 +10,8 @@ import { ROOT } from '../../scripts/pack.js';
 
 export const RUNNERS = ['vitest', 'jest'];
 const RUN_LIMIT_MS = 150_000;
+/** The runners' own 5 s are too few to start a server on a busy machine. */
+const testTimeout = 40_000;
 
 const manifestOf = (name) => createRequire(path.join(inject('workspace'), 'index.js')).resolve(`${name}/package.json`);
 
@@ -44,7 +46,7 @@ export function writeFiles(root, files) {
 /** `setup` lists the setup files, and `config` adds to the runner's configuration or replaces parts of it. */
 export function writeConfig(root, runner, { setup = [`leakproof/${runner}`], config = {} } = {}) {
   if (runner === 'vitest') {
-    const test = { globals: true, setupFiles: setup, ...config };
+    const test = { globals: true, setupFiles: setup, testTimeout, hookTimeout: testTimeout, ...config };
     writeFiles(root, { 'vitest.config.mjs': `export default ${JSON.stringify({ test })};` });
     return;
   }
@@ -54,6 +56,7 @@ export function writeConfig(root, runner, { setup = [`leakproof/${runner}`], con
   };
   const jest = {
     setupFilesAfterEnv: setup,
+    testTimeout,
     transform: { '\\.[jt]s$': ['babel-jest', babel] },
     transformIgnorePatterns: ['/node_modules/(?!p-retry|is-network-error|kysely)'],
     ...config,
