@@ -80,7 +80,7 @@ export async function measure(calls: Calls, plan: Plan, check: Check, settings: 
   const totals = totalsUpTo(plan.calls);
   const readings: Reading[] = [];
   let floor = 0;
-  let extraRounds = plan.timeLimit === Infinity ? 0 : MOST_EXTRA_ROUNDS;
+  let extraRounds = MOST_EXTRA_ROUNDS;
 
   for (;;) {
     await calls.makeUpTo(totals.shift() ?? Math.ceil(calls.made * ROUND_FACTOR));
