@@ -1,4 +1,5 @@
-export const EXIT = { fine: 0, fault: 1, badInput: 2 } as const;
+/** `failed` is a verdict on the user's code: a suite that failed, or a soak that leaks. */
+export const EXIT = { fine: 0, failed: 1, badInput: 2, fault: 3 } as const;
 
 export interface Command {
   summary: string;

@@ -15,7 +15,7 @@ Options:
   -h, --help     Show this help, or a command's
   -v, --version  Show the version
 
-Exit codes: 0 fine, 1 a fault in leakproof, 2 bad usage or input.`;
+Exit codes: 0 fine, 1 the suite failed (scan) or leaks (soak), 2 bad usage or input, 3 a fault in leakproof.`;
 
 const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
 

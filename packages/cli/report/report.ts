@@ -27,6 +27,7 @@ export interface Cause {
 export interface Report {
   format: 'leakproof-report';
   formatVersion: 1;
+  /** `leaks` counts resources. It and `leakingTests` include those that the baseline lists. */
   totals: { files: number; tests: number; leakingTests: number; leaks: number; knownLeaks: number };
   /** Most culprits first. The order depends on neither time nor sharding. */
   causes: Cause[];

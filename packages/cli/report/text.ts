@@ -1,0 +1,43 @@
+import { bold, printable } from '../terminal.js';
+import type { Cause, Report } from './report.js';
+import { placeOf, plural, reachOf, someCulprits, splitCauses, summaryOf } from './wording.js';
+
+const MOST_IN_FULL = 10;
+
+const rank = (index: number): string => `${String(index + 1).padStart(3)}. `;
+
+function inFull(cause: Cause, index: number): string {
+  const { description, source, heldBy, fix, count } = cause;
+  const details = [
+    placeOf(cause),
+    source?.code && `  > ${source.line} | ${source.code}`,
+    heldBy,
+    fix,
+    `${plural(count, 'leak')} in ${reachOf(cause)}:`,
+    ...someCulprits(cause).map((culprit) => `  - ${culprit}`),
+  ];
+  const lines = details.flatMap((detail) => (detail ? printable(`     ${detail}`) : []));
+  return [bold(printable(`${rank(index)}${description}`)), ...lines].join('\n');
+}
+
+const inBrief = (cause: Cause, index: number): string =>
+  printable(`${rank(index)}${reachOf(cause)}: ${cause.description} (${placeOf(cause)})`);
+
+/** The first `fullCount` causes get a paragraph each, and the others up to `shownCount` a line. */
+function section(title: string, causes: Cause[], fullCount: number, shownCount: number): string[] {
+  if (causes.length === 0) return [];
+  const shown = causes.slice(0, shownCount);
+  const lines = shown.slice(fullCount).map((cause, index) => inBrief(cause, fullCount + index));
+  if (causes.length > shown.length) lines.push(`     and ${plural(causes.length - shown.length, 'more cause')}`);
+  return [bold(title), ...shown.slice(0, fullCount).map(inFull), lines.join('\n')].filter(Boolean);
+}
+
+/** With `top`, each list shows that many causes, all in full. Without it, every cause has at least a line. */
+export function formatReport(report: Report, top?: number): string {
+  const { fresh, known } = splitCauses(report);
+  return [
+    ...section('Leaks by cause, most tests first', fresh, top ?? MOST_IN_FULL, top ?? Infinity),
+    ...section('Known leaks, listed in the baseline', known, top ?? 0, top ?? Infinity),
+    bold(summaryOf(report)),
+  ].join('\n\n');
+}

@@ -1,0 +1,56 @@
+// The phrases that the terminal and GitHub formats share. None of them is escaped.
+import { formatCount } from '../../../src/report/units.js';
+import type { Cause, Culprit, Report } from './report.js';
+
+const MOST_CULPRITS_SHOWN = 3;
+
+export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+const isKnown = ({ status }: Culprit): boolean => status === 'known';
+
+/** A cause is known only when the baseline lists every one of its leaks. */
+export function splitCauses({ causes }: Report): { fresh: Cause[]; known: Cause[] } {
+  return {
+    fresh: causes.filter(({ culprits }) => !culprits.every(isKnown)),
+    known: causes.filter(({ culprits }) => culprits.every(isKnown)),
+  };
+}
+
+export function summaryOf({ totals, causes }: Report): string {
+  const { files, tests, leakingTests, leaks, knownLeaks } = totals;
+  const suite = `${plural(tests, 'test')} in ${plural(files, 'file')}`;
+  if (causes.length === 0) return `No leaks in ${plural(tests, 'test')} of ${plural(files, 'file')}.`;
+  const found = `${plural(leaks, 'leak')} from ${plural(causes.length, 'cause')}. ${formatCount(leakingTests)} of ${suite} leaked.`;
+  if (knownLeaks === 0) return found;
+  const fresh = leaks === knownLeaks ? 'No new leaks' : plural(leaks - knownLeaks, 'new leak');
+  return `${found} ${fresh}; the baseline lists ${formatCount(knownLeaks)}.`;
+}
+
+/** Such as `12 tests and 1 file`. */
+export function reachOf({ culprits }: Cause): string {
+  const blamed = new Map(culprits.map(({ file, project, test }) => [JSON.stringify([file, project, test]), test]));
+  const files = [...blamed.values()].filter((test) => test === null).length;
+  const tests = blamed.size - files;
+  return [tests > 0 && plural(tests, 'test'), files > 0 && plural(files, 'file')].filter(Boolean).join(' and ');
+}
+
+export function placeOf({ source, library }: Cause): string {
+  const line = source ? `${source.file}:${source.line}:${source.column}` : 'line unknown';
+  return library ? `${line}, through ${library}` : line;
+}
+
+function nameOf(culprit: Culprit): string {
+  const { file, project, test, count } = culprit;
+  const notes = [test === null && 'the file itself', count > 1 && plural(count, 'leak'), isKnown(culprit) && 'known'];
+  const note = notes.filter(Boolean).join(', ');
+  return `${project ? `[${project}] ` : ''}${file}${test === null ? '' : ` > ${test}`}${note && ` (${note})`}`;
+}
+
+/** A few of the culprits, new ones first, and how many more there are. */
+export function someCulprits({ culprits }: Cause): string[] {
+  const shown = [...culprits.filter((culprit) => !isKnown(culprit)), ...culprits.filter(isKnown)];
+  const hidden = shown.splice(MOST_CULPRITS_SHOWN);
+  const known = hidden.filter(isKnown).length;
+  const more = `and ${formatCount(hidden.length)} more${known > 0 ? ` (${formatCount(known)} known)` : ''}`;
+  return [...shown.map(nameOf), ...(hidden.length > 0 ? [more] : [])];
+}
