@@ -17,6 +17,8 @@ export interface Options {
   heapLimit?: number | string;
   /** Whether a test past `heapLimit` is told what holds the memory. Default `'auto'`: where that takes a few seconds. */
   explainHeap?: 'auto' | 'always' | 'never';
+  /** A folder, from the project's root, to which each test file writes a record. `LEAKPROOF_REPORT_DIR` overrides it. */
+  reportDir?: string;
 }
 
 export interface Settings {
@@ -26,6 +28,7 @@ export interface Settings {
   waits: { idle: number; busy: number };
   heapLimit: number;
   explainHeap: NonNullable<Options['explainHeap']>;
+  reportDir: string | undefined;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -35,6 +38,7 @@ export const DEFAULT_SETTINGS: Settings = {
   waits: { idle: 100, busy: 2000 },
   heapLimit: 16 * 2 ** 20,
   explainHeap: 'auto',
+  reportDir: undefined,
 };
 
 const LEVELS = ['fail', 'warn', 'off'] as const;
@@ -93,6 +97,10 @@ export function applyOptions(settings: Settings, options: unknown): Settings {
         break;
       case 'explainHeap':
         next.explainHeap = oneOf(key, value, ['auto', 'always', 'never'] as const);
+        break;
+      case 'reportDir':
+        if (typeof value !== 'string' || value.trim() === '') throw invalid(key, value, 'the path of a folder');
+        next.reportDir = value;
         break;
       case 'kinds':
         for (const [kind, level] of fieldsOf(key, value, KINDS))

@@ -8,11 +8,20 @@ export type Realm = typeof globalThis;
 export class Preferences {
   settings: Settings;
   readonly allowances: Allowance[] = [];
+  /** Set by `leakproof scan`, which prints the findings itself. */
+  readonly isQuiet: boolean;
   readonly #forcedMode: Level | undefined;
+  readonly #forcedReportDir: string | undefined;
 
-  constructor(realm: Realm) {
-    this.#forcedMode = modeFromEnvironment(realm.process.env);
-    this.settings = { ...DEFAULT_SETTINGS, mode: this.#forcedMode ?? DEFAULT_SETTINGS.mode };
+  constructor({ process: { env } }: Realm) {
+    this.isQuiet = env.LEAKPROOF_QUIET === '1';
+    this.#forcedMode = modeFromEnvironment(env);
+    this.#forcedReportDir = env.LEAKPROOF_REPORT_DIR || undefined;
+    this.settings = this.#overridden(DEFAULT_SETTINGS);
+  }
+
+  get isForcedToWarn(): boolean {
+    return this.#forcedMode === 'warn';
   }
 
   get isForcedOff(): boolean {
@@ -20,8 +29,15 @@ export class Preferences {
   }
 
   configure(options: unknown): void {
-    const settings = applyOptions(this.settings, options);
-    this.settings = { ...settings, mode: this.#forcedMode ?? settings.mode };
+    this.settings = this.#overridden(applyOptions(this.settings, options));
+  }
+
+  #overridden(settings: Settings): Settings {
+    return {
+      ...settings,
+      mode: this.#forcedMode ?? settings.mode,
+      reportDir: this.#forcedReportDir ?? settings.reportDir,
+    };
   }
 }
 

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { scheduler } from 'node:timers/promises';
 
 export const { closeSync, existsSync, fstatSync, openSync, readFileSync, readdirSync, readlinkSync, statSync } = fs;
+export const { mkdirSync, renameSync, rmSync, writeFileSync } = fs;
 
 // Fake timers replace the globals and the functions of node:timers, but not the scheduler.
 export const sleep: (ms: number) => Promise<void> = scheduler.wait.bind(scheduler);

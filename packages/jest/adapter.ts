@@ -1,19 +1,20 @@
 import type { Realm } from '../../src/preferences.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
+import type { ProjectConfig } from './circus.js';
 import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
 import { JestFile } from './jest-file.js';
 
 /** For a test environment, which hears circus events by itself. */
-export function begin(realm: Realm, testRunner: string, testPath: string): JestFile | undefined {
+export function begin(realm: Realm, config: ProjectConfig, testPath: string): JestFile | undefined {
   if (!shouldBeginFile(realm)) return undefined;
   assertSupported('Jest', jestVersion());
-  if (/jest-jasmine2/.test(testRunner)) {
+  if (/jest-jasmine2/.test(config.testRunner)) {
     throw new Error(
       "leakproof needs Jest's default runner, jest-circus. Remove `testRunner` from Jest's configuration.",
     );
   }
-  return new JestFile(realm, testPath);
+  return new JestFile(realm, config, testPath);
 }
 
 /** For a setup file. */
@@ -21,6 +22,6 @@ export function attach(realm: Realm, requireInSandbox: () => unknown): void {
   if (!shouldBeginFile(realm)) return;
   assertSupported('Jest', jestVersion());
   const runtime = captureRuntime(requireInSandbox);
-  const file = begin(realm, runtime._config.testRunner, runtime._testPath);
+  const file = begin(realm, runtime._config, runtime._testPath);
   if (file) addEventHandler(realm, runtime, file.handleEvent);
 }

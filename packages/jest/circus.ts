@@ -2,8 +2,17 @@
 
 export type TestFunction = (...args: unknown[]) => unknown;
 
+export interface ProjectConfig {
+  id: string;
+  displayName?: { name: string } | undefined;
+  testRunner: string;
+}
+
+type Mode = 'skip' | 'only' | 'todo' | undefined;
+
 export interface DescribeBlock {
   type: 'describeBlock';
+  mode: Mode;
   name: string;
   parent?: DescribeBlock;
   hooks: { type: 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach'; fn: TestFunction }[];
@@ -12,6 +21,7 @@ export interface DescribeBlock {
 
 export interface TestEntry {
   type: 'test';
+  mode: Mode;
   name: string;
   parent: DescribeBlock;
   fn: TestFunction;
@@ -22,6 +32,8 @@ export interface TestEntry {
 export interface CircusState {
   rootDescribeBlock: DescribeBlock;
   currentDescribeBlock: DescribeBlock;
+  hasFocusedTests: boolean;
+  testNamePattern?: RegExp | null;
   unhandledErrors: unknown[];
 }
 

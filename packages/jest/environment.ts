@@ -2,7 +2,7 @@ import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from 
 import { loadEngine } from '../../src/host.js';
 import type { Realm } from '../../src/preferences.js';
 import type * as Adapter from './adapter.js';
-import type { CircusEvent, CircusState } from './circus.js';
+import type { CircusEvent, CircusState, ProjectConfig } from './circus.js';
 
 type EnvironmentClass = new (
   config: JestEnvironmentConfig,
@@ -16,19 +16,19 @@ export function withDetection<Base extends EnvironmentClass>(base: Base): Base {
     setup(): Promise<void>;
     teardown(): Promise<void>;
   }) {
-    readonly #testRunner: string;
+    readonly #config: ProjectConfig;
     readonly #testPath: string;
     #file: ReturnType<typeof Adapter.begin>;
 
     constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
       super(config, context);
-      this.#testRunner = config.projectConfig.testRunner;
+      this.#config = config.projectConfig;
       this.#testPath = context.testPath;
     }
 
     override async setup(): Promise<void> {
       await super.setup();
-      this.#file = loadEngine<typeof Adapter>('jest').begin(this.global as Realm, this.#testRunner, this.#testPath);
+      this.#file = loadEngine<typeof Adapter>('jest').begin(this.global as Realm, this.#config, this.#testPath);
     }
 
     handleTestEvent(event: CircusEvent, state: CircusState): Promise<void> | void {

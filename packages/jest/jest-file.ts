@@ -3,10 +3,10 @@ import { toLeakError } from '../../src/leak-error.js';
 import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
 import type { Realm } from '../../src/preferences.js';
-import { displayPath } from '../../src/report/location.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun } from '../../src/verdict/file-run.js';
-import type { CircusEvent, CircusState, DescribeBlock, TestEntry, TestFunction } from './circus.js';
+import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
+import { listTests, titleOf } from './titles.js';
 
 /** A proxy, because Jest reads a function's length for `done`, and its constructor for generators. */
 function inScope(fn: TestFunction, findScope: () => Scope | undefined): TestFunction {
@@ -39,12 +39,15 @@ export class JestFile {
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
   #latestAttempt: Scope | undefined;
 
-  constructor(
-    realm: Realm,
-    private readonly testPath: string,
-  ) {
+  constructor(realm: Realm, { displayName, id }: ProjectConfig, path: string) {
     this.run = beginFile(realm, {
-      title: () => displayPath(testPath),
+      file: {
+        runner: 'jest',
+        path,
+        project: displayName?.name,
+        projectId: id,
+        listTests: () => listTests(this.#state!),
+      },
       fail: (failure) => this.#state!.unhandledErrors.push(toLeakError(failure)),
       collectingSuite: () =>
         this.#isCollecting && this.#state ? this.#scopeOf(this.#state.currentDescribeBlock) : undefined,
@@ -66,7 +69,7 @@ export class JestFile {
         const { failing, errors } = event.test;
         return this.run.endTest(
           this.#attemptOf(event.test),
-          failing ? 'exempt' : errors.length > 0 ? 'failed' : 'passed',
+          failing ? 'expected to fail' : errors.length > 0 ? 'failed' : 'passed',
         );
       }
       case 'run_describe_finish':
@@ -102,14 +105,10 @@ export class JestFile {
     if (previous && !previous.hasEnded) return previous;
     if (previous) this.run.supersede(previous);
     const attempt = this.run.beginTest(this.#scopeOf(test.parent), {
-      title: () => this.#titleOf(test),
+      title: () => titleOf(test),
       fail: (failure) => test.errors.push(toLeakError(failure)),
     });
     this.#attempts.set(test, attempt);
     return attempt;
-  }
-
-  #titleOf({ name, parent }: TestEntry | DescribeBlock): string {
-    return parent ? `${this.#titleOf(parent)} > ${name}` : displayPath(this.testPath);
   }
 }

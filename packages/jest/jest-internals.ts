@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Realm } from '../../src/preferences.js';
-import type { EventHandler } from './circus.js';
+import type { EventHandler, ProjectConfig } from './circus.js';
 
 const hostRequire = createRequire(import.meta.url);
 const RUNTIME_FILE = /[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
@@ -11,7 +11,7 @@ const RUNTIME_FILE = /[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
 const BUILT_IN_HANDLERS = 3;
 
 export interface Runtime {
-  _config: { testRunner: string };
+  _config: ProjectConfig;
   _environment: { handleTestEvent?: EventHandler };
   _testPath: string;
   requireInternalModule(file: string): unknown;

@@ -74,7 +74,12 @@ export async function loadSuiteApi(
 }
 
 interface WorkerState {
-  config: { isolate?: boolean; poolOptions?: Record<string, { isolate?: boolean } | undefined>; pool: string };
+  config: {
+    name?: string;
+    isolate?: boolean;
+    poolOptions?: Record<string, { isolate?: boolean } | undefined>;
+    pool: string;
+  };
   filepath: string;
   evaluatedModules?: { idToModuleMap: Map<string, unknown> };
   moduleCache?: Map<string, unknown>;

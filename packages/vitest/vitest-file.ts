@@ -3,7 +3,7 @@ import type { Failure } from '../../src/leak.js';
 import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
 import { resetPreferences, type Realm } from '../../src/preferences.js';
-import { displayPath } from '../../src/report/location.js';
+import type { TestFile } from '../../src/records/journal.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun, Outcome } from '../../src/verdict/file-run.js';
 import { holdWeakly } from './fixtures.js';
@@ -19,10 +19,20 @@ function suitesAround(task: Task): Task[] {
 }
 
 function titleOf(task: Task): string {
-  return [task, ...suitesAround(task)]
-    .map(({ name }) => name)
-    .reverse()
-    .join(' > ');
+  return task.suite && !('filepath' in task.suite) ? `${titleOf(task.suite)} > ${task.name}` : task.name;
+}
+
+const isLeftOut = ({ mode }: Task): boolean => mode === 'skip' || mode === 'todo';
+
+function listTests(task: Task, isInRun = true): ReturnType<TestFile['listTests']> {
+  const willRun = isInRun && !isLeftOut(task);
+  return task.tasks?.flatMap((child) => listTests(child, willRun)) ?? [{ title: titleOf(task), willRun }];
+}
+
+function outcomeOf(test: Test): Outcome {
+  if (isSkipping(test)) return 'skipped';
+  if (test.fails) return 'expected to fail';
+  return test.result?.state === 'fail' ? 'failed' : 'passed';
 }
 
 export class VitestFile {
@@ -41,9 +51,13 @@ export class VitestFile {
     private readonly api: SuiteApi,
   ) {
     const state = workerStateOf(realm);
-    const { filepath } = state;
     this.run = beginFile(realm, {
-      title: () => displayPath(filepath),
+      file: {
+        runner: 'vitest',
+        path: state.filepath,
+        project: state.config.name,
+        listTests: () => listTests(this.#file!),
+      },
       fail: (failure) => this.#fail(this.#file!, failure),
       collectingSuite: () => {
         const suite = this.#file ? undefined : api.getCurrentSuite().suite;
@@ -66,8 +80,10 @@ export class VitestFile {
     const isFile = 'filepath' in suite;
     if (isFile) this.#file = suite;
     // Vitest says nothing more about a suite that is skipped or that failed to load.
-    if (suite.mode === 'skip' || suite.mode === 'todo' || suite.result?.state === 'fail') {
-      return isFile ? this.run.abandon().then(() => resetPreferences(this.realm)) : undefined;
+    const isBroken = suite.result?.state === 'fail';
+    if (isLeftOut(suite) || isBroken) {
+      if (!isFile) return undefined;
+      return (isBroken ? this.run.abandon() : this.run.end()).then(() => resetPreferences(this.realm));
     }
     const scope = this.#scopeOf(suite);
     const hooks = this.api.getHooks(suite);
@@ -147,9 +163,7 @@ export class VitestFile {
   }
 
   #endTest(test: Test): Promise<void> | undefined {
-    const isExempt = test.fails === true || isSkipping(test);
-    const outcome: Outcome = isExempt ? 'exempt' : test.result?.state === 'fail' ? 'failed' : 'passed';
-    return this.run.endTest(this.#attempts.get(test)!, outcome);
+    return this.run.endTest(this.#attempts.get(test)!, outcomeOf(test));
   }
 
   #fail(task: Task, { name, message, stack }: Failure): void {

@@ -5,6 +5,7 @@ import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
 import { driverViews, lenders, loans, type Loan } from './connections.js';
+import { notePool } from './open-pools.js';
 import type { Watch } from './watch.js';
 
 export interface PoolCounts {
@@ -71,6 +72,7 @@ export function openPool<Pool extends object>(watch: Watch, type: PoolType<Pool,
     }),
     release: () => type.end(pool),
   };
+  notePool(pool, () => watch.attempt(() => (type.status(pool) === 'closed' ? undefined : type.count(pool)), undefined));
   const entry = watch.open(resource, origin);
   if (entry) poolEntries.set(pool, entry);
 }

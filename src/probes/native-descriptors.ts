@@ -11,6 +11,16 @@ const LISTS = ['/proc/self/fd', '/dev/fd'];
 /** Runtimes and native libraries open these once for themselves. */
 const SYSTEM_PATH = /^\/($|(dev|proc|sys)\/|memfd:)/;
 
+/** Null where the system has no list. The listing's own descriptor is left out. */
+export function countDescriptors(): number | null {
+  try {
+    return readdirSync(LISTS.find(existsSync)!).length - 1;
+  } catch {
+    // There is no list, or no descriptor left to read it with.
+    return null;
+  }
+}
+
 function pathOf(link: string): string | undefined {
   try {
     return readlinkSync(link);

@@ -43,11 +43,23 @@ function linesOf(file: string): string[] {
   }
 }
 
-export function excerptOf({ file, line }: Location, kind: Kind): string | undefined {
+function safeLineAt({ file, line }: Location, kind: Kind): string | undefined {
   const source = linesOf(file)[line - 1];
   if (!source?.trim() || source.length > MINIFIED_LINE) return undefined;
-  const text = redactSource(source, kind);
-  return `> ${line} | ${text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text}`;
+  return redactSource(source, kind);
+}
+
+const shorten = (text: string): string => (text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text);
+
+export function excerptOf(location: Location, kind: Kind): string | undefined {
+  const text = safeLineAt(location, kind);
+  return text && `> ${location.line} | ${shorten(text)}`;
+}
+
+/** Without its indentation, so that it is the same wherever the line moves. */
+export function codeAt(location: Location, kind: Kind): string | undefined {
+  const text = safeLineAt(location, kind);
+  return text && shorten(text.trim());
 }
 
 /** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret

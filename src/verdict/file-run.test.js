@@ -39,7 +39,11 @@ class Simulation {
     this.yieldTurn = () => scheduler.schedule(Promise.resolve());
     const preferences = new Preferences({ process: { env: {} } });
     preferences.configure({ strict, waits: { idle: 0, busy: 0 }, kinds: { heap: 'off' } });
-    this.run = new FileRun(preferences, { ...this.subject('file'), collectingSuite: () => undefined });
+    this.run = new FileRun(preferences, {
+      ...this.subject('file'),
+      file: { path: '/plan.test.js' },
+      collectingSuite: () => undefined,
+    });
   }
 
   subject(name) {

@@ -12,7 +12,9 @@ import { levelOf, type Settings } from '../options.js';
 import type { Preferences } from '../preferences.js';
 import { managedBy, removeManaged } from '../probes/temp/managed.js';
 import { announceTest, sweep } from '../probes/watch.js';
+import { Journal, type Attempt, type TestFile } from '../records/journal.js';
 import { toFinding, type Finding } from '../report/finding.js';
+import { displayPath } from '../report/location.js';
 import { toFailure } from '../report/message.js';
 import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
@@ -25,17 +27,18 @@ import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 /** Closing a resource can make its users open another. */
 const CLOSING_ROUNDS = 3;
 
-/** What a verdict needs from the runner, for a test or for the file. */
-export interface Subject {
-  /** For warnings, which the runner does not place. */
-  title(): string;
+/** What a verdict needs from the runner for a test. */
+export interface Subject extends Attempt {
   /** May be called after the test has ended. */
   fail(failure: Failure): void;
   /** Drops what the runner itself keeps of the test's data. Called before memory is measured in earnest. */
   letGo?(): void;
 }
 
-export interface Runner extends Subject {
+export interface Runner {
+  file: TestFile;
+  /** Fails the file as a whole. */
+  fail(failure: Failure): void;
   collectingSuite(): Scope | undefined;
   /** Changes whenever the runner loads a module in a way that the engine cannot see. */
   modulesLoaded?(): number;
@@ -43,8 +46,8 @@ export interface Runner extends Subject {
   sharesModules?: boolean;
 }
 
-/** `exempt` is a test that skipped itself or was expected to fail: it keeps that result whatever it left. */
-export type Outcome = 'passed' | 'failed' | 'exempt';
+/** A test that skipped itself or was expected to fail keeps that result, whatever it left. */
+export type Outcome = 'passed' | 'failed' | 'skipped' | 'expected to fail';
 
 interface TestRecord {
   subject: Subject;
@@ -65,6 +68,7 @@ export class FileRun {
   readonly #waiting = new Map<Scope, Scope[]>();
   readonly #leftovers = new Leftovers();
   readonly #memory: RetainedMemory;
+  readonly #journal: Journal;
   #testsOverlapped = false;
   #suiteCodeRan = true;
 
@@ -72,6 +76,7 @@ export class FileRun {
     private readonly preferences: Preferences,
     private readonly runner: Runner,
   ) {
+    this.#journal = new Journal(runner.file, preferences);
     this.#memory = new RetainedMemory(() => runner.modulesLoaded?.() ?? 0);
     this.scope.allowances.push(...preferences.allowances);
     setStage({ file: this.scope, collectingSuite: () => runner.collectingSuite() });
@@ -111,7 +116,7 @@ export class FileRun {
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     const record = this.#tests.get(test)!;
-    record.isExempt = outcome === 'exempt';
+    record.isExempt = outcome === 'skipped' || outcome === 'expected to fail';
     sweep(this.#testsOverlapped ? this.scope : test);
     if (test.entries.size > 0) forgetClosed(test);
     if (test.entries.size + record.loans.length === 0) return this.#concludeTest(test, outcome, []);
@@ -123,6 +128,8 @@ export class FileRun {
     removeManaged(managedBy(test));
     runningTests.delete(test);
     if (runningTests.size === 0) context.restart();
+    if (outcome !== 'skipped')
+      this.#journal.noteEnd(this.#tests.get(test)!.subject, { hasFailed: outcome === 'failed' });
     this.#report(test, findings);
     const isSuspect =
       runningTests.size === 0 && this.#watchesMemory && this.#memory.isSuspect(this.#settings.heapLimit);
@@ -132,7 +139,9 @@ export class FileRun {
 
   /** The runner is about to try the test again, and only the last attempt counts. */
   supersede(attempt: Scope): void {
-    this.#tests.get(attempt)!.isSuperseded = true;
+    const record = this.#tests.get(attempt)!;
+    record.isSuperseded = true;
+    this.#journal.strikeOut(record.subject);
   }
 
   /** Called after the suite's teardown. */
@@ -152,6 +161,7 @@ export class FileRun {
     sweep(this.scope);
     await this.#judgeLate(() => entriesOf(this.#owners()));
     await this.abandon();
+    this.#journal.write();
   }
 
   /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */
@@ -201,8 +211,8 @@ export class FileRun {
 
     let leaked = await findLeaked(listDue, settings);
     if (teardown) leaked = await withoutChains(leaked, test, settings.waits);
-    const findings = leaked.map(toFinding);
-    this.#retire(teardown ? leaked : listDue());
+    const findings = this.#newFindings(test, leaked);
+    this.#retire(teardown ? leaked.filter((entry) => test.entries.has(entry)) : listDue());
     release(this.#tests.get(test)!.loans.splice(0));
     await releasesDone(settings);
 
@@ -217,14 +227,30 @@ export class FileRun {
 
   async #judgeLate(listEntries: () => Entry[]): Promise<void> {
     const listDue = (): Entry[] => listEntries().filter((entry) => this.#isAnsweredFor(entry));
-    const findingsByCulprit = new Map<Scope, Finding[]>();
+    const leakedByCulprit = new Map<Scope, Entry[]>();
     for (const entry of await findLeaked(listDue, this.#settings)) {
       const culprit = entry.owner.test ?? this.scope;
-      if (!findingsByCulprit.has(culprit)) findingsByCulprit.set(culprit, []);
-      findingsByCulprit.get(culprit)!.push(toFinding(entry));
+      if (!leakedByCulprit.has(culprit)) leakedByCulprit.set(culprit, []);
+      leakedByCulprit.get(culprit)!.push(entry);
     }
+    const verdicts = [...leakedByCulprit].map(([culprit, leaked]) => ({
+      culprit,
+      findings: this.#newFindings(culprit, leaked),
+    }));
     this.#retire(listEntries());
-    for (const [culprit, findings] of findingsByCulprit) this.#report(culprit, findings);
+    for (const { culprit, findings } of verdicts) this.#report(culprit, findings);
+  }
+
+  /** Sets aside the leaks that the baseline lists, and describes the others. */
+  #newFindings(culprit: Scope, leaked: Entry[]): Finding[] {
+    if (leaked.length === 0) return [];
+    const record = this.#tests.get(culprit);
+    if (record) record.hasLeaked = true;
+    const findings = leaked.map(toFinding);
+    const known = new Set(this.#journal.claimKnown(record?.subject, findings));
+    const tolerated = leaked.filter((_entry, index) => known.has(findings[index]!));
+    this.#leftovers.tolerate(tolerated, this.#settings);
+    return findings.filter((finding) => !known.has(finding));
   }
 
   #isAnsweredFor({ owner, isLate }: Entry): boolean {
@@ -240,6 +266,7 @@ export class FileRun {
     );
     const culprit = this.#testsOverlapped ? this.scope : test;
     if (!finding || isAllowed(test, () => finding)) return;
+    if (this.#journal.claimKnown(this.#tests.get(culprit)?.subject, [finding]).length > 0) return;
     this.#report(culprit, [await this.#memory.explain(finding, this.#settings.explainHeap)]);
   }
 
@@ -250,13 +277,19 @@ export class FileRun {
   #report(culprit: Scope, findings: Finding[]): void {
     if (findings.length === 0) return;
     const record = this.#tests.get(culprit);
-    const subject = record?.subject ?? this.runner;
+    const subject = record?.subject;
     const noun = record ? 'this test' : 'this file';
     const fails = ({ kind }: Finding): boolean => !record?.isExempt && levelOf(kind, this.#settings) === 'fail';
     const failing = findings.filter(fails);
     const warnings = findings.filter((finding) => !fails(finding));
     if (record) record.hasLeaked = true;
-    if (warnings.length > 0) warn(`${subject.title()}: ${toFailure(noun, warnings).message}`);
-    if (failing.length > 0) subject.fail(toFailure(noun, failing));
+    this.#journal.noteFindings(subject, failing, 'failed');
+    this.#journal.noteFindings(subject, warnings, 'warned');
+    if (warnings.length > 0 && !this.preferences.isQuiet) {
+      // The runner does not place a warning.
+      const place = displayPath(this.runner.file.path) + (subject ? ` > ${subject.title()}` : '');
+      warn(`${place}: ${toFailure(noun, warnings).message}`);
+    }
+    if (failing.length > 0) (subject ?? this.runner).fail(toFailure(noun, failing));
   }
 }

@@ -13,6 +13,7 @@ const isPart = ({ resource }: Entry): boolean =>
 /** What a file's verdicts have condemned, kept until the file ends since a later test may be using it. */
 export class Leftovers {
   #leaked: Entry[] = [];
+  readonly #known = new WeakSet<Entry>();
   /** Timers and sockets that were excused as parts of something. Its clean-up does not run when it is closed quietly. */
   readonly #parts: Entry[] = [];
 
@@ -26,9 +27,18 @@ export class Leftovers {
     for (const entry of entries) if (isPart(entry)) this.#parts.push(entry);
   }
 
+  /** Takes a baseline's leaks off the ledger. None goes back before the file ends, since an old suite may rely on it. */
+  tolerate(entries: Entry[], settings: Settings): void {
+    for (const entry of releasable(entries, settings)) {
+      this.#leaked.push(entry);
+      this.#known.add(entry);
+    }
+    forget(entries);
+  }
+
   /** Resolves to whether there was anything to close. */
   async close(settings: Settings, { keepOpened }: { keepOpened: boolean }): Promise<boolean> {
-    const entries = this.#leaked.filter((entry) => !keepOpened || isBorrowed(entry));
+    const entries = this.#leaked.filter((entry) => !keepOpened || (isBorrowed(entry) && !this.#known.has(entry)));
     this.#leaked = [];
     if (entries.length === 0) return false;
     release(entries);
