@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build } from 'rolldown';
+import { buildPageConstants } from './build-page.js';
 
 const ENGINE = {
   api: 'src/api.ts',
@@ -33,7 +34,11 @@ const ENTRIES = {
 const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;
 const isInSource = (id) => id.startsWith(path.resolve('src'));
 
-const shared = { platform: 'node', external: /^[^./]/, transform: { target: 'node20' } };
+const shared = {
+  platform: 'node',
+  external: /^[^./]/,
+  transform: { target: 'node20', define: await buildPageConstants() },
+};
 
 function buildTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
