@@ -17,8 +17,16 @@ export function parseArguments(args: string[], options: Record<string, { type: '
       throw new InputError(`Unknown option "${rawName}".${suggest(rawName, known)}`);
     }
     const needsValue = options[name]!.type === 'string';
-    if (needsValue !== (value !== undefined))
+    // In `--output --format json`, the value was forgotten.
+    const isOption = !token.inlineValue && value?.startsWith('--');
+    if (needsValue ? !value || isOption : value !== undefined)
       throw new InputError(`${rawName} ${needsValue ? 'needs a' : 'takes no'} value.`);
   }
   return { values, positionals };
+}
+
+export function parseCount(option: string, value: unknown): number {
+  const count = Number(value);
+  if (!Number.isInteger(count) || count < 1) throw new InputError(`${option} must be a whole number, 1 or more.`);
+  return count;
 }

@@ -1,6 +1,6 @@
 import { analyseSnapshot } from '../../src/heap/snapshot/analysis.js';
 import { SnapshotError } from '../../src/heap/snapshot/read.js';
-import { parseArguments } from './arguments.js';
+import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { formatAnalysis } from './heap-text.js';
 import { startProgress, toJson } from './terminal.js';
@@ -23,8 +23,7 @@ Options:
     const { values, positionals: files } = parseArguments(args, { json: { type: 'boolean' }, top: { type: 'string' } });
     if (files.length < 1 || files.length > 2)
       throw new InputError('Give one or two snapshots. See leakproof heap --help.');
-    const limit = Number(values.top ?? DEFAULT_LIMIT);
-    if (!Number.isInteger(limit) || limit < 1) throw new InputError('--top must be a whole number, 1 or more.');
+    const limit = parseCount('--top', values.top ?? DEFAULT_LIMIT);
     try {
       const analysis = analyseSnapshot(files.at(-1)!, {
         earlierFile: files.at(-2),

@@ -2,9 +2,13 @@ import { readFileSync } from 'node:fs';
 import { EXIT, InputError, type Command } from './command.js';
 import { heap } from './heap.js';
 import { suggest } from './nearest.js';
+import { report } from './report.js';
 import { printable } from './terminal.js';
 
-const COMMANDS = new Map<string, Command>([['heap', heap]]);
+const COMMANDS = new Map<string, Command>([
+  ['report', report],
+  ['heap', heap],
+]);
 
 const HELP = `Usage: leakproof <command> [options]
 

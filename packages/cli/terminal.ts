@@ -19,6 +19,8 @@ export function bold(text: string): string {
   return hasColour ? `\x1b[1m${text}\x1b[22m` : text;
 }
 
+export const withoutBold = (text: string): string => text.replaceAll('\x1b[1m', '').replaceAll('\x1b[22m', '');
+
 /** Writes a line to stderr at most once a second, so short work stays silent. */
 export function startProgress(): (activity: string, fraction?: number) => void {
   let last = performance.now();

@@ -40,7 +40,7 @@ const maskNumbers = (description: string): string => description.replace(/\d+(?:
 const keyOf = ({ kind, source, description }: RecordedFinding): string =>
   JSON.stringify(source ? [kind, source.file, source.line] : [kind, maskNumbers(description)]);
 
-export const countOf = (items: { count: number }[]): number => items.reduce((sum, { count }) => sum + count, 0);
+const countOf = (items: { count: number }[]): number => items.reduce((sum, { count }) => sum + count, 0);
 
 const placeOf = ({ file, project }: FileRecord): { file: string; project?: string } =>
   project === undefined ? { file } : { file, project };

@@ -1,23 +1,14 @@
 import { bold, printable } from '../terminal.js';
 import type { Cause, Report } from './report.js';
-import { placeOf, plural, reachOf, someCulprits, splitCauses, summaryOf } from './wording.js';
+import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from './wording.js';
 
 const MOST_IN_FULL = 10;
 
 const rank = (index: number): string => `${String(index + 1).padStart(3)}. `;
 
 function inFull(cause: Cause, index: number): string {
-  const { description, source, heldBy, fix, count } = cause;
-  const details = [
-    placeOf(cause),
-    source?.code && `  > ${source.line} | ${source.code}`,
-    heldBy,
-    fix,
-    `${plural(count, 'leak')} in ${reachOf(cause)}:`,
-    ...someCulprits(cause).map((culprit) => `  - ${culprit}`),
-  ];
-  const lines = details.flatMap((detail) => (detail ? printable(`     ${detail}`) : []));
-  return [bold(printable(`${rank(index)}${description}`)), ...lines].join('\n');
+  const details = detailsOf(cause).map((detail) => printable(`     ${detail}`));
+  return [bold(printable(`${rank(index)}${cause.description}`)), ...details].join('\n');
 }
 
 const inBrief = (cause: Cause, index: number): string =>

@@ -47,10 +47,26 @@ function nameOf(culprit: Culprit): string {
 }
 
 /** A few of the culprits, new ones first, and how many more there are. */
-export function someCulprits({ culprits }: Cause): string[] {
+function someCulprits({ culprits }: Cause): string[] {
   const shown = [...culprits.filter((culprit) => !isKnown(culprit)), ...culprits.filter(isKnown)];
   const hidden = shown.splice(MOST_CULPRITS_SHOWN);
   const known = hidden.filter(isKnown).length;
   const more = `and ${formatCount(hidden.length)} more${known > 0 ? ` (${formatCount(known)} known)` : ''}`;
   return [...shown.map(nameOf), ...(hidden.length > 0 ? [more] : [])];
 }
+
+/** The lines that follow a cause's description. */
+export function detailsOf(cause: Cause): string[] {
+  const { source, heldBy, fix, count } = cause;
+  return [
+    placeOf(cause),
+    source?.code && `  > ${source.line} | ${source.code}`,
+    heldBy,
+    fix,
+    `${plural(count, 'leak')} in ${reachOf(cause)}:`,
+    ...someCulprits(cause).map((culprit) => `  - ${culprit}`),
+  ].flatMap((line) => line || []);
+}
+
+export const clip = (text: string, length: number): string =>
+  text.length > length ? `${text.slice(0, length - 1)}…` : text;

@@ -1,0 +1,59 @@
+import { existsSync, realpathSync } from 'node:fs';
+import path from 'node:path';
+import { portablePath, projectRootOf } from '../../../src/project-root.js';
+import { printable } from '../terminal.js';
+import type { Cause, Report } from './report.js';
+import { clip, detailsOf, plural, reachOf } from './wording.js';
+
+/** GitHub shows this many of each level for one step, and drops the rest. */
+const MOST_PER_LEVEL = 10;
+/** It cuts a message at 4,096 characters, and a message has at most ten lines. */
+const LONGEST_LINE = 400;
+/** Worst first. */
+const LEVELS = [
+  { status: 'failed', level: 'error' },
+  { status: 'warned', level: 'warning' },
+  { status: 'known', level: 'notice' },
+] as const;
+
+const escapeData = (text: string): string => printable(text).replaceAll('%', '%25');
+const escapeProperty = (text: string): string => escapeData(text).replace(/[:,]/g, encodeURIComponent);
+
+/** Records start their paths at the project, and GitHub at the repository, of which the project may be a subfolder. */
+function projectInRepository(): string {
+  const workspace = process.env.GITHUB_WORKSPACE;
+  if (!workspace || !existsSync(workspace)) return '';
+  const folder = portablePath(realpathSync(workspace), projectRootOf(process.cwd()));
+  return folder.split('/')[0] === '..' || path.isAbsolute(folder) ? '' : folder;
+}
+
+const levelOf = ({ culprits }: Cause): string | undefined =>
+  LEVELS.find(({ status }) => culprits.some((culprit) => culprit.status === status))?.level;
+
+function annotate(cause: Cause, level: string, project: string): string {
+  const { source, culprits, kind, description } = cause;
+  // A library's line is not in the repository, so the annotation goes to a test file.
+  const own = source?.file.split('/').includes('node_modules') ? undefined : source;
+  const properties = {
+    file: path.posix.join(project, (own ?? culprits[0]!).file),
+    ...(own && { line: own.line, col: own.column }),
+    title: clip(`Leaked ${kind} in ${reachOf(cause)}`, 200),
+  };
+  const list = Object.entries(properties).map(([name, value]) => `${name}=${escapeProperty(String(value))}`);
+  const lines = [description, ...detailsOf(cause)].map((line) => escapeData(clip(printable(line), LONGEST_LINE)));
+  return `::${level} ${list.join(',')}::${lines.join('%0A')}`;
+}
+
+/** Workflow commands, one for each cause, at the level of its worst leak. */
+export function toAnnotations({ causes }: Report): string[] {
+  const project = projectInRepository();
+  const lines = LEVELS.flatMap(({ level }) =>
+    causes
+      .filter((cause) => levelOf(cause) === level)
+      .slice(0, MOST_PER_LEVEL)
+      .map((cause) => annotate(cause, level, project)),
+  );
+  const left = causes.length - lines.length;
+  if (left === 0) return lines;
+  return [...lines, `GitHub shows ${MOST_PER_LEVEL} annotations a level, which leaves out ${plural(left, 'cause')}.`];
+}
