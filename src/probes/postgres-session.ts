@@ -30,6 +30,8 @@ const COMMAND = new RegExp(String.raw`^(listen|unlisten|declare|close|discard)\s
 /** Only such a statement is worth a stack, and a second look when it has run. */
 export const mayLeaveState = (sql: string): boolean => STATEFUL.test(sql);
 
+export const beginsTransaction = (statement: string): boolean => /^(begin|start\s+transaction)\b/i.test(statement);
+
 const unquote = (name: string): string =>
   name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name.toLowerCase();
 const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -60,6 +62,16 @@ export class PostgresSession {
     if (!statement || statement.hasFailed) return;
     for (const text of statementsOf(statement.text)) this.#readCommand(text, statement.call);
     this.#readLocks(statement);
+  }
+
+  /**
+   * For a driver that rejects a query at the error, which can be a packet ahead of the ReadyForQuery. The test may end
+   * in between, so the transaction counts as begun until the server has said otherwise.
+   */
+  fail({ text, call }: Pick<Statement, 'text' | 'call'>): void {
+    if (this.isInTransaction || !statementsOf(text).some(beginsTransaction)) return;
+    this.#status = 'E';
+    this.#begin(call);
   }
 
   #begin(call: Call): void {

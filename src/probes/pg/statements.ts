@@ -24,7 +24,7 @@ class ClientState {
   readonly #cursorKeys = new WeakMap<object, string>();
   #cursorsOpened = 0;
   /** pg forgets the active query at an error, before the server says that it is ready. */
-  failedQuery: PgQuery | undefined;
+  #failedQuery: PgQuery | undefined;
 
   constructor(
     watch: Watch,
@@ -46,12 +46,18 @@ class ClientState {
       this.#sent.push({ text, call: captureCallOn(this.client) });
   }
 
+  noteError(): void {
+    this.#failedQuery = activeQueryOf(this.client);
+    const sent = this.#sent.find(({ text }) => text === this.#failedQuery?.text);
+    if (sent) this.session.fail(sent);
+  }
+
   noteReady(status: TransactionStatus): void {
-    const query = this.failedQuery ?? activeQueryOf(this.client);
+    const query = this.#failedQuery ?? activeQueryOf(this.client);
     const cursorKey = query && this.#cursorKeys.get(query);
     if (cursorKey) this.session.holdings.dropOne('cursor', cursorKey);
     this.session.ready(status, query && this.#takeStatement(query));
-    this.failedQuery = undefined;
+    this.#failedQuery = undefined;
   }
 
   #takeStatement(query: PgQuery): Statement | undefined {
@@ -59,7 +65,7 @@ class ClientState {
     // Those ahead of it never reached the server.
     const sent = this.#sent.splice(0, index + 1).at(-1);
     return (
-      sent && { ...sent, values: query.values, hasFailed: this.failedQuery !== undefined, answer: firstValueOf(query) }
+      sent && { ...sent, values: query.values, hasFailed: this.#failedQuery !== undefined, answer: firstValueOf(query) }
     );
   }
 
@@ -101,8 +107,7 @@ export function watchStatements(watch: Watch, prototype: object): (client: PgCli
     return proceed();
   });
   watch.around<PgClient>(prototype, '_handleErrorMessage', (proceed, client) => {
-    const state = states.get(client);
-    if (state) state.failedQuery = activeQueryOf(client);
+    states.get(client)?.noteError();
     return proceed();
   });
   watch.around<PgClient>(prototype, '_handleReadyForQuery', (proceed, client, [message]) => {

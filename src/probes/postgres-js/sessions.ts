@@ -1,7 +1,7 @@
 // Follows what statements leave on each connection of a pool.
 import type { Entry, Status } from '../../ledger/resource.js';
 import type { Call } from '../holdings.js';
-import { PostgresSession, type PostgresConnection, type TransactionStatus } from '../postgres-session.js';
+import { beginsTransaction, PostgresSession, type PostgresConnection, type TransactionStatus } from '../postgres-session.js';
 import { statementsOf } from '../sql.js';
 import type { Watch } from '../watch.js';
 import {
@@ -19,7 +19,6 @@ import {
 } from './driver.js';
 import { track, type Pool } from './pool.js';
 
-const BEGINS = /^(begin|start\s+transaction)\b/i;
 const ENDS = /^(commit|end|abort|rollback|prepare\s+transaction)\b/i;
 const GOES_ON = /^\w+(\s+(work|transaction))?\s+(to|and\s+chain)\b/i;
 
@@ -29,7 +28,7 @@ export const mayEndTransaction = (text: string): boolean => /\b(commit|end|abort
 function statusAfter(text: string, hasFailed: boolean, wasInTransaction: boolean): TransactionStatus {
   let isInTransaction = wasInTransaction;
   for (const statement of statementsOf(text)) {
-    if (BEGINS.test(statement)) isInTransaction ||= !hasFailed;
+    if (beginsTransaction(statement)) isInTransaction ||= !hasFailed;
     else if (ENDS.test(statement) && (hasFailed || !GOES_ON.test(statement))) isInTransaction = false;
   }
   if (!isInTransaction) return 'I';
