@@ -122,9 +122,14 @@ function readReport(root) {
  * Makes the project and runs it once. `tests` maps each title to `{ status, errors, message }`, `statuses` to the
  * status alone, and `files` maps each test file to `{ status, message, tests }`.
  */
-export async function run(runner, { args = [], nodeArgs = [], env, ...options }) {
+export function run(runner, options) {
   const root = createProject(options);
   writeConfig(root, runner, options);
+  return runIn(root, runner, options);
+}
+
+/** Runs a project that exists, and gives the same as `run`. */
+export async function runIn(root, runner, { args = [], nodeArgs = [], env } = {}) {
   const reporting = runner === 'vitest' ? ['run', '--reporter=default', '--reporter=json'] : ['--json'];
   const result = await runNode([...nodeArgs, binOf(runner), ...reporting, '--outputFile=report.json', ...args], {
     cwd: root,

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { baseline } from './baseline.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { heap } from './heap.js';
 import { suggest } from './nearest.js';
@@ -7,6 +8,7 @@ import { printable } from './terminal.js';
 
 const COMMANDS = new Map<string, Command>([
   ['report', report],
+  ['baseline', baseline],
   ['heap', heap],
 ]);
 

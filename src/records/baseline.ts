@@ -15,6 +15,8 @@ export interface Fingerprint {
 
 export interface BaselineEntry extends Fingerprint {
   test: string | null;
+  /** The runner's project. An entry with none holds in all. */
+  project?: string;
   count: number;
 }
 
@@ -41,13 +43,16 @@ const essenceOf = (code: string): string =>
 export const fingerprintKey = ({ kind, source = '', code = '' }: Fingerprint): string =>
   JSON.stringify([kind, source, essenceOf(code)]);
 
-export const entryKey = (entry: BaselineEntry): string => JSON.stringify(entry.test) + fingerprintKey(entry);
+export const entryKey = (entry: BaselineEntry): string =>
+  JSON.stringify([entry.test, entry.project]) + fingerprintKey(entry);
 
 /** By code unit, since a locale's order differs between systems. */
 const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
 
-function formatEntry({ test, kind, source, code, count }: BaselineEntry): string {
-  const fields = Object.entries({ test, kind, source, code, count }).filter(([, value]) => value !== undefined);
+function formatEntry({ test, project, kind, source, code, count }: BaselineEntry): string {
+  const fields = Object.entries({ test, project, kind, source, code, count }).filter(
+    ([, value]) => value !== undefined,
+  );
   return `      { ${fields.map(([name, value]) => `"${name}": ${JSON.stringify(value)}`).join(', ')} }`;
 }
 

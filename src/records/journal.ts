@@ -39,7 +39,7 @@ interface Page {
   passes: Pass[];
 }
 
-const { now } = Date;
+/** Fake timers replace the global. */
 const RealDate = Date;
 let root: string | undefined;
 const projectRoot = (): string => (root ??= projectRootOf(workingDirectory));
@@ -50,9 +50,9 @@ const portable = (title: string): string =>
 
 const titleOf = (attempt: Attempt | undefined): string | null => (attempt ? portable(attempt.title()) : null);
 
-function findKnownLeaks(file: string, preferences: Preferences): KnownLeaks | undefined {
+function findKnownLeaks(file: TestFile, preferences: Preferences): KnownLeaks | undefined {
   try {
-    return KnownLeaks.of(file);
+    return KnownLeaks.of(file.path, file.project);
   } catch (error) {
     const { message } = error as Error;
     if (!preferences.isForcedToWarn) throw new Error(`leakproof: ${message}`, { cause: error });
@@ -63,7 +63,7 @@ function findKnownLeaks(file: string, preferences: Preferences): KnownLeaks | un
 
 /** An undefined attempt stands for the file itself. */
 export class Journal {
-  readonly #startedAt = now();
+  readonly #startedAt = new RealDate();
   readonly #pages = new Map<Attempt | undefined, Page>();
   readonly #known: KnownLeaks | undefined;
   #titlesToRun: Set<string> | undefined;
@@ -72,7 +72,7 @@ export class Journal {
     private readonly file: TestFile,
     private readonly preferences: Preferences,
   ) {
-    this.#known = findKnownLeaks(file.path, preferences);
+    this.#known = findKnownLeaks(file, preferences);
   }
 
   get #directory(): string | undefined {
@@ -143,7 +143,7 @@ export class Journal {
       runner,
       project: project || undefined,
       file,
-      startedAt: new RealDate(this.#startedAt).toISOString(),
+      startedAt: this.#startedAt.toISOString(),
       tests,
       skipped: listed.flatMap(({ title, willRun }) => (willRun && ran.has(title) ? [] : title)),
       findings: pages.flatMap(({ findings }) => findings),

@@ -38,10 +38,14 @@ export class KnownLeaks {
   }
 
   /** From the nearest baseline above the test file. Undefined when nothing is known of the file. */
-  static of(testFile: string): KnownLeaks | undefined {
+  static of(testFile: string, project: string | undefined): KnownLeaks | undefined {
     const root = folderWith(BASELINE_FILE, path.dirname(testFile));
     const entries = root && loadBaseline(path.join(root, BASELINE_FILE)).get(portablePath(root, testFile));
-    return root && entries ? new KnownLeaks(root, entries) : undefined;
+    if (!root || !entries) return undefined;
+    return new KnownLeaks(
+      root,
+      entries.filter((entry) => entry.project === undefined || entry.project === project),
+    );
   }
 
   /**

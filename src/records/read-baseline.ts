@@ -4,7 +4,7 @@ import { BASELINE_VERSION, type Baseline, type BaselineEntry } from './baseline.
 
 export class BaselineError extends Error {}
 
-const ENTRY_FIELDS = ['test', 'kind', 'source', 'code', 'count'];
+const ENTRY_FIELDS = ['test', 'project', 'kind', 'source', 'code', 'count'];
 const CONFLICT_MARKER = /^(<{7}|={7}|>{7})(\s|$)/;
 
 /** JSON starts with an ASCII character, so the place of a zero byte tells UTF-16 even with no byte-order mark. */
@@ -43,7 +43,9 @@ function faultOf(entry: unknown): string | undefined {
   if (entry.test !== null && typeof entry.test !== 'string') return 'needs a "test" that is a title, or null';
   if (typeof entry.kind !== 'string') return 'needs a "kind"';
   if (!Number.isInteger(entry.count) || (entry.count as number) < 1) return 'needs a "count" of 1 or more';
-  const field = ['source', 'code'].find((name) => entry[name] !== undefined && typeof entry[name] !== 'string');
+  const field = ['project', 'source', 'code'].find(
+    (name) => entry[name] !== undefined && typeof entry[name] !== 'string',
+  );
   return field && `has a "${field}" that is not a string`;
 }
 

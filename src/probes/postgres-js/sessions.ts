@@ -1,7 +1,12 @@
 // Follows what statements leave on each connection of a pool.
 import type { Entry, Status } from '../../ledger/resource.js';
 import type { Call } from '../holdings.js';
-import { beginsTransaction, PostgresSession, type PostgresConnection, type TransactionStatus } from '../postgres-session.js';
+import {
+  beginsTransaction,
+  PostgresSession,
+  type PostgresConnection,
+  type TransactionStatus,
+} from '../postgres-session.js';
 import { statementsOf } from '../sql.js';
 import type { Watch } from '../watch.js';
 import {

@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { projectRootOf } from '../../src/project-root.js';
+import { writeAtomically } from '../../src/records/atomic-write.js';
+import { BASELINE_FILE, formatBaseline, type Baseline } from '../../src/records/baseline.js';
+import { BaselineError, readBaseline } from '../../src/records/read-baseline.js';
+import { displayPath } from '../../src/report/location.js';
+import { formatCount } from '../../src/report/units.js';
+import { parseArguments } from './arguments.js';
+import { updateBaseline, type Change, type Update } from './baseline/update.js';
+import { EXIT, InputError, type Command } from './command.js';
+import { readRecords } from './report/read.js';
+import { printable } from './terminal.js';
+
+function countLeaks(entries: { count: number }[]): string {
+  const total = entries.reduce((sum, { count }) => sum + count, 0);
+  return `${formatCount(total)} ${total === 1 ? 'leak' : 'leaks'}`;
+}
+
+const describeChange = ({ file, test, kind, source, count }: Change): string =>
+  `  ${file}${test === null ? '' : ` > ${test}`}: ${count > 1 ? `${count} × ` : ''}${kind}${source ? ` from ${source}` : ''}`;
+
+function summarise(file: string, { baseline, added, gone }: Update, isPruned: boolean): string[] {
+  const lines = [
+    `${displayPath(file)} lists ${countLeaks([...baseline.values()].flat())}. Added: ${countLeaks(added)}.`,
+  ];
+  if (gone.length > 0) {
+    const remedy = isPruned ? 'Removed' : 'Remove with --prune';
+    lines.push('', `No longer seen: ${countLeaks(gone)}. ${remedy}:`, ...gone.map(describeChange));
+  }
+  const missing = [...baseline]
+    .filter(([testFile, entries]) => entries.length > 0 && !existsSync(path.resolve(file, '..', testFile)))
+    .map(([testFile]) => `  ${testFile}`);
+  if (missing.length > 0)
+    lines.push('', 'These test files are not in this project. If they are gone, delete their entries:', ...missing);
+  return lines;
+}
+
+function load(file: string): Baseline {
+  try {
+    return existsSync(file) ? readBaseline(file) : new Map();
+  } catch (error) {
+    throw error instanceof BaselineError ? new InputError(error.message) : error;
+  }
+}
+
+function save(file: string, baseline: Baseline): void {
+  try {
+    writeAtomically(file, formatBaseline(baseline));
+  } catch (error) {
+    throw new InputError(`${displayPath(file)} cannot be written: ${(error as Error).message}`);
+  }
+}
+
+export const baseline: Command = {
+  summary: "Accept today's leaks, so that only new ones fail",
+  help: `Usage: leakproof baseline <dir>... [options]
+
+Adds the leaks in the records to ${BASELINE_FILE}, beside the nearest package.json, and lists
+the entries that no longer occur. The setup entries let the leaks in that file pass.
+
+Options:
+  --prune  Remove the entries that no longer occur. Those of a file or test that did not run stay.`,
+
+  run(args) {
+    const { values, positionals: dirs } = parseArguments(args, { prune: { type: 'boolean' } });
+    if (dirs.length === 0) throw new InputError('Give a folder of records. See leakproof baseline --help.');
+    const file = path.join(projectRootOf(process.cwd()), BASELINE_FILE);
+    const before = load(file);
+    const { records, problems } = readRecords(dirs);
+    const prune = values.prune === true;
+    const update = updateBaseline(before, records, { prune });
+    const isChanged = update.added.length > 0 || (prune && update.gone.length > 0);
+    if (isChanged || !existsSync(file)) save(file, update.baseline);
+    console.log(summarise(file, update, prune).map(printable).join('\n'));
+    for (const problem of problems) console.error(`leakproof: ${printable(problem)}`);
+    return problems.length > 0 ? EXIT.badInput : EXIT.fine;
+  },
+};

@@ -1,0 +1,70 @@
+// Holds a baseline against the records of a run.
+import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/records/baseline.js';
+import type { FileRecord } from '../../../src/records/record.js';
+
+/** Its count is how many leaks were added, or no longer occur. */
+export interface Change extends BaselineEntry {
+  file: string;
+}
+
+export interface Update {
+  baseline: Baseline;
+  added: Change[];
+  gone: Change[];
+}
+
+type Entries = Map<string, BaselineEntry>;
+
+function tally(entries: BaselineEntry[], combine: (a: number, b: number) => number): Entries {
+  const tallied: Entries = new Map();
+  for (const entry of entries) {
+    const key = entryKey(entry);
+    const earlier = tallied.get(key);
+    tallied.set(key, earlier ? { ...earlier, count: combine(earlier.count, entry.count) } : entry);
+  }
+  return tallied;
+}
+
+const sum = (a: number, b: number): number => a + b;
+
+function entriesOf({ findings, project }: FileRecord): BaselineEntry[] {
+  const entries = findings.map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
+  return [...tally(entries, sum).values()];
+}
+
+/** Whether the run would have shown the leak. A test that failed may have stopped short of it. */
+function wasTried({ test, project }: BaselineEntry, records: FileRecord[]): boolean {
+  const runs = records.filter((record) => project === undefined || record.project === project);
+  return (
+    runs.length > 0 &&
+    runs.every(({ skipped, tests }) => {
+      const untried = [...skipped, ...tests.filter(({ hasFailed }) => hasFailed).map(({ title }) => title)];
+      return test === null ? untried.length === 0 : !untried.includes(test);
+    })
+  );
+}
+
+export function updateBaseline(before: Baseline, records: FileRecord[], { prune }: { prune: boolean }): Update {
+  const update: Update = { baseline: new Map(before), added: [], gone: [] };
+  const recordsByFile = new Map<string, FileRecord[]>();
+  for (const record of records) recordsByFile.set(record.file, [...(recordsByFile.get(record.file) ?? []), record]);
+
+  for (const file of [...recordsByFile.keys()].sort()) {
+    const runs = recordsByFile.get(file)!;
+    const known = tally(before.get(file) ?? [], sum);
+    // A file that ran twice has its leaks twice.
+    const seen = tally(runs.flatMap(entriesOf), Math.max);
+    const entries: BaselineEntry[] = [];
+    for (const [key, entry] of new Map([...seen, ...known])) {
+      const knownCount = known.get(key)?.count ?? 0;
+      const seenCount = seen.get(key)?.count ?? 0;
+      const isGone = seenCount < knownCount && wasTried(entry, runs);
+      if (isGone) update.gone.push({ ...entry, file, count: knownCount - seenCount });
+      if (seenCount > knownCount) update.added.push({ ...entry, file, count: seenCount - knownCount });
+      const count = isGone && prune ? seenCount : Math.max(knownCount, seenCount);
+      if (count > 0) entries.push({ ...entry, count });
+    }
+    update.baseline.set(file, entries);
+  }
+  return update;
+}
