@@ -246,7 +246,7 @@ describe('output', () => {
       stdout: '',
       stderr: 'Wrote leakproof-report.html\n',
     });
-    expect(read('leakproof-report.html')).toMatch(/^<!doctype html>.*clearInterval/is);
+    expect(/<h1.*?<\/h1>/s.exec(read('leakproof-report.html'))?.[0]).toContain('2 causes of new leaks');
   });
 
   test('a pipe gets all of a large report, and may be closed early', async () => {
