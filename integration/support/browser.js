@@ -1,0 +1,22 @@
+// The Chromium that the page's tests and benchmark drive. Run as a script, it says by its exit code whether there is one.
+import fs from 'node:fs';
+import path from 'node:path';
+
+const NAMES = ['chromium', 'google-chrome', 'google-chrome-stable', 'chromium-browser', 'chrome.exe'];
+const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];
+
+/** CHROMIUM_PATH, or else a browser on PATH. */
+export function findChromium() {
+  const folders = process.env.PATH?.split(path.delimiter) ?? [];
+  const candidates = NAMES.flatMap((name) => folders.map((folder) => path.join(folder, name)));
+  return process.env.CHROMIUM_PATH || candidates.find((file) => fs.existsSync(file));
+}
+
+export async function launchChromium() {
+  const executablePath = findChromium();
+  if (!executablePath) throw new Error('No Chromium was found. Install it, or set CHROMIUM_PATH.');
+  const { chromium } = await import('playwright-core');
+  return chromium.launch({ executablePath, args: FLAGS });
+}
+
+if (process.argv[1] === import.meta.filename) process.exitCode = findChromium() ? 0 : 1;
