@@ -9,7 +9,7 @@ import { findChromium, launchChromium } from './support/browser.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
 
 const MIB = 2 ** 20;
-const PATIENCE = { timeout: 60_000 };
+const PATIENCE = { timeout: 30_000 };
 const HOSTILE = `</script><!--<script>window.ran=1</script><img src=x onerror="window.ran=1"> $& $' &amp; \u2028 \${1}`;
 
 const readings = (title, index) => ({
@@ -60,10 +60,10 @@ const SHOP = [
   ),
 ];
 
-/** Returns the page's path. `damaged` maps the names of further files to their text. */
-async function makePage(records, damaged = {}) {
+/** Returns the page's path. */
+async function makePage(records) {
   const files = records.map((content, index) => [`records/${index}.leakproof.json`, JSON.stringify(content)]);
-  const root = createProject({ files: { ...Object.fromEntries(files), ...damaged } });
+  const root = createProject({ files: Object.fromEntries(files) });
   const cli = path.join(inject('workspace'), 'node_modules/leakproof/dist/cli.js');
   const { output } = await runNode([cli, 'report', 'records', '--format', 'html', '--output', 'page.html'], {
     cwd: root,
@@ -182,7 +182,7 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
     expect(await texts('.key b')).toEqual(['31 MiB', '1 MiB', '21', '2', '1', '0', '0']);
 
     await page.mouse.down();
-    await moveTo(0.3);
+    await moveTo(0.4);
     await page.mouse.up();
     await frames();
     await moveTo(0.02);

@@ -104,7 +104,8 @@ export function drawChart({ title, unit, series, whenEmpty }: Plot, axis: Axis, 
         (chart) => {
           const { left, width } = chart.select;
           chart.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-          if (width > 0) events.onZoom(chart.posToVal(left, 'x'), chart.posToVal(left + width, 'x'));
+          const nearest = (x: number): number => axis.positions[chart.posToIdx(x)] ?? 0;
+          if (width > 0) events.onZoom(nearest(left), nearest(left + width));
         },
       ],
     },
