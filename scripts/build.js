@@ -81,5 +81,10 @@ await build({
   input: './packages/cli/main.ts',
   output: { file: 'dist/cli.js', format: 'esm', banner: '#!/usr/bin/env node' },
 });
+await build({
+  ...shared,
+  input: './packages/cli/scan/launcher.ts',
+  output: { file: 'dist/scan-launcher.js', format: 'esm' },
+});
 fs.chmodSync('dist/cli.js', 0o755);
 buildTypes();

@@ -4,9 +4,11 @@ import { EXIT, InputError, type Command } from './command.js';
 import { heap } from './heap.js';
 import { suggest } from './nearest.js';
 import { report } from './report.js';
+import { scan } from './scan.js';
 import { printable } from './terminal.js';
 
 const COMMANDS = new Map<string, Command>([
+  ['scan', scan],
   ['report', report],
   ['baseline', baseline],
   ['heap', heap],

@@ -60,8 +60,19 @@ function excuseStubs({ vi }: VitestApi): void {
   });
 }
 
-const installedVersion = (): string =>
-  (createRequire(import.meta.url)('vitest/package.json') as { version: string }).version;
+const versionSeenFrom = (file: string): string =>
+  (createRequire(file)('vitest/package.json') as { version: string }).version;
+
+/** Under `leakproof scan` this package may lie outside the project, where there is no Vitest or another one. */
+function findVersion(): string {
+  try {
+    return versionSeenFrom(`${process.cwd()}/`);
+  } catch {
+    return versionSeenFrom(import.meta.url);
+  }
+}
+
+let installedVersion: string | undefined;
 
 export async function attach(
   realm: Realm,
@@ -69,7 +80,7 @@ export async function attach(
   importFromVitest: (subpath: string) => Promise<unknown>,
 ): Promise<void> {
   if (!shouldBeginFile(realm)) return;
-  assertSupported('Vitest', installedVersion());
+  assertSupported('Vitest', (installedVersion ??= findVersion()));
   const api = await loadSuiteApi(vitest, importFromVitest);
   instrumentRunner(api.runnerPrototype);
   followFixtures(vitest.test, runFixture);

@@ -1,0 +1,42 @@
+// Jest's --setupFilesAfterEnv would replace the user's list, so the entry is added to what `readConfigs` returns.
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { entryFinder } from './packages.js';
+
+interface ProjectConfig {
+  rootDir: string;
+  setupFilesAfterEnv: string[];
+}
+
+interface JestConfig {
+  readConfigs(argv: object, ...rest: unknown[]): Promise<{ configs: ProjectConfig[] }>;
+}
+
+/** Warn mode closes nothing, so without `forceExit` one leaked interval would keep Jest running. */
+const RUN_ONCE = { watch: false, watchAll: false, forceExit: true };
+
+/** Follows Jest's own imports, since under pnpm each package sees only what it depends on. */
+function loadJestConfig(jestFolder: string): JestConfig {
+  const core = ['jest-cli', '@jest/core'].reduce(
+    (from, name) => createRequire(from).resolve(name),
+    path.join(jestFolder, 'package.json'),
+  );
+  return createRequire(core)('jest-config') as JestConfig;
+}
+
+function withEntry(config: ProjectConfig, entry: string): ProjectConfig {
+  if (config.setupFilesAfterEnv.includes(entry)) return config;
+  return Object.freeze({ ...config, setupFilesAfterEnv: [entry, ...config.setupFilesAfterEnv] });
+}
+
+export function prepareJest(jestFolder: string): void {
+  const jestConfig = loadJestConfig(jestFolder);
+  const { readConfigs } = jestConfig;
+  jestConfig.readConfigs = async (argv, ...rest) => {
+    // In place, because Jest reads `argv.watch` again afterwards.
+    const resolved = await readConfigs(Object.assign(argv, RUN_ONCE), ...rest);
+    const roots = resolved.configs.map(({ rootDir }) => rootDir);
+    const entryFor = entryFinder(roots, 'jest.cjs');
+    return { ...resolved, configs: resolved.configs.map((config) => withEntry(config, entryFor(config.rootDir))) };
+  };
+}

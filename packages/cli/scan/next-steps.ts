@@ -1,0 +1,54 @@
+import path from 'node:path';
+import { folderWith } from '../../../src/project-root.js';
+import { plural } from '../report/wording.js';
+import { bold, printable } from '../terminal.js';
+import type { Runner } from './choose-runner.js';
+
+const SETUP = {
+  vitest: "test: { setupFiles: ['leakproof/vitest'] }",
+  jest: "setupFilesAfterEnv: ['leakproof/jest']",
+};
+
+const INSTALL_BY_LOCKFILE = Object.entries({
+  'pnpm-lock.yaml': 'pnpm add --save-dev',
+  'yarn.lock': 'yarn add --dev',
+  'bun.lock': 'bun add --dev',
+});
+
+/** npm would rearrange another package manager's node_modules. */
+const installCommand = (): string =>
+  INSTALL_BY_LOCKFILE.find(([lockfile]) => folderWith(lockfile, process.cwd()))?.[1] ?? 'npm install --save-dev';
+
+interface Situation {
+  runner: Runner;
+  directory: string;
+  otherRecords: number;
+  hasLeaks: boolean;
+  isInstalled: boolean;
+}
+
+/** As one word for a shell, and from the current folder where that is shorter. */
+function asArgument(directory: string): string {
+  const relative = path.relative(process.cwd(), directory) || '.';
+  const isClear = relative.length < directory.length && !relative.startsWith('-');
+  const word = (isClear ? relative : directory).replaceAll(path.sep, '/');
+  if (/^[\w./:-]+$/.test(word)) return word;
+  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+export function formatNextSteps({ runner, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {
+  const folder = asArgument(directory);
+  const steps = [
+    ['See the run as a page:', `npx leakproof report ${folder} --format html --output leakproof-report.html`],
+    hasLeaks && ["Accept today's leaks, so that only new ones fail:", `npx leakproof baseline ${folder}`],
+    !isInstalled && ['Install leakproof:', `${installCommand()} leakproof`],
+    [`Switch it on, with this entry ahead of your own in ${runner.title}'s configuration:`, SETUP[runner.name]],
+  ];
+  const lines = steps.flatMap((step) => (step ? [`  ${step[0]}`, `    ${step[1]}`] : []));
+  if (otherRecords > 0)
+    lines.push(
+      '',
+      `${folder} also holds ${plural(otherRecords, 'record')} from other runs, which these commands read.`,
+    );
+  return [bold('Next'), ...lines.map(printable)].join('\n');
+}
