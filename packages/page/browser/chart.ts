@@ -56,7 +56,7 @@ export function drawChart({ title, unit, series, whenEmpty }: Plot, axis: Axis, 
   const options: uPlot.Options = {
     width: 300,
     height: HEIGHT,
-    padding: [8, 18, 0, 0],
+    padding: [8, 24, 0, 0],
     legend: { show: false },
     cursor: {
       y: false,
