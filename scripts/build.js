@@ -13,6 +13,9 @@ const ENGINE = {
   testcontainers: 'packages/testcontainers/start-postgres.ts',
   'postgres-keeper': 'packages/testcontainers/embedded/keeper.ts',
   faults: 'packages/faults/start-fault-proxy.ts',
+  soak: 'packages/soak/soak.ts',
+  'soak-agent': 'packages/soak/agent/main.ts',
+  monitor: 'packages/soak/monitor/monitor.ts',
 };
 
 const ENTRIES = {
@@ -29,6 +32,8 @@ const ENTRIES = {
   'testcontainers.cjs': 'packages/testcontainers/entry.ts',
   'faults.js': 'packages/faults/index.ts',
   'faults.cjs': 'packages/faults/index.ts',
+  'soak.js': 'packages/soak/entry.ts',
+  'soak.cjs': 'packages/soak/entry.ts',
 };
 
 const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;

@@ -3,11 +3,14 @@ import { InputError } from './command.js';
 import { suggest } from './nearest.js';
 
 interface Arguments {
-  values: Record<string, string | boolean | undefined>;
+  values: Record<string, string | string[] | boolean | undefined>;
   positionals: string[];
 }
 
-export function parseArguments(args: string[], options: Record<string, { type: 'string' | 'boolean' }>): Arguments {
+export function parseArguments(
+  args: string[],
+  options: Record<string, { type: 'string' | 'boolean'; multiple?: boolean }>,
+): Arguments {
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
@@ -22,7 +25,7 @@ export function parseArguments(args: string[], options: Record<string, { type: '
     if (needsValue ? !value || isOption : value !== undefined)
       throw new InputError(`${rawName} ${needsValue ? 'needs a' : 'takes no'} value.`);
   }
-  return { values, positionals };
+  return { values: values as Arguments['values'], positionals };
 }
 
 export function parseCount(option: string, value: unknown): number {

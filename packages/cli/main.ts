@@ -5,12 +5,14 @@ import { heap } from './heap.js';
 import { suggest } from './nearest.js';
 import { report } from './report.js';
 import { scan } from './scan.js';
+import { soak } from './soak.js';
 import { printable } from './terminal.js';
 
 const COMMANDS = new Map<string, Command>([
   ['scan', scan],
   ['report', report],
   ['baseline', baseline],
+  ['soak', soak],
   ['heap', heap],
 ]);
 

@@ -57,3 +57,22 @@ export const context = {
 export function startContext(): Carrier {
   return (started ??= isLocalStorageFree() ? createNativeContext() : createStampedContext());
 }
+
+/** For a process with one owner, where nothing has to be carried across `await`. It costs nothing on any Node. */
+export function startSynchronousContext(): void {
+  let carried: Carried;
+  started = {
+    get: () => carried,
+    enter: () => {},
+    run(value, work) {
+      const outer = carried;
+      carried = value;
+      try {
+        return work();
+      } finally {
+        carried = outer;
+      }
+    },
+    restart: () => {},
+  };
+}

@@ -68,6 +68,13 @@ function callSitesOf(error: Error): NodeJS.CallSite[] {
   }
 }
 
+let isStackGranted: (() => boolean) | undefined;
+
+/** For a server under load. A resource that is refused a stack has an unknown origin. */
+export function rationStacks(grants: () => boolean): void {
+  isStackGranted = grants;
+}
+
 export class Origin {
   #frames: readonly Frame[] | undefined;
 
@@ -76,6 +83,7 @@ export class Origin {
   static readonly UNKNOWN = new Origin();
 
   static capture(depth = STACK_DEPTH): Origin {
+    if (isStackGranted?.() === false) return Origin.UNKNOWN;
     const limit = Error.stackTraceLimit;
     Error.stackTraceLimit = depth;
     const trace = new Error();

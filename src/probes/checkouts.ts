@@ -52,9 +52,11 @@ const LAYER_FIXES = new Map([
 
 const poolEntries = new WeakMap<object, Entry>();
 const poolsThatConnected = new WeakSet<object>();
-const poolsByCheckout = new WeakMap<Entry, object>();
+const checkouts = new WeakMap<Entry, { pool: object; isGranted: boolean }>();
 
-export const poolOfCheckout = (entry: Entry): object | undefined => poolsByCheckout.get(entry);
+export const poolOfCheckout = (entry: Entry): object | undefined => checkouts.get(entry)?.pool;
+
+export const isWaiting = (entry: Entry): boolean => checkouts.get(entry)?.isGranted === false;
 
 export function openPool<Pool extends object>(watch: Watch, type: PoolType<Pool, never>, pool: Pool): void {
   const origin = Origin.capture();
@@ -95,13 +97,17 @@ export class Checkout<Pool extends object, Connection extends object> implements
   constructor(
     private readonly watch: Watch,
     private readonly type: PoolType<Pool, Connection>,
-    private readonly pool: Pool,
+    readonly pool: Pool,
     /** Called when it is granted, before the borrower hears. */
     private readonly onGrant?: (connection: Connection) => void,
   ) {
     this.origin = currentOwner() ? Origin.capture() : Origin.UNKNOWN;
     const entry = watch.open(this, this.origin);
-    if (entry) poolsByCheckout.set(entry, pool);
+    if (entry) checkouts.set(entry, this);
+  }
+
+  get isGranted(): boolean {
+    return this.#connection !== undefined;
   }
 
   get lender(): Entry | undefined {

@@ -11,13 +11,13 @@ const LISTS = ['/proc/self/fd', '/dev/fd'];
 /** Runtimes and native libraries open these once for themselves. */
 const SYSTEM_PATH = /^\/($|(dev|proc|sys)\/|memfd:)/;
 
-/** Null where the system has no list. The listing's own descriptor is left out. */
-export function countDescriptors(): number | null {
+/** The listing's own descriptor is among them. */
+export function listDescriptors(): number[] | undefined {
   try {
-    return readdirSync(LISTS.find(existsSync)!).length - 1;
+    return readdirSync(LISTS.find(existsSync)!).map(Number);
   } catch {
     // There is no list, or no descriptor left to read it with.
-    return null;
+    return undefined;
   }
 }
 

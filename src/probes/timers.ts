@@ -17,10 +17,10 @@ const clear = { timeout: clearTimeout, immediate: clearImmediate };
 
 type Timer = NodeJS.Timeout | NodeJS.Immediate;
 
-const isOver = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
-const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
+export const isOver = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
+export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
 const callbackOf = (timer: Timer): unknown => (timer as unknown as { _onTimeout: unknown })._onTimeout;
-const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
+export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
 
 /** Node's own timers, such as a connect attempt's or the `timeout` of `exec`, end with the thing that they guard. */
 function isSetByNode({ frames }: Origin): boolean {

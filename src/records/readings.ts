@@ -1,5 +1,5 @@
 import { readMemory } from '../heap/collect.js';
-import { countDescriptors } from '../probes/native-descriptors.js';
+import { listDescriptors } from '../probes/native-descriptors.js';
 import { countOpenPools } from '../probes/open-pools.js';
 import type { Readings } from './record.js';
 
@@ -10,7 +10,7 @@ export function takeReadings(): Readings {
   return {
     heapBytes: heap,
     bufferBytes: external,
-    descriptors: countDescriptors(),
+    descriptors: listDescriptors()?.slice(1).length ?? null,
     handles: getActiveResourcesInfo().length,
     pool: countOpenPools(),
   };

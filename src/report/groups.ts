@@ -18,7 +18,7 @@ export interface Group {
 const libraryOf = (origin: Origin): string | undefined => origin.packages.findLast((name) => !isRunnerPackage(name));
 
 /** The user's frames or, when a library acted with none of them on the stack, the library's own line. */
-function framesToBlame(origin: Origin): Frame[] {
+export function framesToBlame(origin: Origin): Frame[] {
   const { userFrames } = origin;
   if (userFrames.length > 0) return userFrames;
   const library = libraryOf(origin);

@@ -86,7 +86,8 @@ function namedUpTo(graph: HeapGraph, tree: RetainerTree, holder: number, member:
   return next && (graph.edgeType(next.edge) === 'context' || tree.variables.has(next.edge)) ? next.to : holder;
 }
 
-function numberBySnapshot(): number {
+/** Numbers every live object, and gives the highest number. */
+export function markHeap(): number {
   const graph = takeSnapshot();
   let highest = 0;
   // Objects on V8's heap have odd numbers. The others are counted apart.
@@ -112,13 +113,18 @@ export const explainGrowth = (
   work: () => Promise<unknown>,
   { takesTurns }: { takesTurns: boolean },
 ): Promise<Retention[]> =>
-  inSession(async (session) =>
-    findGrowth(session, takesTurns ? numberBySnapshot() : await numberByTracking(session), work),
-  );
+  inSession(async (session) => {
+    const highestOldId = takesTurns ? markHeap() : await numberByTracking(session);
+    await work();
+    await pause(0);
+    return findGrowth(session, highestOldId, 1 / 4);
+  });
 
-async function findGrowth(session: Session, highestOldId: number, work: () => Promise<unknown>): Promise<Retention[]> {
-  await work();
-  await pause(0);
+/** The holders of what has been made since `markHeap`, largest first, down to a share of the largest. */
+export const explainSinceMark = (highestOldId: number, leastShare: number): Retention[] =>
+  inSession((session) => findGrowth(session, highestOldId, leastShare));
+
+function findGrowth(session: Session, highestOldId: number, leastShare: number): Retention[] {
   const scene = capture(session);
   const { graph, tree } = scene;
 
@@ -140,7 +146,7 @@ async function findGrowth(session: Session, highestOldId: number, work: () => Pr
   const isUsers = (holder: number): boolean => !['code', 'synthetic'].includes(graph.type(holder));
   const ranked = [...groups].filter(([holder]) => isUsers(holder)).sort(([, a], [, b]) => b.bytes - a.bytes);
   return ranked
-    .filter(([, { bytes }]) => bytes * 4 >= ranked[0]![1].bytes)
+    .filter(([, { bytes }]) => bytes >= ranked[0]![1].bytes * leastShare)
     .slice(0, MOST_HOLDERS)
     .flatMap(([holder, { members, bytes }]) => describe(scene, holder, members, bytes) ?? []);
 }

@@ -43,6 +43,7 @@ export function traceAdder(
   const known = signature === undefined ? undefined : addersBySignature.get(signature);
   if (known && !wanted.includes(known)) return undefined;
   const origin = Origin.capture(SHALLOW_DEPTH);
+  if (origin === Origin.UNKNOWN) return known === 'user' ? { adder: known, origin } : undefined;
   const adder = adderOf(origin);
   if (addersBySignature.size >= MOST_REMEMBERED) addersBySignature.clear();
   if (signature !== undefined) addersBySignature.set(signature, adder);

@@ -1,0 +1,47 @@
+import { subscribe } from 'node:diagnostics_channel';
+import type { Socket } from 'node:net';
+import { collectAll, collectYoung } from '../../../src/heap/collect.js';
+import { codeBytes } from '../../../src/heap/growth/live-memory.js';
+import { countOpenPools } from '../../../src/probes/open-pools.js';
+import type { Agent } from '../protocol.js';
+import { Sampler } from '../vitals.js';
+import { Census } from './census.js';
+import { installProbes } from './probes.js';
+
+/** Holders down to this share of the largest are named, so that a large leak does not hide a smaller one. */
+const LEAST_SHARE = 1 / 20;
+
+const loadExplainer = (): Promise<typeof import('../../../src/heap/snapshot/explain.js')> =>
+  import('../../../src/heap/snapshot/explain.js');
+
+export function startAgent(ports: number[]): Agent {
+  installProbes();
+  const census = new Census();
+  const sampler = new Sampler();
+  let isServing = false;
+  let highestOldId = 0;
+  subscribe('net.server.socket', (message) => {
+    isServing ||= ports.includes((message as { socket: Socket }).socket.localPort ?? 0);
+  });
+
+  return {
+    begin: () => census.turnPage(),
+    isServing: () => isServing,
+    countOpen: () => census.countOpen(),
+    sample() {
+      const counts = census.take();
+      const code = sampler.apart(() => {
+        collectAll();
+        // Buffers leave the reading one collection after they die.
+        collectYoung();
+        return codeBytes();
+      });
+      return { vitals: sampler.read(), codeBytes: code, pool: countOpenPools(), ...counts };
+    },
+    describe: (lines) => census.describe(lines),
+    async markHeap() {
+      highestOldId = (await loadExplainer()).markHeap();
+    },
+    findHolders: async () => (await loadExplainer()).explainSinceMark(highestOldId, LEAST_SHARE),
+  };
+}

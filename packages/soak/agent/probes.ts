@@ -1,0 +1,65 @@
+// The probes of a server under load. None uses an async hook, since those would cost it a good part of its throughput.
+import type { Socket } from 'node:net';
+import timers from 'node:timers';
+import { startSynchronousContext } from '../../../src/ledger/context.js';
+import { PROBES } from '../../../src/probes/index.js';
+import { domProbes } from '../../../src/probes/dom/index.js';
+import { globals } from '../../../src/probes/globals.js';
+import { nativeDescriptors } from '../../../src/probes/native-descriptors.js';
+import { tempProbes } from '../../../src/probes/temp/index.js';
+import { ports } from '../../../src/probes/threads.js';
+import { delayOf, isOver, repeats, timers as timersByHook } from '../../../src/probes/timers.js';
+import { announceRealm, install, type Probe } from '../../../src/probes/watch.js';
+import { watchers } from '../../../src/probes/watchers.js';
+import { Origin } from '../../../src/ledger/origin.js';
+import type { Resource } from '../../../src/ledger/resource.js';
+import { useSourceMapsOf } from '../../../src/report/location.js';
+
+const LEFT_OUT = new Set([timersByHook, ports, watchers, ...domProbes, nativeDescriptors, globals, ...tempProbes]);
+
+function timerResource(timer: NodeJS.Timeout): Resource {
+  const delay = Math.round(delayOf(timer));
+  return {
+    kind: 'timer',
+    // An interval that is unref'd piles up all the same.
+    status: () => (isOver(timer) ? 'closed' : timer.hasRef() || repeats(timer) ? 'idle' : 'dormant'),
+    describe: () =>
+      repeats(timer)
+        ? { description: `interval, every ${delay} ms`, fix: 'Keep its handle and pass it to clearInterval().' }
+        : { description: `timeout of ${delay} ms`, fix: 'Keep its handle and pass it to clearTimeout().' },
+  };
+}
+
+const timersByCall: Probe = {
+  name: 'timers',
+  install(watch) {
+    for (const name of ['setTimeout', 'setInterval'] as const) {
+      watch.after<unknown, NodeJS.Timeout>(timers, name, (_self, _args, timer) => watch.open(timerResource(timer)));
+      Reflect.set(globalThis, name, timers[name]);
+    }
+  },
+};
+
+const acceptedSockets: Probe = {
+  name: 'accepted sockets',
+  install(watch) {
+    watch.onChannel<{ socket: Socket }>('net.server.socket', ({ socket }) => {
+      const resource: Resource = {
+        kind: 'socket',
+        status: () => (socket.destroyed ? 'closed' : socket.readableEnded ? 'idle' : 'dormant'),
+        describe: () => ({
+          description: 'accepted socket, left open after the client has gone',
+          fix: "Call socket.end() when it emits 'end'.",
+        }),
+      };
+      watch.open(resource, Origin.UNKNOWN);
+    });
+  },
+};
+
+export function installProbes(): void {
+  startSynchronousContext();
+  install([timersByCall, acceptedSockets, ...PROBES.filter((probe) => !LEFT_OUT.has(probe))]);
+  announceRealm(globalThis);
+  useSourceMapsOf(globalThis);
+}

@@ -1,0 +1,33 @@
+import type { Plan } from '../plan.js';
+import { startAborts } from './aborts.js';
+import { startCannon } from './cannon.js';
+import type { Tally } from './tally.js';
+import { startWorkload } from './workload.js';
+
+/** Puts the server under the plan's load, in spells. */
+export class Load {
+  #calls = 0;
+
+  constructor(private readonly plan: Plan) {}
+
+  /** The load runs for as long as `work` does. */
+  async during(tally: Tally, work: () => Promise<void>): Promise<void> {
+    const stoppers = this.#start(tally);
+    try {
+      await work();
+    } finally {
+      await Promise.all(stoppers.map((stop) => stop()));
+    }
+  }
+
+  #start(tally: Tally): (() => Promise<void>)[] {
+    const { plan } = this;
+    if (plan.workload) return [startWorkload(plan, tally, () => this.#calls++)];
+    const abortRate = plan.rate * plan.abortShare;
+    const cannonRate = Math.round(plan.rate - abortRate);
+    return [
+      ...(cannonRate > 0 ? [startCannon(plan, cannonRate, tally)] : []),
+      ...(abortRate > 0 ? [startAborts(plan, abortRate, tally)] : []),
+    ];
+  }
+}

@@ -1,0 +1,85 @@
+// The process under test, and all that it starts.
+import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { sleep } from '../../src/unmocked.js';
+import { listFamily } from './process-tree.js';
+import { withoutSecrets } from './secrets.js';
+
+const GRACE_MS = 3000;
+const POLL_MS = 50;
+const KEPT_CHARACTERS = 8000;
+const SHOWN_LINES = 20;
+const IS_WINDOWS = process.platform === 'win32';
+
+function signalAll(pids: number[], signal: NodeJS.Signals): void {
+  for (const pid of pids) {
+    try {
+      process.kill(pid, signal);
+    } catch {
+      // It has ended by itself.
+    }
+  }
+}
+
+interface Launch {
+  command: string | readonly string[];
+  cwd: string | undefined;
+  env: NodeJS.ProcessEnv;
+  /** Values that must not be repeated from the server's output. */
+  secrets: string[];
+}
+
+export class Server {
+  readonly #child: ChildProcess;
+  readonly #secrets: string[];
+  #errorOutput = '';
+  /** How the command ended, once it has. */
+  ending: string | undefined;
+
+  constructor({ command, cwd, env, secrets }: Launch, onEnd: () => void) {
+    const [program, ...args] = [command].flat();
+    this.#secrets = secrets;
+    // In a group of its own, so that Ctrl-C reaches this process alone. On Windows only a shell can start `npm`.
+    const shell = typeof command === 'string' || (IS_WINDOWS && !/(^node|\.exe)$/i.test(program!));
+    this.#child = spawn(program!, args, {
+      cwd,
+      env,
+      shell,
+      detached: !IS_WINDOWS,
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    this.#child.stderr!.setEncoding('utf8').on('data', (text: string) => {
+      const output = this.#errorOutput + text;
+      // From the start of a line, since half a secret would not be recognised.
+      this.#errorOutput = output.length > KEPT_CHARACTERS ? output.slice(-KEPT_CHARACTERS).replace(/^.*/, '') : output;
+    });
+    const end = (how: string): void => {
+      this.ending ??= how;
+      onEnd();
+    };
+    this.#child.on('error', ({ code }: NodeJS.ErrnoException) => end(`could not be started (${code})`));
+    this.#child.on('exit', (code, signal) => end(signal ? `was ended by ${signal}` : `exited with code ${code}`));
+  }
+
+  /** The end of its error output, as a paragraph to add to a message. */
+  get lastWords(): string {
+    const lines = withoutSecrets(this.#errorOutput, this.#secrets).split(/\r?\n/);
+    const shown = lines.filter((line) => line.trim() !== '').slice(-SHOWN_LINES);
+    return shown.length === 0 ? '' : `\nIts last error output:\n${shown.map((line) => `  ${line}`).join('\n')}`;
+  }
+
+  async stop(knownPids: number[]): Promise<void> {
+    const { pid } = this.#child;
+    if (pid !== undefined && IS_WINDOWS) spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
+    else if (pid !== undefined) {
+      let family = listFamily(pid, knownPids);
+      for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
+        signalAll(family, signal);
+        for (let waited = 0; family.length > 0 && waited < GRACE_MS; waited += POLL_MS) {
+          await sleep(POLL_MS);
+          family = listFamily(pid, family);
+        }
+      }
+    }
+    this.#child.stderr!.destroy();
+  }
+}
