@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from '../integration/support/browser.js';
+import { median } from './statistics.js';
 
 const ROOT = path.resolve(import.meta.dirname, '..');
 const WORK = path.join(ROOT, '.tmp/bench-page');
@@ -103,7 +104,6 @@ try {
   await browser.close();
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const table = {};
 function addRow(name, [small, large]) {
   table[name] = {

@@ -5,6 +5,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { prepareWorkspace } from '../scripts/pack.js';
 import { generateRecords, writeRecords } from './records.js';
+import { median } from './statistics.js';
 
 const SIZES = [10_000, 100_000];
 const FORMATS = ['terminal', 'json', 'github', 'html'];
@@ -29,8 +30,6 @@ function time(size, format) {
   });
   return (performance.now() - start) / 1000;
 }
-
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 console.log(`Node ${process.versions.node}, ${os.availableParallelism()} × ${os.cpus()[0].model}\n`);
 console.log('| Format | 10,000 tests | 100,000 tests | Ratio |\n| --- | --- | --- | --- |');

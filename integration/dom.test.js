@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
-import { createProject, RUNNERS, runNode } from './support/project.js';
+import { createProject, run, RUNNERS, runNode } from './support/project.js';
 
 const JEST_ENVIRONMENTS = { jsdom: 'jsdom', 'happy-dom': '@happy-dom/jest-environment' };
 
@@ -24,6 +24,15 @@ for (const runner of RUNNERS) {
     }
   }
 }
+
+test('a module that Vite names with a query is cited by its path', async () => {
+  const files = {
+    'poller.cjs': 'exports.poll = () => setInterval(() => {}, 1000);',
+    'a.test.js': `import { poll } from './poller.cjs'; test('polls', () => { poll(); });`,
+  };
+  const { tests } = await run('vitest', { files, config: { environment: 'jsdom' } });
+  expect(tests.polls.message).toMatch(/\n {2}poller\.cjs:1:\d+\n +> 1 \| exports\.poll/);
+});
 
 test("the Vitest entry refuses to run without `process`, as in Vitest's browser mode", async () => {
   const script = `

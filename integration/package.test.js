@@ -47,6 +47,9 @@ test('it has no install script', () => {
 test('its types hold in strict mode, from both module formats', async () => {
   const source = `
     import { allowLeaks, configure, expectNoLeaks, findLeaks, LeakError, type Leak } from 'leakproof';
+    import { monitor, soak, type SoakReport } from 'leakproof/soak';
+    export const report: Promise<SoakReport> = soak({ command: 'npm start', workload: ({ index }) => index + 1 });
+    monitor({ onAlert: ({ message }) => message.length }).stop();
     export async function use(): Promise<Leak[]> {
       const rows: number[] = await expectNoLeaks(async () => [1]);
       configure({ mode: 'warn', heapLimit: '32MiB', kinds: { timer: 'off' } });

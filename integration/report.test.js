@@ -270,3 +270,24 @@ describe('output', () => {
     expect(report(args)).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
   });
 });
+
+test('a stored record of format 1 opens whole', () => {
+  const stored = path.join(import.meta.dirname, '../fixtures/stored/records-1');
+  const record = JSON.parse(fs.readFileSync(path.join(stored, fs.readdirSync(stored)[0]), 'utf8'));
+  const { files, causes } = asJson(stored);
+  expect(files).toEqual([{ file: record.file, tests: record.tests }]);
+  const leaksOf = ({ kind, source, culprits }) => culprits.map((culprit) => ({ kind, source, ...culprit }));
+  expect(causes.flatMap(leaksOf)).toEqual(
+    expect.arrayContaining(
+      record.findings.map(({ kind, source, test, status, count }) => ({
+        kind,
+        source,
+        file: record.file,
+        test,
+        status,
+        count,
+      })),
+    ),
+  );
+  expect(record.findings).not.toEqual([]);
+});

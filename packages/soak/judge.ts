@@ -59,6 +59,13 @@ class Judge {
     return read(this.measured.drained) - read(this.measured.baseline);
   }
 
+  /** A slow request may have been under way at the baseline, so what is borrowed counts from its lowest. */
+  #remainderOfLine(line: string, kind: Kind): number {
+    const { baseline, underLoad, drained } = this.measured;
+    const read: Read = ({ lines }) => lines[line]?.open ?? 0;
+    return read(drained) - Math.min(...[baseline, ...(BORROWED.includes(kind) ? underLoad : [])].map(read));
+  }
+
   #keepsRising(read: Read): boolean {
     const points = this.#pointsOf(read);
     const floor = floorOf(points).map(({ value }) => value);
@@ -71,32 +78,25 @@ class Judge {
     return { kind, line, amount, perRequest: amount / this.#requests };
   }
 
-  #isOverLimit(kind: Kind): boolean {
+  #isOverLimit(kind: Kind, remaining: Growth[]): boolean {
     const openOf =
       (kinds: readonly Kind[]): Read =>
       ({ lines }) =>
         Object.values(lines).reduce((sum, line) => sum + (kinds.includes(line.kind) ? line.open : 0), 0);
     if (kind === 'descriptor') return this.#remainderOf(openOf([kind])) >= this.limits.descriptors;
-    if (BORROWED.includes(kind) && !CONNECTIONS.includes(kind))
-      return this.#remainderOf(openOf([kind])) >= FEWEST_CONNECTIONS;
-    if (!CONNECTIONS.includes(kind)) return false;
-    const before = openOf(CONNECTIONS)(this.measured.baseline);
-    const added = this.#remainderOf(openOf(CONNECTIONS));
+    const borrowed = BORROWED.includes(kind) ? remaining.reduce((sum, { amount }) => sum + amount, 0) : undefined;
+    if (!CONNECTIONS.includes(kind)) return (borrowed ?? 0) >= FEWEST_CONNECTIONS;
+    const added = borrowed ?? this.#remainderOf(openOf(CONNECTIONS));
+    const before = openOf(CONNECTIONS)(this.measured.drained) - added;
     return added >= FEWEST_CONNECTIONS && (added / Math.max(1, before)) * 100 >= this.limits.connectionsPercent;
   }
 
   resources(): Growth[] {
     const remaining = Object.entries(this.measured.drained.lines)
-      .map(([line, { kind }]) =>
-        this.#growthOf(
-          kind,
-          this.#remainderOf(({ lines }) => lines[line]?.open ?? 0),
-          line,
-        ),
-      )
+      .map(([line, { kind }]) => this.#growthOf(kind, this.#remainderOfLine(line, kind), line))
       .filter(({ amount }) => amount > 0);
     return [...groupBy(remaining, ({ kind }) => kind)].flatMap(([kind, growths]) => {
-      const isOverLimit = this.#isOverLimit(kind);
+      const isOverLimit = this.#isOverLimit(kind, growths);
       const leaks = ({ line, amount }: Growth): boolean =>
         isOverLimit || (amount >= FEWEST_THAT_GROW && this.#keepsRising(({ lines }) => lines[line!]?.aged ?? 0));
       const leaked = growths.filter(leaks);

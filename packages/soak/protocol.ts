@@ -52,7 +52,7 @@ export interface Agent {
   describe(lines: string[]): Record<string, LineDescription>;
   markHeap(): Promise<void>;
   /** What holds the objects that have been made since `markHeap`. */
-  findHolders(): Promise<{ path: string; bytes: number }[]>;
+  findHolders(isBesideResources: boolean): Promise<{ path: string; bytes: number }[]>;
 }
 
 export interface Question {

@@ -10,6 +10,7 @@ import type { Plan } from './plan.js';
 import type { LineDescription } from './protocol.js';
 import { findWhyNotUp, isListening, portOf } from './readiness.js';
 import { toFinding } from './report/findings.js';
+import { toReport } from './report/report.js';
 import { listSecrets } from './secrets.js';
 import { Server } from './server.js';
 import type { SoakFinding, SoakReport, SoakSample } from './types.js';
@@ -183,19 +184,25 @@ export class Run {
       string,
       LineDescription
     >;
-    const heldBy = growths.some(({ kind }) => kind === 'heap') ? await this.#findHolders() : undefined;
-    return growths.map((growth) =>
+    const heldBy = growths.some(({ kind }) => kind === 'heap')
+      ? await this.#findHolders(growths.length > 1)
+      : undefined;
+    // With no holder of its own, the memory is that of the other leaks.
+    const causes = heldBy === undefined && growths.length > 1 ? growths.filter(({ kind }) => kind !== 'heap') : growths;
+    return causes.map((growth) =>
       toFinding(growth, described[growth.line ?? ''], growth.kind === 'heap' ? heldBy : undefined),
     );
   }
 
   /** Between two snapshots, a further spell of load shows where its objects stay. */
-  async #findHolders(): Promise<string | undefined> {
+  async #findHolders(isBesideResources: boolean): Promise<string | undefined> {
     try {
       await this.#agents.ask('markHeap');
       await this.#load.during(new Tally([]), () => this.#wait(clamp(this.plan.durationSeconds / 6, 2, 30)));
       await this.#drain();
-      const holders = (await this.#agents.ask('findHolders')).flat().sort((a, b) => b.bytes - a.bytes);
+      const holders = (await this.#agents.ask('findHolders', isBesideResources))
+        .flat()
+        .sort((a, b) => b.bytes - a.bytes);
       return [...new Set(holders.map(({ path }) => path))].join('\n') || undefined;
     } catch (error) {
       if (!(error instanceof Inconclusive)) throw error;
@@ -214,22 +221,6 @@ export class Run {
 
   #report(findings: SoakFinding[], reason?: string): SoakReport {
     const series = this.#observations.map(({ sample }) => sample);
-    const underLoad = series.filter(({ phase }) => phase === 'load');
-    const start = series.find(({ phase }) => phase === 'baseline')?.seconds ?? 0;
-    const { requests, errors, aborted } = this.#measured;
-    const verdict = reason === undefined ? (findings.length > 0 ? 'leaks' : 'sound') : 'inconclusive';
-    const seconds = Number(((underLoad.at(-1)?.seconds ?? start) - start).toFixed(2));
-    const longestPauseMs = Math.max(0, ...underLoad.map((sample) => sample.longestPauseMs));
-    const totals = { seconds, requests, errors, aborted, longestPauseMs };
-    return {
-      format: 'leakproof-soak',
-      formatVersion: 1,
-      passed: verdict === 'sound',
-      verdict,
-      reason,
-      findings,
-      totals,
-      series,
-    };
+    return toReport({ findings, reason, series }, this.#measured);
   }
 }

@@ -35,12 +35,16 @@ export interface Frame {
 
 export const isOwnFile = (file: string): boolean => file.startsWith(OWN_DIRECTORY);
 
+/** Vite names some modules with a query, as in `poller.cjs?import`. */
+export const toPath = (name: string): string =>
+  name.startsWith('file:') ? fileURLToPath(name) : name.replace(/(\.\w+)\?[^\\/]*$/, '$1');
+
 type Place = Omit<Frame, 'site'>;
 
 /** Null for a file whose frames are left out. */
 function placeOf(name: string): Place | null {
   if (name.startsWith('node:')) return { file: name, source: 'node' };
-  const file = name.startsWith('file:') ? fileURLToPath(name) : name;
+  const file = toPath(name);
   if (isOwnFile(file) || VITEST_BUNDLED_SPY.test(file)) return null;
   const library = PACKAGE_IN_PATH.exec(file)?.[1]?.replace('\\', '/');
   if (library === undefined) return { file, source: 'user' };

@@ -12,15 +12,18 @@ const FIRST_PRUNE_AT = 64;
 
 /** The sockets that a server accepted. It answers for them, and they are closed with it. */
 class Accepted {
-  #sockets: net.Socket[] = [];
+  /** Weak, so that those that have closed do not look like growth of the heap. */
+  #sockets: WeakRef<net.Socket>[] = [];
   #pruneAt = FIRST_PRUNE_AT;
 
   add(socket: net.Socket): void {
-    if (this.#sockets.push(socket) >= this.#pruneAt) this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.open().length * 2);
+    if (this.#sockets.push(new WeakRef(socket)) < this.#pruneAt) return;
+    this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.open().length * 2);
   }
 
   open(): net.Socket[] {
-    return (this.#sockets = this.#sockets.filter((socket) => !socket.destroyed));
+    this.#sockets = this.#sockets.filter((socket) => socket.deref()?.destroyed === false);
+    return this.#sockets.map((socket) => socket.deref()!);
   }
 }
 

@@ -1,6 +1,5 @@
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import type { Frame } from '../ledger/origin.js';
+import { toPath, type Frame } from '../ledger/origin.js';
 import { workingDirectory } from '../unmocked.js';
 
 export interface Location {
@@ -27,8 +26,7 @@ function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
         ?.slice(1)
         .filter(Boolean) ?? [];
     if (file === undefined) return undefined;
-    const absolute = file.startsWith('file:') ? fileURLToPath(file) : path.resolve(workingDirectory, file);
-    return { file: absolute, line: Number(line), column: Number(column) };
+    return { file: path.resolve(workingDirectory, toPath(file)), line: Number(line), column: Number(column) };
   } catch {
     // The formatter is somebody else's. If it fails, the generated position is the best there is.
     return undefined;

@@ -10,6 +10,8 @@ import { installProbes } from './probes.js';
 
 /** Holders down to this share of the largest are named, so that a large leak does not hide a smaller one. */
 const LEAST_SHARE = 1 / 20;
+/** Less than this comes and goes in any server, and a snapshot itself leaves 64 KiB. */
+const NOISE_BYTES = 96 * 1024;
 
 const loadExplainer = (): Promise<typeof import('../../../src/heap/snapshot/explain.js')> =>
   import('../../../src/heap/snapshot/explain.js');
@@ -42,6 +44,10 @@ export function startAgent(ports: number[]): Agent {
     async markHeap() {
       highestOldId = (await loadExplainer()).markHeap();
     },
-    findHolders: async () => (await loadExplainer()).explainSinceMark(highestOldId, LEAST_SHARE),
+    async findHolders(isBesideResources) {
+      const search = { highestOldId, leastShare: LEAST_SHARE, isBesideResources };
+      const holders = (await loadExplainer()).explainSinceMark(search);
+      return holders.filter(({ bytes }, rank) => bytes >= NOISE_BYTES || (rank === 0 && !isBesideResources));
+    },
   };
 }

@@ -4,6 +4,7 @@ import { formatBytes, formatCount } from '../../report/units.js';
 import { pause } from '../../verdict/settle.js';
 import { nameBlockVariable } from './block-variables.js';
 import { ROOT, type HeapGraph } from './graph.js';
+import { findHeldByResources } from './held-by-resources.js';
 import { cachedLabels } from './labels.js';
 import { RetainerTree } from './retainers.js';
 import { takeSnapshot } from './take.js';
@@ -117,16 +118,24 @@ export const explainGrowth = (
     const highestOldId = takesTurns ? markHeap() : await numberByTracking(session);
     await work();
     await pause(0);
-    return findGrowth(session, highestOldId, 1 / 4);
+    return findGrowth(session, { highestOldId, leastShare: 1 / 4 });
   });
 
-/** The holders of what has been made since `markHeap`, largest first, down to a share of the largest. */
-export const explainSinceMark = (highestOldId: number, leastShare: number): Retention[] =>
-  inSession((session) => findGrowth(session, highestOldId, leastShare));
+interface Search {
+  highestOldId: number;
+  /** Holders are named down to this share of the largest. */
+  leastShare: number;
+  /** Leaves out what open resources hold, for when those are findings already. */
+  isBesideResources?: boolean;
+}
 
-function findGrowth(session: Session, highestOldId: number, leastShare: number): Retention[] {
+/** The holders of what has been made since `markHeap`, largest first. */
+export const explainSinceMark = (search: Search): Retention[] => inSession((session) => findGrowth(session, search));
+
+function findGrowth(session: Session, { highestOldId, leastShare, isBesideResources }: Search): Retention[] {
   const scene = capture(session);
   const { graph, tree } = scene;
+  const ofResources = isBesideResources ? findHeldByResources(graph, highestOldId) : undefined;
 
   // The holder of a new object is the last old one on its path. Memory outside the heap is numbered anew each time.
   const holders = new Uint32Array(graph.nodeCount);
@@ -137,7 +146,7 @@ function findGrowth(session: Session, highestOldId: number, leastShare: number):
     const isNew =
       type === 'native' ? holders[parent] !== parent : graph.id(node) > highestOldId && type !== 'synthetic';
     holders[node] = isNew && node !== ROOT ? holders[parent]! : node;
-    if (holders[node] === node || type === 'code') continue;
+    if (holders[node] === node || type === 'code' || ofResources?.nodes.has(node)) continue;
     const group = groups.get(holders[node]!) ?? { members: [], bytes: 0 };
     groups.set(holders[node]!, group);
     group.members.push(node);
@@ -145,8 +154,9 @@ function findGrowth(session: Session, highestOldId: number, leastShare: number):
   }
   const isUsers = (holder: number): boolean => !['code', 'synthetic'].includes(graph.type(holder));
   const ranked = [...groups].filter(([holder]) => isUsers(holder)).sort(([, a], [, b]) => b.bytes - a.bytes);
+  const largest = Math.max(ranked[0]?.[1].bytes ?? 0, ofResources?.bytes ?? 0);
   return ranked
-    .filter(([, { bytes }]) => bytes >= ranked[0]![1].bytes * leastShare)
+    .filter(([, { bytes }]) => bytes >= largest * leastShare)
     .slice(0, MOST_HOLDERS)
     .flatMap(([holder, { members, bytes }]) => describe(scene, holder, members, bytes) ?? []);
 }

@@ -157,5 +157,6 @@ function toParts(graph: HeapGraph, steps: NamedStep[], startsWithName: boolean):
     unshown = labelOf(graph, to);
   }
   show(unshown);
-  return parts;
+  // The links of a list, such as `.next.next.next`, are said once.
+  return parts.map((part) => part.replace(/(\.[^.]+)\1{2,}(?=\.|$)/g, '$1…'));
 }
