@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { localPostgres } from '../scripts/local-postgres.js';
 import { prepareWorkspace } from '../scripts/pack.js';
 import { SUITES } from './suites.js';
 
@@ -65,8 +66,7 @@ function measure(runner, root, env) {
   return { bare: quantile(bare, 0.5), ratios: watched.map((ms, round) => ms / bare[round]) };
 }
 
-const url = process.env.DATABASE_URL;
-const database = await require('leakproof/testcontainers').startPostgres(url ? { url } : { backend: 'embedded' });
+const database = await require('leakproof/testcontainers').startPostgres(localPostgres());
 try {
   const env = { ...process.env, DATABASE_URL: database.connectionString };
   console.log(`Node ${process.versions.node}, ${os.availableParallelism()} × ${os.cpus()[0].model}\n`);

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { findSurprises } from './demo-expectations.js';
+import { localPostgres } from './local-postgres.js';
 import { prepareWorkspace, ROOT } from './pack.js';
 
 const RUN_LIMIT_MS = 120_000;
@@ -50,8 +51,7 @@ function summarise({ title, files, surprises }) {
 }
 
 const { startPostgres } = require('leakproof/testcontainers');
-const url = process.env.DATABASE_URL;
-const database = await startPostgres(url ? { url } : { backend: 'embedded' });
+const database = await startPostgres(localPostgres());
 console.log(`Started a throw-away PostgreSQL database (backend: ${database.backend}).`);
 
 const runs = [];

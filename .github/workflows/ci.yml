@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: '17 3 * * *'
 
 permissions:
   contents: read
@@ -76,3 +78,18 @@ jobs:
           path: .tmp/results.json
           # Files below a folder that starts with a dot are left out otherwise.
           include-hidden-files: true
+
+  soak:
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 40
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 24
+          cache: npm
+      - run: node scripts/install.js
+      - run: node bench/soak.js

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { localPostgres } from '../../scripts/local-postgres.js';
 import { prepareWorkspace } from '../../scripts/pack.js';
 import { IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './docker.js';
 
@@ -25,7 +26,7 @@ const TESTCONTAINERS_12 = ['--install-strategy=shallow', 'testcontainers@12', '@
 async function ensureDatabase(workspace) {
   if (process.env.DATABASE_URL) return undefined;
   const { startPostgres } = createRequire(path.join(workspace, 'index.js'))('leakproof/testcontainers');
-  const { connectionString, stop } = await startPostgres(IS_REAL_ENGINE ? {} : { backend: 'embedded' });
+  const { connectionString, stop } = await startPostgres(IS_REAL_ENGINE ? {} : localPostgres());
   process.env.DATABASE_URL = connectionString;
   return async () => {
     // Watch mode sets up again in the same process when the configuration changes.

@@ -12,9 +12,12 @@ export interface Cluster {
   spawnOptions: Partial<Account> & { cwd: string; env: NodeJS.ProcessEnv; windowsHide: boolean };
 }
 
+/** The `bin` folder of an installed PostgreSQL, or the distribution inside an npm package. */
+export type Programs = { installed: string } | { packaged: string };
+
 interface Plan {
   directory: string;
-  distribution: string;
+  programs: Programs;
   account: Account | undefined;
   password: string;
 }
@@ -31,10 +34,17 @@ function serverEnvironment(): NodeJS.ProcessEnv {
   return { ...Object.fromEntries(inherited), LC_ALL: 'C' };
 }
 
-export function createCluster({ directory, distribution, account, password }: Plan): Cluster {
+function prepareBinDirectory({ directory, programs, account }: Plan): string {
+  if ('installed' in programs) return programs.installed;
+  const { packaged } = programs;
   // Another account may have no way into the project, as when that lies in /root.
-  const needsCopy = account !== undefined || !isReadyToRun(distribution);
-  const home = needsCopy ? copyReadyToRun(distribution, path.join(directory, 'native')) : distribution;
+  const needsCopy = account !== undefined || !isReadyToRun(packaged);
+  return path.join(needsCopy ? copyReadyToRun(packaged, path.join(directory, 'native')) : packaged, 'bin');
+}
+
+export function createCluster(plan: Plan): Cluster {
+  const { directory, account, password } = plan;
+  const bin = prepareBinDirectory(plan);
   const data = path.join(directory, 'data');
   const passwordFile = path.join(directory, 'password');
   fs.writeFileSync(passwordFile, password, { mode: 0o600 });
@@ -42,10 +52,10 @@ export function createCluster({ directory, distribution, account, password }: Pl
 
   const spawnOptions = { ...account, cwd: directory, env: serverEnvironment(), windowsHide: true };
   const access = ['--username=postgres', '--auth=scram-sha-256', `--pwfile=${passwordFile}`];
-  execFileSync(path.join(home, 'bin', 'initdb'), [...access, '--encoding=UTF8', '--no-locale', '--no-sync', data], {
+  execFileSync(path.join(bin, 'initdb'), [...access, '--encoding=UTF8', '--no-locale', '--no-sync', data], {
     ...spawnOptions,
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   fs.rmSync(passwordFile);
-  return { postgres: path.join(home, 'bin', 'postgres'), data, spawnOptions };
+  return { postgres: path.join(bin, 'postgres'), data, spawnOptions };
 }

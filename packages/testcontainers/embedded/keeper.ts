@@ -3,7 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { serverAccount } from './account.js';
-import { createCluster, createDirectory } from './cluster.js';
+import { createCluster, createDirectory, type Programs } from './cluster.js';
 import { startServer } from './server.js';
 
 /** The one message that the caller gets. */
@@ -16,11 +16,11 @@ const dismissal = new AbortController();
 for (const event of ['message', 'disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP'])
   process.on(event, () => dismissal.abort());
 
-async function keep(distribution: string, password: string): Promise<void> {
+async function keep(programs: Programs, password: string): Promise<void> {
   const account = serverAccount();
   const directory = createDirectory(account);
   try {
-    const cluster = createCluster({ directory, distribution, account, password });
+    const cluster = createCluster({ directory, programs, account, password });
     const { port, exited } = await startServer(cluster, dismissal.signal);
     await send({ connectionString: `postgres://postgres:${password}@127.0.0.1:${port}/postgres` });
     await exited;
@@ -30,7 +30,7 @@ async function keep(distribution: string, password: string): Promise<void> {
 }
 
 const password = randomBytes(18).toString('hex');
-keep(process.argv[2]!, password).then(
+keep(JSON.parse(process.argv[2]!) as Programs, password).then(
   () => process.exit(0),
   // initdb quotes the statement that failed, and one of its statements sets the password.
   (error: Error) => send({ failure: error.message.replaceAll(password, '***') }).then(() => process.exit(1)),
