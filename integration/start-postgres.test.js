@@ -313,7 +313,7 @@ describe('errors', () => {
     [secretUrl, 'options must be an object'],
     [new URL(secretUrl), 'options must be an object'],
     [null, 'options must be an object'],
-    [{ uri: secretUrl }, "unknown key 'uri' in startPostgres()'s options. Valid keys: url, backend."],
+    [{ uri: secretUrl }, "unknown key 'uri' in startPostgres()'s options. Valid keys: url, backend, binDirectory."],
     [{ url: '' }, 'url must be a string such as'],
     [{ url: secretUrl.replace('postgres', 'mysql') }, 'url must be a string such as'],
     [{ url: secretUrl.replace('hunter2', '1/hunter2') }, 'URL-encoded'],

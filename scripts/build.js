@@ -34,15 +34,21 @@ const ENTRIES = {
   'faults.cjs': 'packages/faults/index.ts',
   'soak.js': 'packages/soak/entry.ts',
   'soak.cjs': 'packages/soak/entry.ts',
+  'eslint.js': 'packages/eslint/entry.ts',
+  'eslint.cjs': 'packages/eslint/entry.ts',
 };
 
 const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;
 const isInSource = (id) => id.startsWith(path.resolve('src'));
 
+const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const shared = {
   platform: 'node',
   external: /^[^./]/,
-  transform: { target: 'node20', define: await buildPageConstants() },
+  transform: {
+    target: 'node20',
+    define: { ...(await buildPageConstants()), PACKAGE_VERSION: JSON.stringify(version) },
+  },
 };
 
 function buildTypes() {
@@ -59,6 +65,8 @@ function buildTypes() {
   execFileSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' });
   fs.cpSync('dist/types/esm', 'dist/types/cjs', { recursive: true });
   fs.writeFileSync('dist/types/cjs/package.json', '{ "type": "commonjs" }\n');
+  const plugin = 'dist/types/cjs/packages/eslint/entry.d.ts';
+  fs.writeFileSync(plugin, fs.readFileSync(plugin, 'utf8').replace('export default', 'export ='));
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
@@ -78,7 +86,9 @@ await build({
 await build({ ...shared, input: './src/loader.ts', output: { file: 'dist/engine/loader.cjs', format: 'cjs' } });
 for (const [file, input] of Object.entries(ENTRIES)) {
   const format = file.endsWith('.cjs') ? 'cjs' : 'esm';
-  await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports: 'named' } });
+  // ESLint knows a plugin by its identity, so require() has to give the very object that its config names.
+  const exports = file === 'eslint.cjs' ? 'default' : 'named';
+  await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports } });
 }
 // Built apart from the engine, so that it cannot install a probe.
 await build({

@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import parser from '@typescript-eslint/parser';
+import { RuleTester } from 'eslint';
+import { RuleTester as RuleTester9 } from 'eslint9';
+import { describe, expect, inject, test } from 'vitest';
+import { ROOT } from '../scripts/pack.js';
+import { CASES } from './support/eslint-cases.js';
+import { createProject, runNode } from './support/project.js';
+
+const plugin = createRequire(path.join(inject('workspace'), 'index.js'))('leakproof/eslint');
+const parserOptions = { ecmaFeatures: { jsx: true } };
+
+function toInvalid([code, messageId, suggested]) {
+  const suggestions = suggested
+    ? [{ messageId: suggested.includes('unref') ? 'unref' : 'returnCleanUp', output: suggested }]
+    : [];
+  return { code, errors: [{ messageId, suggestions }] };
+}
+
+describe.each([
+  ['ESLint 9 and its own parser', RuleTester9, { parserOptions }],
+  ['ESLint 10 and the TypeScript parser', RuleTester, { parser, parserOptions }],
+])('with %s', (_name, Tester, languageOptions) => {
+  Object.assign(Tester, { describe, it: test });
+  for (const [name, { sound, leaky, typed }] of Object.entries(CASES)) {
+    const extra = languageOptions.parser ? typed : { sound: [], leaky: [] };
+    // What a suggestion gives has to be sound.
+    const mended = leaky.flatMap(([, , suggested]) => suggested ?? []);
+    new Tester({ languageOptions }).run(name, plugin.rules[name], {
+      valid: [...new Set([...sound, ...extra.sound, ...mended])],
+      invalid: [...leaky, ...extra.leaky].map(toInvalid),
+    });
+  }
+});
+
+describe.each(Object.keys(plugin.rules))('the page of %s', (name) => {
+  const page = fs.readFileSync(fileURLToPath(plugin.rules[name].meta.docs.url), 'utf8');
+  const [bad, good] = [...page.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+  new RuleTester().run(name, plugin.rules[name], { valid: [good], invalid: [{ code: bad, errors: 1 }] });
+});
+
+describe.each([
+  ['eslint', 'eslint.config.mjs', "import leakproof from 'leakproof/eslint'; export default"],
+  ['eslint9', 'eslint.config.cjs', "const leakproof = require('leakproof/eslint'); module.exports ="],
+])('%s with %s', (eslint, configFile, start) => {
+  const lint = (code, ...flags) => {
+    const files = {
+      [configFile]: `${start} [leakproof.configs.recommended, { plugins: { leakproof } }];`,
+      'a.js': code,
+    };
+    return runNode([path.join(ROOT, 'node_modules', eslint, 'bin/eslint.js'), ...flags, 'a.js'], {
+      cwd: createProject({ files }),
+    });
+  };
+
+  test('gives each rule its level, as JSON', async () => {
+    const { output, exitCode } = await lint(
+      `const seen = new Set();
+       export function start(id) {
+         seen.add(id);
+         ticks.subscribe(tick);
+         setInterval(tick, 10);
+         window.addEventListener('resize', tick);
+       }`,
+      '--format=json',
+    );
+    expect(JSON.parse(output)[0].messages.map(({ ruleId, severity, line }) => [ruleId, severity, line])).toEqual([
+      ['leakproof/module-cache-unbounded', 1, 1],
+      ['leakproof/subscription-leak', 2, 4],
+      ['leakproof/global-interval', 2, 5],
+      ['leakproof/global-event-listener', 1, 6],
+    ]);
+    expect(exitCode).toBe(1);
+  });
+
+  test('passes on warnings alone', async () => {
+    const code = "export const start = () => window.addEventListener('resize', tick);";
+    expect(await lint(code, '--quiet')).toEqual({ exitCode: 0, output: '' });
+  });
+});

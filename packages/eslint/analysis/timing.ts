@@ -1,0 +1,81 @@
+// When a piece of code runs, as far as its own file shows.
+import type { Variable } from './bindings.js';
+import {
+  calleeName,
+  callGiven,
+  callOf,
+  closest,
+  descendantsOf,
+  isFunction,
+  keyOf,
+  literalOf,
+  wrapped,
+  type Call,
+  type ClassNode,
+  type FunctionNode,
+  type Node,
+  type Source,
+} from './syntax.js';
+
+/** These call back at once, or one time. */
+const RUNS_WITH_ITS_CALLER =
+  /^(forEach|map|flatMap|filter|reduce|then|catch|finally|Promise|setTimeout|queueMicrotask)$/;
+const FIRES_ONCE: unknown[] = ['load', 'DOMContentLoaded'];
+
+function variableHolding(source: Source, fn: FunctionNode): Variable | undefined {
+  const declaration = fn.type === 'FunctionDeclaration' ? (fn.id ? fn : undefined) : wrapped(fn).parent;
+  if (declaration?.type !== 'FunctionDeclaration' && declaration?.type !== 'VariableDeclarator') return undefined;
+  const statement = declaration.type === 'VariableDeclarator' ? declaration.parent : declaration;
+  return statement.parent.type.startsWith('Export') ? undefined : source.getDeclaredVariables(declaration)[0];
+}
+
+const readsOf = ({ references }: Variable): Node[] =>
+  references.filter((reference) => reference.isRead()).map(({ identifier }) => identifier);
+
+/** A local function that nothing mentions, such as a clean-up that its effect forgot to return. */
+export function isNeverCalled(source: Source, fn: FunctionNode | undefined): boolean {
+  const variable = fn && closest(fn, isFunction) && variableHolding(source, fn);
+  return variable !== undefined && readsOf(variable).length === 0;
+}
+
+function callThatRuns(fn: Node): Call | undefined {
+  const call = callGiven(fn);
+  if (!call) return callOf(fn);
+  const name = calleeName(call) ?? '';
+  const isOnce = name === 'addEventListener' && FIRES_ONCE.includes(literalOf(call.arguments[0]!));
+  return isOnce || RUNS_WITH_ITS_CALLER.test(name) ? call : undefined;
+}
+
+const isDeferred = (node: Node): node is Node =>
+  isFunction(node) || (node.type === 'PropertyDefinition' && !node.static);
+
+/** At the top level, or in functions that only the top level runs. */
+export function runsOnlyOnLoad(source: Source, node: Node, callers: Node[] = []): boolean {
+  const fn = closest(node, isDeferred);
+  if (!fn) return true;
+  if (!isFunction(fn)) return false;
+  if (callers.includes(fn)) return true;
+  // The limit keeps a dense graph of calls from taking exponential time.
+  if (callers.length > 5) return false;
+  const variable = variableHolding(source, fn);
+  const calls = (variable ? readsOf(variable) : [fn]).map(callThatRuns);
+  return calls.length > 0 && calls.every((call) => call && runsOnlyOnLoad(source, call, [...callers, fn]));
+}
+
+/** Angular makes a module or a root service once, and it lives as long as the application. */
+export function isSingleton(source: Source, owner: ClassNode | undefined): boolean {
+  return (owner?.decorators ?? []).some(({ expression }) => {
+    if (expression.type === 'CallExpression' && calleeName(expression) === 'NgModule') return true;
+    return descendantsOf(source, expression, 'Property').some(
+      (setting) =>
+        setting.type === 'Property' && keyOf(setting) === 'providedIn' && literalOf(setting.value) === 'root',
+    );
+  });
+}
+
+export function isInSingletonConstructor(source: Source, node: Node): boolean {
+  const method = closest(node, isFunction)?.parent;
+  return (
+    method?.type === 'MethodDefinition' && method.kind === 'constructor' && isSingleton(source, method.parent.parent)
+  );
+}
