@@ -1,6 +1,7 @@
 // Clean suites, each a map from file name to text. They run unchanged under both runners.
 
-const times = (count, make) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}.test.js`, make(n)]));
+export const times = (count, make) =>
+  Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}.test.js`, make(n)]));
 
 const tiny = `
 for (let n = 0; n < 1000; n++) test('adds ' + n, () => { expect(n + 1).toBeGreaterThan(n); });`;
@@ -76,9 +77,17 @@ const small = (file) => `
 for (let n = 0; n < 5; n++) test('file ${file} adds ' + n, () => { expect(n + 1).toBeGreaterThan(n); });`;
 
 export const SUITES = {
-  tiny: { about: '4,000 tiny tests', files: times(4, () => tiny) },
-  promises: { about: '200 tests of 10,000 awaits', files: times(4, () => promises) },
-  service: { about: '600 tests of HTTP, PostgreSQL and files', files: times(4, () => service) },
-  react: { about: '400 React tests under jsdom', files: times(4, () => react) },
-  files: { about: '20 files of 5 tests', files: times(20, small) },
+  tiny: { about: '4,000 tiny tests', files: times(4, () => tiny), unit: { count: 4000, noun: 'test' } },
+  promises: {
+    about: '200 tests of 10,000 awaits',
+    files: times(4, () => promises),
+    unit: { count: 200, noun: 'test' },
+  },
+  service: {
+    about: '600 tests of HTTP, PostgreSQL and files',
+    files: times(4, () => service),
+    unit: { count: 600, noun: 'test' },
+  },
+  react: { about: '400 React tests under jsdom', files: times(4, () => react), unit: { count: 400, noun: 'test' } },
+  files: { about: '20 files of 5 tests', files: times(20, small), unit: { count: 20, noun: 'file' } },
 };

@@ -1,4 +1,32 @@
+import { expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
-import { RUNNERS } from './support/project.js';
+import { run, RUNNERS } from './support/project.js';
 
-for (const runner of RUNNERS) describeLabelled(`each core probe under ${runner}`, runner, ['cases/core']);
+const LIBRARY_TIMERS = {
+  'node_modules/kettle/package.json': '{ "main": "index.js" }',
+  'node_modules/kettle/index.js': `
+    const later = (work) => new Promise((resolve) => setImmediate(() => resolve(void work())));
+    const tick = () => setTimeout(tick, 300);
+    exports.coolDown = () => later(() => setTimeout(() => {}, 600));
+    exports.keepWarm = () => later(tick);
+    exports.boil = () => new Promise((resolve) => setTimeout(resolve, 600));`,
+  'a.test.js': `
+    import { boil, coolDown, keepWarm } from 'kettle';
+    test('a wait of its own', () => coolDown());
+    test('a call that is not awaited', () => void boil());
+    test('a chain of its own', () => keepWarm());`,
+};
+
+for (const runner of RUNNERS) {
+  describeLabelled(`each core probe under ${runner}`, runner, ['cases/core']);
+
+  test(`${runner}: a library's own short timer may run out, and its others leak`, async () => {
+    const { statuses, tests } = await run(runner, { files: LIBRARY_TIMERS });
+    expect(statuses).toEqual({
+      'a wait of its own': 'passed',
+      'a call that is not awaited': 'failed',
+      'a chain of its own': 'failed',
+    });
+    expect(tests['a call that is not awaited'].message).toContain('Await this call');
+  });
+}

@@ -7,7 +7,6 @@ import { createProject, run, RUNNERS, runNode } from './support/project.js';
 import { needing } from './support/services.js';
 
 const mysql = await needing('MYSQL_URL');
-const mysqlAndRedis = await needing('MYSQL_URL', 'REDIS_URL');
 
 // Into node_modules, where Prisma's client usually lives.
 beforeAll(async () => {
@@ -29,7 +28,6 @@ beforeAll(async () => {
 });
 
 for (const runner of RUNNERS) {
-  describeLabelled(`the databases corpus under ${runner}`, runner, ['corpus/databases'], mysqlAndRedis);
   describeLabelled(`PostgreSQL and its layers under ${runner}`, runner, ['cases/sql', 'cases/prisma']);
   describeLabelled(`MySQL under ${runner}`, runner, ['cases/mysql'], mysql);
 }

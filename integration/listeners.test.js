@@ -15,7 +15,6 @@ const DOMS = {
 };
 
 for (const runner of RUNNERS) {
-  describeLabelled(`the listeners corpus under ${runner}`, runner, ['corpus/listeners']);
   describeLabelled(`listeners under ${runner}`, runner, ['cases/listeners'], { files: LIBRARY });
   for (const config of DOMS[runner]) {
     describeLabelled(`listeners under ${runner} with ${Object.values(config)}`, runner, ['cases/listeners-dom'], {

@@ -6,6 +6,7 @@ import type { Realm } from '../../src/preferences.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun } from '../../src/verdict/file-run.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
+import { isJestsOwnHook } from './jest-internals.js';
 import { listTests, titleOf } from './titles.js';
 
 /** A proxy, because Jest reads a function's length for `done`, and its constructor for generators. */
@@ -34,6 +35,8 @@ export class JestFile {
   readonly run: FileRun;
   readonly #suites = new WeakMap<DescribeBlock, Scope>();
   readonly #attempts = new WeakMap<TestEntry, Scope>();
+  /** The user's `beforeEach` hooks. */
+  readonly #setUps = new WeakSet<object>();
   #state: CircusState | undefined;
   #isCollecting = true;
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
@@ -65,6 +68,8 @@ export class JestFile {
       case 'test_started':
         this.#latestAttempt = this.#attemptOf(event.test);
         return;
+      case 'hook_success':
+        return this.#setUps.has(event.hook) ? this.run.endSetUp() : undefined;
       case 'test_done': {
         const { failing, errors } = event.test;
         return this.run.endTest(
@@ -90,6 +95,8 @@ export class JestFile {
   #bindToScopes(block: DescribeBlock): void {
     const suite = this.#scopeOf(block);
     for (const hook of block.hooks) {
+      if (isJestsOwnHook(hook.fn)) continue;
+      if (hook.type === 'beforeEach') this.#setUps.add(hook);
       suite.hasTeardown ||= hook.type === 'afterAll';
       hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#latestAttempt);
     }

@@ -71,3 +71,6 @@ export function addEventHandler(realm: Realm, runtime: Runtime, handler: EventHa
 /** Stays synchronous where it can, since circus does not wait for the handlers of some events. */
 export const inTurn = (first: Promise<void> | void, next: () => Promise<void> | void): Promise<void> | void =>
   first ? first.then(next) : next();
+
+/** Jest resets mocks in a `beforeEach` of every file. To take it for the user's would only cost time. */
+export const isJestsOwnHook = (hook: object): boolean => /^\(\) => {\s+if \(config\.resetModules\)/.test(String(hook));

@@ -31,6 +31,7 @@ export type Hook = (...args: unknown[]) => unknown;
 
 export interface Hooks {
   beforeAll: Hook[];
+  beforeEach: Hook[];
   afterAll: Hook[];
   aroundAll?: Hook[];
   aroundEach?: Hook[];

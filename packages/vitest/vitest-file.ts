@@ -89,6 +89,7 @@ export class VitestFile {
     const hooks = this.api.getHooks(suite);
     scope.hasTeardown ||= hooks.afterAll.length > 0 || Boolean(hooks.aroundAll?.length);
     hooks.beforeAll = hooks.beforeAll.map((hook) => noticingCleanup(hook, scope));
+    if (hooks.beforeEach.length > 0) hooks.beforeEach.push(() => this.run.endSetUp());
     if (isFile) this.#encloseAroundHooks(suite);
     this.run.beginSuite();
     context.enter(scope);

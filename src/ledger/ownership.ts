@@ -5,6 +5,8 @@ import { NOBODY, type Scope } from './scope.js';
 
 interface Stage {
   file: Scope;
+  /** Absent in a server under load. */
+  path?: string;
   /** The suite whose `describe` body is running, if any. */
   collectingSuite(): Scope | undefined;
 }
@@ -15,6 +17,9 @@ export function setStage(next: Stage | undefined): void {
   stage = next;
   runningTests.clear();
 }
+
+/** The path of the test file that is running. */
+export const currentFile = (): string | undefined => stage?.path;
 
 /** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */
 export function currentOwner(): Scope | undefined {

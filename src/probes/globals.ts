@@ -1,7 +1,9 @@
 // Names that a test adds to the global object. Nothing announces an assignment, so they are listed after each test.
 import { Origin } from '../ledger/origin.js';
+import { currentFile } from '../ledger/ownership.js';
 import type { Description, Resource, Status } from '../ledger/resource.js';
 import type { Realm } from '../preferences.js';
+import { existsSync, readFileSync } from '../unmocked.js';
 import { countModuleLoads } from './modules.js';
 import type { Probe } from './watch.js';
 
@@ -11,6 +13,8 @@ const MARKERS = [
   /^__(react|vue|intlify|pinia|svelte|preact|next|zone|ng|lit|apollo|tanstack|mobx|styled|emotion|sentry|core-js)/i,
   /^(IS_REACT_ACT_ENVIRONMENT|regeneratorRuntime|ngDevMode|Solid\$\$|_\$HY|(lit\w+|reactiveElement)Versions)$/,
 ];
+/** How a library names a marker of its own, which it may set on first use. */
+const MARKER_STYLE = /^__\w+__$/;
 /** A window lists its frames by index. */
 const FRAME_INDEX = /^\d+$/;
 /** Jest's and Vitest's mock functions, Sinon's, and fake timers. */
@@ -33,8 +37,16 @@ function isLeft(realm: Realm, name: string): boolean {
   return property?.value !== undefined && !isStub(property.value);
 }
 
+function isInTestFile(name: string): boolean {
+  const file = currentFile();
+  return file !== undefined && existsSync(file) && readFileSync(file, 'utf8').includes(name);
+}
+
+const isMarker = (name: string): boolean =>
+  MARKERS.some((marker) => marker.test(name)) || (MARKER_STYLE.test(name) && !isInTestFile(name));
+
 const isExcused = (realm: Realm, name: string): boolean =>
-  FRAME_INDEX.test(name) || MARKERS.some((marker) => marker.test(name)) || name in Object(Object.getPrototypeOf(realm));
+  FRAME_INDEX.test(name) || isMarker(name) || name in Object(Object.getPrototypeOf(realm));
 
 /**
  * The global object of a `vm` context forwards to an ordinary object, which is several times cheaper to list.
@@ -70,7 +82,7 @@ class Global implements Resource {
     const access = /^[a-z_$][\w$]*$/i.test(this.name) ? `.${this.name}` : `[${JSON.stringify(this.name)}]`;
     return {
       description: `global '${this.name}', added and not removed`,
-      fix: `Run delete globalThis${access} when the test ends, or set it in beforeAll or a setup file.`,
+      fix: `Run delete globalThis${access} when the test ends, or set it in beforeAll, beforeEach or a setup file.`,
     };
   }
 
@@ -116,15 +128,25 @@ class GlobalNames {
   /** What a module defines as it loads cannot be told from what the test adds, so a load excuses both. */
   takeAdded(): string[] {
     const hasLoaded = this.noteLoads();
+    const unknown = this.#listUnknown();
+    for (const name of unknown) if (hasLoaded || isExcused(this.realm, name)) this.accept(name);
+    const added = unknown.filter((name) => !this.#accepted.has(name) && isLeft(this.realm, name));
+    for (const name of added) this.#charged.add(name);
+    return added;
+  }
+
+  /** Each test gets it anew, so it neither piles up nor surprises a later one. */
+  acceptSetUp(): void {
+    for (const name of this.#listUnknown()) if (isLeft(this.realm, name)) this.accept(name);
+  }
+
+  #listUnknown(): string[] {
     this.#forgetRemoved();
     const names = Object.keys(this.#store);
     if (names.length === this.#settled.length && names.every((name, index) => name === this.#settled[index])) return [];
     const unknown = names.filter((name) => !this.#accepted.has(name) && !this.#charged.has(name));
     this.#settled = unknown.length + this.#charged.size === 0 ? names : [];
-    for (const name of unknown) if (hasLoaded || isExcused(this.realm, name)) this.accept(name);
-    const added = unknown.filter((name) => !this.#accepted.has(name) && isLeft(this.realm, name));
-    for (const name of added) this.#charged.add(name);
-    return added;
+    return unknown;
   }
 
   #forgetRemoved(): void {
@@ -155,6 +177,7 @@ export const globals: Probe = {
       latest = new WeakRef(names);
     });
     watch.onTestBegin(() => void latest?.deref()?.noteLoads());
+    watch.onSetUp(() => latest?.deref()?.acceptSetUp());
     watch.onSweep((owner) => {
       const names = latest?.deref();
       if (!names) return;

@@ -39,6 +39,10 @@ function isSamePlace(one: Origin, other: Origin): boolean {
   return a !== undefined && a.file === b?.file && a.site.getPosition() === b.site.getPosition();
 }
 
+/** The user has no handle to clear. */
+export const fixThroughLibrary = (isInterval: boolean): string =>
+  `Await this call, or stop what it started. The library has to call ${isInterval ? 'clearInterval' : 'clearTimeout'}().`;
+
 class Timeout implements Resource {
   readonly kind = 'timer';
   hasFired = false;
@@ -55,7 +59,13 @@ class Timeout implements Resource {
   }
 
   status(): Status {
-    return statusOf(this.timer, this.origin);
+    const status = statusOf(this.timer, this.origin);
+    return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
+  }
+
+  /** A short wait that a library began by itself, as when a server winds down. Nobody can clear it, so it may run out. */
+  #isLibrarysGrace(): boolean {
+    return this.origin.userFrames.length === 0 && this.origin.packages.length > 0 && this.tenure() === 'brief';
   }
 
   tenure(): Tenure {
@@ -64,6 +74,11 @@ class Timeout implements Resource {
   }
 
   describe(): Description {
+    const { description, fix } = this.#describeAsOwn();
+    return { description, fix: this.origin.packages.length > 0 ? fixThroughLibrary(repeats(this.timer)) : fix };
+  }
+
+  #describeAsOwn(): Description {
     if (this.origin.passesThrough('node:timers/promises')) {
       return {
         description: `${repeats(this.timer) ? 'interval' : 'timeout'} of ${this.#delay} ms, from timers/promises`,

@@ -24,6 +24,7 @@ type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) =
 const sweepers: ((owner: Scope | undefined) => void)[] = [];
 
 const testListeners: (() => void)[] = [];
+const setUpListeners: (() => void)[] = [];
 const realmListeners: ((realm: Realm) => void)[] = [];
 const realms = new WeakSet<Realm>();
 
@@ -98,6 +99,11 @@ export class Watch {
   /** Calls the listener as each test begins, before its `beforeEach` hooks. It must take next to no time. */
   onTestBegin(listener: () => void): void {
     testListeners.push(this.guard(listener));
+  }
+
+  /** Calls the listener when `beforeEach` hooks have run, and the test's body has not. */
+  onSetUp(listener: () => void): void {
+    setUpListeners.push(this.guard(listener));
   }
 
   /** For resources that are found by looking. The listener opens what is new against the owner, if there is one. */
@@ -217,4 +223,8 @@ export function announceRealm(realm: Realm): void {
 
 export function announceTest(): void {
   for (const listener of testListeners) listener();
+}
+
+export function announceSetUp(): void {
+  for (const listener of setUpListeners) listener();
 }

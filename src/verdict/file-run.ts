@@ -11,7 +11,7 @@ import { forgetExchanges } from '../ledger/shared-io.js';
 import { levelOf, type Settings } from '../options.js';
 import type { Preferences } from '../preferences.js';
 import { managedBy, removeManaged } from '../probes/temp/managed.js';
-import { announceTest, sweep } from '../probes/watch.js';
+import { announceSetUp, announceTest, sweep } from '../probes/watch.js';
 import { Journal, type Attempt, type TestFile } from '../records/journal.js';
 import { toFinding, type Finding } from '../report/finding.js';
 import { displayPath } from '../report/location.js';
@@ -79,7 +79,7 @@ export class FileRun {
     this.#journal = new Journal(runner.file, preferences);
     this.#memory = new RetainedMemory(() => runner.modulesLoaded?.() ?? 0);
     this.scope.allowances.push(...preferences.allowances);
-    setStage({ file: this.scope, collectingSuite: () => runner.collectingSuite() });
+    setStage({ file: this.scope, path: runner.file.path, collectingSuite: () => runner.collectingSuite() });
     sweep(undefined);
   }
 
@@ -111,6 +111,11 @@ export class FileRun {
     runningTests.add(test);
     announceTest();
     return test;
+  }
+
+  /** Called after `beforeEach` hooks, ahead of the test's body. */
+  endSetUp(): void {
+    announceSetUp();
   }
 
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */

@@ -1,6 +1,9 @@
 // jsdom makes an interval out of a chain of timeouts, and only the first of them has the user's line on its stack.
 import { executionAsyncResource } from 'node:async_hooks';
 import { context } from '../../ledger/context.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Resource } from '../../ledger/resource.js';
+import { fixThroughLibrary } from '../timers.js';
 import type { Probe, Watch } from '../watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
@@ -48,15 +51,17 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: InnerTimers): v
     const first = timers.latest;
     if (!first || first === before) return id;
     extend(chain, first);
-    watch.open({
+    const origin = Origin.capture();
+    const interval: Resource = {
       kind: 'timer',
       status: () => (isRunning(chain.link) ? 'idle' : 'closed'),
       describe: () => ({
         description: `interval, every ${Math.max(1, Math.trunc(Number(delay)) || 0)} ms`,
-        fix: 'Keep its handle and pass it to clearInterval().',
+        fix: origin.packages.length > 0 ? fixThroughLibrary(true) : 'Keep its handle and pass it to clearInterval().',
       }),
       release: () => clearInterval(id),
-    });
+    };
+    watch.open(interval, origin);
     return id;
   });
 }

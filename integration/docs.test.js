@@ -1,0 +1,142 @@
+// Every example in the docs is type-checked or run, against the packed package. eslint.test.js runs the rules' pages.
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { ROOT } from '../scripts/pack.js';
+import { cliPath } from './support/cli.js';
+import { binOf, createProject, run, runNode } from './support/project.js';
+import { freePort } from './support/soak-scenarios.js';
+
+const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
+const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((file) =>
+  file.endsWith('.md'),
+);
+const blocksOf = (page, ...languages) =>
+  [...read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```/gms)].flatMap(([, language, code]) =>
+    languages.includes(language) ? code : [],
+  );
+
+/** The examples leave out the imports of leakproof's main entry, and speak of code that is the reader's own. */
+const SURROUNDINGS = `
+  import type * as leakproof from 'leakproof';
+  declare global {
+    ${['allowLeaks', 'configure', 'expectCollected', 'expectNoGrowth', 'expectNoLeaks', 'expectPoolHealthy', 'findLeaks', 'ResourceTracker'].map((name) => `const ${name}: typeof leakproof.${name};`).join('\n')}
+    const pg: typeof import('pg');
+    const pool: import('pg').Pool;
+    const { Subject, map }: typeof import('rxjs');
+    const TOXIPROXY_IMAGE: string;
+    var analytics, brokenStream, build, Chart, format, inTransaction, lastReport, load, React, render, Report, shop, show, sku, startPoller, upload;
+  }`;
+
+test('the code type-checks', async () => {
+  const examples = PAGES.flatMap((page) =>
+    blocksOf(page, 'js', 'ts').map((code, index) => [
+      `${path.basename(page, '.md')}-${index}.tsx`,
+      `${code}\nexport {};`,
+    ]),
+  );
+  expect(examples.length).toBeGreaterThan(15);
+  const compilerOptions = {
+    ...{ strict: true, noImplicitAny: false, noEmit: true, skipLibCheck: true, jsx: 'preserve' },
+    ...{ module: 'nodenext', target: 'esnext', lib: ['esnext'], types: ['node', 'vitest/globals'] },
+  };
+  const root = createProject({
+    files: {
+      ...Object.fromEntries(examples),
+      'surroundings.ts': SURROUNDINGS,
+      'untyped.d.ts': "declare module '@testcontainers/toxiproxy';",
+      'package.json': '{ "type": "module" }',
+      'tsconfig.json': JSON.stringify({ compilerOptions }),
+    },
+  });
+  expect(await runNode([path.join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd: root })).toEqual({
+    exitCode: 0,
+    output: '',
+  });
+});
+
+test("the baseline's example excuses its leak", async () => {
+  const { statuses } = await run('vitest', {
+    files: {
+      'leakproof-baseline.json': blocksOf('docs/baseline.md', 'json')[0],
+      'src/poll.ts': 'const poll = () => {};\nexport function start() {\n  setInterval(poll);\n}',
+      'src/users.test.ts': `import { start } from './poll';
+        describe('users', () => { test('finds one', () => start()); test('finds two', () => start()); });`,
+    },
+  });
+  expect(statuses).toEqual({ 'finds one': 'passed', 'finds two': 'failed' });
+});
+
+describe('the commands', () => {
+  const PROGRAMS = {
+    leakproof: cliPath(),
+    vitest: binOf('vitest'),
+    eslint: path.join(ROOT, 'node_modules/eslint/bin/eslint.js'),
+  };
+  const CONFIG = `export default { test: { globals: true, setupFiles: ['leakproof/vitest'] } };`;
+  const SOUND_TEST = `test('adds', () => expect(1 + 1).toBe(2));`;
+
+  /** From shell blocks and from the steps of workflows. */
+  const commandsOf = (page) =>
+    blocksOf(page, 'sh', 'yaml').flatMap((code) =>
+      [...code.matchAll(/^(?: *- run: )?((?:\w+=\S+ )?npx [^#\n]+)/gm)].map(([, line]) => line.trim()),
+    );
+
+  function createReadersProject(port) {
+    return createProject({
+      files: {
+        'package.json': JSON.stringify({ scripts: { start: 'node server.js' }, devDependencies: { vitest: '*' } }),
+        'vitest.config.mjs': CONFIG,
+        'test/unit.config.ts': CONFIG,
+        'eslint.config.mjs': blocksOf('docs/eslint.md', 'js')[0],
+        'server.js': `require('node:http').createServer((request, response) => response.end()).listen(${port}, '127.0.0.1');`,
+        ...Object.fromEntries(['a', 'b', 'c'].map((name) => [`${name}.test.js`, SOUND_TEST])),
+      },
+    });
+  }
+
+  /** What a command reads, and an earlier one on another machine or another day would have written. */
+  async function provideInputs(root, line) {
+    for (const file of line.match(/\w+\.heapsnapshot/g) ?? [])
+      await runNode(['-e', `v8.writeHeapSnapshot('${file}')`], { cwd: root });
+    for (const folder of line.match(/records-\d/g) ?? [])
+      fs.cpSync(path.join(root, 'leakproof-records'), path.join(root, folder), { recursive: true });
+  }
+
+  test.each(PAGES.filter((page) => commandsOf(page).length > 0))('of %s run', async (page) => {
+    const port = await freePort();
+    const root = createReadersProject(port);
+    for (const command of commandsOf(page)) {
+      const line = command
+        .replace('${{ matrix.shard }}', '1')
+        .replace(':3000', `:${port}`)
+        .replace(/( --warmup \d+)? --duration \d+/, ' --warmup 3 --duration 5');
+      await provideInputs(root, line);
+      const [assignment, words] = line.split('npx ');
+      const [program, ...args] = words.split(/ +/);
+      const env = Object.fromEntries(assignment ? [assignment.trim().split('=')] : []);
+      const { exitCode, output } = await runNode([PROGRAMS[program], ...args], {
+        cwd: root,
+        env: { ...env, GITHUB_STEP_SUMMARY: '' },
+      });
+      expect(exitCode, `${line}\n${output}`).toBe(0);
+    }
+  });
+});
+
+test.each(PAGES)('%s links to files and headings that exist, and names scripts that do', (page) => {
+  const anchorsOf = (file) =>
+    [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(([, target, anchor]) => {
+    const file = target ? path.join(path.dirname(page), target) : page;
+    return !fs.existsSync(path.join(ROOT, file)) || (anchor && !anchorsOf(file).includes(anchor));
+  });
+  const { scripts } = JSON.parse(read('package.json'));
+  const unknown = [...read(page).matchAll(/npm run (\w+)/g)].filter(([, script]) => !(script in scripts));
+  expect([...broken, ...unknown].map(([text]) => text)).toEqual([]);
+});
