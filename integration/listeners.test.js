@@ -22,3 +22,8 @@ for (const runner of RUNNERS) {
     });
   }
 }
+
+test('a listener on the signal that Vitest gives a test goes with that test', async () => {
+  const files = { 'a.test.js': `test('listens', ({ signal }) => signal.addEventListener('abort', () => {}));` };
+  expect((await run('vitest', { files })).statuses).toEqual({ listens: 'passed' });
+});

@@ -39,7 +39,23 @@ const ENTRIES = {
 };
 
 const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;
-const isInSource = (id) => id.startsWith(path.resolve('src'));
+const ADAPTERS = /[\\/]packages[\\/](vitest|jest)[\\/]/;
+const isInCore = (id) => (id.startsWith(path.resolve('src')) && !LOADED_ON_DEMAND.test(id)) || ADAPTERS.test(id);
+
+/** Vitest loads the core once per test file, so each of these saves a millisecond a file. */
+const quickToLoad = {
+  name: 'quick-to-load',
+  generateBundle(_options, { 'core.cjs': core }) {
+    core.code = core.code
+      // Only Node's own modules are imported, and they need no getter for each export.
+      .replace('const require_rolldown_runtime = require("./rolldown-runtime.cjs");', '')
+      .replace(/= require_rolldown_runtime\.__toESM\((\w+), 1\)/g, '= Object.create($1, { default: { value: $1 } })')
+      // src/loader.ts reads it as Latin-1, which needs no decoding.
+      .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    if (core.code.includes('rolldown_runtime'))
+      throw new Error("The core uses more of rolldown's runtime than expected.");
+  },
+};
 
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const shared = {
@@ -72,6 +88,7 @@ function buildTypes() {
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
+  plugins: [quickToLoad],
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
   output: {
     dir: 'dist/engine',
@@ -80,7 +97,7 @@ await build({
     chunkFileNames: '[name].cjs',
     comments: false,
     // All that a test file needs is one chunk, which src/loader.ts caches.
-    codeSplitting: { groups: [{ name: 'core', test: (id) => !LOADED_ON_DEMAND.test(id) && isInSource(id) }] },
+    codeSplitting: { groups: [{ name: 'core', test: isInCore }] },
   },
 });
 await build({ ...shared, input: './src/loader.ts', output: { file: 'dist/engine/loader.cjs', format: 'cjs' } });

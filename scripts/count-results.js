@@ -1,7 +1,7 @@
-// Prints the closing line of a CI run from Vitest's JSON report. Here a skipped test counts as a failed one.
+// Prints the closing line of a CI run from Vitest's JSON reports. Here a skipped test counts as a failed one.
 import fs from 'node:fs';
 
-const { testResults } = JSON.parse(fs.readFileSync(process.argv[2], 'utf8'));
+const testResults = process.argv.slice(2).flatMap((file) => JSON.parse(fs.readFileSync(file, 'utf8')).testResults);
 const tests = testResults.flatMap(({ assertionResults }) => assertionResults);
 const notPassed = tests.filter(({ status }) => status !== 'passed');
 const brokenFiles = testResults.filter(

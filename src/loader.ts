@@ -43,7 +43,7 @@ let saveIfNeeded: (() => void) | undefined;
 function loadCore(): void {
   const file = cacheFile();
   const cachedData = file === undefined ? undefined : read(file);
-  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(CORE, 'utf8')}\n})`;
+  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(CORE, 'latin1')}\n})`;
   const script = new Script(source, { filename: CORE, cachedData });
   const core = Object.assign(new Module(CORE), { filename: CORE, loaded: true });
   (script.runInThisContext() as (...args: unknown[]) => void)(core.exports, requireHere, core, CORE, dirname(CORE));
@@ -56,7 +56,7 @@ export function load(name: string): unknown {
   return requireHere(`./${name}.cjs`);
 }
 
-/** Called once the probes are in, since only functions that have run are compiled. */
+/** Called when a file has ended, since only functions that have run are compiled. */
 export function keepCompiledCode(): void {
   saveIfNeeded?.();
   saveIfNeeded = undefined;

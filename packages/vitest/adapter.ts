@@ -1,13 +1,16 @@
 // Hears Vitest's events through its runner class rather than through hooks, whose order depends on the user's setup.
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { context } from '../../src/ledger/context.js';
 import { NOBODY } from '../../src/ledger/scope.js';
 import type { Realm } from '../../src/preferences.js';
 import { countRunnerLoadsWith, excuseGlobal } from '../../src/probes/globals.js';
+import { folderWith } from '../../src/project-root.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
+import { readFileSync, workingDirectory } from '../../src/unmocked.js';
 import { followFixtures } from './fixtures.js';
-import { countModules, loadSuiteApi, workerStateOf } from './vitest-api.js';
+import { countModules, exportsOfVitest, loadSuiteApi, workerStateOf } from './vitest-api.js';
 import type { Hook, Task, Test, TestRunner, VitestApi } from './vitest-api.js';
 import { VitestFile } from './vitest-file.js';
 
@@ -60,11 +63,16 @@ function excuseStubs({ vi }: VitestApi): void {
   });
 }
 
+const MANIFEST = 'node_modules/vitest/package.json';
+
 const versionSeenFrom = (file: string): string =>
   (createRequire(file)('vitest/package.json') as { version: string }).version;
 
 /** Under `leakproof scan` this package may lie outside the project, where there is no Vitest or another one. */
 function findVersion(): string {
+  // Resolving takes a millisecond, in every test file's process.
+  const project = folderWith(MANIFEST, workingDirectory);
+  if (project) return (JSON.parse(readFileSync(join(project, MANIFEST), 'utf8')) as { version: string }).version;
   try {
     return versionSeenFrom(`${process.cwd()}/`);
   } catch {
@@ -76,15 +84,16 @@ let installedVersion: string | undefined;
 
 export async function attach(
   realm: Realm,
-  vitest: VitestApi,
   importFromVitest: (subpath: string) => Promise<unknown>,
+  onEnd: () => void,
 ): Promise<void> {
   if (!shouldBeginFile(realm)) return;
   assertSupported('Vitest', (installedVersion ??= findVersion()));
+  const vitest = exportsOfVitest(realm) ?? ((await importFromVitest('')) as VitestApi);
   const api = await loadSuiteApi(vitest, importFromVitest);
   instrumentRunner(api.runnerPrototype);
   followFixtures(vitest.test, runFixture);
-  latest = new VitestFile(realm, api);
+  latest = new VitestFile(realm, api, onEnd);
   excuseStubs(vitest);
   countRunnerLoadsWith(realm, () => countModules(workerStateOf(realm)));
 }

@@ -23,7 +23,7 @@ export interface Task {
 
 export interface Test extends Task {
   fails?: boolean;
-  context: object;
+  context: { signal?: AbortSignal };
   onFinished?: (() => unknown)[];
 }
 
@@ -57,6 +57,10 @@ export interface VitestApi {
   };
 }
 
+/** Vitest keeps its exports here for `import.meta.vitest`. An import would cost a round trip to the main process. */
+export const exportsOfVitest = (realm: Realm): VitestApi | undefined =>
+  (realm as { __vitest_index__?: VitestApi }).__vitest_index__;
+
 /** Vitest 4.1 moved these from two entries of their own to a class. */
 export async function loadSuiteApi(
   { TestRunner }: VitestApi,
@@ -69,8 +73,8 @@ export async function loadSuiteApi(
       getHooks: TestRunner.getSuiteHooks,
     };
   }
-  const { VitestTestRunner } = (await importFromVitest('runners')) as { VitestTestRunner: { prototype: object } };
-  const { getCurrentSuite, getHooks } = (await importFromVitest('suite')) as SuiteApi;
+  const { VitestTestRunner } = (await importFromVitest('/runners')) as { VitestTestRunner: { prototype: object } };
+  const { getCurrentSuite, getHooks } = (await importFromVitest('/suite')) as SuiteApi;
   return { runnerPrototype: VitestTestRunner.prototype, getCurrentSuite, getHooks };
 }
 

@@ -1,6 +1,7 @@
 // Translates the life of one Vitest file into scopes, and failures into task results.
 import type { Failure } from '../../src/leak.js';
 import { context } from '../../src/ledger/context.js';
+import { noteMadeFor } from '../../src/ledger/creators.js';
 import { Scope } from '../../src/ledger/scope.js';
 import { resetPreferences, type Realm } from '../../src/preferences.js';
 import type { TestFile } from '../../src/records/journal.js';
@@ -49,6 +50,7 @@ export class VitestFile {
   constructor(
     private readonly realm: Realm,
     private readonly api: SuiteApi,
+    private readonly onEnd: () => void,
   ) {
     const state = workerStateOf(realm);
     this.run = beginFile(realm, {
@@ -100,6 +102,7 @@ export class VitestFile {
     if (suite === this.#file) {
       await this.run.end();
       resetPreferences(this.realm);
+      this.onEnd();
     } else {
       await this.run.endSuite(this.#scopeOf(suite));
     }
@@ -160,6 +163,7 @@ export class VitestFile {
       letGo: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
+    if (test.context.signal) noteMadeFor(test.context.signal, scope);
     return scope;
   }
 

@@ -8,6 +8,11 @@ export function noteCreation(object: object): void {
   creators.set(object, currentOwner() ?? NOBODY);
 }
 
+/** For what a runner made for one test ahead of time, and drops with it. */
+export function noteMadeFor(object: object, test: Scope): void {
+  creators.set(object, test);
+}
+
 /** For what was there before the probes, such as `process`. */
 export function noteLongLived(object: object): void {
   creators.set(object, NOBODY);

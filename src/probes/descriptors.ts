@@ -13,6 +13,9 @@ import type { Probe, Watch } from './watch.js';
 
 type FileStream = (fs.ReadStream | fs.WriteStream) & { fd: number | null };
 
+/** Past the detector's own frames, and a few more. */
+const TO_THE_CALLERS = 10;
+
 const absolute = (file: unknown): string =>
   path.resolve(
     typeof file === 'object' && file !== null && 'href' in file ? fileURLToPath(String(file.href)) : String(file),
@@ -134,8 +137,10 @@ function onFulfilled<T>(watch: Watch, promise: unknown, listener: (value: T) => 
 function watchFiles(watch: Watch): void {
   let isStreamOpening = false;
 
-  watch.after<unknown, number>(fs, 'openSync', (_fs, [file], fd) => {
-    watch.open(descriptorResource(fd, noteOpening(fd), file));
+  watch.after<unknown, number>(fs, 'openSync', (_fs, [file, flags, mode], fd) => {
+    // This is how readFileSync() calls it, for each module that a runner loads from deep in a stack.
+    const origin = flags === 'r' && mode === 0o666 ? Origin.capture(TO_THE_CALLERS) : undefined;
+    watch.open(descriptorResource(fd, noteOpening(fd), file), origin);
   });
   watch.around(fs, 'open', (proceed, _fs, args) => {
     const open = isStreamOpening ? undefined : opener(watch);

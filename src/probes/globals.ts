@@ -1,10 +1,12 @@
 // Names that a test adds to the global object. Nothing announces an assignment, so they are listed after each test.
+import { types } from 'node:util';
 import { Origin } from '../ledger/origin.js';
 import { currentFile } from '../ledger/ownership.js';
 import type { Description, Resource, Status } from '../ledger/resource.js';
 import type { Realm } from '../preferences.js';
 import { existsSync, readFileSync } from '../unmocked.js';
 import { countModuleLoads } from './modules.js';
+import { storeOf } from './realm-store.js';
 import type { Probe } from './watch.js';
 
 /** Tools and frameworks set these for themselves, some only when they are first used. */
@@ -47,24 +49,6 @@ const isMarker = (name: string): boolean =>
 
 const isExcused = (realm: Realm, name: string): boolean =>
   FRAME_INDEX.test(name) || isMarker(name) || name in Object(Object.getPrototypeOf(realm));
-
-/**
- * The global object of a `vm` context forwards to an ordinary object, which is several times cheaper to list.
- * A getter is called with that object as `this`. Outside a context, this is the global object itself.
- */
-function storeOf(realm: Realm): object {
-  const key = Symbol('store');
-  const receivers: object[] = [];
-  Reflect.defineProperty(realm, key, {
-    configurable: true,
-    get(this: object) {
-      return receivers.push(this);
-    },
-  });
-  Reflect.get(realm, key);
-  Reflect.deleteProperty(realm, key);
-  return receivers[0] ?? realm;
-}
 
 class Global implements Resource {
   readonly kind = 'global';
@@ -142,9 +126,10 @@ class GlobalNames {
 
   #listUnknown(): string[] {
     this.#forgetRemoved();
-    const names = Object.keys(this.#store);
+    // Jest 30's is a proxy, where asking which keys are enumerable takes most of the time.
+    const names = types.isProxy(this.#store) ? Object.getOwnPropertyNames(this.#store) : Object.keys(this.#store);
     if (names.length === this.#settled.length && names.every((name, index) => name === this.#settled[index])) return [];
-    const unknown = names.filter((name) => !this.#accepted.has(name) && !this.#charged.has(name));
+    const unknown = Object.keys(this.#store).filter((name) => !this.#accepted.has(name) && !this.#charged.has(name));
     this.#settled = unknown.length + this.#charged.size === 0 ? names : [];
     return unknown;
   }

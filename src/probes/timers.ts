@@ -29,6 +29,19 @@ function isSetByNode({ frames }: Origin): boolean {
   return setter?.source === 'node' && !setter.file.includes('task_queues');
 }
 
+const callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
+
+/** Undefined for a timer that is never a leak. Node sets many with one function, so its second stack is read at once. */
+function originOf(callback: object): Origin | undefined {
+  if (isRunnersTimeLimit(callback)) return undefined;
+  const seen = callbacksSeen.get(callback);
+  if (seen === "Node's") return undefined;
+  const origin = Origin.capture();
+  if (!seen) callbacksSeen.set(callback, 'once');
+  else if (seen === 'once') callbacksSeen.set(callback, isSetByNode(origin) ? "Node's" : "another's");
+  return origin;
+}
+
 function statusOf(timer: Timer, origin: Origin): Status {
   if (isOver(timer)) return 'closed';
   return !timer.hasRef() || isSetByNode(origin) || isPartOfClient(origin) ? 'dormant' : 'idle';
@@ -132,9 +145,9 @@ export const timers: Probe = {
 
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
-      const owner = timer.hasRef() && !isRunnersTimeLimit(callbackOf(timer)) ? currentOwner() : undefined;
-      if (!owner) return;
-      const origin = Origin.capture();
+      const owner = timer.hasRef() ? currentOwner() : undefined;
+      const origin = owner && originOf(callbackOf(timer) as object);
+      if (!origin) return;
       const timeout = new Timeout(timer, origin, lastFired.get(owner)?.deref());
       watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
@@ -144,9 +157,11 @@ export const timers: Probe = {
     });
 
     watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
+      const owner = currentOwner();
+      if (!owner) return;
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
       const origin = isSettling() ? Origin.capture() : Origin.UNKNOWN;
-      watch.open(immediateResource(immediate, origin), origin);
+      watch.open(immediateResource(immediate, origin), origin, owner);
     });
   },
 };

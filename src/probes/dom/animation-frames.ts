@@ -1,6 +1,7 @@
 // jsdom serves all frames from one interval, which would make every loop the doing of whoever asked first.
 // So each frame is a resource of its own, and the timer behind it is nobody's.
 import { context } from '../../ledger/context.js';
+import { Origin, SHALLOW_DEPTH } from '../../ledger/origin.js';
 import type { Description, Resource, Status, Tenure } from '../../ledger/resource.js';
 import type { Probe, Watch } from '../watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
@@ -51,7 +52,10 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
     if (!isRunning(timer)) return id;
     pending.add(id);
     const isPending = (): boolean => pending.has(id) && isRunning(timer);
-    watch.open(new AnimationFrame(isPending, () => void Reflect.apply(cancel, window, [id])));
+    watch.open(
+      new AnimationFrame(isPending, () => void Reflect.apply(cancel, window, [id])),
+      Origin.capture(SHALLOW_DEPTH),
+    );
     return id;
   });
   watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));

@@ -6,7 +6,8 @@ const constant = (value: unknown) => (): unknown => value;
 function copyOf(site: NodeJS.CallSite): NodeJS.CallSite {
   const methods: Record<string, () => unknown> = {};
   for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
-    if (name === 'constructor') continue;
+    // Hashing a script is slow, and nothing asks for it.
+    if (name === 'constructor' || name === 'getScriptHash') continue;
     const value: unknown = Reflect.apply(Reflect.get(site, name) as () => unknown, site, []);
     methods[name] = constant(Object(value) === value ? undefined : value);
   }

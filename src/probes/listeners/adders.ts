@@ -43,7 +43,9 @@ export function traceAdder(
   const known = signature === undefined ? undefined : addersBySignature.get(signature);
   if (known && !wanted.includes(known)) return undefined;
   const origin = Origin.capture(SHALLOW_DEPTH);
-  if (origin === Origin.UNKNOWN) return known === 'user' ? { adder: known, origin } : undefined;
+  // Reading a stack costs more than capturing it, and most of the user's listeners are removed before it matters.
+  if (known === 'user') return { adder: known, origin };
+  if (origin === Origin.UNKNOWN) return undefined;
   const adder = adderOf(origin);
   if (addersBySignature.size >= MOST_REMEMBERED) addersBySignature.clear();
   if (signature !== undefined) addersBySignature.set(signature, adder);

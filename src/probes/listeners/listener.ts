@@ -57,8 +57,9 @@ class Listener<Target extends object> implements Resource {
   status(): Status {
     const found = this.#resolve();
     if (!found) return 'closed';
-    const { target, listener, event, rank } = found;
-    if (this.#type.count(target, event, listener) >= rank) return this.#type.isDead(target) ? 'dormant' : 'idle';
+    const { target, listener, event, rank, origin } = found;
+    const isPresent = this.#type.count(target, event, listener) >= rank;
+    if (isPresent && !origin.isLoadingModule) return this.#type.isDead(target) ? 'dormant' : 'idle';
     records.get(target)!.get(listener)!.delete(this);
     return 'closed';
   }

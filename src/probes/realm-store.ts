@@ -1,0 +1,19 @@
+import type { Realm } from '../preferences.js';
+
+/**
+ * The global object of a `vm` context forwards to an ordinary object, which is several times cheaper to read and list.
+ * A getter is called with that object as `this`. Outside a context, this is the global object itself.
+ */
+export function storeOf(realm: Realm): object {
+  const key = Symbol('store');
+  const receivers: object[] = [];
+  Reflect.defineProperty(realm, key, {
+    configurable: true,
+    get(this: object) {
+      return receivers.push(this);
+    },
+  });
+  Reflect.get(realm, key);
+  Reflect.deleteProperty(realm, key);
+  return receivers[0] ?? realm;
+}
