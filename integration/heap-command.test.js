@@ -164,8 +164,12 @@ test('--help and --version', () => {
   expect(leakproof('--version')).toEqual({ status: 0, stdout: `${manifest.version}\n`, stderr: '' });
 });
 
-test('the command is a script that has no part of the engine', () => {
+test('the command is a script that has no part of the engine, and runs without it', async () => {
   const script = fs.readFileSync(bin, 'utf8');
   expect(script).toMatch(/^#!\/usr\/bin\/env node\n/);
-  expect(script).not.toMatch(/async_hooks|diagnostics_channel|loader\.cjs/);
+  expect(script).not.toMatch(/async_hooks|diagnostics_channel/);
+  const root = createProject({ files: { 'dist/cli.mjs': script } });
+  await runNode(['-e', "v8.writeHeapSnapshot('a.heapsnapshot')"], { cwd: root });
+  const { exitCode, output } = await runNode(['dist/cli.mjs', 'heap', 'a.heapsnapshot'], { cwd: root });
+  expect(exitCode, output).toBe(0);
 });

@@ -1,5 +1,6 @@
+import { expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
-import { RUNNERS } from './support/project.js';
+import { run, RUNNERS } from './support/project.js';
 
 const LIBRARY = {
   'node_modules/listening-library/package.json': '{ "name": "listening-library", "main": "index.js" }',

@@ -7,9 +7,9 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
-import { createProject, runNode, writeFiles } from './support/project.js';
+import { createProject, runNode, userEnvironment, writeFiles } from './support/project.js';
 
-const shell = (command, cwd) => promisify(exec)(command, { cwd, env: { ...process.env, NO_COLOR: '1' } });
+const shell = (command, cwd) => promisify(exec)(command, { cwd, env: { ...userEnvironment(), NO_COLOR: '1' } });
 
 function folderOutside() {
   const folder = fs.mkdtempSync(path.join(fs.realpathSync(os.tmpdir()), 'leakproof-install-'));
@@ -32,9 +32,9 @@ async function gitUrl() {
 }
 
 test('publint and attw find nothing', async () => {
-  const tarball = inject('tarball');
-  expect((await shell(`npx publint run --strict "${tarball}"`, ROOT)).stdout).toContain('All good');
-  expect((await shell(`npx attw "${tarball}"`, ROOT)).stdout).toContain('No problems found');
+  const packed = inject('tarball');
+  expect((await shell(`npx publint run --strict "${packed}"`, ROOT)).stdout).toContain('All good');
+  expect((await shell(`npx attw "${packed}"`, ROOT)).stdout).toContain('No problems found');
 });
 
 test('it has no install script', () => {
@@ -47,6 +47,8 @@ test('it has no install script', () => {
 test('its types hold in strict mode, from both module formats', async () => {
   const source = `
     import { allowLeaks, configure, expectNoLeaks, findLeaks, LeakError, type Leak } from 'leakproof';
+    import plugin from 'leakproof/eslint';
+    export const rules = plugin.configs.recommended.rules;
     import { monitor, soak, type SoakReport } from 'leakproof/soak';
     export const report: Promise<SoakReport> = soak({ command: 'npm start', workload: ({ index }) => index + 1 });
     monitor({ onAlert: ({ message }) => message.length }).stop();
@@ -65,18 +67,32 @@ test('its types hold in strict mode, from both module formats', async () => {
   expect(await runNode([tsc, ...flags, 'a.mts', 'b.cts'], { cwd: root })).toEqual({ exitCode: 0, output: '' });
 });
 
+const NPM = { add: 'npm install --prefer-offline', exec: 'npx' };
+const OTHER_INSTALLERS = {
+  pnpm: { add: 'npx --yes pnpm@10 add', exec: 'npx --yes pnpm@10 exec' },
+  'Yarn 1': { add: 'npx --yes yarn@1 add', exec: 'npx --yes yarn@1 run' },
+  "Yarn 4, with Plug'n'Play": { add: 'npx --yes @yarnpkg/cli-dist@4 add', exec: 'npx --yes @yarnpkg/cli-dist@4 run' },
+};
+const VITEST = ['vitest@4 vite@7', 'vitest run'];
+const JEST = ['jest@30', 'jest'];
+const tarball = () => `leakproof@file:${inject('tarball')}`;
+
 test.each([
-  ['a tarball', 'vitest@4 vite@7', () => inject('tarball'), ['vitest/vitest.mjs', 'run']],
-  ['a git URL', 'jest@30', gitUrl, ['jest/bin/jest.js']],
-])('it installs from %s and runs with %s', { timeout: 400_000 }, async (_source, runner, locate, [bin, ...args]) => {
+  ['npm, from a tarball,', ...VITEST, NPM, tarball],
+  ['npm, from a git URL,', ...JEST, NPM, gitUrl],
+  // These download for minutes, so only the workflow asks for them.
+  ...Object.entries(process.env.ALL_INSTALLERS ? OTHER_INSTALLERS : {}).flatMap(([name, installer]) =>
+    [VITEST, JEST].map((runner) => [name, ...runner, installer, tarball]),
+  ),
+])('%s installs it beside %s', { timeout: 400_000 }, async (_name, runner, command, installer, locate) => {
   const root = folderOutside();
   writeFiles(root, {
     'package.json': JSON.stringify({ private: true, jest: { setupFilesAfterEnv: ['leakproof/jest'] } }),
     'vitest.config.mjs': `export default { test: { globals: true, setupFiles: ['leakproof/vitest'] } };`,
     'a.test.js': `test('leaky', () => { setInterval(() => {}, 1000); });`,
   });
-  await shell(`npm install --prefer-offline ${runner} "${await locate()}"`, root);
-  const { output, exitCode } = await runNode([`node_modules/${bin}`, ...args], { cwd: root });
-  expect(output).toMatch(/LeakError: this test leaked 1 resource[^]*a.test.js:1:23/);
-  expect(exitCode).toBe(1);
+  await shell(`${installer.add} ${runner} "${await locate()}"`, root);
+  const { stdout, stderr, code } = await shell(`${installer.exec} ${command}`, root).catch((failure) => failure);
+  expect(stdout + stderr).toMatch(/LeakError: this test leaked 1 resource[^]*a.test.js:1:23/);
+  expect(code).toBe(1);
 });

@@ -150,3 +150,11 @@ describe('a clear error for', () => {
     expect(output).toContain('leakproof supports Vitest 3, 4, 5, but this is Vitest 2.1.9');
   });
 });
+
+test("Vitest can take the CommonJS entry, as it does under Yarn's Plug'n'Play", async () => {
+  const { statuses } = await run('vitest', {
+    setup: ['../../node_modules/leakproof/dist/vitest.cjs'],
+    files: { 'a.test.js': `test('leaky', () => void setInterval(() => {}, 1000));` },
+  });
+  expect(statuses).toEqual({ leaky: 'failed' });
+});

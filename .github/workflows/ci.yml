@@ -17,7 +17,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        node: [20, 24]
+        # With no runners named, a job runs every check. Otherwise it runs the corpus under those versions.
+        node: [20, 22, 24, 26]
+        runners: ['', vitest@3 jest@29, vitest@4 jest@30, vitest@5 jest@30]
+        exclude:
+          - { node: 20, runners: vitest@5 jest@30 }
+          - { node: 22, runners: '' }
+          - { node: 26, runners: '' }
 
     services:
       postgres:
@@ -71,13 +77,38 @@ jobs:
           node-version: ${{ matrix.node }}
           cache: npm
       - run: .ci/run
+        if: ${{ !matrix.runners }}
+        env:
+          ALL_INSTALLERS: '1'
+      - run: npm test -- integration/corpus.test.js integration/runner-features.test.js
+        if: ${{ matrix.runners }}
+        env:
+          RUNNERS: ${{ matrix.runners }}
       - uses: actions/upload-artifact@v4
-        if: ${{ !cancelled() }}
+        if: ${{ !cancelled() && !matrix.runners }}
         with:
           name: results-node-${{ matrix.node }}
-          path: .tmp/results.json
+          path: .tmp/results*.json
           # Files below a folder that starts with a dot are left out otherwise.
           include-hidden-files: true
+
+  # These have no service containers. The tests start PostgreSQL, and skip what needs MySQL or Redis.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 24
+          cache: npm
+      - run: npm test -- integration/corpus.test.js integration/runner-features.test.js integration/eslint.test.js
 
   soak:
     if: github.event_name == 'schedule'

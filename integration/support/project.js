@@ -64,14 +64,17 @@ export function writeConfig(root, runner, { setup = [`leakproof/${runner}`], con
   writeFiles(root, { 'jest.config.json': JSON.stringify(jest) });
 }
 
+/** Without what the outer run has set for itself. */
+export const userEnvironment = () =>
+  Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(VITEST|LEAKPROOF|NODE_ENV$|GITHUB_ACTIONS$)/.test(name)),
+  );
+
 /** Starts Node in a process group of its own, so that whatever a leaky project leaves can be ended with it. */
 export function startNode(args, { cwd, env = {} }) {
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(VITEST|LEAKPROOF|NODE_ENV$|GITHUB_ACTIONS$)/.test(name),
-  );
   const child = spawn(process.execPath, args, {
     cwd,
-    env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
+    env: { ...userEnvironment(), NO_COLOR: '1', ...env },
     detached: process.platform !== 'win32',
   });
   let output = '';

@@ -6,7 +6,7 @@ import type { Realm } from '../../src/preferences.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun } from '../../src/verdict/file-run.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
-import { isJestsOwnHook } from './jest-internals.js';
+import { inTurn, isJestsOwnHook } from './jest-internals.js';
 import { listTests, titleOf } from './titles.js';
 
 /** A proxy, because Jest reads a function's length for `done`, and its constructor for generators. */
@@ -70,13 +70,8 @@ export class JestFile {
         return;
       case 'hook_success':
         return this.#setUps.has(event.hook) ? this.run.endSetUp() : undefined;
-      case 'test_done': {
-        const { failing, errors } = event.test;
-        return this.run.endTest(
-          this.#attemptOf(event.test),
-          failing ? 'expected to fail' : errors.length > 0 ? 'failed' : 'passed',
-        );
-      }
+      case 'test_done':
+        return this.#endTest(event.test);
       case 'run_describe_finish':
         return event.describeBlock.parent && this.run.endSuite(this.#scopeOf(event.describeBlock));
       case 'run_finish':
@@ -84,6 +79,14 @@ export class JestFile {
       default:
     }
   };
+
+  #endTest(test: TestEntry): Promise<void> | void {
+    const outcome = test.failing ? 'expected to fail' : test.errors.length > 0 ? 'failed' : 'passed';
+    return inTurn(this.run.endTest(this.#attemptOf(test), outcome), () => {
+      // Jest keeps the test until the file ends, and only a failed one can be tried again.
+      if (test.errors.length === 0) this.#attempts.delete(test);
+    });
+  }
 
   #scopeOf(block: DescribeBlock): Scope {
     if (!block.parent) return this.run.scope;

@@ -6,7 +6,7 @@ export interface Database {
 }
 
 /** `needs` tells the user what would make the backend possible, and makes way for the next one. */
-export type Attempt = Database | { needs: string };
+type Attempt = Database | { needs: string };
 
 export interface Backend {
   name: PostgresBackend;

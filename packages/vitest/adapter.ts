@@ -5,6 +5,7 @@ import { context } from '../../src/ledger/context.js';
 import { NOBODY } from '../../src/ledger/scope.js';
 import type { Realm } from '../../src/preferences.js';
 import { countRunnerLoadsWith, excuseGlobal } from '../../src/probes/globals.js';
+import { excuseSignal } from '../../src/probes/listeners/event-targets.js';
 import { folderWith } from '../../src/project-root.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
@@ -40,6 +41,7 @@ function instrumentRunner(prototype: object): void {
     return activeFile()?.beginSuite(suite);
   });
   before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
+  before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
   before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
 }
 

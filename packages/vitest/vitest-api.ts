@@ -1,7 +1,7 @@
 // The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
 import type { Realm } from '../../src/preferences.js';
 
-export interface TaskResult {
+interface TaskResult {
   state: string;
   pending?: boolean;
   retryCount?: number;
@@ -23,13 +23,13 @@ export interface Task {
 
 export interface Test extends Task {
   fails?: boolean;
-  context: { signal?: AbortSignal };
+  context: object;
   onFinished?: (() => unknown)[];
 }
 
 export type Hook = (...args: unknown[]) => unknown;
 
-export interface Hooks {
+interface Hooks {
   beforeAll: Hook[];
   beforeEach: Hook[];
   afterAll: Hook[];

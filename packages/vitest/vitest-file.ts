@@ -1,7 +1,6 @@
 // Translates the life of one Vitest file into scopes, and failures into task results.
 import type { Failure } from '../../src/leak.js';
 import { context } from '../../src/ledger/context.js';
-import { noteMadeFor } from '../../src/ledger/creators.js';
 import { Scope } from '../../src/ledger/scope.js';
 import { resetPreferences, type Realm } from '../../src/preferences.js';
 import type { TestFile } from '../../src/records/journal.js';
@@ -134,7 +133,10 @@ export class VitestFile {
 
   /** A test inside `aroundEach` hooks is judged only here, when they and their fixtures have ended. */
   endTask(test: Test): Promise<void> | undefined {
-    return this.#attempts.get(test)?.hasEnded === false ? this.#endTest(test) : undefined;
+    const verdict = this.#attempts.get(test)?.hasEnded === false ? this.#endTest(test) : undefined;
+    // Vitest keeps the test until the file ends.
+    this.#attempts.delete(test);
+    return verdict;
   }
 
   #hasAroundHooks(test: Test): boolean {
@@ -163,7 +165,6 @@ export class VitestFile {
       letGo: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
-    if (test.context.signal) noteMadeFor(test.context.signal, scope);
     return scope;
   }
 

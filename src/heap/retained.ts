@@ -48,7 +48,8 @@ export class RetainedMemory {
   }
 
   /** The cheap reading. What a module builds as it loads cannot be told from what the test keeps, so a load excuses it. */
-  isSuspect(limit: number): boolean {
+  isSuspect(limit: number, detectorsBytes: number): boolean {
+    this.#before.heap += detectorsBytes;
     const growth = total(this.#growth());
     this.#isFullCollectionOwed = growth > GARBAGE_WORTH_COLLECTING * limit;
     const hasLoadedNothing = this.#countModules() === this.#modulesBefore;

@@ -8,9 +8,8 @@ export function noteCreation(object: object): void {
   creators.set(object, currentOwner() ?? NOBODY);
 }
 
-/** For what a runner made for one test ahead of time, and drops with it. */
-export function noteMadeFor(object: object, test: Scope): void {
-  creators.set(object, test);
+export function forgetCreation(object: object): void {
+  creators.delete(object);
 }
 
 /** For what was there before the probes, such as `process`. */

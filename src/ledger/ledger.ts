@@ -1,5 +1,5 @@
 import type { Origin } from './origin.js';
-import type { Entry, Resource } from './resource.js';
+import { isClosed, type Entry, type Resource } from './resource.js';
 import type { Scope } from './scope.js';
 
 const FIRST_PRUNE_AT = 1024;
@@ -29,7 +29,7 @@ export class Ledger {
   /** Forgets what has closed, and with it the callbacks and stacks that it held. */
   prune(): void {
     for (const owner of this.#owners) {
-      for (const entry of owner.entries) if (entry.resource.status() === 'closed') this.remove(entry);
+      for (const entry of owner.entries) if (isClosed(entry)) this.remove(entry);
     }
     this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.#size * 2);
   }

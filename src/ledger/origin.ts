@@ -1,6 +1,7 @@
 // Where a resource was opened. A stack is captured at once, which is cheap, and read only if there is a suspect.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { toPath } from '../module-path.js';
 import { context } from './context.js';
 
 /** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
@@ -34,10 +35,6 @@ export interface Frame {
 }
 
 export const isOwnFile = (file: string): boolean => file.startsWith(OWN_DIRECTORY);
-
-/** Vite names some modules with a query, as in `poller.cjs?import`. */
-export const toPath = (name: string): string =>
-  name.startsWith('file:') ? fileURLToPath(name) : name.replace(/(\.\w+)\?[^\\/]*$/, '$1');
 
 type Place = Omit<Frame, 'site'>;
 

@@ -27,6 +27,8 @@ export interface Description {
 export interface Resource {
   readonly kind: Kind;
   status(): Status;
+  /** For a resource whose status takes reading a stack, which is not worth it just to forget what has closed. */
+  isClosed?(): boolean;
   describe(): Description;
   /** `opened` when absent. */
   tenure?(): Tenure;
@@ -50,3 +52,5 @@ export interface Entry {
   /** Opened after its owner had ended, by work that the owner left running. */
   readonly isLate: boolean;
 }
+
+export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';

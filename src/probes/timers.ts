@@ -4,43 +4,15 @@ import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Resource, Status, Tenure } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import { isSettling } from '../verdict/activity.js';
-import { isRunnersTimeLimit } from '../verdict/excuses.js';
 import { isPartOfClient } from './parts.js';
+import { delayOf, endStreak, isOver, isSetByNode, originOf, repeats, type Timer } from './timer-origins.js';
 import type { Probe } from './watch.js';
 
 /** A one-shot timer below this would fire inside a later test. */
 const BRIEF_MS = 1000;
-const TIMER_MODULES = /^node:(internal\/)?(timers|async_hooks|util$)/;
 
 // Fake timers replace these on the module, too.
 const clear = { timeout: clearTimeout, immediate: clearImmediate };
-
-type Timer = NodeJS.Timeout | NodeJS.Immediate;
-
-export const isOver = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
-export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
-const callbackOf = (timer: Timer): unknown => (timer as unknown as { _onTimeout: unknown })._onTimeout;
-export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
-
-/** Node's own timers, such as a connect attempt's or the `timeout` of `exec`, end with the thing that they guard. */
-function isSetByNode({ frames }: Origin): boolean {
-  const setter = frames.find(({ file, source }) => source !== 'node' || !TIMER_MODULES.test(file));
-  // With the scheduler at the top, a timer function itself was the callback.
-  return setter?.source === 'node' && !setter.file.includes('task_queues');
-}
-
-const callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
-
-/** Undefined for a timer that is never a leak. Node sets many with one function, so its second stack is read at once. */
-function originOf(callback: object): Origin | undefined {
-  if (isRunnersTimeLimit(callback)) return undefined;
-  const seen = callbacksSeen.get(callback);
-  if (seen === "Node's") return undefined;
-  const origin = Origin.capture();
-  if (!seen) callbacksSeen.set(callback, 'once');
-  else if (seen === 'once') callbacksSeen.set(callback, isSetByNode(origin) ? "Node's" : "another's");
-  return origin;
-}
 
 function statusOf(timer: Timer, origin: Origin): Status {
   if (isOver(timer)) return 'closed';
@@ -74,6 +46,10 @@ class Timeout implements Resource {
   status(): Status {
     const status = statusOf(this.timer, this.origin);
     return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
+  }
+
+  isClosed(): boolean {
+    return isOver(this.timer);
   }
 
   /** A short wait that a library began by itself, as when a server winds down. Nobody can clear it, so it may run out. */
@@ -143,10 +119,11 @@ export const timers: Probe = {
   install(watch) {
     const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
 
+    watch.onSweep(endStreak);
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
       const owner = timer.hasRef() ? currentOwner() : undefined;
-      const origin = owner && originOf(callbackOf(timer) as object);
+      const origin = owner && originOf(timer);
       if (!origin) return;
       const timeout = new Timeout(timer, origin, lastFired.get(owner)?.deref());
       watch.open(timeout, origin, owner);

@@ -181,6 +181,10 @@ class GuardedResource implements Resource {
     return this.watch.attempt(() => this.inner.status(), 'closed');
   }
 
+  isClosed(): boolean {
+    return this.watch.attempt(() => this.inner.isClosed?.() ?? this.inner.status() === 'closed', true);
+  }
+
   tenure(): Tenure {
     return this.watch.attempt(() => this.inner.tenure?.(), undefined) ?? 'opened';
   }

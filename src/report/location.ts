@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { toPath, type Frame } from '../ledger/origin.js';
+import type { Frame } from '../ledger/origin.js';
+import { toPath } from '../module-path.js';
 import { workingDirectory } from '../unmocked.js';
 
 export interface Location {

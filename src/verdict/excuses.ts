@@ -16,8 +16,7 @@ export function isOpenedByRunner({ packages }: Origin): boolean {
 const TIME_LIMIT_CALLBACK = /^\(\) =>[^]{0,60}(rejectTimeoutError|_makeTimeoutMessage)\(/;
 
 /** Both runners set a timer for every test and hook. Knowing it by its callback saves capturing a stack for each. */
-export const isRunnersTimeLimit = (callback: unknown): boolean =>
-  typeof callback === 'function' && TIME_LIMIT_CALLBACK.test(Function.prototype.toString.call(callback));
+export const isRunnersTimeLimit = (callbackSource: string): boolean => TIME_LIMIT_CALLBACK.test(callbackSource);
 
 /** Open, and somebody's to answer for. The status comes first, since reading a stack costs more. */
 export function isOutstanding({ resource, origin }: Entry): boolean {

@@ -26,6 +26,8 @@ import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
 /** Closing a resource can make its users open another. */
 const CLOSING_ROUNDS = 3;
+/** About the most that the detector keeps for one open resource, mostly its stack. That is not the test's memory. */
+const BYTES_PER_ENTRY = 16 * 1024;
 
 /** What a verdict needs from the runner for a test. */
 export interface Subject extends Attempt {
@@ -124,11 +126,12 @@ export class FileRun {
     record.isExempt = outcome === 'skipped' || outcome === 'expected to fail';
     sweep(this.#testsOverlapped ? this.scope : test);
     if (test.entries.size > 0) forgetClosed(test);
-    if (test.entries.size + record.loans.length === 0) return this.#concludeTest(test, outcome, []);
-    return this.#judgeTest(test).then((findings) => this.#concludeTest(test, outcome, findings));
+    const ownBytes = test.entries.size * BYTES_PER_ENTRY;
+    if (test.entries.size + record.loans.length === 0) return this.#concludeTest(test, outcome, [], ownBytes);
+    return this.#judgeTest(test).then((findings) => this.#concludeTest(test, outcome, findings, ownBytes));
   }
 
-  #concludeTest(test: Scope, outcome: Outcome, findings: Finding[]): Promise<void> | undefined {
+  #concludeTest(test: Scope, outcome: Outcome, findings: Finding[], ownBytes: number): Promise<void> | undefined {
     test.hasEnded = true;
     removeManaged(managedBy(test));
     runningTests.delete(test);
@@ -137,7 +140,7 @@ export class FileRun {
       this.#journal.noteEnd(this.#tests.get(test)!.subject, { hasFailed: outcome === 'failed' });
     this.#report(test, findings);
     const isSuspect =
-      runningTests.size === 0 && this.#watchesMemory && this.#memory.isSuspect(this.#settings.heapLimit);
+      runningTests.size === 0 && this.#watchesMemory && this.#memory.isSuspect(this.#settings.heapLimit, ownBytes);
     // A failed test's error holds on to the values that it compared.
     return isSuspect && outcome === 'passed' ? this.#judgeMemory(test) : undefined;
   }

@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import { context } from '../ledger/context.js';
 import { ledger } from '../ledger/ledger.js';
-import type { Entry } from '../ledger/resource.js';
+import { isClosed, type Entry } from '../ledger/resource.js';
 import { NOBODY, type Scope } from '../ledger/scope.js';
 import { levelOf, type Settings } from '../options.js';
 import { toFinding } from '../report/finding.js';
@@ -33,7 +33,7 @@ export function forget(entries: Iterable<Entry>): void {
 }
 
 export function forgetClosed(owner: Scope): void {
-  for (const entry of owner.entries) if (entry.resource.status() === 'closed') ledger.remove(entry);
+  for (const entry of owner.entries) if (isClosed(entry)) ledger.remove(entry);
 }
 
 /** Only what would fail a test is ever touched: nothing in `warn` mode, and nothing that is allowed. */

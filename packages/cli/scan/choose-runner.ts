@@ -6,7 +6,7 @@ import { suggest } from '../nearest.js';
 import { findPackage } from './packages.js';
 
 const TITLES = { vitest: 'Vitest', jest: 'Jest' } as const;
-export type RunnerName = keyof typeof TITLES;
+type RunnerName = keyof typeof TITLES;
 const NAMES = Object.keys(TITLES) as RunnerName[];
 const FLAG = '--runner vitest|jest';
 

@@ -10,7 +10,7 @@ export function usedBytes(): number {
 }
 
 /** A `WeakRef` holds its target to the end of the turn, and the ledger holds what has closed until it is pruned. */
-export async function collectGarbage(): Promise<void> {
+async function collectGarbage(): Promise<void> {
   await pause(0);
   ledger.prune();
   await pause(0);

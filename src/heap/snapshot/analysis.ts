@@ -5,7 +5,7 @@ import { indexHeap, type Heap } from './heap.js';
 import { assertReadable, readSnapshot } from './read.js';
 import { findSuspects, type Suspect } from './suspects.js';
 
-export interface SnapshotSummary {
+interface SnapshotSummary {
   file: string;
   nodeCount: number;
   reachableBytes: number;

@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { HeapGraph, type SnapshotHeader, type StringTable } from './graph.js';
 
 /** Offsets into the strings, and the number of values in one array, must fit in 32 bits. */
-export const LARGEST_SNAPSHOT_BYTES = 4 * 2 ** 30;
+const LARGEST_SNAPSHOT_BYTES = 4 * 2 ** 30;
 const CHUNK_BYTES = 4 * 2 ** 20;
 const LONGEST_HEADER_BYTES = 2 ** 16;
 const [QUOTE, BACKSLASH, COMMA, CLOSE_BRACKET, ZERO, NINE, SPACE] = [34, 92, 44, 93, 48, 57, 32] as const;

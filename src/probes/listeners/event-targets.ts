@@ -1,5 +1,5 @@
 // Listeners on `window`, `document`, nodes in the document, and shared signals and event targets.
-import { currentTest, noteCreation, noteLongLived, outlives } from '../../ledger/creators.js';
+import { currentTest, forgetCreation, noteCreation, noteLongLived, outlives } from '../../ledger/creators.js';
 import { Origin } from '../../ledger/origin.js';
 import type { Scope } from '../../ledger/scope.js';
 import type { Realm } from '../../preferences.js';
@@ -26,6 +26,12 @@ const TO_THE_CALLER = 7;
 
 /** A library has no business leaving a listener on a signal that the user's code made. */
 const isUsersSignal = (target: object): boolean => signalOrigins.get(target)?.frames[0]?.source === 'user';
+
+/** For a signal that a runner makes for one test ahead of time. Its listeners go with that test. */
+export function excuseSignal(signal: object): void {
+  forgetCreation(signal);
+  signalOrigins.delete(signal);
+}
 
 const isElement = (target: Target): boolean => target.nodeType === ELEMENT;
 const isContent = (target: Target): boolean => isElement(target) && !ROOT_ELEMENTS.has(target.nodeName!);

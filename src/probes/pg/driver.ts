@@ -41,7 +41,7 @@ export const isPoolClass = (prototype: object): boolean =>
 export const isClientClass = (prototype: object): boolean =>
   hasMethods(prototype, '_pulseQueryQueue', '_handleReadyForQuery', 'getStartupConf');
 
-export const clientsOf = (pool: PgPool): PgClient[] => (pool as unknown as { _clients: PgClient[] })._clients;
+const clientsOf = (pool: PgPool): PgClient[] => (pool as unknown as { _clients: PgClient[] })._clients;
 
 /** Ended, or lost. */
 export const isOver = (client: PgClient): boolean =>

@@ -7,7 +7,7 @@ const { chmodSync, lstatSync, mkdtempSync, readdirSync, rmdirSync, unlinkSync } 
 const realpathSync = fs.realpathSync.native;
 
 /** Undefined when nothing is there, or when it cannot be looked at. */
-export function statsOf(file: string): fs.Stats | undefined {
+function statsOf(file: string): fs.Stats | undefined {
   try {
     return lstatSync(file, { throwIfNoEntry: false });
   } catch {
