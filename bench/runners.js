@@ -55,8 +55,8 @@ export function createProject(name, files) {
 }
 
 /** `ms` is the wall time, or Infinity for a run that was stopped at `limitMs`. */
-export async function run(runner, root, variant, { env, flags = [], limitMs = 600_000 } = {}) {
-  const args = [...COMMANDS[runner](root, variant), ...flags];
+export async function run(runner, root, variant, { env, flags = [], nodeFlags = [], limitMs = 600_000 } = {}) {
+  const args = [...nodeFlags, ...COMMANDS[runner](root, variant), ...flags];
   const start = performance.now();
   // In a group of its own, so that its workers can be stopped with it.
   const child = spawn(process.execPath, args, {

@@ -101,10 +101,9 @@ async function memory(runner) {
     'scale',
     times(500, () => loop(5, clean)),
   );
-  check(
-    (await run(runner, root, 'leakproof', { flags: ['--detectLeaks'] })).exitCode === 0,
-    'jest --detectLeaks over 500 files',
-  );
+  // V8 can hold a sandbox while it optimises in the background, which fails about one file in 500 under bare Jest too.
+  const options = { flags: ['--detectLeaks'], nodeFlags: ['--no-concurrent-recompilation'] };
+  check((await run(runner, root, 'leakproof', options)).exitCode === 0, 'jest --detectLeaks over 500 files');
 }
 
 const PARTS = { time, memory };

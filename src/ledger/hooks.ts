@@ -1,13 +1,25 @@
 // The one async hook of the process. It has no `destroy`, which would make every resource several times dearer.
 import { createHook, executionAsyncResource, type HookCallbacks } from 'node:async_hooks';
 import v8 from 'node:v8';
+import { Stampable } from './stampable.js';
 
-type InitListener = (resource: object) => void;
+type Listener = (resource: object) => void;
 
-const initListeners = new Map<string, InitListener[]>();
-const callbackListeners = new WeakMap<object, (resource: object) => void>();
-let anyInitListener: InitListener | undefined;
-let promiseListener: InitListener | undefined;
+class Listened extends Stampable {
+  #listener: Listener | undefined;
+
+  static notify(resource: object): void {
+    if (#listener in resource) resource.#listener?.(resource);
+  }
+
+  static set(resource: object, listener: Listener): void {
+    (#listener in resource ? resource : new Listened(resource)).#listener = listener;
+  }
+}
+
+const initListeners = new Map<string, Listener[]>();
+let anyInitListener: Listener | undefined;
+let promiseListener: Listener | undefined;
 let isEnabled = false;
 
 const callbacks: HookCallbacks & { trackPromises: boolean } = {
@@ -19,8 +31,7 @@ const callbacks: HookCallbacks & { trackPromises: boolean } = {
     if (listeners) for (const listener of listeners) listener(resource);
   },
   before() {
-    const resource = executionAsyncResource();
-    callbackListeners.get(resource)?.(resource);
+    Listened.notify(executionAsyncResource());
   },
 };
 
@@ -50,23 +61,23 @@ function enable(): void {
 }
 
 /** Calls the listener for each new async resource of a type, such as `Timeout`. */
-export function onInit(type: string, listener: InitListener): void {
+export function onInit(type: string, listener: Listener): void {
   initListeners.set(type, [...(initListeners.get(type) ?? []), listener]);
   enable();
 }
 
 /** Calls the one listener for each new async resource that is not a promise, ahead of the others. */
-export function onAnyInit(listener: InitListener): void {
+export function onAnyInit(listener: Listener): void {
   anyInitListener = listener;
   enable();
 }
 
 /** Calls the one listener for each new promise, but only while some other party has Node follow promises. */
-export function onFollowedPromise(listener: InitListener): void {
+export function onFollowedPromise(listener: Listener): void {
   promiseListener = listener;
 }
 
 /** Calls the listener just before each callback of the resource. A resource has one such listener. */
 export function onCallback(resource: object, listener: (resource: object) => void): void {
-  callbackListeners.set(resource, listener);
+  Listened.set(resource, listener);
 }

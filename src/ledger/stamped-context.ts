@@ -5,19 +5,13 @@ import { nextTick } from '../unmocked.js';
 import type { Carried, Carrier } from './context.js';
 import { onAnyInit, onFollowedPromise } from './hooks.js';
 import { onlyRunningTest } from './running-tests.js';
+import { Stampable } from './stampable.js';
 
 const NOT_ENTERED = -1;
 /** So many promises in a row from one test, with no other resource between them, are a computation. */
 const BURST = 1000;
 
-class Target {
-  constructor(target: object) {
-    return target;
-  }
-}
-
-/** Adds a private field to any object: faster than a WeakMap, and invisible to `toEqual` and `inspect`. */
-class Stamp extends Target {
+class Stamp extends Stampable {
   #scope: Carried;
 
   static read(target: object, ifUnstamped: Carried): Carried {

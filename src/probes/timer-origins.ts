@@ -10,7 +10,7 @@ export type Timer = NodeJS.Timeout | NodeJS.Immediate;
 
 export const isOver = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
 export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
-const callbackOf = (timer: Timer): object => (timer as unknown as { _onTimeout: object })._onTimeout;
+const callbackOf = (timer: Timer): (() => void) => (timer as unknown as { _onTimeout: () => void })._onTimeout;
 export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
 
 /** Node's own timers, such as a connect attempt's or the `timeout` of `exec`, end with the thing that they guard. */
@@ -22,8 +22,9 @@ export function isSetByNode({ frames }: Origin): boolean {
 
 const callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
 
-/** Node sets many timers with one function, so the second stack of a function is read at once. */
-function captureUnlessNodes(callback: object): Origin | undefined {
+/** Node sets many timers with one named function, so the second stack of such a function is read at once. */
+function captureUnlessNodes(callback: () => void): Origin | undefined {
+  if (!callback.name) return Origin.capture();
   const seen = callbacksSeen.get(callback);
   if (seen === "Node's") return undefined;
   const origin = Origin.capture();
