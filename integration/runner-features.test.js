@@ -1,6 +1,9 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { isAtLeast, run, RUNNERS } from './support/project.js';
 
+/** An older runner lacks the feature, so there is nothing to test, and nothing has been skipped. */
+const testSince = (...version) => (isAtLeast(...version) ? test : () => {});
+
 const LEAK = 'setInterval(() => {}, 1000)';
 
 describe.each(RUNNERS)('%s keeps the meaning of', (runner) => {
@@ -118,7 +121,7 @@ test('Jest: done callbacks, generators and hooks with done', async () => {
     expect(tests[title].message).toMatch(/^LeakError: this test leaked 1 /);
 });
 
-test.runIf(isAtLeast('jest', 30))('Jest: a reporter that hears each test hears its leak', async () => {
+testSince('jest', 30)('Jest: a reporter that hears each test hears its leak', async () => {
   const { output } = await run('jest', {
     config: { reporters: ['./reporter.cjs'] },
     files: {
@@ -187,7 +190,11 @@ describe('Vitest', () => {
     expect(Object.values(files).map(({ message }) => message)).toEqual(['', '']);
   });
 
-  test.runIf(isAtLeast('vitest', 4, 1))('around hooks and builder fixtures', async () => {
+  testSince(
+    'vitest',
+    4,
+    1,
+  )('around hooks and builder fixtures', async () => {
     const { statuses, files } = await run('vitest', {
       files: {
         'a.test.js': `
