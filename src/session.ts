@@ -1,4 +1,5 @@
 // The state of this process: whether the probes are in, and which file is running.
+import { useRegExpOf } from './heap/collect.js';
 import { startContext } from './ledger/context.js';
 import { followSharedIo } from './ledger/shared-io.js';
 import { preferencesOf, type Realm } from './preferences.js';
@@ -38,6 +39,7 @@ export function beginFile(realm: Realm, runner: Runner): FileRun {
   latest?.deref()?.discard();
   startWatching(realm);
   useSourceMapsOf(realm);
+  useRegExpOf(realm);
   const run = new FileRun(preferencesOf(realm), runner);
   latest = new WeakRef(run);
   runsByRealm.set(realm, run);

@@ -35,3 +35,14 @@ export function readMemory(): Memory {
   const { used_heap_size: heap, external_memory: external } = getHeapStatistics();
   return { heap, external };
 }
+
+let realmPatterns: WeakRef<RegExpConstructor> | undefined;
+
+export function useRegExpOf(realm: { RegExp: RegExpConstructor }): void {
+  realmPatterns = new WeakRef(realm.RegExp);
+}
+
+/** Each realm keeps the whole text that it last matched, for `RegExp.input`, until it matches another. */
+export function forgetLastMatch(): void {
+  for (const Pattern of [RegExp, realmPatterns?.deref() ?? RegExp]) new Pattern('.').exec('.');
+}

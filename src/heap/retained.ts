@@ -5,7 +5,7 @@ import { countModuleLoads } from '../probes/modules.js';
 import type { Finding } from '../report/finding.js';
 import { formatBytes } from '../report/units.js';
 import { pause } from '../verdict/settle.js';
-import { collectAll, collectYoung, readMemory, type Memory } from './collect.js';
+import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from './collect.js';
 
 /** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
@@ -63,6 +63,7 @@ export class RetainedMemory {
     letGo();
     for (const collect of COLLECTIONS) {
       await pause(0);
+      forgetLastMatch();
       collect();
       this.#floor = total(readMemory());
       if (total(this.#growth()) <= limit) return undefined;
