@@ -59,7 +59,7 @@ export class RetainedMemory {
 
   async findExcess(limit: number, letGo: () => void): Promise<Finding | undefined> {
     this.#isFullCollectionOwed = false;
-    ledger.prune();
+    ledger.letGo();
     letGo();
     for (const collect of COLLECTIONS) {
       await pause(0);

@@ -7,6 +7,7 @@ const FIRST_PRUNE_AT = 1024;
 /** What is open, and who owns it. Closing is never recorded: a resource is asked for its status when that matters. */
 export class Ledger {
   readonly #owners = new Set<Scope>();
+  readonly #letGoListeners: (() => void)[] = [];
   #size = 0;
   #pruneAt = FIRST_PRUNE_AT;
 
@@ -32,6 +33,17 @@ export class Ledger {
       for (const entry of owner.entries) if (isClosed(entry)) this.remove(entry);
     }
     this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.#size * 2);
+  }
+
+  /** Called before a collection, so that the detector is never what keeps a closed resource alive. */
+  letGo(): void {
+    this.prune();
+    for (const listener of this.#letGoListeners) listener();
+  }
+
+  /** For whatever remembers a resource outside the ledger. */
+  onLetGo(listener: () => void): void {
+    this.#letGoListeners.push(listener);
   }
 
   /** The scopes that have entries. */

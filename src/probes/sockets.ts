@@ -3,6 +3,7 @@ import net from 'node:net';
 import { Origin } from '../ledger/origin.js';
 import type { Description, Resource, Status } from '../ledger/resource.js';
 import { isAwaitingReply, noteWrite } from '../ledger/shared-io.js';
+import { currentGap } from '../verdict/gaps.js';
 import { formatAddress } from '../report/units.js';
 import { mute } from './emitters.js';
 import { isPartOfClient } from './parts.js';
@@ -109,7 +110,9 @@ export const sockets: Probe = {
       if (socket.connecting) return;
       const inner = socket._parent;
       if (inner && clientSockets.has(inner)) outerSockets.set(inner, socket);
-      if (clientSockets.has(inner ?? socket)) noteWrite(socket);
+      if (!clientSockets.has(inner ?? socket)) return;
+      noteWrite(socket);
+      currentGap()?.noteWrite(socket);
     });
   },
 };

@@ -43,7 +43,7 @@ interface Streak {
 
 let streak: Streak | undefined;
 
-/** Called between tests, since a timer holds its callback. */
+/** Called between tests and before a collection, since a timer holds its callback. */
 export function endStreak(): void {
   streak = undefined;
 }

@@ -4,6 +4,7 @@ import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Resource, Status, Tenure } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import { isSettling } from '../verdict/activity.js';
+import { beginGap, currentGap, forgetEndedGaps, forgetGaps, REQUEST_TYPES } from '../verdict/gaps.js';
 import { isPartOfClient } from './parts.js';
 import { delayOf, endStreak, isOver, isSetByNode, originOf, repeats, type Timer } from './timer-origins.js';
 import type { Probe } from './watch.js';
@@ -120,15 +121,22 @@ export const timers: Probe = {
     const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
 
     watch.onSweep(endStreak);
+    watch.onLetGo(endStreak);
+    watch.onSweep(forgetEndedGaps);
+    watch.onLetGo(forgetGaps);
+    for (const type of REQUEST_TYPES) watch.onInit(type, (request) => currentGap()?.noteRequest(request));
+
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
       const owner = timer.hasRef() ? currentOwner() : undefined;
       const origin = owner && originOf(timer);
       if (!origin) return;
       const timeout = new Timeout(timer, origin, lastFired.get(owner)?.deref());
-      watch.open(timeout, origin, owner);
+      const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
+        if (!timer.hasRef() || repeats(timer)) return;
+        if (entry) beginGap(entry);
         if (isSettling()) lastFired.set(owner, new WeakRef(origin));
       });
     });
@@ -136,6 +144,7 @@ export const timers: Probe = {
     watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
       const owner = currentOwner();
       if (!owner) return;
+      currentGap()?.noteImmediate(immediate);
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
       const origin = isSettling() ? Origin.capture() : Origin.UNKNOWN;
       watch.open(immediateResource(immediate, origin), origin, owner);

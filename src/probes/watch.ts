@@ -111,6 +111,11 @@ export class Watch {
     sweepers.push(this.guard(listener));
   }
 
+  /** Calls the listener before memory is measured, to drop what the probe remembers of closed resources. */
+  onLetGo(listener: () => void): void {
+    ledger.onLetGo(this.guard(listener));
+  }
+
   /** A proxy keeps the method's name, length, properties and promisified form. */
   around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {
     const original: unknown = Reflect.get(target, key);

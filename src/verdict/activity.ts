@@ -2,7 +2,7 @@
 import { onCallback, onInit } from '../ledger/hooks.js';
 
 /** Jobs of the thread pool that can take long, and that Node does not list among its active requests. */
-const CRYPTO_JOBS = ['PBKDF2REQUEST', 'SCRYPTREQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'];
+export const CRYPTO_JOBS = ['PBKDF2REQUEST', 'SCRYPTREQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'];
 
 const cryptoJobs = new Set<{ ondone?: unknown }>();
 let verdictsSettling = 0;
@@ -18,9 +18,9 @@ export function followCryptoJobs(): void {
 }
 
 /** File operations, look-ups, connects and writes that Node has yet to finish. */
-const activeRequests = (): unknown[] => (process as { _getActiveRequests?(): unknown[] })._getActiveRequests?.() ?? [];
+const activeRequests = (): object[] => (process as { _getActiveRequests?(): object[] })._getActiveRequests?.() ?? [];
 
-export const isWorkInFlight = (): boolean => cryptoJobs.size > 0 || activeRequests().length > 0;
+export const workInFlight = (): object[] => [...cryptoJobs, ...activeRequests()];
 
 /** Probes can afford more detail while a verdict waits. */
 export const isSettling = (): boolean => verdictsSettling > 0;

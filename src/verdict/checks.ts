@@ -14,6 +14,7 @@ import { toFinding, type Finding } from '../report/finding.js';
 import { runningFile, startWatching } from '../session.js';
 import { nextTick } from '../unmocked.js';
 import { isBorrowed } from './due.js';
+import { watchedGaps } from './gaps.js';
 import { entriesOf, findLeaked, forget, releasable, release } from './judge.js';
 
 export const settingsForChecks = (realm: Realm): Settings => ({ ...preferencesOf(realm).settings, mode: 'fail' });
@@ -42,7 +43,12 @@ async function sweepSoon(scope: Scope, isAlone: boolean): Promise<void> {
 }
 
 async function judge(realm: Realm, scope: Scope): Promise<Finding[]> {
-  return handOver(realm, await findLeaked(() => entriesOf([scope]), settingsForChecks(realm)));
+  const leaked = await findLeaked(
+    () => entriesOf([scope]),
+    settingsForChecks(realm),
+    () => watchedGaps(scope),
+  );
+  return handOver(realm, leaked);
 }
 
 /** Judges all that the running test has opened so far. */

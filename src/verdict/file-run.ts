@@ -18,8 +18,9 @@ import { displayPath } from '../report/location.js';
 import { toFailure } from '../report/message.js';
 import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
-import { withoutChains } from './chains.js';
+import { stopPollers, withoutChains } from './chains.js';
 import { isBorrowed, isDueWithTest, isLingering, lastTeardownAround } from './due.js';
+import { forgetGaps, gapsAtWork, watchedGaps, type Gap } from './gaps.js';
 import { entriesOf, findLeaked, forget, forgetClosed, releasable, release, releasesDone } from './judge.js';
 import { Leftovers } from './leftovers.js';
 import { descriptorsInside, isOpenInside } from './temp-dirs.js';
@@ -160,23 +161,32 @@ export class FileRun {
     const directories = managedBy(suite);
     if (!tests && directories.length === 0) return;
     const listWaiting = (): Entry[] => entriesOf(tests ?? []).filter((entry) => !isLingering(entry));
-    await this.#judgeLate(() => [...new Set([...descriptorsInside(directories), ...listWaiting()])]);
+    await this.#judgeLate(
+      () => [...new Set([...descriptorsInside(directories), ...listWaiting()])],
+      (owner) => tests?.includes(owner) === true,
+    );
     removeManaged(directories);
   }
 
   async end(): Promise<void> {
     await nextTick();
     sweep(this.scope);
-    await this.#judgeLate(() => entriesOf(this.#owners()));
+    await this.#judgeLate(
+      () => entriesOf(this.#owners()),
+      ({ root }) => root === this.scope,
+    );
     await this.abandon();
     this.#journal.write();
   }
 
   /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */
   async abandon(): Promise<void> {
+    const listEntries = (): Entry[] => entriesOf(this.#owners());
+    const keepOpened = this.runner.sharesModules === true;
     for (let round = 0; round < CLOSING_ROUNDS; round += 1) {
-      this.#retire(entriesOf(this.#owners()));
-      if (!(await this.#leftovers.close(this.#settings, { keepOpened: this.runner.sharesModules === true }))) break;
+      this.#retire(listEntries());
+      if (!(await this.#leftovers.close(this.#settings, { keepOpened }))) break;
+      if (!keepOpened) await stopPollers(this.scope, listEntries, this.#settings);
     }
     this.discard();
   }
@@ -188,6 +198,7 @@ export class FileRun {
     forget(entriesOf(this.#owners()));
     removeManaged(managedBy(this.scope));
     forgetExchanges();
+    forgetGaps();
     setStage(undefined);
   }
 
@@ -217,7 +228,7 @@ export class FileRun {
     const listDue = (): Entry[] =>
       entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
 
-    let leaked = await findLeaked(listDue, settings);
+    let leaked = await findLeaked(listDue, settings, () => (teardown ? [] : watchedGaps(test)));
     if (teardown) leaked = await withoutChains(leaked, test, settings.waits);
     const findings = this.#newFindings(test, leaked);
     this.#retire(teardown ? leaked.filter((entry) => test.entries.has(entry)) : listDue());
@@ -233,10 +244,12 @@ export class FileRun {
     return findings;
   }
 
-  async #judgeLate(listEntries: () => Entry[]): Promise<void> {
+  async #judgeLate(listEntries: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<void> {
     const listDue = (): Entry[] => listEntries().filter((entry) => this.#isAnsweredFor(entry));
+    const listGaps = (): Gap[] =>
+      gapsAtWork((owner) => isJudged(owner) && this.#isAnsweredFor({ owner, isLate: true }));
     const leakedByCulprit = new Map<Scope, Entry[]>();
-    for (const entry of await findLeaked(listDue, this.#settings)) {
+    for (const entry of await findLeaked(listDue, this.#settings, listGaps)) {
       const culprit = entry.owner.test ?? this.scope;
       if (!leakedByCulprit.has(culprit)) leakedByCulprit.set(culprit, []);
       leakedByCulprit.get(culprit)!.push(entry);
@@ -261,7 +274,7 @@ export class FileRun {
     return findings.filter((finding) => !known.has(finding));
   }
 
-  #isAnsweredFor({ owner, isLate }: Entry): boolean {
+  #isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
     const record = this.#tests.get(owner);
     if (!record) return owner.kind === 'check' || this.#suitesThatRan.has(owner);
     // One leak, one failure: what a reported interval goes on to open is no new finding.

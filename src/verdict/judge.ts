@@ -8,24 +8,27 @@ import { levelOf, type Settings } from '../options.js';
 import { toFinding } from '../report/finding.js';
 import { isAllowed } from './allowances.js';
 import { isOutstanding } from './excuses.js';
+import type { Gap } from './gaps.js';
 import { settle, waitUntil } from './settle.js';
 
 export function entriesOf(owners: Iterable<Scope>): Entry[] {
   return [...owners].flatMap((owner) => [...owner.entries]);
 }
 
-/** Outstanding, of a kind that is looked for, and not allowed. Nothing else is worth waiting for. */
-function isSuspect(entry: Entry, settings: Settings): boolean {
-  return (
-    levelOf(entry.resource.kind, settings) !== 'off' &&
-    isOutstanding(entry) &&
-    !isAllowed(entry.owner, () => toFinding(entry))
-  );
-}
+/** Of a kind that is looked for, and not allowed. Nothing else is worth waiting for. */
+const isWanted = (entry: Entry, settings: Settings): boolean =>
+  levelOf(entry.resource.kind, settings) !== 'off' && !isAllowed(entry.owner, () => toFinding(entry));
+
+const isSuspect = (entry: Entry, settings: Settings): boolean =>
+  levelOf(entry.resource.kind, settings) !== 'off' && isOutstanding(entry) && isWanted(entry, settings);
 
 /** The due entries that stay open. They are listed anew at each poll, since closing one thing can open another. */
-export function findLeaked(listDue: () => Entry[], settings: Settings): Promise<Entry[]> {
-  return settle(() => listDue().filter((entry) => isSuspect(entry, settings)), settings.waits);
+export function findLeaked(listDue: () => Entry[], settings: Settings, listGaps = (): Gap[] => []): Promise<Entry[]> {
+  return settle(
+    () => listDue().filter((entry) => isSuspect(entry, settings)),
+    () => listGaps().filter(({ timeout }) => isWanted(timeout, settings)),
+    settings.waits,
+  );
 }
 
 export function forget(entries: Iterable<Entry>): void {
@@ -37,8 +40,11 @@ export function forgetClosed(owner: Scope): void {
 }
 
 /** Only what would fail a test is ever touched: nothing in `warn` mode, and nothing that is allowed. */
+export const mayRelease = (entry: Entry, settings: Settings): boolean =>
+  levelOf(entry.resource.kind, settings) === 'fail' && isWanted(entry, settings);
+
 export function releasable(entries: Entry[], settings: Settings): Entry[] {
-  return entries.filter((entry) => levelOf(entry.resource.kind, settings) === 'fail' && isSuspect(entry, settings));
+  return entries.filter((entry) => isOutstanding(entry) && mayRelease(entry, settings));
 }
 
 const releasesUnderWay = new Set<Promise<unknown>>();

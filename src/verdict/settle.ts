@@ -5,21 +5,27 @@ import type { Entry } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
 import type { Settings } from '../options.js';
 import { nextTurn, sleep } from '../unmocked.js';
-import { isWorkInFlight, whileSettling } from './activity.js';
+import { whileSettling, workInFlight } from './activity.js';
+import type { Gap } from './gaps.js';
 
 const LONGEST_PAUSE_MS = 32;
 
 export const pause = (ms: number): Promise<void> => context.run(NOBODY, () => (ms === 0 ? nextTurn() : sleep(ms)));
 
 /** Polls with back-off until `isDone`, or until the waits are used up. */
-export function waitUntil(isDone: () => boolean, isBusy: () => boolean, waits: Settings['waits']): Promise<void> {
+export function waitUntil(
+  isDone: () => boolean,
+  isBusy: () => boolean,
+  waits: Settings['waits'],
+  longestPauseMs = LONGEST_PAUSE_MS,
+): Promise<void> {
   return whileSettling(async () => {
     let idleMs = 0;
     let busyMs = 0;
-    for (let ms = 0; ; ms = Math.min(LONGEST_PAUSE_MS, ms * 2 || 1)) {
+    for (let ms = 0; ; ms = Math.min(longestPauseMs, ms * 2 || 1)) {
       await pause(ms);
       if (isDone()) return;
-      if (busyMs < waits.busy && (isBusy() || isWorkInFlight())) {
+      if (busyMs < waits.busy && (isBusy() || workInFlight().length > 0)) {
         busyMs += ms;
         idleMs = 0;
       } else {
@@ -30,20 +36,50 @@ export function waitUntil(isDone: () => boolean, isBusy: () => boolean, waits: S
   });
 }
 
-/** The suspects that are still there after their time. With none to begin with, it waits for nothing. */
-export async function settle(findSuspects: () => Entry[], waits: Settings['waits']): Promise<Entry[]> {
+/** No timeout is shorter than these pauses, so each one that is set meanwhile is seen by `isDone`. */
+export const watchClosely = (isDone: () => boolean, { busy }: Settings['waits']): Promise<void> =>
+  waitUntil(isDone, () => true, { busy, idle: 0 }, 1);
+
+/** Looks again at each owner that is still polling, just when its next timeout is set. */
+async function catchPollers(gaps: Gap[], findSuspects: () => Entry[], waits: Settings['waits']): Promise<Entry[]> {
+  const caught: Entry[] = [];
+  const awaited = new Set(gaps);
+  await watchClosely(() => {
+    for (const gap of awaited) {
+      if (gap.isAtWork) continue;
+      awaited.delete(gap);
+      caught.push(...findSuspects().filter(({ owner }) => owner === gap.owner));
+    }
+    return awaited.size === 0;
+  }, waits);
+  const missed = new Set([...awaited].map(({ owner }) => owner));
+  return [...caught, ...findSuspects().filter(({ owner }) => missed.has(owner))];
+}
+
+/** The suspects that are still there after their time. With none and no gap to begin with, it waits for nothing. */
+export async function settle(
+  findSuspects: () => Entry[],
+  findGaps: () => Gap[],
+  waits: Settings['waits'],
+): Promise<Entry[]> {
   let suspects = findSuspects();
-  if (suspects.length > 0) {
-    await waitUntil(
-      () => {
-        suspects = findSuspects();
-        for (const { resource } of suspects) resource.suspect?.();
-        return suspects.length === 0;
-      },
-      // One busy suspect buys time for all: the query that is running may end by releasing the others.
-      () => suspects.some(({ resource }) => resource.status() === 'busy'),
-      waits,
-    );
-  }
-  return suspects;
+  let gaps = findGaps();
+  if (suspects.length + gaps.length === 0) return suspects;
+  await waitUntil(
+    () => {
+      suspects = findSuspects();
+      gaps = findGaps();
+      for (const { resource } of suspects) resource.suspect?.();
+      return suspects.length + gaps.length === 0;
+    },
+    // One busy suspect buys time for all: the query that is running may end by releasing the others.
+    () => gaps.length > 0 || suspects.some(({ resource }) => resource.status() === 'busy'),
+    waits,
+  );
+  const polling = gaps.filter(({ rounds }) => rounds > 1);
+  if (polling.length === 0) return suspects;
+  const pollers = new Set(polling.map(({ owner }) => owner));
+  const caught = await catchPollers(polling, findSuspects, waits);
+  const stillOpen = new Set(findSuspects());
+  return [...suspects.filter((entry) => !pollers.has(entry.owner) && stillOpen.has(entry)), ...caught];
 }

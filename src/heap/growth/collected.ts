@@ -20,7 +20,7 @@ export async function findSurvivor(make: () => unknown, { waits }: Settings): Pr
   const owner = currentOwner();
   const reference = await weakResultOf(make);
   const isCollected = (): boolean => {
-    ledger.prune();
+    ledger.letGo();
     collectAll();
     return reference.deref() === undefined;
   };

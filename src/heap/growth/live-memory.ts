@@ -12,7 +12,7 @@ export function usedBytes(): number {
 /** A `WeakRef` holds its target to the end of the turn, and the ledger holds what has closed until it is pruned. */
 async function collectGarbage(): Promise<void> {
   await pause(0);
-  ledger.prune();
+  ledger.letGo();
   await pause(0);
   collectAll();
 }

@@ -12,7 +12,7 @@ const { mkdtempSync, rmSync } = fs;
 
 /** A snapshot holds whatever was in memory, so it is written where only the owner can look, and removed once read. */
 export function takeSnapshot(): HeapGraph {
-  ledger.prune();
+  ledger.letGo();
   return context.run(NOBODY, () => {
     const directory = mkdtempSync(path.join(os.tmpdir(), 'leakproof-heap-'));
     try {
