@@ -1,11 +1,10 @@
 // The state of this process: whether the probes are in, and which file is running.
-import { useRegExpOf } from './heap/collect.js';
+import { setCurrentRealm } from './current-realm.js';
 import { startContext } from './ledger/context.js';
 import { followSharedIo } from './ledger/shared-io.js';
 import { preferencesOf, type Realm } from './preferences.js';
 import { PROBES } from './probes/index.js';
 import { announceRealm, install } from './probes/watch.js';
-import { useSourceMapsOf } from './report/location.js';
 import { followCryptoJobs } from './verdict/activity.js';
 import { FileRun, type Runner } from './verdict/file-run.js';
 
@@ -38,8 +37,7 @@ export const shouldBeginFile = (realm: Realm): boolean => !preferencesOf(realm).
 export function beginFile(realm: Realm, runner: Runner): FileRun {
   latest?.deref()?.discard();
   startWatching(realm);
-  useSourceMapsOf(realm);
-  useRegExpOf(realm);
+  setCurrentRealm(realm);
   const run = new FileRun(preferencesOf(realm), runner);
   latest = new WeakRef(run);
   runsByRealm.set(realm, run);

@@ -1,5 +1,7 @@
 import v8 from 'node:v8';
 import vm from 'node:vm';
+import { currentBuiltIns } from '../current-realm.js';
+import { warn } from '../unmocked.js';
 
 type Collector = (options?: { type: 'minor' }) => void;
 
@@ -36,13 +38,16 @@ export function readMemory(): Memory {
   return { heap, external };
 }
 
-let realmPatterns: WeakRef<RegExpConstructor> | undefined;
-
-export function useRegExpOf(realm: { RegExp: RegExpConstructor }): void {
-  realmPatterns = new WeakRef(realm.RegExp);
-}
-
 /** Each realm keeps the whole text that it last matched, for `RegExp.input`, until it matches another. */
 export function forgetLastMatch(): void {
-  for (const Pattern of [RegExp, realmPatterns?.deref() ?? RegExp]) new Pattern('.').exec('.');
+  for (const Pattern of [RegExp, currentBuiltIns().RegExp]) new Pattern('.').exec('.');
+}
+
+/** Loaded on demand, since it needs the inspector, which a build or the permissions of Node may lack. */
+export async function tryDetachingStacks(): Promise<void> {
+  try {
+    (await import('./detach-stacks.js')).detachStacks();
+  } catch (error) {
+    warn(`memory that only its own stack traces hold may be reported: ${String(error)}`);
+  }
 }

@@ -5,7 +5,7 @@ import { countModuleLoads } from '../probes/modules.js';
 import type { Finding } from '../report/finding.js';
 import { formatBytes } from '../report/units.js';
 import { pause } from '../verdict/settle.js';
-import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from './collect.js';
+import { collectAll, collectYoung, forgetLastMatch, readMemory, tryDetachingStacks, type Memory } from './collect.js';
 
 /** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
@@ -47,8 +47,11 @@ export class RetainedMemory {
     this.#modulesBefore = this.#countModules();
   }
 
-  /** The cheap reading. What a module builds as it loads cannot be told from what the test keeps, so a load excuses it. */
-  isSuspect(limit: number, detectorsBytes: number): boolean {
+  /**
+   * Takes the cheap reading at a test's end, and tells whether it calls for `findExcess`.
+   * What a module builds as it loads cannot be told from what the test keeps, so a load excuses it.
+   */
+  end(limit: number, detectorsBytes: number): boolean {
     this.#before.heap += detectorsBytes;
     const growth = total(this.#growth());
     this.#isFullCollectionOwed = growth > GARBAGE_WORTH_COLLECTING * limit;
@@ -61,15 +64,22 @@ export class RetainedMemory {
     this.#isFullCollectionOwed = false;
     ledger.letGo();
     letGo();
-    for (const collect of COLLECTIONS) {
+    if (await this.#fallsTo(limit, COLLECTIONS)) return undefined;
+    await tryDetachingStacks();
+    if (await this.#fallsTo(limit, [collectAll, collectAll])) return undefined;
+    hasLargeRemains = true;
+    return describeGrowth(this.#growth(), limit);
+  }
+
+  async #fallsTo(limit: number, collections: (() => void)[]): Promise<boolean> {
+    for (const collect of collections) {
       await pause(0);
       forgetLastMatch();
       collect();
       this.#floor = total(readMemory());
-      if (total(this.#growth()) <= limit) return undefined;
+      if (total(this.#growth()) <= limit) return true;
     }
-    hasLargeRemains = true;
-    return describeGrowth(this.#growth(), limit);
+    return false;
   }
 
   /** Adds what holds the memory. That takes a snapshot, so it is done only for a finding that will be reported. */

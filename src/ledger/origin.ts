@@ -3,6 +3,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { toPath } from '../module-path.js';
 import { context } from './context.js';
+import { copyOf } from './site-copies.js';
 
 /** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
 const STACK_DEPTH = 60;
@@ -58,11 +59,12 @@ function toFrame(site: NodeJS.CallSite): Frame | undefined {
   return place ? { file: place.file, source: place.source, package: place.package, site } : undefined;
 }
 
-function callSitesOf(error: Error): NodeJS.CallSite[] {
+function callSitesOf(stack: Error | NodeJS.CallSite[]): NodeJS.CallSite[] {
+  if (Array.isArray(stack)) return stack;
   const original = Error.prepareStackTrace;
   Error.prepareStackTrace = (_error, sites) => sites;
   try {
-    const sites: unknown = error.stack;
+    const sites: unknown = stack.stack;
     return Array.isArray(sites) ? (sites as NodeJS.CallSite[]) : [];
   } finally {
     Error.prepareStackTrace = original;
@@ -79,7 +81,7 @@ export function rationStacks(grants: () => boolean): void {
 export class Origin {
   #frames: readonly Frame[] | undefined;
 
-  private constructor(private readonly source?: Error | (() => Origin)) {}
+  private constructor(private source?: Error | NodeJS.CallSite[] | (() => Origin)) {}
 
   static readonly UNKNOWN = new Origin();
 
@@ -97,6 +99,14 @@ export class Origin {
   /** Choosing between stacks means reading them, so that waits until there is a suspect too. */
   static chosenLater(choose: () => Origin): Origin {
     return new Origin(choose);
+  }
+
+  /** Lets go of the objects and closures of its frames. It says the same afterwards. */
+  detach(): this {
+    this.#frames = undefined;
+    if (typeof this.source === 'object' && !Array.isArray(this.source))
+      this.source = callSitesOf(this.source).map(copyOf);
+    return this;
   }
 
   /** Innermost first. */

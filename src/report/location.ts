@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { currentBuiltIns } from '../current-realm.js';
 import type { Frame } from '../ledger/origin.js';
 import { toPath } from '../module-path.js';
 import { workingDirectory } from '../unmocked.js';
@@ -12,15 +13,9 @@ export interface Location {
 
 const FORMATTED_FRAME = /\n\s+at (?:async )?(?:.*? \((.+):(\d+):(\d+)\)|(.+):(\d+):(\d+))$/;
 
-let realmErrors: WeakRef<ErrorConstructor> | undefined;
-
 /** Each runner applies its source maps through `Error.prepareStackTrace`, in the realm that the tests run in. */
-export function useSourceMapsOf(realm: { Error: ErrorConstructor }): void {
-  realmErrors = new WeakRef(realm.Error);
-}
-
 function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
-  const format = realmErrors?.deref()?.prepareStackTrace ?? Error.prepareStackTrace;
+  const format = currentBuiltIns().Error.prepareStackTrace ?? Error.prepareStackTrace;
   try {
     const [file, line, column] =
       FORMATTED_FRAME.exec(String(format?.(new Error(), [site])))

@@ -141,7 +141,7 @@ export class FileRun {
       this.#journal.noteEnd(this.#tests.get(test)!.subject, { hasFailed: outcome === 'failed' });
     this.#report(test, findings);
     const isSuspect =
-      runningTests.size === 0 && this.#watchesMemory && this.#memory.isSuspect(this.#settings.heapLimit, ownBytes);
+      runningTests.size === 0 && this.#watchesMemory && this.#memory.end(this.#settings.heapLimit, ownBytes);
     // A failed test's error holds on to the values that it compared.
     return isSuspect && outcome === 'passed' ? this.#judgeMemory(test) : undefined;
   }

@@ -14,7 +14,6 @@ import { announceRealm, install, type Probe } from '../../../src/probes/watch.js
 import { watchers } from '../../../src/probes/watchers.js';
 import { Origin } from '../../../src/ledger/origin.js';
 import type { Resource } from '../../../src/ledger/resource.js';
-import { useSourceMapsOf } from '../../../src/report/location.js';
 
 const LEFT_OUT = new Set([timersByHook, ports, watchers, ...domProbes, nativeDescriptors, globals, ...tempProbes]);
 
@@ -62,5 +61,4 @@ export function installProbes(): void {
   startSynchronousContext();
   install([timersByCall, acceptedSockets, ...PROBES.filter((probe) => !LEFT_OUT.has(probe))]);
   announceRealm(globalThis);
-  useSourceMapsOf(globalThis);
 }

@@ -4,7 +4,7 @@ import { ledger } from '../../ledger/ledger.js';
 import type { Settings } from '../../options.js';
 import type { Finding } from '../../report/finding.js';
 import { pause, waitUntil } from '../../verdict/settle.js';
-import { collectAll } from '../collect.js';
+import { collectAll, tryDetachingStacks } from '../collect.js';
 import { explainSurvivor } from '../snapshot/explain.js';
 import { excuseMemory, explainOrWarn } from './failing.js';
 
@@ -24,9 +24,14 @@ export async function findSurvivor(make: () => unknown, { waits }: Settings): Pr
     collectAll();
     return reference.deref() === undefined;
   };
+  await pause(0);
+  if (isCollected()) return [];
+  await tryDetachingStacks();
   // Work that is under way, such as a renderer's clean-up, may be about to let go of it.
   await waitUntil(isCollected, () => false, waits);
   if (reference.deref() === undefined) return [];
+  // That work may have left stacks too.
+  await tryDetachingStacks();
 
   // Looking at it has kept it for this turn.
   await pause(0);

@@ -6,7 +6,6 @@ import { runningTests } from '../../ledger/running-tests.js';
 import { NOBODY, type Scope } from '../../ledger/scope.js';
 import { definerOf } from '../emitters.js';
 import type { Probe, Watch } from '../watch.js';
-import { detach } from './detached-origin.js';
 import {
   Leftovers,
   Observation,
@@ -110,7 +109,7 @@ class Observers {
     byOwner.set(owner, observation);
     const origin = Origin.capture(SHALLOW_DEPTH);
     const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
-    if (!isExcused) this.watch.open(observation, detach(origin), owner);
+    if (!isExcused) this.watch.open(observation, origin.detach(), owner);
     return true;
   }
 

@@ -1,0 +1,30 @@
+// A call site holds its frame's receiver and function, and so all that the function closes over.
+// A copy keeps only what the site said about itself.
+
+const MOST_REMEMBERED = 5000;
+const copiesByPlace = new Map<string, NodeJS.CallSite>();
+
+const constant = (value: unknown) => (): unknown => value;
+
+function makeCopy(site: NodeJS.CallSite): NodeJS.CallSite {
+  const methods: Record<string, () => unknown> = {};
+  for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
+    // Hashing a script is slow, and nothing asks for it.
+    if (name === 'constructor' || name === 'getScriptHash') continue;
+    const value: unknown = Reflect.apply(Reflect.get(site, name) as () => unknown, site, []);
+    methods[name] = constant(Object(value) === value ? undefined : value);
+  }
+  // Source-map support looks for the methods on the prototype.
+  return Object.create(methods) as NodeJS.CallSite;
+}
+
+/** Copies are dear, so all stacks that pass through one place share one. */
+export function copyOf(site: NodeJS.CallSite): NodeJS.CallSite {
+  const place = `${site.getFileName()}:${site.getLineNumber()}:${site.getColumnNumber()}`;
+  const known = copiesByPlace.get(place);
+  if (known) return known;
+  if (copiesByPlace.size >= MOST_REMEMBERED) copiesByPlace.clear();
+  const copy = makeCopy(site);
+  copiesByPlace.set(place, copy);
+  return copy;
+}
