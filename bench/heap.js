@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'rolldown';
+import { check } from './targets.js';
 
 const ROOT = path.resolve(import.meta.dirname, '..');
 const WORK = path.join(ROOT, '.tmp/bench-heap');
@@ -48,11 +49,6 @@ async function load(name) {
   const file = path.join(WORK, `${name}.mjs`);
   await build({ platform: 'node', input: path.join(ROOT, `src/heap/snapshot/${name}.ts`), output: { file } });
   return import(file);
-}
-
-function check(isMet, text) {
-  console.log(`  ${isMet ? 'ok    ' : 'MISSED'} ${text}`);
-  if (!isMet) process.exitCode = 1;
 }
 
 async function compareSizes(file) {

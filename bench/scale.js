@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { createProject, run, RUNNERS } from './runners.js';
 import { times } from './suites.js';
+import { check, chosenParts } from './targets.js';
 
 const MOST_GROWTH = 12;
 const LONGEST_MESSAGE_LINES = 100;
@@ -33,11 +34,6 @@ const SCALES = [
     files: (size) => oneFile(`test('leaks', () => { ${loop(size, 'setInterval(() => {}, 600000 + n);')} }, 60000);`),
   },
 ];
-
-function check(isMet, line) {
-  console.log(`${isMet ? '✓' : '✗'} ${line}`);
-  if (!isMet) process.exitCode = 1;
-}
 
 async function time(runner) {
   for (const { about, size, files, leaks = false } of SCALES) {
@@ -106,8 +102,4 @@ async function memory(runner) {
   check((await run(runner, root, 'leakproof', options)).exitCode === 0, 'jest --detectLeaks over 500 files');
 }
 
-const PARTS = { time, memory };
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
-  if (!Object.hasOwn(PARTS, name)) throw new Error(`${name} is not one of ${Object.keys(PARTS).join(', ')}.`);
-  for (const runner of RUNNERS) await PARTS[name](runner);
-}
+for (const part of chosenParts({ time, memory })) for (const runner of RUNNERS) await part(runner);

@@ -9,6 +9,7 @@ import { freePort, optionsFor, SCENARIOS, SERVICE, stockShop } from '../integrat
 import { localPostgres } from '../scripts/local-postgres.js';
 import { prepareWorkspace } from '../scripts/pack.js';
 import { median } from './statistics.js';
+import { check, chosenParts } from './targets.js';
 
 const FULL = { warmupSeconds: 10, durationSeconds: 30 };
 const SOUND_RUNS = 20;
@@ -24,11 +25,6 @@ const scenarios = Object.keys(SCENARIOS);
 
 const run = async (scenario, version, options) =>
   soak({ ...(await optionsFor(scenario, version, shop)), ...FULL, ...options });
-
-function check(isMet, line) {
-  console.log(`${isMet ? '✓' : '✗'} ${line}`);
-  if (!isMet) process.exitCode = 1;
-}
 
 async function leaks() {
   const reports = await Promise.all(scenarios.map((scenario) => run(scenario, 'leaky')));
@@ -86,12 +82,8 @@ async function memory() {
   check(isFlat, `heap after 30 s: ${short.toFixed(1)} MiB, after 300 s: ${long.toFixed(1)} MiB`);
 }
 
-const PARTS = { leaks, sound, throughput, memory };
 try {
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
-    if (!Object.hasOwn(PARTS, name)) throw new Error(`${name} is not one of ${Object.keys(PARTS).join(', ')}.`);
-    await PARTS[name]();
-  }
+  for (const part of chosenParts({ leaks, sound, throughput, memory })) await part();
 } finally {
   await database.stop();
 }

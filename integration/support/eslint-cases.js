@@ -16,6 +16,7 @@ const cache = {
     `import { Map } from 'immutable'; const cache = new Map(); ${adding}`,
     'const table = new Map(); for (const row of rows) table.set(row.id, row);',
     'const table = new Map(); rows.forEach((row) => table.set(row.id, row));',
+    'const table = new Map(); export const ready = new Promise((resolve) => resolve(table.set(id, row)));',
     'const table = new Map(); function define(id) { table.set(id, 1); } define(1); define(2);',
     'const table = new Map(); (() => { table.set(id, 1); })();',
     'class Units { static all = new Map(); static { Units.all.set(name, 1); } }',

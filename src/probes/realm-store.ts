@@ -4,7 +4,7 @@ import type { Realm } from '../preferences.js';
  * The global object of a `vm` context forwards to an ordinary object, which is several times cheaper to read and list.
  * A getter is called with that object as `this`. Outside a context, this is the global object itself.
  */
-export function storeOf(realm: Realm): object {
+function findStore(realm: Realm): object {
   const key = Symbol('store');
   const receivers: object[] = [];
   Reflect.defineProperty(realm, key, {
@@ -16,4 +16,11 @@ export function storeOf(realm: Realm): object {
   Reflect.get(realm, key);
   Reflect.deleteProperty(realm, key);
   return receivers[0] ?? realm;
+}
+
+const stores = new WeakMap<Realm, object>();
+
+export function storeOf(realm: Realm): object {
+  if (!stores.has(realm)) stores.set(realm, findStore(realm));
+  return stores.get(realm)!;
 }

@@ -9,9 +9,9 @@ export function isEffect(fn: Node | undefined): boolean {
 
 /** A name that the file does not use, so that it hides nothing. */
 export function freeName(source: Source, wanted: string): string {
-  const taken = new Set(source.ast.tokens.map(({ value }) => value));
+  const isTaken = (name: string): boolean => source.ast.tokens.some(({ value }) => value === name);
   let name = wanted;
-  for (let count = 2; taken.has(name); count += 1) name = `${wanted}${count}`;
+  for (let count = 2; isTaken(name); count += 1) name = `${wanted}${count}`;
   return name;
 }
 

@@ -50,10 +50,12 @@ export const isSamePlace = (one: Place | undefined, other: Place | undefined): b
   one !== undefined && one.root === other?.root && one.path.join('.') === other.path.join('.');
 
 const mentionsOfOwner = new WeakMap<Node, Node[]>();
+const selvesOfFile = new WeakMap<Node, Node[]>();
 
 /** Each `this` of a class or object, and each use of its name. */
 function findMentions(source: Source, owner: Node): Node[] {
-  const selves = descendantsOf(source, source.ast, 'ThisExpression').filter((self) => ownerAt(source, self) === owner);
+  if (!selvesOfFile.has(source.ast)) selvesOfFile.set(source.ast, descendantsOf(source, source.ast, 'ThisExpression'));
+  const selves = selvesOfFile.get(source.ast)!.filter((self) => ownerAt(source, self) === owner);
   const declaration = isClass(owner) ? owner : owner.parent;
   const isNamed = declaration && (isClass(declaration) || declaration.type === 'VariableDeclarator');
   const names = isNamed ? source.getDeclaredVariables(declaration) : [];

@@ -54,9 +54,7 @@ export function keyOf(node: TSESTree.MemberExpression | { key: Node; computed: b
 
 /** `name` in both `name()` and `object.name()`. */
 export function calleeName(call: Call | TSESTree.NewExpression): string | undefined {
-  const callee = unwrap(call.callee);
-  if (callee.type === 'MemberExpression') return keyOf(callee);
-  return callee.type === 'Identifier' ? callee.name : undefined;
+  return lastNameOf(unwrap(call.callee)) || undefined;
 }
 
 export function receiverOf(call: Call | TSESTree.NewExpression): Node | undefined {

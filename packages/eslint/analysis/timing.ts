@@ -10,7 +10,6 @@ import {
   keyOf,
   literalOf,
   wrapped,
-  type Call,
   type ClassNode,
   type FunctionNode,
   type Node,
@@ -18,8 +17,7 @@ import {
 } from './syntax.js';
 
 /** These call back at once, or one time. */
-const RUNS_WITH_ITS_CALLER =
-  /^(forEach|map|flatMap|filter|reduce|then|catch|finally|Promise|setTimeout|queueMicrotask)$/;
+const RUNS_WITH_ITS_CALLER = /^(forEach|map|flatMap|filter|reduce|then|catch|finally|setTimeout|queueMicrotask)$/;
 const FIRES_ONCE: unknown[] = ['load', 'DOMContentLoaded'];
 
 function variableHolding(source: Source, fn: FunctionNode): Variable | undefined {
@@ -38,7 +36,9 @@ export function isNeverCalled(source: Source, fn: FunctionNode | undefined): boo
   return variable !== undefined && readsOf(variable).length === 0;
 }
 
-function callThatRuns(fn: Node): Call | undefined {
+function callThatRuns(fn: Node): Node | undefined {
+  const { parent } = wrapped(fn);
+  if (parent?.type === 'NewExpression' && calleeName(parent) === 'Promise') return parent;
   const call = callGiven(fn);
   if (!call) return callOf(fn);
   const name = calleeName(call) ?? '';
@@ -46,7 +46,8 @@ function callThatRuns(fn: Node): Call | undefined {
   return isOnce || RUNS_WITH_ITS_CALLER.test(name) ? call : undefined;
 }
 
-const isDeferred = (node: Node): node is Node =>
+/** What is inside does not run as the code around it does. */
+export const isDeferred = (node: Node): node is Node =>
   isFunction(node) || (node.type === 'PropertyDefinition' && !node.static);
 
 /** At the top level, or in functions that only the top level runs. */

@@ -13,24 +13,21 @@ import {
   type Node,
   type Source,
 } from '../analysis/syntax.js';
-import { runsOnlyOnLoad } from '../analysis/timing.js';
+import { isDeferred, runsOnlyOnLoad } from '../analysis/timing.js';
 import { usesOf, type Use } from '../analysis/uses.js';
 import type { Rule } from '../rule.js';
 
 /** Given a collection, these only read it. */
 const READERS: unknown[] = ['Array', 'Object', 'JSON', 'Promise', 'Map', 'Set'];
 
-const isLocalScope = (node: Node): node is Node =>
-  isFunction(node) || (node.type === 'PropertyDefinition' && !node.static);
-
 /** Made as the module loads, or on first use by `cache ??= new Map()`. */
 function isModuleLevel(source: Source, made: Node): boolean {
-  if (!closest(made, isLocalScope)) return true;
+  if (!closest(made, isDeferred)) return true;
   const parent = wrapped(made).parent!;
   if (parent.type !== 'AssignmentExpression' || parent.operator === '=') return false;
   const place = placeOf(source, parent.left);
   const name = typeof place?.root === 'object' && 'defs' in place.root ? place.root.identifiers[0] : undefined;
-  return name !== undefined && !closest(name, isLocalScope);
+  return name !== undefined && !closest(name, isDeferred);
 }
 
 function mayShrink(source: Source, made: Node, use: Use): boolean {

@@ -1,9 +1,9 @@
 import { context } from '../../ledger/context.js';
 import { NOBODY } from '../../ledger/scope.js';
+import { isOver, type Timer } from '../timer-origins.js';
 import type { Watch } from '../watch.js';
 
-export const isRunning = (timer: object | undefined): boolean =>
-  (timer as { _destroyed?: boolean })?._destroyed === false;
+export const isRunning = (timer: object | undefined): boolean => timer !== undefined && !isOver(timer as Timer);
 
 /** Learns which timer of Node's serves a request to the DOM: the one made during it, or else the one made before. */
 export class InnerTimers {
