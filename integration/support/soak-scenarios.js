@@ -56,7 +56,7 @@ export const SCENARIOS = {
     summary: /^pg clients \+[\d.]+ per 1,000 requests, leaky\/transaction\.js:2$/,
   },
   'a descriptor lost on aborted downloads': {
-    load: ({ base }) => ({ url: `${base}/catalogue`, abortShare: 0.2 }),
+    load: ({ base }) => ({ url: `${base}/catalogue`, rate: 30, abortShare: 0.7 }),
     summary: /^read streams \+[\d.]+ per 1,000 requests, leaky\/stream-file\.js:5$/,
   },
   'an interval per request': {
