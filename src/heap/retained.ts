@@ -66,7 +66,7 @@ export class RetainedMemory {
     letGo();
     if (await this.#fallsTo(limit, COLLECTIONS)) return undefined;
     await tryDetachingStacks();
-    if (await this.#fallsTo(limit, [collectAll, collectAll])) return undefined;
+    if (await ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
     hasLargeRemains = true;
     return describeGrowth(this.#growth(), limit);
   }

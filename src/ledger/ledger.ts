@@ -4,6 +4,9 @@ import type { Scope } from './scope.js';
 
 const FIRST_PRUNE_AT = 1024;
 
+const isUnused = ({ resource }: Entry): boolean =>
+  (resource.kind === 'pool' || resource.kind === 'client') && resource.status() === 'dormant';
+
 /** What is open, and who owns it. Closing is never recorded: a resource is asked for its status when that matters. */
 export class Ledger {
   readonly #owners = new Set<Scope>();
@@ -15,10 +18,14 @@ export class Ledger {
     // Pruning each time the ledger has doubled keeps its memory flat at a constant cost per entry.
     if (this.#size >= this.#pruneAt) this.prune();
     const entry = { resource, owner, origin, isLate: owner.hasEnded };
-    owner.entries.add(entry);
-    this.#owners.add(owner);
-    this.#size += 1;
+    this.#add(entry);
     return entry;
+  }
+
+  #add(entry: Entry): void {
+    entry.owner.entries.add(entry);
+    this.#owners.add(entry.owner);
+    this.#size += 1;
   }
 
   remove(entry: Entry): void {
@@ -39,6 +46,25 @@ export class Ledger {
   letGo(): void {
     this.prune();
     for (const listener of this.#letGoListeners) listener();
+  }
+
+  /** Lets pools and clients that never connected be collected meanwhile. One that lives on keeps its own entry alive. */
+  async withoutUnused<T>(measure: () => Promise<T>): Promise<T> {
+    const references = this.#takeUnused();
+    try {
+      return await measure();
+    } finally {
+      for (const reference of references) {
+        const entry = reference.deref();
+        if (entry && !entry.owner.root.hasEnded) this.#add(entry);
+      }
+    }
+  }
+
+  #takeUnused(): WeakRef<Entry>[] {
+    const unused = this.owners().flatMap(({ entries }) => [...entries].filter(isUnused));
+    for (const entry of unused) this.remove(entry);
+    return unused.map((entry) => new WeakRef(entry));
   }
 
   /** For whatever remembers a resource outside the ledger. */

@@ -84,7 +84,8 @@ class Subscription implements Resource {
 
   get #trace(): Trace | undefined {
     const subscriber = this.#subscriber.deref();
-    if (subscriber?.closed) traces.delete(subscriber);
+    // A weak table shrinks only when a key is deleted, and its size would count as the user's growth.
+    if (subscriber?.closed) for (const table of [traces, established]) table.delete(subscriber);
     return subscriber && traces.get(subscriber);
   }
 

@@ -36,7 +36,7 @@ export function startAgent(ports: number[]): Agent {
         collectAll();
         // Buffers leave the reading one collection after they die.
         collectYoung();
-        return codeBytes();
+        return codeBytes().all;
       });
       return { vitals: sampler.read(), codeBytes: code, pool: countOpenPools(), ...counts };
     },

@@ -1,6 +1,7 @@
 import { Origin } from '../../ledger/origin.js';
 import { currentOwner } from '../../ledger/ownership.js';
 import { ledger } from '../../ledger/ledger.js';
+import type { Scope } from '../../ledger/scope.js';
 import type { Settings } from '../../options.js';
 import type { Finding } from '../../report/finding.js';
 import { pause, waitUntil } from '../../verdict/settle.js';
@@ -19,11 +20,21 @@ async function weakResultOf(make: () => unknown): Promise<WeakRef<object>> {
 export async function findSurvivor(make: () => unknown, { waits }: Settings): Promise<Finding[]> {
   const owner = currentOwner();
   const reference = await weakResultOf(make);
+  return ledger.withoutUnused(() => judgeSurvival(reference, owner, waits));
+}
+
+async function judgeSurvival(
+  reference: WeakRef<object>,
+  owner: Scope | undefined,
+  waits: Settings['waits'],
+): Promise<Finding[]> {
   const isCollected = (): boolean => {
-    ledger.letGo();
     collectAll();
+    // For the next try. Asking for statuses reads weak references, and that keeps their targets for this turn.
+    ledger.letGo();
     return reference.deref() === undefined;
   };
+  ledger.letGo();
   await pause(0);
   if (isCollected()) return [];
   await tryDetachingStacks();

@@ -3,6 +3,11 @@ import { ledger } from '../../ledger/ledger.js';
 import { pause } from '../../verdict/settle.js';
 import { collectAll, readMemory } from '../collect.js';
 
+/** V8 serves one `FinalizationRegistry` a turn, and `fetch` alone has several. */
+const TURNS_FOR_FINALIZERS = 10;
+const MOST_COLLECTIONS = 5;
+const STILL_FALLING_BYTES = 32 * 1024;
+
 /** Takes microseconds, and counts garbage too. */
 export function usedBytes(): number {
   const { heap, external } = readMemory();
@@ -11,21 +16,28 @@ export function usedBytes(): number {
 
 /** A `WeakRef` holds its target to the end of the turn, and the ledger holds what has closed until it is pruned. */
 async function collectGarbage(): Promise<void> {
-  await pause(0);
+  for (let turn = 0; turn < TURNS_FOR_FINALIZERS; turn += 1) await pause(0);
   ledger.letGo();
   await pause(0);
   collectAll();
 }
 
 /** V8 compiles hot functions and drops the bytecode of cold ones when it likes. */
-export function codeBytes(): number {
-  const { code_and_metadata_size: code, bytecode_and_metadata_size: bytecode } = getHeapCodeStatistics();
-  return code + bytecode;
+export function codeBytes(): { all: number; machineCode: number } {
+  const { code_and_metadata_size: machineCode, bytecode_and_metadata_size: bytecode } = getHeapCodeStatistics();
+  return { all: machineCode + bytecode, machineCode };
 }
 
-export async function liveBytes(): Promise<number> {
-  // Buffers are freed a collection after their objects, and finalizers run between turns.
-  await collectGarbage();
-  await collectGarbage();
-  return usedBytes();
+export function liveBytes(): Promise<number> {
+  return ledger.withoutUnused(async () => {
+    // Buffers are freed a collection after their objects. Finalizers run between turns, and each can free the next's object.
+    let bytes = Infinity;
+    for (let round = 0; round < MOST_COLLECTIONS; round += 1) {
+      const before = bytes;
+      await collectGarbage();
+      bytes = usedBytes();
+      if (before - bytes < STILL_FALLING_BYTES) break;
+    }
+    return bytes;
+  });
 }

@@ -96,7 +96,8 @@ export async function measure(calls: Calls, plan: Plan, check: Check, settings: 
     if (readings.length === 0 && !isEndNear) continue;
     const live = await liveBytes();
     floor = Math.min(floor, live);
-    readings.push({ calls: calls.made, bytes: live - codeBytes() });
+    const code = codeBytes();
+    readings.push({ calls: calls.made, bytes: live - code.all, machineCodeBytes: code.machineCode });
 
     const trend = readings.length >= READINGS_JUDGED ? trendOf(readings) : undefined;
     const isFull = (live - floor) * ROUND_FACTOR > MOST_BYTES_KEPT;

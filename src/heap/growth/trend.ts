@@ -3,7 +3,9 @@
 
 export interface Reading {
   calls: number;
+  /** Without code of any kind. */
   bytes: number;
+  machineCodeBytes: number;
 }
 
 export interface Trend {
@@ -24,15 +26,21 @@ const OBJECT_BYTES = 16;
 
 const rate = (from: Reading, to: Reading): number => (to.bytes - from.bytes) / (to.calls - from.calls);
 
+/** As V8 optimises a deep path, such as `fetch` and a server, it keeps up to as much again in data about that code. */
+const unexplained = (from: Reading, to: Reading): number =>
+  to.bytes - from.bytes - Math.max(0, to.machineCodeBytes - from.machineCodeBytes);
+
 const grows = (from: Reading, to: Reading): boolean =>
-  to.bytes - from.bytes > NOISE && rate(from, to) >= LEAST_BYTES_PER_CALL;
+  unexplained(from, to) > NOISE && rate(from, to) >= LEAST_BYTES_PER_CALL;
+
+const isRise = (from: Reading, to: Reading): boolean => unexplained(from, to) >= OBJECT_BYTES * (to.calls - from.calls);
 
 export function trendOf(readings: Reading[]): Trend {
   const judged = readings.slice(-READINGS_JUDGED);
   const [quarter, , half, , last] = judged as [Reading, Reading, Reading, Reading, Reading];
   const rounds = judged.slice(1).map((to, index): [Reading, Reading] => [judged[index]!, to]);
   const falls = rounds.filter(([from, to]) => from.bytes - to.bytes > NOISE).length;
-  const rises = rounds.filter((round) => rate(...round) >= OBJECT_BYTES).length;
+  const rises = rounds.filter((round) => isRise(...round)).length;
   // A leak keeps its pace. Warm-up, and a cache that is nearly full, slow down.
   const keepsPace = rate(half, last) * 3 >= rate(quarter, half);
   const bytesPerCall = rate(quarter, last);

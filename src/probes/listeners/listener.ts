@@ -60,7 +60,11 @@ class Listener<Target extends object> implements Resource {
     const { target, listener, event, rank, origin } = found;
     const isPresent = this.#type.count(target, event, listener) >= rank;
     if (isPresent && !origin.isLoadingModule) return this.#type.isDead(target) ? 'dormant' : 'idle';
-    records.get(target)!.get(listener)!.delete(this);
+    const byListener = records.get(target)!;
+    const copies = byListener.get(listener)!;
+    copies.delete(this);
+    // A weak table shrinks only when a key is deleted, and its size would count as the user's growth.
+    if (copies.size === 0) byListener.delete(listener);
     return 'closed';
   }
 

@@ -28,6 +28,19 @@ let isPoolConnecting = false;
 /** Whether the client that is connecting right now is a pool's, which answers for it. */
 export const isConnectingForPool = (): boolean => isPoolConnecting;
 
+/** Apart from `connect`, since the idle client keeps these closures and must not keep the borrower's callback. */
+function openCheckout(watch: Watch, pool: PgPool): Checkout<PgPool, PgClient> {
+  const checkout: Checkout<PgPool, PgClient> = new Checkout(watch, PG_POOL, pool, (client) => {
+    releasesByPool.set(client, client.release!);
+    watch.around(client, 'release', (release) => {
+      if (checkout.isTakenBack) return undefined;
+      checkout.isOver = true;
+      return asPoolsOwn(release);
+    });
+  });
+  return checkout;
+}
+
 function instrumentPool(watch: Watch, prototype: object): void {
   answerFor(watch, 'pg-pool');
 
@@ -41,14 +54,7 @@ function instrumentPool(watch: Watch, prototype: object): void {
   });
 
   watch.around<PgPool>(prototype, 'connect', (proceed, pool, args) => {
-    const checkout = new Checkout(watch, PG_POOL, pool, (client) => {
-      releasesByPool.set(client, client.release!);
-      watch.around(client, 'release', (release) => {
-        if (checkout.isTakenBack) return undefined;
-        checkout.isOver = true;
-        return asPoolsOwn(release);
-      });
-    });
+    const checkout = openCheckout(watch, pool);
     const [callback] = args;
     if (typeof callback !== 'function') return checkout.aroundPromise(proceed() as Promise<PgClient>);
     args[0] = checkout.aroundCallback((error, client, release) =>

@@ -25,7 +25,8 @@ export class Pool implements Resource {
     transactions: new Set<Promise<unknown>>(),
     scripts: new Set<Promise<unknown>>(),
   };
-  #cursors: Query[] = [];
+  /** Weak, since a finished one holds its reader. The driver holds those that are running. */
+  #cursors: WeakRef<Query>[] = [];
   isEnded = false;
   /** `sql.end()` has returned, so even the connections that were on loan are gone. */
   isDrained = false;
@@ -58,11 +59,16 @@ export class Pool implements Resource {
   }
 
   noteCursor(query: Query): void {
-    this.#cursors = [...this.#cursors.filter((cursor) => isRunning(cursor) || !backendOf(cursor)), query];
+    const unfinished = this.#liveCursors().filter((cursor) => isRunning(cursor) || !backendOf(cursor));
+    this.#cursors = [...unfinished, query].map((cursor) => new WeakRef(cursor));
+  }
+
+  #liveCursors(): Query[] {
+    return this.#cursors.flatMap((reference) => reference.deref() ?? []);
   }
 
   canInterrupt(backend: Backend): boolean {
-    return ![...this.#cursors, ...this.queriesInFlight].some(
+    return ![...this.#liveCursors(), ...this.queriesInFlight].some(
       (query) => backendOf(query) === backend && isMidExchange(query),
     );
   }

@@ -10,12 +10,17 @@ export class Creation implements Resource {
   /** `over` is final: whatever has this name afterwards is somebody else's. */
   state: 'under way' | 'made' | 'over' = 'under way';
 
-  constructor(readonly file: string) {}
+  constructor(
+    readonly file: string,
+    private readonly onGone: (creation: Creation) => void,
+  ) {}
 
   status(): Status {
     if (this.state === 'under way') return 'busy';
     if (this.state === 'made' && !exists(this.file)) this.state = 'over';
-    return this.state === 'made' ? 'idle' : 'closed';
+    if (this.state === 'made') return 'idle';
+    this.onGone(this);
+    return 'closed';
   }
 
   describe(): Description {
@@ -31,8 +36,12 @@ export class Creation implements Resource {
 export class Creations {
   readonly #byPath = new Map<string, Creation>();
 
+  readonly #drop = (creation: Creation): void => {
+    if (this.#byPath.get(creation.file) === creation) this.#byPath.delete(creation.file);
+  };
+
   add(file: string): Creation {
-    const creation = new Creation(file);
+    const creation = new Creation(file, this.#drop);
     this.#byPath.set(file, creation);
     return creation;
   }
