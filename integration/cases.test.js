@@ -19,6 +19,9 @@ const LIBRARY_TIMERS = {
 
 for (const runner of RUNNERS) {
   describeLabelled(`each core probe under ${runner}`, runner, ['cases/core']);
+  describeLabelled(`with --expose-gc under ${runner}`, runner, ['cases/core/own-collections.test.js'], {
+    env: { NODE_OPTIONS: '--expose-gc' },
+  });
 
   test(`${runner}: a library's own short timer may run out, and its others leak`, async () => {
     const { statuses, tests } = await run(runner, { files: LIBRARY_TIMERS });

@@ -38,7 +38,7 @@ const ENTRIES = {
   'eslint.cjs': 'packages/eslint/entry.ts',
 };
 
-const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](detach-stacks|(snapshot|growth)[\\/]))/;
+const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;
 const ADAPTERS = /[\\/]packages[\\/](vitest|jest)[\\/]/;
 const isInCore = (id) => (id.startsWith(path.resolve('src')) && !LOADED_ON_DEMAND.test(id)) || ADAPTERS.test(id);
 

@@ -1,17 +1,16 @@
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import { currentBuiltIns } from '../current-realm.js';
-import { warn } from '../unmocked.js';
 
 type Collector = (options?: { type: 'minor' }) => void;
 
 const { getHeapStatistics, setFlagsFromString } = v8;
 const { runInNewContext } = vm;
-let collector: Collector | undefined;
+/** Read before a probe wraps it. */
+let collector = globalThis.gc as Collector | undefined;
 
 /** V8 gives `gc` to contexts that are made while the flag is on, so no command-line flag is needed. */
 function exposeCollector(): Collector {
-  if (globalThis.gc) return globalThis.gc as Collector;
   setFlagsFromString('--expose-gc');
   const gc = runInNewContext('gc') as Collector;
   setFlagsFromString('--no-expose-gc');
@@ -41,13 +40,4 @@ export function readMemory(): Memory {
 /** Each realm keeps the whole text that it last matched, for `RegExp.input`, until it matches another. */
 export function forgetLastMatch(): void {
   for (const Pattern of [RegExp, currentBuiltIns().RegExp]) new Pattern('.').exec('.');
-}
-
-/** Loaded on demand, since it needs the inspector, which a build or the permissions of Node may lack. */
-export async function tryDetachingStacks(): Promise<void> {
-  try {
-    (await import('./detach-stacks.js')).detachStacks();
-  } catch (error) {
-    warn(`memory that only its own stack traces hold may be reported: ${String(error)}`);
-  }
 }

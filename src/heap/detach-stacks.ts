@@ -1,7 +1,8 @@
 // The stack of an idle connection or an unref'd timer can be all that keeps a test's objects alive. Detaching a stack
-// costs too much to do at each capture, so it is done to all of them before memory is called a leak.
-import { Session } from 'node:inspector';
-import { Origin } from '../ledger/origin.js';
+// costs too much to do at each capture, so it is done to all of them before memory is judged.
+import type { Session } from 'node:inspector';
+import { countCaptures, Origin } from '../ledger/origin.js';
+import { warn } from '../unmocked.js';
 
 const KEY = 'leakproof.detachStacks';
 
@@ -14,8 +15,8 @@ function ask<Answer>(session: Session, method: string, parameters: object): Answ
 }
 
 /** Probes keep origins in many places, and a list of them would cost every capture. So V8 is asked for them. */
-export function detachStacks(): void {
-  const session = new Session();
+function detachAll(): void {
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
   session.connect();
   const visit = (origins: unknown[]): void => {
     for (const origin of origins) if (origin instanceof Origin) origin.detach();
@@ -35,5 +36,21 @@ export function detachStacks(): void {
   } finally {
     Reflect.deleteProperty(globalThis, KEY);
     session.disconnect();
+  }
+}
+
+let capturesDetached = 0;
+let isAvailable = true;
+
+/** Takes a full collection, unless no stack is new. */
+export function detachStacks(): void {
+  if (!isAvailable || capturesDetached === countCaptures()) return;
+  capturesDetached = countCaptures();
+  try {
+    detachAll();
+  } catch (error) {
+    // A build of Node may lack the inspector, or its permissions may forbid it.
+    isAvailable = false;
+    warn(`objects that only its stack traces hold may count as alive: ${String(error)}`);
   }
 }

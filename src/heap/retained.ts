@@ -5,7 +5,8 @@ import { countModuleLoads } from '../probes/modules.js';
 import type { Finding } from '../report/finding.js';
 import { formatBytes } from '../report/units.js';
 import { pause } from '../verdict/settle.js';
-import { collectAll, collectYoung, forgetLastMatch, readMemory, tryDetachingStacks, type Memory } from './collect.js';
+import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from './collect.js';
+import { detachStacks } from './detach-stacks.js';
 
 /** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
@@ -65,7 +66,7 @@ export class RetainedMemory {
     ledger.letGo();
     letGo();
     if (await this.#fallsTo(limit, COLLECTIONS)) return undefined;
-    await tryDetachingStacks();
+    detachStacks();
     if (await ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
     hasLargeRemains = true;
     return describeGrowth(this.#growth(), limit);

@@ -44,7 +44,9 @@ export class Ledger {
 
   /** Called before a collection, so that the detector is never what keeps a closed resource alive. */
   letGo(): void {
-    this.prune();
+    for (const owner of this.#owners) {
+      for (const entry of owner.entries) if (!entry.resource.isWeak && isClosed(entry)) this.remove(entry);
+    }
     for (const listener of this.#letGoListeners) listener();
   }
 

@@ -78,6 +78,10 @@ export function rationStacks(grants: () => boolean): void {
   isStackGranted = grants;
 }
 
+let captures = 0;
+
+export const countCaptures = (): number => captures;
+
 export class Origin {
   #frames: readonly Frame[] | undefined;
 
@@ -87,6 +91,7 @@ export class Origin {
 
   static capture(depth = STACK_DEPTH): Origin {
     if (isStackGranted?.() === false) return Origin.UNKNOWN;
+    captures += 1;
     const limit = Error.stackTraceLimit;
     Error.stackTraceLimit = depth;
     const trace = new Error();

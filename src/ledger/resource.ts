@@ -26,6 +26,8 @@ export interface Description {
 /** What a probe tells the ledger about one resource. Nothing here is called while the resource is merely in use. */
 export interface Resource {
   readonly kind: Kind;
+  /** It knows its object through a `WeakRef`. Reading that keeps the object alive for the rest of the turn. */
+  readonly isWeak?: boolean;
   status(): Status;
   /** For a resource whose status takes reading a stack, which is not worth it just to forget what has closed. */
   isClosed?(): boolean;

@@ -26,6 +26,7 @@ import { sockets } from './sockets.js';
 import { ports, workers } from './threads.js';
 import { timers } from './timers.js';
 import { udp } from './udp.js';
+import { userCollections } from './user-collections.js';
 import type { Probe } from './watch.js';
 import { watchers } from './watchers.js';
 
@@ -43,6 +44,7 @@ export const PROBES: readonly Probe[] = [
   descriptors,
   nativeDescriptors,
   modules,
+  userCollections,
   tracked,
   emitterListeners,
   eventTargetListeners,

@@ -76,6 +76,7 @@ function isLive({ subject, subscribers }: Attachment): boolean {
 
 class Subscription implements Resource {
   readonly kind = 'subscription';
+  readonly isWeak = true;
   readonly #subscriber: WeakRef<Subscriber>;
 
   constructor(subscriber: Subscriber) {

@@ -44,6 +44,7 @@ export const ports: Probe = {
       watch.open(
         {
           kind: 'port',
+          isWeak: true,
           status() {
             const port = reference.deref();
             if (!port) return 'closed';

@@ -178,6 +178,10 @@ class GuardedResource implements Resource {
     return this.inner.kind;
   }
 
+  get isWeak(): boolean {
+    return this.inner.isWeak === true;
+  }
+
   get lender(): Entry | undefined {
     return this.inner.lender;
   }

@@ -12,10 +12,20 @@ import { delayOf, isOver, repeats } from '../../../src/probes/timer-origins.js';
 import { timers as timersByHook } from '../../../src/probes/timers.js';
 import { announceRealm, install, type Probe } from '../../../src/probes/watch.js';
 import { watchers } from '../../../src/probes/watchers.js';
+import { userCollections } from '../../../src/probes/user-collections.js';
 import { Origin } from '../../../src/ledger/origin.js';
 import type { Resource } from '../../../src/ledger/resource.js';
 
-const LEFT_OUT = new Set([timersByHook, ports, watchers, ...domProbes, nativeDescriptors, globals, ...tempProbes]);
+const LEFT_OUT = new Set([
+  timersByHook,
+  ports,
+  watchers,
+  ...domProbes,
+  nativeDescriptors,
+  globals,
+  userCollections,
+  ...tempProbes,
+]);
 
 function timerResource(timer: NodeJS.Timeout): Resource {
   const delay = Math.round(delayOf(timer));

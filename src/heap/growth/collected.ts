@@ -5,7 +5,8 @@ import type { Scope } from '../../ledger/scope.js';
 import type { Settings } from '../../options.js';
 import type { Finding } from '../../report/finding.js';
 import { pause, waitUntil } from '../../verdict/settle.js';
-import { collectAll, tryDetachingStacks } from '../collect.js';
+import { collectAll } from '../collect.js';
+import { detachStacks } from '../detach-stacks.js';
 import { explainSurvivor } from '../snapshot/explain.js';
 import { excuseMemory, explainOrWarn } from './failing.js';
 
@@ -29,20 +30,18 @@ async function judgeSurvival(
   waits: Settings['waits'],
 ): Promise<Finding[]> {
   const isCollected = (): boolean => {
-    collectAll();
-    // For the next try. Asking for statuses reads weak references, and that keeps their targets for this turn.
     ledger.letGo();
+    collectAll();
     return reference.deref() === undefined;
   };
-  ledger.letGo();
   await pause(0);
   if (isCollected()) return [];
-  await tryDetachingStacks();
+  detachStacks();
   // Work that is under way, such as a renderer's clean-up, may be about to let go of it.
   await waitUntil(isCollected, () => false, waits);
   if (reference.deref() === undefined) return [];
   // That work may have left stacks too.
-  await tryDetachingStacks();
+  detachStacks();
 
   // Looking at it has kept it for this turn.
   await pause(0);

@@ -36,6 +36,7 @@ export class Leftovers {
 
 export class Observation implements Resource {
   readonly kind = 'observer';
+  readonly isWeak = true;
   readonly #observer: WeakRef<Observer>;
   readonly #references = new WeakMap<Target, WeakRef<Target>>();
   /** Each with its name, which must outlast the node. */

@@ -34,6 +34,7 @@ const records = new WeakMap<object, WeakMap<object, Map<object, Record>>>();
 
 class Listener<Target extends object> implements Resource {
   readonly kind = 'listener';
+  readonly isWeak = true;
   readonly #type: TargetType<Target>;
   readonly #target: WeakRef<Target>;
   readonly #listener: WeakRef<object>;
