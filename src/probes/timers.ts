@@ -4,7 +4,7 @@ import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Resource, Status, Tenure } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import { isSettling } from '../verdict/activity.js';
-import { beginGap, currentGap, forgetEndedGaps, forgetGaps, REQUEST_TYPES } from '../verdict/gaps.js';
+import { beginGap, currentGap, forgetEndedGaps, letGapsGo, REQUEST_TYPES } from '../verdict/gaps.js';
 import { isPartOfClient } from './parts.js';
 import { delayOf, endStreak, isOver, isSetByNode, originOf, repeats, type Timer } from './timer-origins.js';
 import type { Probe } from './watch.js';
@@ -123,7 +123,7 @@ export const timers: Probe = {
     watch.onSweep(endStreak);
     watch.onLetGo(endStreak);
     watch.onSweep(forgetEndedGaps);
-    watch.onLetGo(forgetGaps);
+    watch.onLetGo(letGapsGo);
     for (const type of REQUEST_TYPES) watch.onInit(type, (request) => currentGap()?.noteRequest(request));
 
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {

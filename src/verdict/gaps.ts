@@ -1,7 +1,7 @@
 // A poller has no timeout set while it does its work, so a look in that gap sees nothing. The work is followed instead.
 import type { Socket } from 'node:net';
 import { currentOwner } from '../ledger/ownership.js';
-import type { Entry } from '../ledger/resource.js';
+import type { Description, Entry, Resource } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import { isAwaitingReply } from '../ledger/shared-io.js';
 import { isPartOfClient } from '../probes/parts.js';
@@ -11,6 +11,12 @@ import { isOpenedByRunner } from './excuses.js';
 
 /** The async types of what `workInFlight` lists, apart from sockets' own. */
 export const REQUEST_TYPES = ['FSREQCALLBACK', 'FSREQPROMISE', 'GETADDRINFOREQWRAP', ...CRYPTO_JOBS];
+
+const spentTimer = (description: Description): Resource => ({
+  kind: 'timer',
+  status: () => 'closed',
+  describe: () => description,
+});
 
 /** The work that an owner has begun since one of its timeouts fired. */
 export class Gap {
@@ -59,6 +65,14 @@ export class Gap {
     this.#countRound();
   }
 
+  /** Keeps what says whose timeout it was, and nothing that leads to a callback. */
+  letGo(): void {
+    const description = this.timeout.resource.describe();
+    this.timeout = { ...this.timeout, resource: spentTimer(description) };
+    if (this.#immediate && isOver(this.#immediate)) this.#immediate = undefined;
+    if (this.#socket?.destroyed) this.#socket = undefined;
+  }
+
   #countRound(): void {
     if (this.#isFresh) this.rounds += 1;
     this.#isFresh = false;
@@ -97,4 +111,9 @@ export function forgetGaps(): void {
 export function forgetEndedGaps(): void {
   if (gaps.size === 0) return;
   for (const [owner, gap] of gaps) if (!gap.isAtWork) gaps.delete(owner);
+}
+
+export function letGapsGo(): void {
+  forgetEndedGaps();
+  for (const gap of gaps.values()) gap.letGo();
 }
