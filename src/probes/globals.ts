@@ -1,5 +1,4 @@
 // Names that a test adds to the global object. Nothing announces an assignment, so they are listed after each test.
-import { types } from 'node:util';
 import { Origin } from '../ledger/origin.js';
 import { currentFile } from '../ledger/ownership.js';
 import type { Description, Resource, Status } from '../ledger/resource.js';
@@ -126,10 +125,9 @@ class GlobalNames {
 
   #listUnknown(): string[] {
     this.#forgetRemoved();
-    // Jest 30's is a proxy, where asking which keys are enumerable takes most of the time.
-    const names = types.isProxy(this.#store) ? Object.getOwnPropertyNames(this.#store) : Object.keys(this.#store);
+    const names = Object.keys(this.#store);
     if (names.length === this.#settled.length && names.every((name, index) => name === this.#settled[index])) return [];
-    const unknown = Object.keys(this.#store).filter((name) => !this.#accepted.has(name) && !this.#charged.has(name));
+    const unknown = names.filter((name) => !this.#accepted.has(name) && !this.#charged.has(name));
     this.#settled = unknown.length + this.#charged.size === 0 ? names : [];
     return unknown;
   }

@@ -1,3 +1,4 @@
+import { inspect, types } from 'node:util';
 import type { Realm } from '../preferences.js';
 
 /**
@@ -18,9 +19,24 @@ function findStore(realm: Realm): object {
   return receivers[0] ?? realm;
 }
 
+/** Jest 30's store is a proxy, which takes five times as long to list. Only `inspect` hands out a proxy's target. */
+function targetOf(store: object): object {
+  if (!types.isProxy(store) || inspect.custom in store) return store;
+  const targets: object[] = [];
+  Reflect.defineProperty(store, inspect.custom, {
+    configurable: true,
+    value(this: object) {
+      return targets.push(this);
+    },
+  });
+  inspect(store, { showProxy: true, depth: 1 });
+  Reflect.deleteProperty(store, inspect.custom);
+  return targets[0] ?? store;
+}
+
 const stores = new WeakMap<Realm, object>();
 
 export function storeOf(realm: Realm): object {
-  if (!stores.has(realm)) stores.set(realm, findStore(realm));
+  if (!stores.has(realm)) stores.set(realm, targetOf(findStore(realm)));
   return stores.get(realm)!;
 }
