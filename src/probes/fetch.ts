@@ -17,6 +17,8 @@ interface UndiciRequest {
   aborted: boolean;
 }
 
+const REDIRECTS = [301, 302, 303, 307, 308];
+
 const urlOf = ({ origin, path }: UndiciRequest): string => new URL(origin).origin + withoutQuery(path);
 
 /** Failing the request would reject a promise that nobody awaits, and that fails the whole run. */
@@ -31,12 +33,15 @@ class Fetch implements Resource {
   readonly kind = 'request';
   socket: Socket | undefined;
   hasResponse = false;
+  /** `fetch` goes on to the new address and drops this response, whose body the caller never gets to read. */
+  isRedirect = false;
   isTakenBack = false;
 
   constructor(private readonly request: UndiciRequest) {}
 
   status(): Status {
-    return this.request.completed || this.request.aborted || this.isTakenBack ? 'closed' : 'busy';
+    if (this.request.completed || this.request.aborted || this.isTakenBack) return 'closed';
+    return this.isRedirect ? 'dormant' : 'busy';
   }
 
   tenure(): Tenure {
@@ -96,9 +101,14 @@ export const fetch: Probe = {
         );
     });
 
-    watch.onChannel<{ request: UndiciRequest }>('undici:request:headers', ({ request }) => {
-      const resource = fetches.get(request);
-      if (resource) resource.hasResponse = true;
-    });
+    watch.onChannel<{ request: UndiciRequest; response: { statusCode: number } }>(
+      'undici:request:headers',
+      ({ request, response }) => {
+        const resource = fetches.get(request);
+        if (!resource) return;
+        resource.hasResponse = true;
+        resource.isRedirect = REDIRECTS.includes(response.statusCode);
+      },
+    );
   },
 };
