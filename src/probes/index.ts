@@ -18,6 +18,7 @@ import { rxjs } from './rxjs.js';
 import { tempProbes } from './temp/index.js';
 import { modules } from './modules.js';
 import { nativeDescriptors } from './native-descriptors.js';
+import { nativeReads } from './native-reads.js';
 import { countPgPool } from './pg/driver.js';
 import { pg } from './pg/index.js';
 import { processes } from './processes.js';
@@ -43,6 +44,7 @@ export const PROBES: readonly Probe[] = [
   watchers,
   descriptors,
   nativeDescriptors,
+  nativeReads,
   modules,
   userCollections,
   tracked,

@@ -18,9 +18,9 @@ export const userCollections: Probe = {
     // With --expose-gc.
     watch.onRealm((realm) => typeof realm.gc === 'function' && letGoBefore(watch, realm));
     // Without it, as jest-leak-detector does.
-    watch.around(vm, 'runInNewContext', (proceed, _vm, [code]) => {
+    watch.around(vm, 'runInNewContext', (proceed, _vm, [code, sandbox]) => {
       const holder = { gc: proceed() };
-      if (code === 'gc' && typeof holder.gc === 'function') letGoBefore(watch, holder);
+      if (code === 'gc' && sandbox === undefined && typeof holder.gc === 'function') letGoBefore(watch, holder);
       return holder.gc;
     });
   },

@@ -6,6 +6,7 @@ import { PROBES } from '../../../src/probes/index.js';
 import { domProbes } from '../../../src/probes/dom/index.js';
 import { globals } from '../../../src/probes/globals.js';
 import { nativeDescriptors } from '../../../src/probes/native-descriptors.js';
+import { nativeReads } from '../../../src/probes/native-reads.js';
 import { tempProbes } from '../../../src/probes/temp/index.js';
 import { ports } from '../../../src/probes/threads.js';
 import { delayOf, isOver, repeats } from '../../../src/probes/timer-origins.js';
@@ -22,6 +23,7 @@ const LEFT_OUT = new Set([
   watchers,
   ...domProbes,
   nativeDescriptors,
+  nativeReads,
   globals,
   userCollections,
   ...tempProbes,

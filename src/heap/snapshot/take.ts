@@ -5,6 +5,7 @@ import v8 from 'node:v8';
 import { context } from '../../ledger/context.js';
 import { ledger } from '../../ledger/ledger.js';
 import { NOBODY } from '../../ledger/scope.js';
+import { areSnapshotsUnsafe } from '../../probes/native-reads.js';
 import type { HeapGraph } from './graph.js';
 import { readSnapshot } from './read.js';
 
@@ -12,6 +13,9 @@ const { mkdtempSync, rmSync } = fs;
 
 /** A snapshot holds whatever was in memory, so it is written where only the owner can look, and removed once read. */
 export function takeSnapshot(): HeapGraph {
+  if (areSnapshotsUnsafe()) {
+    throw new Error('a heap snapshot can crash Node once fs.openAsBlob() or respondWithFile() has read a file.');
+  }
   ledger.letGo();
   return context.run(NOBODY, () => {
     const directory = mkdtempSync(path.join(os.tmpdir(), 'leakproof-heap-'));
