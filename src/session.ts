@@ -5,7 +5,7 @@ import { followSharedIo } from './ledger/shared-io.js';
 import { preferencesOf, type Realm } from './preferences.js';
 import { PROBES } from './probes/index.js';
 import { announceRealm, install } from './probes/watch.js';
-import { followCryptoJobs } from './verdict/activity.js';
+import { followThreadPoolJobs } from './verdict/activity.js';
 import { FileRun, type Runner } from './verdict/file-run.js';
 
 // Weak, because a file that fails to load is never ended, and must not keep its sandbox.
@@ -22,7 +22,7 @@ function installProbes(): void {
   isWatching = true;
   startContext();
   followSharedIo();
-  followCryptoJobs();
+  followThreadPoolJobs();
   install(PROBES);
 }
 

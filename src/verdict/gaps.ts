@@ -10,7 +10,7 @@ import { CRYPTO_JOBS, isSettling, workInFlight } from './activity.js';
 import { isOpenedByRunner } from './excuses.js';
 
 /** The async types of what `workInFlight` lists, apart from sockets' own. */
-export const REQUEST_TYPES = ['FSREQCALLBACK', 'FSREQPROMISE', 'GETADDRINFOREQWRAP', ...CRYPTO_JOBS];
+export const REQUEST_TYPES = ['FSREQCALLBACK', 'FSREQPROMISE', 'GETADDRINFOREQWRAP', 'ZLIB', ...CRYPTO_JOBS];
 
 const spentTimer = (description: Description): Resource => ({
   kind: 'timer',
@@ -29,7 +29,7 @@ export class Gap {
   #socket: Socket | undefined;
   #immediate: NodeJS.Immediate | undefined;
 
-  /** The timeout that fired last. */
+  /** The timeout that the work followed. */
   constructor(public timeout: Entry) {}
 
   get owner(): Scope {
@@ -44,7 +44,8 @@ export class Gap {
   }
 
   noteTimeout(timeout: Entry): void {
-    this.timeout = timeout;
+    // Another timer, such as the runner's, may fire in the middle of a poller's work.
+    if (!this.isAtWork) this.timeout = timeout;
     this.#isFresh = true;
     this.isWatched ||= isSettling();
   }

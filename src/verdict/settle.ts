@@ -5,10 +5,11 @@ import type { Entry } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
 import type { Settings } from '../options.js';
 import { nextTurn, sleep } from '../unmocked.js';
-import { whileSettling, workInFlight } from './activity.js';
+import { watchThreadPool, whileSettling, workInFlight } from './activity.js';
 import type { Gap } from './gaps.js';
 
 const LONGEST_PAUSE_MS = 32;
+const POOL_WATCHED_FROM_MS = 16;
 
 export const pause = (ms: number): Promise<void> => context.run(NOBODY, () => (ms === 0 ? nextTurn() : sleep(ms)));
 
@@ -22,10 +23,13 @@ export function waitUntil(
   return whileSettling(async () => {
     let idleMs = 0;
     let busyMs = 0;
+    let wasPoolAtWork: (() => boolean) | undefined;
     for (let ms = 0; ; ms = Math.min(longestPauseMs, ms * 2 || 1)) {
       await pause(ms);
       if (isDone()) return;
-      if (busyMs < waits.busy && (isBusy() || workInFlight().length > 0)) {
+      // Most suspects are gone after the first polls, and never pay for this.
+      if (ms >= POOL_WATCHED_FROM_MS) wasPoolAtWork ??= watchThreadPool();
+      if (busyMs < waits.busy && (wasPoolAtWork?.() || isBusy() || workInFlight().length > 0)) {
         busyMs += ms;
         idleMs = 0;
       } else {
