@@ -10,6 +10,7 @@ import { folderWith } from '../../src/project-root.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
 import { readFileSync, workingDirectory } from '../../src/unmocked.js';
+import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
 import { countModules, exportsOfVitest, loadSuiteApi, workerStateOf } from './vitest-api.js';
 import type { Hook, Task, Test, TestRunner, VitestApi } from './vitest-api.js';
@@ -43,6 +44,7 @@ function instrumentRunner(prototype: object): void {
   before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
   before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
   before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
+  before<Test>(prototype, 'onAfterTryTask', dropHooksOnceRun);
 }
 
 function runFixture(scope: 'file' | 'worker', work: () => unknown): unknown {

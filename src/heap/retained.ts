@@ -83,8 +83,11 @@ export class RetainedMemory {
     return false;
   }
 
-  /** Adds what holds the memory. That takes a snapshot, so it is done only for a finding that will be reported. */
-  async explain(finding: Finding, when: Settings['explainHeap']): Promise<Finding> {
+  /**
+   * Adds what holds the memory, or gives undefined if only the runner does.
+   * That takes a snapshot, so it is done only for a finding that would be reported.
+   */
+  async explain(finding: Finding, when: Settings['explainHeap']): Promise<Finding | undefined> {
     if (when === 'never') return finding;
     if (when === 'auto' && readMemory().heap > QUICK_TO_EXPLAIN_BYTES) {
       return {
@@ -96,7 +99,8 @@ export class RetainedMemory {
       // The snapshot leaves garbage of its own.
       this.#isFullCollectionOwed = true;
       const { explainRetained } = await import('./snapshot/explain.js');
-      return { ...finding, heldBy: explainRetained(total(this.#growth()))?.path };
+      const holder = explainRetained(total(this.#growth()));
+      return holder === 'the runner' ? undefined : { ...finding, heldBy: holder?.path };
     } catch (error) {
       // As when the disk is full. The finding stands without it.
       return { ...finding, heldBy: `What holds it could not be found: ${(error as Error).message}` };

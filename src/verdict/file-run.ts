@@ -288,7 +288,8 @@ export class FileRun {
     const culprit = this.#testsOverlapped ? this.scope : test;
     if (!finding || isAllowed(test, () => finding)) return;
     if (this.#journal.claimKnown(this.#tests.get(culprit)?.subject, [finding]).length > 0) return;
-    this.#report(culprit, [await this.#memory.explain(finding, this.#settings.explainHeap)]);
+    const explained = await this.#memory.explain(finding, this.#settings.explainHeap);
+    if (explained) this.#report(culprit, [explained]);
   }
 
   #retire(entries: Entry[]): void {

@@ -3,8 +3,10 @@ import { Session } from 'node:inspector';
 import { formatBytes, formatCount } from '../../report/units.js';
 import { pause } from '../../verdict/settle.js';
 import { nameBlockVariable } from './block-variables.js';
+import { follow, scriptOf } from './follow.js';
 import { ROOT, type HeapGraph } from './graph.js';
 import { findHeldByResources } from './held-by-resources.js';
+import { isHeldOnlyByRunner } from './held-by-runner.js';
 import { cachedLabels } from './labels.js';
 import { RetainerTree } from './retainers.js';
 import { takeSnapshot } from './take.js';
@@ -162,10 +164,10 @@ function findGrowth(session: Session, { highestOldId, leastShare, isBesideResour
 }
 
 /** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
-export const explainRetained = (bytes: number): Retention | undefined =>
+export const explainRetained = (bytes: number): Retention | 'the runner' | undefined =>
   inSession((session) => findAccumulation(capture(session), bytes));
 
-function findAccumulation(scene: Scene, bytes: number): Retention | undefined {
+function findAccumulation(scene: Scene, bytes: number): Retention | 'the runner' | undefined {
   const { graph, tree } = scene;
   const sizes = new Float64Array(graph.nodeCount);
   const largestChild = new Float64Array(graph.nodeCount);
@@ -183,6 +185,7 @@ function findAccumulation(scene: Scene, bytes: number): Retention | undefined {
       holder = node;
   }
   if (holder === undefined) return undefined;
+  if (isHeldOnlyByRunner(graph, holder)) return 'the runner';
 
   // A single large thing, such as a Buffer's bytes, is shown as the object that owns it.
   const labelOf = cachedLabels(graph);
@@ -223,18 +226,8 @@ function findSurvivor({ session, graph, tree }: Scene): Retention | undefined {
   return { what: parts.at(-1) ?? 'object', count: 1, bytes: graph.selfSize(node), path: parts.join(' → ') };
 }
 
-function follow(graph: HeapGraph, node: number | undefined, type: string, name: RegExp): number | undefined {
-  if (node === undefined) return undefined;
-  for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
-    if (graph.edgeType(edge) === type && name.test(graph.edgeName(edge))) return graph.edgeTarget(edge);
-  }
-  return undefined;
-}
-
 function isUsersFunction(graph: HeapGraph, closure: number): boolean {
-  const script = follow(graph, follow(graph, closure, 'internal', /^shared$/), 'internal', /^script/);
-  const file = follow(graph, script, 'internal', /^name$/);
-  return file !== undefined && !/node_modules|^node:|^$/.test(graph.name(file));
+  return !/node_modules|^node:|^$/.test(scriptOf(graph, closure) ?? '');
 }
 
 function findMarked(graph: HeapGraph): number | undefined {

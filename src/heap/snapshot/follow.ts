@@ -1,0 +1,16 @@
+import type { HeapGraph } from './graph.js';
+
+/** The target of the node's first edge of this type and name. */
+export function follow(graph: HeapGraph, node: number | undefined, type: string, name: RegExp): number | undefined {
+  if (node === undefined) return undefined;
+  for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
+    if (graph.edgeType(edge) === type && name.test(graph.edgeName(edge))) return graph.edgeTarget(edge);
+  }
+  return undefined;
+}
+
+export function scriptOf(graph: HeapGraph, closure: number): string | undefined {
+  const script = follow(graph, follow(graph, closure, 'internal', /^shared$/), 'internal', /^script/);
+  const file = follow(graph, script, 'internal', /^name$/);
+  return file === undefined ? undefined : graph.name(file);
+}
