@@ -1,12 +1,8 @@
 // Signs that code is still at work, and may be about to release a suspect.
-import { isMainThread } from 'node:worker_threads';
 import { onCallback, onInit } from '../ledger/hooks.js';
 
 /** Jobs of the thread pool that can take long, and that Node does not list among its active requests. */
 export const CRYPTO_JOBS = ['PBKDF2REQUEST', 'SCRYPTREQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'];
-
-/** More than V8's helper threads take between two polls, as a rule. */
-const LEAST_POOL_MS = 4;
 
 const cryptoJobs = new Set<{ ondone?: unknown }>();
 let verdictsSettling = 0;
@@ -35,29 +31,6 @@ export function followThreadPoolJobs(): void {
 const activeRequests = (): object[] => (process as { _getActiveRequests?(): object[] })._getActiveRequests?.() ?? [];
 
 export const workInFlight = (): object[] => [...cryptoJobs, ...compressorsAtWork(), ...activeRequests()];
-
-const readCpu = process.cpuUsage.bind(process);
-
-/** At least what threads other than this one have computed. The time that this one was not idle is taken off. */
-function otherThreadsMs(): number {
-  const { user, system } = readCpu();
-  return (user + system) / 1000 - process.getBuiltinModule('node:perf_hooks').performance.eventLoopUtilization().active;
-}
-
-/**
- * Node does not list the jobs of native addons, such as bcrypt's. They show as CPU time.
- * Each call of the result tells whether there was some since the last.
- */
-export function watchThreadPool(): () => boolean {
-  // The time of a runner's other worker threads would count too.
-  if (!isMainThread) return () => false;
-  let last = otherThreadsMs();
-  return () => {
-    const before = last;
-    last = otherThreadsMs();
-    return last - before > LEAST_POOL_MS;
-  };
-}
 
 /** Probes can afford more detail while a verdict waits. */
 export const isSettling = (): boolean => verdictsSettling > 0;

@@ -5,11 +5,13 @@ import type { Entry } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
 import type { Settings } from '../options.js';
 import { nextTurn, sleep } from '../unmocked.js';
-import { watchThreadPool, whileSettling, workInFlight } from './activity.js';
+import { whileSettling, workInFlight } from './activity.js';
 import type { Gap } from './gaps.js';
+import { watchOtherThreads } from './other-threads.js';
 
 const LONGEST_PAUSE_MS = 32;
-const POOL_WATCHED_FROM_MS = 16;
+/** Most suspects are gone by then, and never pay for reading CPU time. */
+const POLLS_BEFORE_THREADS = 5;
 
 export const pause = (ms: number): Promise<void> => context.run(NOBODY, () => (ms === 0 ? nextTurn() : sleep(ms)));
 
@@ -23,13 +25,10 @@ export function waitUntil(
   return whileSettling(async () => {
     let idleMs = 0;
     let busyMs = 0;
-    let wasPoolAtWork: (() => boolean) | undefined;
     for (let ms = 0; ; ms = Math.min(longestPauseMs, ms * 2 || 1)) {
       await pause(ms);
       if (isDone()) return;
-      // Most suspects are gone after the first polls, and never pay for this.
-      if (ms >= POOL_WATCHED_FROM_MS) wasPoolAtWork ??= watchThreadPool();
-      if (busyMs < waits.busy && (wasPoolAtWork?.() || isBusy() || workInFlight().length > 0)) {
+      if (busyMs < waits.busy && (isBusy() || workInFlight().length > 0)) {
         busyMs += ms;
         idleMs = 0;
       } else {
@@ -69,15 +68,22 @@ export async function settle(
   let suspects = findSuspects();
   let gaps = findGaps();
   if (suspects.length + gaps.length === 0) return suspects;
+  let polls = 0;
+  let haveThreadsWorked: (() => boolean) | undefined;
+  let wereThreadsBusy = false;
   await waitUntil(
     () => {
+      // Only the pause is measured, since looking at many suspects keeps the collector's threads busy.
+      wereThreadsBusy = haveThreadsWorked?.() ?? false;
       suspects = findSuspects();
       gaps = findGaps();
       for (const { resource } of suspects) resource.suspect?.();
+      polls += 1;
+      if (polls >= POLLS_BEFORE_THREADS) haveThreadsWorked = watchOtherThreads();
       return suspects.length + gaps.length === 0;
     },
     // One busy suspect buys time for all: the query that is running may end by releasing the others.
-    () => gaps.length > 0 || suspects.some(({ resource }) => resource.status() === 'busy'),
+    () => wereThreadsBusy || gaps.length > 0 || suspects.some(({ resource }) => resource.status() === 'busy'),
     waits,
   );
   const polling = gaps.filter(({ rounds }) => rounds > 1);
