@@ -9,6 +9,7 @@ export default defineConfig({
     // Most tests wait for a runner in a child process.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: 2,
+    // More than a small machine has cores, since much of that time is spent waiting.
+    maxWorkers: 3,
   },
 });

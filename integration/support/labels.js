@@ -50,8 +50,13 @@ function expectVerdict({ title, says, never }, result) {
 }
 
 /** Runs labelled files below fixtures/ once, and declares a test for each label. Options are those of `run`. */
-export function describeLabelled(name, runner, sources, { copy = [], skip = false, ...options } = {}) {
-  describe.skipIf(skip)(name, () => {
+export function describeLabelled(
+  name,
+  runner,
+  sources,
+  { copy = [], skip = false, concurrent = false, ...options } = {},
+) {
+  describe(name, { skip: Boolean(skip), concurrent }, () => {
     const labelled = sources.flatMap(listTestFiles).map((file) => ({ file, ...readLabels(file) }));
     let result;
     beforeAll(async () => {
