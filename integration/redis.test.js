@@ -1,15 +1,25 @@
 import { randomUUID } from 'node:crypto';
-import { expect, test } from 'vitest';
+import Redis from 'ioredis';
+import { afterAll, expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
 import { run, RUNNERS } from './support/project.js';
 import { needing } from './support/services.js';
 
 const redis = await needing('REDIS_URL');
+redis.env.RUN_ID = randomUUID();
+
+afterAll(async () => {
+  for (const db of redis.skip ? [] : [0, 1]) {
+    const client = new Redis(redis.env.REDIS_URL, { db });
+    for (const key of await client.keys(`*lock:${redis.env.RUN_ID}:*`)) await client.del(key);
+    await client.quit();
+  }
+});
 
 const SECRETS_TEST = `
 import Redis from 'ioredis';
 import { createClient } from 'redis';
-import { connection, next, noop, refusingPort, unique } from './cases/redis/support.js';
+import { abandonedLock, connection, next, noop, refusingPort } from './cases/redis/support.js';
 
 test('clients', async () => {
   const url = ['redis://app:', process.env.HIDDEN_WORD, '@127.0.0.1:', await refusingPort()].join('');
@@ -20,8 +30,8 @@ test('clients', async () => {
 
 describe('shared', () => {
   const client = new Redis(connection.url);
-  const key = unique('lock');
-  afterAll(() => client.del(key).then(() => client.quit()));
+  const key = abandonedLock();
+  afterAll(() => client.quit());
   test('lock', () => client.set(key, process.env.HIDDEN_VALUE, 'NX'));
 });
 `;

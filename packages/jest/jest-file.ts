@@ -101,12 +101,17 @@ export class JestFile {
       if (isJestsOwnHook(hook.fn)) continue;
       if (hook.type === 'beforeEach') this.#setUps.add(hook);
       suite.hasTeardown ||= hook.type === 'afterAll';
-      hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#latestAttempt);
+      hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#enterHook(hook.type));
     }
     for (const child of block.children) {
       if (child.type === 'describeBlock') this.#bindToScopes(child);
       else if (child.fn) child.fn = inScope(child.fn, () => this.#attemptOf(child));
     }
+  }
+
+  #enterHook(type: string): Scope | undefined {
+    if (this.#latestAttempt) this.#latestAttempt.isTearingDown = type === 'afterEach';
+    return this.#latestAttempt;
   }
 
   /** Begins one on demand, since Jest 29 calls a concurrent test's function long before it announces the test. */

@@ -44,6 +44,7 @@ function instrumentRunner(prototype: object): void {
   before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
   before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
   before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
+  before<Test>(prototype, 'onTaskFinished', (test) => activeFile()?.endBody(test));
   before<Test>(prototype, 'onAfterTryTask', dropHooksOnceRun);
 }
 

@@ -124,6 +124,12 @@ export class VitestFile {
     test.onFinished = [() => this.#endAttempt(test), ...(test.onFinished ?? [])];
   }
 
+  /** Called ahead of the test's `afterEach` hooks. */
+  endBody(test: Test): void {
+    const attempt = this.#attempts.get(test);
+    if (attempt) attempt.isTearingDown = true;
+  }
+
   #endAttempt(test: Test): Promise<void> | undefined {
     const verdict = this.#endTest(test);
     if (!verdict) return undefined;

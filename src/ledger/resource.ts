@@ -12,11 +12,12 @@ export type Status = 'closed' | 'dormant' | 'idle' | 'busy';
 
 /**
  * - `opened`: may live until the last enclosing teardown.
- * - `borrowed`: taken from something that outlives the test. Due when the test ends, and then taken back.
+ * - `borrowed`: the test's own checkout or request, and what it left on that. Due when the test ends, and then taken back.
+ * - `lasting`: any other state on a connection, which may be meant to last until a later hook. Due when the file ends.
  * - `brief`: would go off inside a later test. Due when the test ends.
  * - `lingering`: a later test's `beforeEach` may clear it away. Due when the file ends.
  */
-export type Tenure = 'opened' | 'borrowed' | 'brief' | 'lingering';
+export type Tenure = 'opened' | 'borrowed' | 'lasting' | 'brief' | 'lingering';
 
 export interface Description {
   description: string;
@@ -38,6 +39,11 @@ export interface Resource {
   readonly lender?: Entry | undefined;
   /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
   suspect?(): void;
+  /**
+   * Tells a lasting resource that its test has ended, so that closing its connection no longer counts as ending it.
+   * It is called again while it returns false, which it does until the server has confirmed it.
+   */
+  outlastTest?(): boolean;
   /**
    * Closes it or gives it back, without an error or an event that the code under test would have to handle.
    * A promise that it returns is waited for, up to the busy wait, and its rejection is ignored.

@@ -13,6 +13,8 @@ export class Scope {
   hasEnded = false;
   /** An `afterAll`, or the like, that may still release what the tests inside opened. */
   hasTeardown = false;
+  /** A test whose body has ended. What its `afterEach` hooks begin may be meant for the next test. */
+  isTearingDown = false;
 
   constructor(
     readonly kind: ScopeKind,

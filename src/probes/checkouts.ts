@@ -4,7 +4,7 @@ import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
-import { driverViews, lenders, loans, type Loan } from './connections.js';
+import { driverViews, evictions, lenders, loans, type Loan } from './connections.js';
 import { notePool } from './open-pools.js';
 import type { Watch } from './watch.js';
 
@@ -35,7 +35,9 @@ export interface PoolType<Pool, Connection> {
   end(pool: Pool): unknown;
   /** Closes the connection and frees its place in the pool. */
   discard(pool: Pool, connection: Connection): unknown;
-  /** Hands back a connection that was granted to a wait that has been taken back. */
+  /** Closes a connection that lies idle in the pool. Only a pool that users check out of themselves needs it. */
+  evict?(pool: Pool, connection: Connection): void;
+  /** Hands a connection back as it is. */
   giveBack(pool: Pool, connection: Connection): void;
   /** Ending the pool ends its loans, rather than waiting for them. */
   endsItsLoans?: boolean;
@@ -87,12 +89,16 @@ export const asPoolsOwn = <T>(work: () => T): T => context.run(NOBODY, work);
 
 export class Checkout<Pool extends object, Connection extends object> implements Resource, Loan {
   readonly kind = 'checkout';
+  readonly owner = currentOwner();
   readonly origin: Origin;
   /** Released, or refused. */
   isOver = false;
   /** From then on the borrower hears nothing more, and its own release does nothing. */
   isTakenBack = false;
   #connection: Connection | undefined;
+  readonly #isFromTeardown = this.owner?.isTearingDown === true;
+  /** The connection came out of the pool inside somebody else's transaction. */
+  #hasJoinedTransaction = false;
 
   constructor(
     private readonly watch: Watch,
@@ -101,7 +107,7 @@ export class Checkout<Pool extends object, Connection extends object> implements
     /** Called when it is granted, before the borrower hears. */
     private readonly onGrant?: (connection: Connection) => void,
   ) {
-    this.origin = currentOwner() ? Origin.capture() : Origin.UNKNOWN;
+    this.origin = this.owner ? Origin.capture() : Origin.UNKNOWN;
     const entry = watch.open(this, this.origin);
     if (entry) checkouts.set(entry, this);
   }
@@ -151,6 +157,7 @@ export class Checkout<Pool extends object, Connection extends object> implements
     if (this.isTakenBack) return asPoolsOwn(() => this.type.giveBack(this.pool, connection));
     endLoanOf(connection);
     this.#connection = connection;
+    this.#hasJoinedTransaction = driverViews.get(connection)?.isInTransaction() === true;
     loans.set(connection, this);
     if (this.lender) lenders.set(connection, this.lender);
     this.onGrant?.(connection);
@@ -162,12 +169,27 @@ export class Checkout<Pool extends object, Connection extends object> implements
     const connection = this.#connection;
     if (!connection) return this.type.count(this.pool).isBusy ? 'busy' : 'idle';
     // The user asked a layer for a transaction, and that is what gets reported.
-    if (driverViews.get(connection)?.isInTransaction() && this.isImplicit) return 'dormant';
+    if (driverViews.get(connection)?.isInTransaction() && !this.#hasJoinedTransaction && this.isImplicit)
+      return 'dormant';
     return isConnectionBusy(connection) ? 'busy' : 'idle';
   }
 
   tenure(): Tenure {
-    return 'borrowed';
+    // What an `afterEach` begins on a connection may be for the next test. An unknown driver's may hold anything.
+    const connection = this.#isFromTeardown && !this.#hasJoinedTransaction ? this.#connection : undefined;
+    return connection && (driverViews.get(connection)?.holdsState() ?? true) ? 'lasting' : 'borrowed';
+  }
+
+  ownsState(): boolean {
+    if (this.#isFromTeardown || this.#hasJoinedTransaction) return false;
+    // State that stays behind in the pool may be meant for its next user: sent through the pool itself, or used since.
+    return !this.isOver || (!this.isImplicit && loans.get(this.#connection!) === this);
+  }
+
+  shutOut(): void {
+    const { type, pool } = this;
+    const connection = this.#connection!;
+    evictions.set(connection, () => asPoolsOwn(() => type.evict?.(pool, connection)));
   }
 
   describe(): Description {
@@ -184,9 +206,13 @@ export class Checkout<Pool extends object, Connection extends object> implements
   release(): unknown {
     if (this.isTakenBack) return undefined;
     this.isTakenBack = true;
-    if (!this.#connection) return undefined;
-    driverViews.get(this.#connection)?.silence();
-    return this.type.discard(this.pool, this.#connection);
+    const connection = this.#connection;
+    if (!connection) return undefined;
+    const view = driverViews.get(connection);
+    // On a new connection, the pool's next statement would run outside that transaction.
+    if (this.#hasJoinedTransaction && view?.isInTransaction()) return this.type.giveBack(this.pool, connection);
+    view?.silence();
+    return this.type.discard(this.pool, connection);
   }
 }
 

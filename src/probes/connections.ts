@@ -2,16 +2,20 @@
 import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Entry } from '../ledger/resource.js';
-import type { Call } from './holdings.js';
+import type { Scope } from '../ledger/scope.js';
+import type { Call, OwnCheckout } from './holdings.js';
 
 export interface DriverView {
   isBusy(): boolean;
   isInTransaction(): boolean;
+  /** A transaction, lock, subscription or cursor. */
+  holdsState(): boolean;
   /** Keeps its closing from failing the queries that are in flight. */
   silence(): void;
 }
 
-export interface Loan {
+export interface Loan extends OwnCheckout {
+  readonly owner: Scope | undefined;
   readonly origin: Origin;
   /** Taken by a library, such as an ORM or the pool's own query(), rather than by the user's code. */
   readonly isImplicit: boolean;
@@ -38,7 +42,25 @@ export function captureCallOn(connection: object): Call {
   const loan = loans.get(connection);
   // A pool calls a waiter back from within somebody else's release(), whose line is then on the stack.
   const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.includes('pg-pool');
-  return { owner, origin: loan && !loan.isOver ? Origin.chosenLater(() => (isOwnLine() ? own : loan.origin)) : own };
+  if (!loan || loan.isOver) return { owner, origin: own };
+  const origin = Origin.chosenLater(() => (isOwnLine() ? own : loan.origin));
+  return { owner, origin, checkout: isOwnLoan(loan.owner, owner) ? loan : undefined };
+}
+
+/** Whether the sender of a statement is the test, or a check inside the test, that checked the connection out. */
+export const isOwnLoan = (borrower: Scope | undefined, sender: Scope | undefined): boolean =>
+  borrower?.isRunning === true && sender?.lineage().includes(borrower) === true;
+
+/** Pooled connections whose state was undone after their holder had released them, and how to drop each from its pool. */
+export const evictions = new WeakMap<object, () => void>();
+
+/** Called ahead of a statement. If it comes from such a holder, the connection is closed, so that the driver refuses it. */
+export function evictIfStale(connection: object): boolean {
+  const evict = evictions.get(connection);
+  if (!evict || !loans.get(connection)?.isOver) return false;
+  evictions.delete(connection);
+  evict();
+  return true;
 }
 
 /** A layer's transaction and the checkout beneath it are one leak, and are taken back as one. */

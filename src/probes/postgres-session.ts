@@ -26,11 +26,16 @@ const STATEFUL = /\b(begin|start\s+transaction|listen|unlisten|declare|close|dis
 const LOCK_FUNCTIONS = /pg_(?:try_)?advisory_(?:lock|unlock)(?:_shared|_all)?/;
 const NAME = String.raw`("(?:[^"]|"")+"|[^\s;]+)`;
 const COMMAND = new RegExp(String.raw`^(listen|unlisten|declare|close|discard)\s+${NAME}`, 'i');
+const ENDS = /^(commit|end|abort|rollback|prepare\s+transaction)\b/i;
+const GOES_ON = /^\w+(\s+(work|transaction))?\s+(to|and\s+chain)\b/i;
 
 /** Only such a statement is worth a stack, and a second look when it has run. */
 export const mayLeaveState = (sql: string): boolean => STATEFUL.test(sql);
 
 export const beginsTransaction = (statement: string): boolean => /^(begin|start\s+transaction)\b/i.test(statement);
+
+export const endsTransaction = (statement: string, hasFailed = false): boolean =>
+  ENDS.test(statement) && (hasFailed || !GOES_ON.test(statement));
 
 const unquote = (name: string): string =>
   name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name.toLowerCase();
@@ -57,10 +62,14 @@ export class PostgresSession {
   ready(status: TransactionStatus, statement: Statement | undefined): void {
     const wasInTransaction = this.isInTransaction;
     this.#status = status;
-    if (status === 'I') this.holdings.dropAll('transaction');
-    else if (!wasInTransaction && statement) this.#begin(statement.call);
+    const script = statement && !statement.hasFailed ? statementsOf(statement.text) : [];
+    // One script can end a transaction and begin the next.
+    const beginsAgain = script.some(beginsTransaction);
+    if (status === 'I' || (beginsAgain && script.some((text) => endsTransaction(text))))
+      this.holdings.dropAll('transaction');
+    if (statement && status !== 'I' && (beginsAgain || !wasInTransaction)) this.#begin(statement.call);
     if (!statement || statement.hasFailed) return;
-    for (const text of statementsOf(statement.text)) this.#readCommand(text, statement.call);
+    for (const text of script) this.#readCommand(text, statement.call);
     this.#readLocks(statement);
   }
 
@@ -75,7 +84,7 @@ export class PostgresSession {
   }
 
   #begin(call: Call): void {
-    this.holdings.take(
+    this.holdings.takeOnce(
       {
         kind: 'transaction',
         describe: () => ({
@@ -93,7 +102,7 @@ export class PostgresSession {
     if (word === undefined || quoted === undefined) return;
     const name = unquote(quoted);
     const command = word.toLowerCase();
-    if (command === 'listen' && this.holdings.list('subscription', name).length === 0) this.#listen(name, call);
+    if (command === 'listen') this.#listen(name, call);
     else if (command === 'unlisten') this.holdings.dropAll('subscription', quoted === '*' ? undefined : name);
     // Any other cursor ends with its transaction.
     else if (command === 'declare' && /\bwith\s+hold\b/i.test(blankText(text))) this.#declare(name, call);
@@ -104,7 +113,7 @@ export class PostgresSession {
   }
 
   #listen(channel: string, call: Call): void {
-    this.holdings.take(
+    this.holdings.takeOnce(
       {
         kind: 'subscription',
         key: channel,

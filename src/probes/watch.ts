@@ -206,6 +206,10 @@ class GuardedResource implements Resource {
     this.watch.attempt(() => this.inner.suspect?.(), undefined);
   }
 
+  outlastTest(): boolean {
+    return this.watch.attempt(() => this.inner.outlastTest?.(), undefined) ?? true;
+  }
+
   release(): unknown {
     return this.watch.attempt(() => this.inner.release?.(), undefined);
   }

@@ -3,9 +3,8 @@ import type { Scope } from '../ledger/scope.js';
 import type { Settings } from '../options.js';
 import { isBrief } from './due.js';
 import { isOutstanding } from './excuses.js';
-import { gapsAtWork, watchedGaps } from './gaps.js';
-import { mayRelease, releasable, release } from './judge.js';
-import { waitUntil, watchClosely } from './settle.js';
+import { watchedGaps } from './gaps.js';
+import { waitUntil } from './settle.js';
 
 /** A brief timer is due within a second. Twice that leaves room for the pauses to run short. */
 const UNTIL_FIRED = { idle: 2000, busy: 0 };
@@ -34,16 +33,4 @@ export async function withoutChains(suspects: Entry[], test: Scope, waits: Setti
   if (oneShots.size > 0 && !hasNextLink()) await waitUntil(hasNextLink, isAtWork, waits);
   if (hasNextLink()) oneShots.clear();
   return suspects.filter((entry) => !timers.has(entry) || oneShots.has(entry));
-}
-
-/** A leaked poller that is at work has no timeout to clear yet. Its next one would hold the process, or blame the next file. */
-export async function stopPollers(file: Scope, listEntries: () => Entry[], settings: Settings): Promise<void> {
-  const isPolling = (): boolean =>
-    gapsAtWork(({ root }) => root === file).some(({ timeout }) => mayRelease(timeout, settings));
-  if (!isPolling()) return;
-  await watchClosely(() => {
-    const timers = listEntries().filter(({ resource }) => resource.kind === 'timer');
-    release(releasable(timers, settings));
-    return !isPolling();
-  }, settings.waits);
 }

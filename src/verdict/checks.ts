@@ -1,4 +1,6 @@
 // Explicit checks. They are assertions: they do not wait for a teardown, and the mode does not soften them.
+import { releasable } from '../cleanup/permission.js';
+import { release } from '../cleanup/release.js';
 import { context } from '../ledger/context.js';
 import { ledger } from '../ledger/ledger.js';
 import { currentOwner } from '../ledger/ownership.js';
@@ -15,7 +17,7 @@ import { runningFile, startWatching } from '../session.js';
 import { nextTick } from '../unmocked.js';
 import { isBorrowed } from './due.js';
 import { watchedGaps } from './gaps.js';
-import { entriesOf, findLeaked, forget, releasable, release } from './judge.js';
+import { entriesOf, findLeaked, forget } from './judge.js';
 
 export const settingsForChecks = (realm: Realm): Settings => ({ ...preferencesOf(realm).settings, mode: 'fail' });
 

@@ -11,16 +11,21 @@ export function isBorrowed({ resource, owner }: Entry): boolean {
   return resource.tenure?.() === 'borrowed' && resource.lender?.owner !== owner;
 }
 
+/** State on a connection that outlives the test. A later hook may be meant to end it. */
+export function isLasting({ resource, owner }: Entry): boolean {
+  return resource.tenure?.() === 'lasting' && resource.lender?.owner !== owner;
+}
+
 /** A timer that is set after its test has ended is a link in a chain, which counts as an interval. */
 export const isBrief = ({ resource, isLate }: Entry): boolean => !isLate && resource.tenure?.() === 'brief';
 
-export const isLingering = ({ resource }: Entry): boolean => resource.tenure?.() === 'lingering';
+export const isDueWithFile = (entry: Entry): boolean => entry.resource.tenure?.() === 'lingering' || isLasting(entry);
 
 export function isDueWithTest(
   entry: Entry,
   { isTeardownToCome, strict }: { isTeardownToCome: boolean; strict: boolean },
 ): boolean {
   if (strict) return true;
-  if (isLingering(entry)) return false;
+  if (isDueWithFile(entry)) return false;
   return !isTeardownToCome || isBorrowed(entry) || isBrief(entry);
 }

@@ -1,4 +1,8 @@
 // The life of one test file. An adapter says when scopes begin and end, and hands the failures to its runner.
+import { Leftovers } from '../cleanup/leftovers.js';
+import { releasable } from '../cleanup/permission.js';
+import { stopPollers } from '../cleanup/pollers.js';
+import { release, releasesDone } from '../cleanup/release.js';
 import { RetainedMemory } from '../heap/retained.js';
 import type { Failure } from '../leak.js';
 import { context } from '../ledger/context.js';
@@ -18,11 +22,10 @@ import { displayPath } from '../report/location.js';
 import { toFailure } from '../report/message.js';
 import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
-import { stopPollers, withoutChains } from './chains.js';
-import { isBorrowed, isDueWithTest, isLingering, lastTeardownAround } from './due.js';
+import { withoutChains } from './chains.js';
+import { isBorrowed, isDueWithFile, isDueWithTest, lastTeardownAround } from './due.js';
 import { forgetGaps, gapsAtWork, watchedGaps, type Gap } from './gaps.js';
-import { entriesOf, findLeaked, forget, forgetClosed, releasable, release, releasesDone } from './judge.js';
-import { Leftovers } from './leftovers.js';
+import { entriesOf, findLeaked, forget, forgetClosed, leaveToLaterHooks } from './judge.js';
 import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
 /** Closing a resource can make its users open another. */
@@ -160,7 +163,7 @@ export class FileRun {
     this.#waiting.delete(suite);
     const directories = managedBy(suite);
     if (!tests && directories.length === 0) return;
-    const listWaiting = (): Entry[] => entriesOf(tests ?? []).filter((entry) => !isLingering(entry));
+    const listWaiting = (): Entry[] => entriesOf(tests ?? []).filter((entry) => !isDueWithFile(entry));
     await this.#judgeLate(
       () => [...new Set([...descriptorsInside(directories), ...listWaiting()])],
       (owner) => tests?.includes(owner) === true,
@@ -234,6 +237,7 @@ export class FileRun {
     this.#retire(teardown ? leaked.filter((entry) => test.entries.has(entry)) : listDue());
     release(this.#tests.get(test)!.loans.splice(0));
     await releasesDone(settings);
+    await leaveToLaterHooks(test, settings);
 
     forgetClosed(test);
     if (teardown && test.entries.size > 0) {

@@ -1,7 +1,7 @@
 import type { Entry } from '../../ledger/resource.js';
 import { captureCall, type Call } from '../holdings.js';
 import type { Watch } from '../watch.js';
-import { borrow, isCalledByUser, type Subscription } from './subscriptions.js';
+import { isCalledByUser, noteSubscription, type Subscription } from './subscriptions.js';
 
 type Handler = (message: unknown) => unknown;
 
@@ -21,10 +21,11 @@ const handlersOf = (channel: Channel): Map<string, Handler> => channel.consumers
 function consumer(channel: Channel, tag: string, queue: string): Subscription {
   const handler = handlersOf(channel).get(tag);
   return {
-    isActive: () => isUsable(channel) && handlersOf(channel).get(tag) === handler,
+    isCancelled: () => handlersOf(channel).get(tag) !== handler,
+    isCutOff: () => !isUsable(channel),
     describe: () => ({
       description: `amqplib consumer of queue "${queue}", never cancelled`,
-      fix: 'Call await channel.cancel(consumerTag), or close the channel.',
+      fix: 'Call await channel.cancel(consumerTag), or close the channel before the test ends.',
     }),
     cancel: () =>
       new Promise<void>((resolve) => {
@@ -51,7 +52,7 @@ export function watchConsumers(watch: Watch, lenderOf: (connection: object) => E
       if (index === -1) return;
       const { queue, call } = pending.splice(index, 1)[0]!;
       if (queue === DIRECT_REPLY_QUEUE || !isCalledByUser(call.origin)) return;
-      borrow(watch, lenderOf(channel.connection), call, consumer(channel, String(tag), queue));
+      noteSubscription(watch, lenderOf(channel.connection), call, consumer(channel, String(tag), queue));
     });
   });
 }

@@ -5,11 +5,11 @@ import type { Entry } from '../../ledger/resource.js';
 import { NOBODY } from '../../ledger/scope.js';
 import { formatAddress } from '../../report/units.js';
 import { mute } from '../emitters.js';
-import { captureCall } from '../holdings.js';
+import { captureCall, Holdings, type Holding } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import type { Probe, Watch } from '../watch.js';
 import { Clients, type ClientType } from './clients.js';
-import { borrow, isCalledByUser } from './subscriptions.js';
+import { isCalledByUser, isTestsOn } from './subscriptions.js';
 
 interface MqttClient {
   options: { protocol?: string; hostname?: string; host?: string; port?: number; reconnectPeriod: number };
@@ -78,42 +78,50 @@ function topicsIn(topics: unknown): string[] {
 const isInsideListener = ({ frames, innerFrames }: Origin): boolean =>
   frames.slice(innerFrames.length).some((frame) => frame.package === 'mqtt');
 
+function subscriptionTo(client: MqttClient, topic: string, isGivenBack: () => boolean): Holding {
+  return {
+    kind: 'subscription',
+    key: topic,
+    describe: () => ({
+      description: `MQTT subscription to "${topic}"`,
+      fix: 'Call await client.unsubscribeAsync(topic).',
+    }),
+    isGivenBack,
+    undo: () => new Promise<void>((resolve) => client.unsubscribe(topic, () => resolve())),
+  };
+}
+
 function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<MqttClient>): void {
-  /** For each topic, a token of the call that subscribed first. A repeat adds nothing to give back. */
-  const topicsByLender = new WeakMap<Entry, Map<string, object>>();
+  const holdingsByLender = new WeakMap<Entry, Holdings>();
 
   watch.around<MqttClient>(prototype, 'subscribe', (proceed, client, args) => {
     const lender = clients.entryOf(client);
     if (!lender || client.disconnecting) return proceed();
-    const held = topicsByLender.get(lender) ?? new Map<string, object>();
-    topicsByLender.set(lender, held);
-    const topics = [...new Set(topicsIn(args[0]))].filter((topic) => !held.has(topic));
+    const holdings =
+      holdingsByLender.get(lender) ??
+      new Holdings(watch, { status: () => lender.resource.status(), lender: () => lender });
+    holdingsByLender.set(lender, holdings);
     const call = captureCall();
-    for (const topic of topics) held.set(topic, call);
-    if (!isCalledByUser(call.origin, 'mqtt') || isInsideListener(call.origin)) return proceed();
+    const isTests = isTestsOn(lender, call) && isCalledByUser(call.origin, 'mqtt') && !isInsideListener(call.origin);
+    let isRefused = false;
+    for (const topic of topicsIn(args[0])) {
+      const subscription = subscriptionTo(client, topic, () => isRefused);
+      holdings.takeOnce(subscription, isTests ? call : { ...call, owner: undefined });
+    }
+    if (!isTests) return proceed();
 
     const position = typeof args[1] === 'function' ? 1 : 2;
     const callback = args[position] as ((...results: unknown[]) => unknown) | undefined;
     args[position] = (error: unknown, ...results: unknown[]): unknown => {
-      if (error) for (const topic of topics) if (held.get(topic) === call) held.delete(topic);
+      isRefused = Boolean(error);
       return callback?.(error, ...results);
     };
-    for (const topic of topics) {
-      borrow(watch, lender, call, {
-        isActive: () => held.get(topic) === call,
-        describe: () => ({
-          description: `MQTT subscription to "${topic}"`,
-          fix: 'Call await client.unsubscribeAsync(topic).',
-        }),
-        cancel: () => new Promise<void>((resolve) => client.unsubscribe(topic, () => resolve())),
-      });
-    }
     return proceed();
   });
 
   watch.after<MqttClient>(prototype, 'unsubscribe', (client, [topics]) => {
     const lender = clients.entryOf(client);
-    for (const topic of topicsIn(topics)) if (lender) topicsByLender.get(lender)?.delete(topic);
+    for (const topic of topicsIn(topics)) if (lender) holdingsByLender.get(lender)?.dropAll('subscription', topic);
   });
 }
 

@@ -7,7 +7,7 @@ import { answerFor } from '../parts.js';
 import { destroyQuietly } from '../sockets.js';
 import type { Probe } from '../watch.js';
 import { Clients, type ClientType } from './clients.js';
-import { borrow, isCalledByUser } from './subscriptions.js';
+import { isCalledByUser, noteSubscription } from './subscriptions.js';
 
 const PROTOCOL_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/protocol\.js$/;
 const CONNECTION_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/nats\.js$/;
@@ -35,6 +35,15 @@ interface Protocol {
   isClosed(): boolean;
   close(): Promise<void>;
 }
+
+interface NatsConnection {
+  protocol: Protocol;
+  isDraining(): boolean;
+}
+
+type ProtocolModule = Record<'ProtocolHandler' | 'SubscriptionImpl', { prototype: object }>;
+
+const isClosing = (connection: NatsConnection): boolean => connection.isDraining() || connection.protocol.isClosed();
 
 const hasFailedToConnect = (protocol: Protocol): boolean => !protocol.connectedOnce && protocol.connectPromise === null;
 
@@ -81,8 +90,17 @@ export const nats: Probe = {
   name: 'nats',
   install(watch) {
     const clients = new Clients(watch, natsConnection);
+    const connections = new WeakMap<NatsSubscription, NatsConnection>();
+    /** A closing connection ends all its subscriptions, after which it cannot be told which had been ended before. */
+    const cancelled = new WeakSet<NatsSubscription>();
 
-    watch.onModule<{ ProtocolHandler: { prototype: object } }>(PROTOCOL_MODULE, ({ ProtocolHandler }) => {
+    watch.onModule<ProtocolModule>(PROTOCOL_MODULE, ({ ProtocolHandler, SubscriptionImpl }) => {
+      for (const method of ['unsubscribe', 'drain']) {
+        watch.after<NatsSubscription>(SubscriptionImpl.prototype, method, (subscription) => {
+          const connection = connections.get(subscription);
+          if (connection && !isClosing(connection)) cancelled.add(subscription);
+        });
+      }
       watch.around<Protocol>(ProtocolHandler.prototype, 'dialLoop', (proceed, protocol) => {
         const connected = proceed() as Promise<void>;
         clients.connecting(protocol);
@@ -93,12 +111,16 @@ export const nats: Probe = {
 
     watch.onModule<{ NatsConnectionImpl: { prototype: object } }>(CONNECTION_MODULE, ({ NatsConnectionImpl }) => {
       const { prototype } = NatsConnectionImpl;
-      watch.after<{ protocol: Protocol }, NatsSubscription>(prototype, 'subscribe', ({ protocol }, _args, made) => {
+      watch.after<NatsConnection, NatsSubscription>(prototype, 'subscribe', (connection, _args, made) => {
+        const { protocol } = connection;
         const call = captureCall();
         if (!isCalledByUser(call.origin)) return;
-        borrow(watch, clients.entryOf(protocol), call, {
+        connections.set(made, connection);
+        noteSubscription(watch, clients.entryOf(protocol), call, {
           // One with a limit ends by itself, with a message that may still be on its way.
-          isActive: () => isSubscribed(protocol, made) && !made.getMax(),
+          isCancelled: () =>
+            Boolean(made.getMax()) || cancelled.has(made) || (!isClosing(connection) && !isSubscribed(protocol, made)),
+          isCutOff: () => isClosing(connection),
           describe: () => ({
             description: `NATS subscription to "${made.getSubject()}"`,
             fix: 'Call subscription.unsubscribe().',

@@ -42,6 +42,13 @@ export const isPoolClass = (prototype: object): boolean =>
 export const isConnectionClass = (prototype: object): boolean =>
   hasMethods(prototype, 'addCommand', 'handlePacket', '_notifyError');
 
+/** Such a command rolls back, and frees every lock. */
+export const resetsSession = (command: Command): boolean =>
+  /^(ResetConnection|ChangeUser)$/.test(command.constructor.name);
+
+export const resend = (connection: MysqlConnection, command: unknown): unknown =>
+  (connection as unknown as { addCommand(command: unknown): unknown }).addCommand(command);
+
 export const isPooled = (connection: MysqlConnection): boolean => '_removeFromPool' in connection;
 
 export const isPoolClosed = (pool: MysqlPool): boolean => (pool as unknown as PoolFields)._closed;

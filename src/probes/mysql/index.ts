@@ -1,7 +1,8 @@
+import type { Frame } from '../../ledger/origin.js';
 import type { Resource } from '../../ledger/resource.js';
 import { formatAddress } from '../../report/units.js';
 import { asPoolsOwn, Checkout, endLoanOf, openPool, type PoolType } from '../checkouts.js';
-import { driverViews, lenders } from '../connections.js';
+import { driverViews, evictIfStale, lenders } from '../connections.js';
 import { oncePerDefiner } from '../emitters.js';
 import { answerFor } from '../parts.js';
 import { socketStatus } from '../sockets.js';
@@ -15,10 +16,13 @@ import {
   isPoolClass,
   isPoolClosed,
   isPooled,
+  resend,
   silence,
 } from './driver.js';
 import type { Command, MysqlConnection, MysqlPool } from './driver.js';
 import { MysqlSession } from './session.js';
+
+const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(site.getFunctionName() ?? '');
 
 const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
   names: { pool: 'mysql2 pool', connection: 'mysql2 connection' },
@@ -27,10 +31,11 @@ const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
   status: (pool) => (isPoolClosed(pool) ? 'closed' : 'idle'),
   end: (pool) => pool.end(() => {}),
   discard: (_pool, connection) => closeQuietly(connection),
+  evict: (_pool, connection) => connection.destroy(),
   giveBack: (_pool, connection) => connection.release!(),
   endsItsLoans: true,
   isOwnCheckout: ({ innerFrames }) =>
-    innerFrames.every((frame) => frame.source === 'node' || frame.package === 'mysql2'),
+    innerFrames.every((frame) => frame.source === 'node' || (frame.package === 'mysql2' && !sendsThroughPool(frame))),
 };
 
 function connectionResource(connection: MysqlConnection): Resource {
@@ -82,14 +87,20 @@ function watchConnections(watch: Watch): void {
     matches: isConnectionClass,
     instrument: oncePerDefiner('addCommand', (prototype) => {
       answerFor(watch, 'mysql2');
-      watch.after<MysqlConnection>(prototype, 'addCommand', (connection, [command]) =>
-        sessionOf(connection).noteCommand(command as Command),
-      );
+      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, connection, [command]) => {
+        const session = sessionOf(connection);
+        const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
+        if (isUsersStatement && evictIfStale(connection)) return resend(connection, command);
+        const result = proceed();
+        session.noteCommand(command as Command);
+        return result;
+      });
     }),
     constructed(connection) {
       driverViews.set(connection, {
         isBusy: () => isAtWork(connection),
         isInTransaction: () => sessionOf(connection).isInTransaction,
+        holdsState: () => sessionOf(connection).holdsState,
         silence: () => silence(connection),
       });
       const entry = isPooled(connection) ? undefined : watch.open(connectionResource(connection));

@@ -4,11 +4,12 @@ import { captureCallOn, discardImplicitLoan, lenders } from '../connections.js';
 import { Holdings, type Call } from '../holdings.js';
 import { blankText, functionCalls, statementsOf } from '../sql.js';
 import type { Watch } from '../watch.js';
-import { isAtWork, isOver, type Command, type MysqlConnection } from './driver.js';
+import { isAtWork, isOver, resetsSession, type Command, type MysqlConnection } from './driver.js';
 
 const STATEFUL = /\b(begin|start|commit|rollback|autocommit|get_lock|release_lock|release_all_locks)\b/i;
 const BEGINS = /^(begin(\s+work)?\s*$|start\s+transaction\b)/i;
 const ENDS = /^(commit|rollback)\b(?!(\s+work)?\s+(to|and\s+chain)\b)/i;
+const MAY_COMMIT = /^\s*(alter|call|create|drop|grant|lock|optimize|rename|revoke|truncate)\b/i;
 const SETS_AUTOCOMMIT = /^set\s.*\bautocommit\s*:?=\s*(\w+)/is;
 const LOCK_FUNCTIONS = /get_lock|release_lock|release_all_locks/;
 const SERVER_STATUS_IN_TRANSACTION = 1;
@@ -19,7 +20,7 @@ const withoutEscapes = (sql: string): string => sql.replace(/\\./gs, '__');
 export class MysqlSession {
   readonly #holdings: Holdings;
   #isAutocommitting = true;
-  #isAsking = false;
+  isAsking = false;
 
   constructor(
     watch: Watch,
@@ -35,13 +36,25 @@ export class MysqlSession {
     return this.#holdings.list('transaction').length > 0;
   }
 
+  get holdsState(): boolean {
+    return !this.#holdings.isEmpty;
+  }
+
   noteCommand(command: Command): void {
     const { sql } = command;
-    if (this.#isAsking || typeof sql !== 'string' || (this.#isAutocommitting && !STATEFUL.test(sql))) return;
+    if (typeof sql !== 'string') return resetsSession(command) ? this.#reset() : undefined;
+    if (this.isAsking) return;
+    if (this.holdsState && MAY_COMMIT.test(sql)) this.#holdings.doubt('transaction');
+    if (this.#isAutocommitting && !STATEFUL.test(sql)) return;
     let captured: Call | undefined;
     const call = (): Call => (captured ??= captureCallOn(this.connection));
     for (const statement of statementsOf(withoutEscapes(sql))) this.#readTransaction(statement, call);
     this.#readLocks(sql, command, call);
+  }
+
+  #reset(): void {
+    this.#isAutocommitting = true;
+    for (const kind of ['transaction', 'lock'] as const) this.#holdings.dropAll(kind);
   }
 
   #readTransaction(statement: string, call: () => Call): void {
@@ -49,6 +62,8 @@ export class MysqlSession {
     if (autocommit) this.#isAutocommitting = !/^(0|off|false)$/i.test(autocommit);
     const begins = BEGINS.test(statement);
     const ends = ENDS.test(statement) || (autocommit !== undefined && this.#isAutocommitting);
+    // BEGIN commits the transaction that it finds.
+    if (begins) this.#holdings.overtake('transaction', undefined, call());
     if (begins || ends) this.#holdings.dropAll('transaction');
     // With autocommit off, any statement may begin one.
     if (begins || (!ends && !autocommit && !this.#isAutocommitting && !this.isInTransaction)) this.#begin(call());
@@ -79,10 +94,15 @@ export class MysqlSession {
       const written = sql.slice(start, start + first.length);
       const key = parameters ? written.replace(/\?/g, () => this.connection.escape(parameters[parameter++])) : written;
       if (name === 'release_all_locks') this.#holdings.dropAll('lock');
-      else if (name === 'release_lock') this.#holdings.dropOne('lock', key);
+      else if (name === 'release_lock') this.#unlock(key);
       // A name that came as a query parameter is not shown.
       else this.#lock(key, [values ?? parameters ?? []].flat().length === 0 ? key : '…', call());
     }
+  }
+
+  #unlock(key: string): void {
+    // One name can be written in many ways.
+    if (!this.#holdings.dropOne('lock', key)) this.#holdings.doubt('lock');
   }
 
   /** The key is the SQL expression that the statement gave for the lock's name. */
@@ -105,11 +125,11 @@ export class MysqlSession {
 
   #ask<Result>(sql: string): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#isAsking = true;
+      this.isAsking = true;
       try {
         this.connection.query(sql, (error, result) => (error ? reject(error) : resolve(result as Result)));
       } finally {
-        this.#isAsking = false;
+        this.isAsking = false;
       }
     });
   }

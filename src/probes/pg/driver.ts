@@ -43,6 +43,9 @@ export const isClientClass = (prototype: object): boolean =>
 
 const clientsOf = (pool: PgPool): PgClient[] => (pool as unknown as { _clients: PgClient[] })._clients;
 
+export const removeFromPool = (pool: PgPool, client: PgClient): void =>
+  (pool as unknown as { _remove(client: PgClient): void })._remove(client);
+
 /** Ended, or lost. */
 export const isOver = (client: PgClient): boolean =>
   (client as unknown as { _ending: boolean })._ending || client.connection.stream.destroyed;

@@ -2,10 +2,14 @@ import { asPoolsOwn, Checkout, openPool, type PoolType } from '../checkouts.js';
 import { oncePerDefiner } from '../emitters.js';
 import { answerFor } from '../parts.js';
 import type { Watch } from '../watch.js';
-import { countPgPool, isPoolClass, type PgClient, type PgPool } from './driver.js';
+import { countPgPool, isPoolClass, removeFromPool, type PgClient, type PgPool } from './driver.js';
 
-/** The pool makes a new release function for each loan. */
-const releasesByPool = new WeakMap<PgClient, NonNullable<PgClient['release']>>();
+type Release = NonNullable<PgClient['release']>;
+
+/** The pool makes a new release function for each loan. This leads from the watched one to the pool's. */
+const releasesByPool = new WeakMap<Release, Release>();
+
+const releaseOf = (client: PgClient): Release => releasesByPool.get(client.release!) ?? client.release!;
 
 const PG_POOL: PoolType<PgPool, PgClient> = {
   names: { pool: 'pg pool', connection: 'pg client' },
@@ -17,10 +21,11 @@ const PG_POOL: PoolType<PgPool, PgClient> = {
     // Until the server has seen the end of the connection, its locks are still held.
     const ended = new Promise((resolve) => client.connection?.stream.once('close', resolve) ?? resolve(undefined));
     const isGone = client.connection?.stream.destroyed;
-    releasesByPool.get(client)!(true);
+    releaseOf(client)(true);
     return isGone ? undefined : ended;
   },
-  giveBack: (_pool, client) => client.release!(),
+  evict: removeFromPool,
+  giveBack: (_pool, client) => releaseOf(client)(),
 };
 
 let isPoolConnecting = false;
@@ -31,12 +36,13 @@ export const isConnectingForPool = (): boolean => isPoolConnecting;
 /** Apart from `connect`, since the idle client keeps these closures and must not keep the borrower's callback. */
 function openCheckout(watch: Watch, pool: PgPool): Checkout<PgPool, PgClient> {
   const checkout: Checkout<PgPool, PgClient> = new Checkout(watch, PG_POOL, pool, (client) => {
-    releasesByPool.set(client, client.release!);
+    const byPool = client.release!;
     watch.around(client, 'release', (release) => {
       if (checkout.isTakenBack) return undefined;
       checkout.isOver = true;
       return asPoolsOwn(release);
     });
+    releasesByPool.set(client.release!, byPool);
   });
   return checkout;
 }

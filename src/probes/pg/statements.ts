@@ -1,5 +1,5 @@
 // Follows a pg client's statements to the server's answer, and tells its session.
-import { captureCallOn, discardImplicitLoan, driverViews, lenders } from '../connections.js';
+import { captureCallOn, discardImplicitLoan, driverViews, evictIfStale, lenders } from '../connections.js';
 import { mute } from '../emitters.js';
 import type { Call } from '../holdings.js';
 import { mayLeaveState, PostgresSession, type Statement, type TransactionStatus } from '../postgres-session.js';
@@ -101,6 +101,7 @@ export function watchStatements(watch: Watch, prototype: object): (client: PgCli
 
   watch.around<PgClient>(prototype, 'query', (proceed, client, [config]) => {
     if (config) {
+      evictIfStale(client);
       if (!states.has(client)) states.set(client, new ClientState(watch, client, query));
       states.get(client)!.noteQuery(config as string | PgQuery);
     }
@@ -119,6 +120,7 @@ export function watchStatements(watch: Watch, prototype: object): (client: PgCli
     driverViews.set(client, {
       isBusy: () => isAtWork(client),
       isInTransaction: () => (states.get(client)?.session.holdings.list('transaction').length ?? 0) > 0,
+      holdsState: () => states.get(client)?.session.holdings.isEmpty === false,
       silence: () => silence(client),
     });
 }

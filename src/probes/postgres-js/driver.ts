@@ -115,6 +115,11 @@ export function traceConnection(query: Query): () => DriverConnection | undefine
   return () => taker;
 }
 
+export function refuse(query: Query, reason: string): void {
+  query.executed = true;
+  query.reject(new Error(reason));
+}
+
 /** Sends the query past the pool's choice of a connection, and past the probe. */
 export function sendOn(target: DriverConnection | Handler, query: Query): Query {
   query.executed = true;

@@ -1,8 +1,11 @@
 // What `sql.begin()`, `sql.reserve()` and `sql.listen()` lend.
 import type { Kind } from '../../kinds.js';
+import { currentOwner } from '../../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../../ledger/resource.js';
 import { nextTurn } from '../../unmocked.js';
 import { never } from '../checkouts.js';
+import { isOwnLoan } from '../connections.js';
+import type { Call, Holdings, OwnCheckout } from '../holdings.js';
 import type { Watch } from '../watch.js';
 import { handlerOf, isRollback, sampleQuery, type Handler, type Query, type Sql } from './driver.js';
 import { track, type Pool } from './pool.js';
@@ -14,12 +17,19 @@ const WAITING: Description = {
   fix: 'Await it, and release what it is waiting behind.',
 };
 
-class Loan implements Resource {
+class Loan implements Resource, OwnCheckout {
+  readonly owner = currentOwner();
   isOver = false;
-  /** From then on the borrower hears nothing more, and its queries are not sent. */
+  /** From then on the borrower hears nothing more, and its queries are refused. */
   isTakenBack = false;
   /** Set when the loan is granted. */
   giveBack: (() => unknown) | undefined;
+  /** What its connection holds, from the first statement that may have left something. */
+  holdings: Holdings | undefined;
+  readonly #isFromTeardown = this.owner?.isTearingDown === true;
+  #hasOutlastedTest = false;
+  /** How many queries the pool had started when this was released. */
+  #queriesAtRelease = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -32,14 +42,35 @@ class Loan implements Resource {
   }
 
   status(): Status {
-    // `sql.end()` closes the listener at once, but waits for a connection that is on loan.
-    const isGone = this.kind === 'subscription' ? this.pool.isEnded : this.pool.isDrained;
-    if (this.isOver || this.isTakenBack || isGone) return 'closed';
+    if (this.isOver || this.isTakenBack) return 'closed';
+    if (this.#isGone) return this.#hasOutlastedTest ? 'idle' : 'closed';
     return this.giveBack ? this.pool.activity : 'busy';
   }
 
+  /** `sql.end()` closes the listener at once, but waits for a connection that is on loan. */
+  get #isGone(): boolean {
+    return this.kind === 'subscription' ? this.pool.isEnded : this.pool.isDrained;
+  }
+
   tenure(): Tenure {
-    return 'borrowed';
+    // The pool's listeners share one connection. What an `afterEach` begins may be for the next test.
+    const holdsState = this.kind === 'transaction' || this.holdings?.isEmpty === false;
+    return this.kind === 'subscription' || (this.#isFromTeardown && holdsState) ? 'lasting' : 'borrowed';
+  }
+
+  outlastTest(): boolean {
+    this.#hasOutlastedTest = !this.#isGone;
+    return true;
+  }
+
+  ownsState(): boolean {
+    // State that stayed behind in the pool, which has been used since, may be meant for its next user.
+    return !this.#isFromTeardown && (!this.isOver || this.pool.queriesStarted === this.#queriesAtRelease);
+  }
+
+  shutOut(): void {
+    // One that is still out is taken back by the same verdict.
+    this.isTakenBack ||= this.isOver;
   }
 
   describe(): Description {
@@ -48,7 +79,7 @@ class Loan implements Resource {
 
   release(): unknown {
     this.isTakenBack = true;
-    return this.giveBack?.();
+    return this.#isGone ? undefined : this.giveBack?.();
   }
 
   /** A stand-in for the driver's promise, which stays pending once the loan is taken back. */
@@ -81,6 +112,7 @@ class Loan implements Resource {
     watch.around(granted, method, (proceed) => {
       if (this.isTakenBack) return this.kind === 'subscription' ? Promise.resolve() : undefined;
       this.isOver = true;
+      this.#queriesAtRelease = this.pool.queriesStarted;
       return proceed();
     });
   }
@@ -94,6 +126,14 @@ export function isOfLoanTakenBack(query: Query): boolean {
   if (!loan?.isTakenBack) return false;
   // The driver sends its own ROLLBACK the way the borrower would.
   return loan.isOver || loan.kind !== 'transaction' || !isRollback(query);
+}
+
+/** Ties what a statement leaves on its connection to the loan that it was sent under, if there was one. */
+export function underLoan(query: Query, call: Call, holdings: Holdings): Call {
+  const loan = loansByHandler.get(handlerOf(query));
+  if (!loan) return call;
+  loan.holdings = holdings;
+  return isOwnLoan(loan.owner, call.owner) ? { ...call, checkout: loan } : call;
 }
 
 /** Ties the queries of a transaction, and of its savepoints, to the loan. */

@@ -27,6 +27,7 @@ export class Pool implements Resource {
   };
   /** Weak, since a finished one holds its reader. The driver holds those that are running. */
   #cursors: WeakRef<Query>[] = [];
+  queriesStarted = 0;
   isEnded = false;
   /** `sql.end()` has returned, so even the connections that were on loan are gone. */
   isDrained = false;

@@ -15,6 +15,7 @@ import {
   literalsOf,
   onSettled,
   poolKeyOf,
+  refuse,
   sampleQuery,
   type Query,
 } from './driver.js';
@@ -22,6 +23,7 @@ import { isOfLoanTakenBack } from './loans.js';
 import type { Pool } from './pool.js';
 import { mayEndTransaction, Sessions } from './sessions.js';
 
+const TAKEN_BACK = 'leakproof took this connection back when the test that checked it out ended.';
 const NO_CALL: Call = { owner: undefined, origin: Origin.UNKNOWN };
 
 const instrumented = new WeakSet<object>();
@@ -42,6 +44,7 @@ function noteStart(watch: Watch, query: Query): void {
   const { pool, sessions } = watchedPoolOf(query) ?? {};
   if (!pool || !sessions) return;
   pool.isDisconnected = false;
+  pool.queriesStarted += 1;
   if (isCursor(query)) return pool.noteCursor(query);
   pool.queriesInFlight.add(query);
   onSettled(watch, query, () => pool.queriesInFlight.delete(query));
@@ -55,7 +58,7 @@ function instrument(watch: Watch, prototype: object): void {
   onAssigned(prototype, FIELD_AFTER_STATEMENT, watch.guard(noteCall));
   watch.around<Query>(prototype, 'handle', (proceed, query) => {
     if (hasStarted(query)) return proceed();
-    if (isOfLoanTakenBack(query)) return undefined;
+    if (isOfLoanTakenBack(query)) return refuse(query, TAKEN_BACK);
     noteStart(watch, query);
     return proceed();
   });

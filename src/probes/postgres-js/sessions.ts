@@ -3,6 +3,7 @@ import type { Entry, Status } from '../../ledger/resource.js';
 import type { Call } from '../holdings.js';
 import {
   beginsTransaction,
+  endsTransaction,
   PostgresSession,
   type PostgresConnection,
   type TransactionStatus,
@@ -22,10 +23,8 @@ import {
   type Handler,
   type Query,
 } from './driver.js';
+import { underLoan } from './loans.js';
 import { track, type Pool } from './pool.js';
-
-const ENDS = /^(commit|end|abort|rollback|prepare\s+transaction)\b/i;
-const GOES_ON = /^\w+(\s+(work|transaction))?\s+(to|and\s+chain)\b/i;
 
 export const mayEndTransaction = (text: string): boolean => /\b(commit|end|abort|rollback|transaction)\b/i.test(text);
 
@@ -34,7 +33,7 @@ function statusAfter(text: string, hasFailed: boolean, wasInTransaction: boolean
   let isInTransaction = wasInTransaction;
   for (const statement of statementsOf(text)) {
     if (beginsTransaction(statement)) isInTransaction ||= !hasFailed;
-    else if (ENDS.test(statement) && (hasFailed || !GOES_ON.test(statement))) isInTransaction = false;
+    else if (endsTransaction(statement, hasFailed)) isInTransaction = false;
   }
   if (!isInTransaction) return 'I';
   return hasFailed ? 'E' : 'T';
@@ -126,7 +125,12 @@ export class Sessions {
       const backend = backendOf(query);
       if (!backend) return;
       const { session } = this.#serverOf(backend, handlerOf(query), taker());
-      const statement = { ...statementOf(query), call, hasFailed, answer: firstValueOf(rows) };
+      const statement = {
+        ...statementOf(query),
+        call: underLoan(query, call, session.holdings),
+        hasFailed,
+        answer: firstValueOf(rows),
+      };
       session.ready(statusAfter(statement.text, hasFailed, session.isInTransaction), statement);
     });
   }

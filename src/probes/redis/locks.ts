@@ -62,13 +62,14 @@ export class Locks {
     giveBack([name]);
     const lock = { isHeld: true };
     heldByKey.set(name, lock);
-    new Holdings(this.watch, { status: () => (lock.isHeld ? 'idle' : 'closed'), lender: () => lender }).take(
+    new Holdings(this.watch, { status: () => 'idle', lender: () => lender }).take(
       {
         kind: 'lock',
         describe: () => ({
           description: `Redis lock "${name}", taken with no expiry and not given back`,
           fix: 'Delete the key in a finally block, and give it an expiry with PX.',
         }),
+        isGivenBack: () => !lock.isHeld,
         confirm: () => this.#isStillHeld(key, database),
       },
       call,

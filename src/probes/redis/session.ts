@@ -78,13 +78,12 @@ export class Session {
       if (reply === undefined) return;
       for (const channel of channels.map(String)) {
         const key = `${type} ${channel}`;
-        if (this.#holdings.list('subscription', key).length > 0) continue;
         const describe = (): Description => ({
           description: `Redis subscription to ${SUBSCRIPTIONS[type].noun} "${channel}"`,
           fix: `Call await client.${this.commands.unsubscribeMethod(type)}() with its name.`,
         });
         const undo = (): Promise<unknown> => this.commands.unsubscribe(type, channel);
-        this.#holdings.take({ kind: 'subscription', key, describe, undo }, call);
+        this.#holdings.takeOnce({ kind: 'subscription', key, describe, undo }, call);
       }
     };
   }

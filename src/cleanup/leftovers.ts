@@ -1,8 +1,10 @@
 import type { Entry } from '../ledger/resource.js';
 import type { Settings } from '../options.js';
-import { isBorrowed } from './due.js';
-import { forget, releasable, release, releasesDone } from './judge.js';
-import { pause } from './settle.js';
+import { isBorrowed } from '../verdict/due.js';
+import { forget } from '../verdict/judge.js';
+import { pause } from '../verdict/settle.js';
+import { mayClose, mayTakeBack, releasable } from './permission.js';
+import { release, releasesDone } from './release.js';
 
 /** Stopping a container or a server of its own can take seconds. */
 const CLOSING_MS = 15_000;
@@ -21,7 +23,7 @@ export class Leftovers {
   retire(entries: Entry[], settings: Settings): void {
     const leaked = releasable(entries, settings);
     forget(entries);
-    release(leaked.filter((entry) => entry.owner.hasEnded && isBorrowed(entry)));
+    release(leaked.filter(mayTakeBack));
     for (const entry of leaked) this.#leaked.push(entry);
     if (this.#leaked.length === 0) return;
     for (const entry of entries) if (isPart(entry)) this.#parts.push(entry);
@@ -38,7 +40,9 @@ export class Leftovers {
 
   /** Resolves to whether there was anything to close. */
   async close(settings: Settings, { keepOpened }: { keepOpened: boolean }): Promise<boolean> {
-    const entries = this.#leaked.filter((entry) => !keepOpened || (isBorrowed(entry) && !this.#known.has(entry)));
+    const entries = this.#leaked.filter(
+      (entry) => (isBorrowed(entry) && !this.#known.has(entry)) || (!keepOpened && mayClose(entry)),
+    );
     this.#leaked = [];
     if (entries.length === 0) return false;
     release(entries);

@@ -1,0 +1,26 @@
+// Whether leakproof may act on a leak. A wrong report costs a minute and a wrong ROLLBACK costs rows, so acting takes more
+// proof than reporting. Nothing else decides this.
+import type { Entry } from '../ledger/resource.js';
+import { levelOf, type Settings } from '../options.js';
+import { isBorrowed } from '../verdict/due.js';
+import { isOutstanding } from '../verdict/excuses.js';
+import { isWanted } from '../verdict/judge.js';
+
+/** Only what would fail a test is ever touched: nothing in `warn` mode, and nothing that is allowed. */
+export const mayRelease = (entry: Entry, settings: Settings): boolean =>
+  levelOf(entry.resource.kind, settings) === 'fail' && isWanted(entry, settings);
+
+export function releasable(entries: Entry[], settings: Settings): Entry[] {
+  return entries.filter((entry) => isOutstanding(entry) && mayRelease(entry, settings));
+}
+
+/** While the file runs: only what a test that has ended took for itself. */
+export const mayTakeBack = (entry: Entry): boolean => entry.owner.hasEnded && isBorrowed(entry);
+
+/** Once the file has ended, provided that nothing which outlives it can reach its objects. */
+export function mayClose(entry: Entry): boolean {
+  const { resource, owner } = entry;
+  if (resource.tenure?.() !== 'lasting') return true;
+  // The owner of a connection from elsewhere may yet roll back, after statements of its own.
+  return resource.lender?.owner.root === owner.root && mayClose(resource.lender);
+}
