@@ -3,6 +3,7 @@ import { setCurrentRealm } from './current-realm.js';
 import { startContext } from './ledger/context.js';
 import { followSharedIo } from './ledger/shared-io.js';
 import { preferencesOf, type Realm } from './preferences.js';
+import { catchUp } from './probes/catch-up.js';
 import { PROBES } from './probes/index.js';
 import { announceRealm, install } from './probes/watch.js';
 import { followThreadPoolJobs } from './verdict/activity.js';
@@ -41,5 +42,6 @@ export function beginFile(realm: Realm, runner: Runner): FileRun {
   const run = new FileRun(preferencesOf(realm), runner);
   latest = new WeakRef(run);
   runsByRealm.set(realm, run);
+  if (runner.surroundings) catchUp(realm, runner.surroundings.loadedEarlier());
   return run;
 }

@@ -4,9 +4,16 @@ import { shouldBeginFile } from '../../src/session.js';
 import type { ProjectConfig } from './circus.js';
 import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
 import { JestFile } from './jest-file.js';
+import { JestSurroundings } from './surroundings.js';
 
 /** For a test environment, which hears circus events by itself. */
-export function begin(realm: Realm, config: ProjectConfig, testPath: string): JestFile | undefined {
+export function begin(
+  realm: Realm,
+  config: ProjectConfig,
+  testPath: string,
+  environment: unknown,
+  loadedModules: NodeJS.Dict<NodeJS.Module> = {},
+): JestFile | undefined {
   if (!shouldBeginFile(realm)) return undefined;
   assertSupported('Jest', jestVersion());
   if (/jest-jasmine2/.test(config.testRunner)) {
@@ -14,14 +21,14 @@ export function begin(realm: Realm, config: ProjectConfig, testPath: string): Je
       "leakproof needs Jest's default runner, jest-circus. Remove `testRunner` from Jest's configuration.",
     );
   }
-  return new JestFile(realm, config, testPath);
+  return new JestFile(realm, config, testPath, new JestSurroundings(realm, environment, loadedModules));
 }
 
 /** For a setup file. */
-export function attach(realm: Realm, requireInSandbox: () => unknown): void {
+export function attach(realm: Realm, requireInSandbox: () => unknown, loadedModules: NodeJS.Dict<NodeJS.Module>): void {
   if (!shouldBeginFile(realm)) return;
   assertSupported('Jest', jestVersion());
   const runtime = captureRuntime(requireInSandbox);
-  const file = begin(realm, runtime._config, runtime._testPath);
+  const file = begin(realm, runtime._config, runtime._testPath, runtime._environment.constructor, loadedModules);
   if (file) addEventHandler(realm, runtime, file.handleEvent);
 }

@@ -28,7 +28,13 @@ export function withDetection<Base extends EnvironmentClass>(base: Base): Base {
 
     override async setup(): Promise<void> {
       await super.setup();
-      this.#file = loadEngine<typeof Adapter>('jest').begin(this.global as Realm, this.#config, this.#testPath);
+      const environment = this.constructor === LeakproofEnvironment ? base : this.constructor;
+      this.#file = loadEngine<typeof Adapter>('jest').begin(
+        this.global as Realm,
+        this.#config,
+        this.#testPath,
+        environment,
+      );
     }
 
     handleTestEvent(event: CircusEvent, state: CircusState): Promise<void> | void {

@@ -2,6 +2,7 @@
 import { toLeakError } from '../../src/leak-error.js';
 import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
+import type { Surroundings } from '../../src/ledger/surroundings.js';
 import type { Realm } from '../../src/preferences.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun } from '../../src/verdict/file-run.js';
@@ -42,7 +43,7 @@ export class JestFile {
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
   #latestAttempt: Scope | undefined;
 
-  constructor(realm: Realm, { displayName, id }: ProjectConfig, path: string) {
+  constructor(realm: Realm, { displayName, id }: ProjectConfig, path: string, surroundings: Surroundings) {
     this.run = beginFile(realm, {
       file: {
         runner: 'jest',
@@ -51,6 +52,7 @@ export class JestFile {
         projectId: id,
         listTests: () => listTests(this.#state!),
       },
+      surroundings,
       fail: (failure) => this.#state!.unhandledErrors.push(toLeakError(failure)),
       collectingSuite: () =>
         this.#isCollecting && this.#state ? this.#scopeOf(this.#state.currentDescribeBlock) : undefined,

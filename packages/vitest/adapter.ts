@@ -12,7 +12,8 @@ import { shouldBeginFile } from '../../src/session.js';
 import { readFileSync, workingDirectory } from '../../src/unmocked.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
-import { countModules, exportsOfVitest, loadSuiteApi, workerStateOf } from './vitest-api.js';
+import { noteWorkerFixture } from './surroundings.js';
+import { countModules, exportsOfVitest, hasSandbox, loadSuiteApi, workerStateOf } from './vitest-api.js';
 import type { Hook, Task, Test, TestRunner, VitestApi } from './vitest-api.js';
 import { VitestFile } from './vitest-file.js';
 
@@ -52,6 +53,7 @@ function runFixture(scope: 'file' | 'worker', work: () => unknown): unknown {
   const file = activeFile()?.run.scope;
   if (!file) return work();
   file.hasTeardown = true;
+  if (scope === 'worker') noteWorkerFixture();
   // A worker's fixtures are torn down after the file has ended.
   return context.run(scope === 'file' ? file : NOBODY, work);
 }
@@ -91,14 +93,16 @@ export async function attach(
   realm: Realm,
   importFromVitest: (subpath: string) => Promise<unknown>,
   onEnd: () => void,
+  listSandboxModules: () => Promise<NodeJS.Dict<NodeJS.Module>>,
 ): Promise<void> {
   if (!shouldBeginFile(realm)) return;
   assertSupported('Vitest', (installedVersion ??= findVersion()));
   const vitest = exportsOfVitest(realm) ?? ((await importFromVitest('')) as VitestApi);
   const api = await loadSuiteApi(vitest, importFromVitest);
+  const sandboxModules = hasSandbox(workerStateOf(realm)) ? await listSandboxModules() : undefined;
   instrumentRunner(api.runnerPrototype);
   followFixtures(vitest.test, runFixture);
-  latest = new VitestFile(realm, api, onEnd);
+  latest = new VitestFile(realm, api, onEnd, sandboxModules);
   excuseStubs(vitest);
   countRunnerLoadsWith(realm, () => countModules(workerStateOf(realm)));
 }

@@ -1,4 +1,6 @@
 // The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
+import { extname, resolve } from 'node:path';
+import type { Frame } from '../../src/ledger/origin.js';
 import type { Realm } from '../../src/preferences.js';
 
 interface TaskResult {
@@ -78,16 +80,18 @@ export async function loadSuiteApi(
   return { runnerPrototype: VitestTestRunner.prototype, getCurrentSuite, getHooks };
 }
 
-interface WorkerState {
+export interface WorkerState {
+  ctx: { environment: { name: string } };
   config: {
     name?: string;
     isolate?: boolean;
-    poolOptions?: Record<string, { isolate?: boolean } | undefined>;
+    poolOptions?: Record<string, { isolate?: boolean; singleFork?: boolean; singleThread?: boolean } | undefined>;
     pool: string;
+    root: string;
   };
   filepath: string;
-  evaluatedModules?: { idToModuleMap: Map<string, unknown> };
-  moduleCache?: Map<string, unknown>;
+  evaluatedModules?: { idToModuleMap: Map<string, { exports?: unknown }> };
+  moduleCache?: Map<string, { exports?: unknown }>;
 }
 
 export function workerStateOf(realm: Realm): WorkerState {
@@ -101,7 +105,35 @@ export function workerStateOf(realm: Realm): WorkerState {
 export const countModules = (state: WorkerState): number =>
   (state.evaluatedModules?.idToModuleMap ?? state.moduleCache)?.size ?? 0;
 
-/** The vm pools give each file a context of its own, whatever `isolate` says. */
-export function sharesModules({ config }: WorkerState): boolean {
-  return !config.pool.startsWith('vm') && (config.poolOptions?.[config.pool]?.isolate ?? config.isolate) === false;
+export function exportsOfOwnModules(state: WorkerState): unknown[] {
+  const modules = [...(state.evaluatedModules?.idToModuleMap ?? state.moduleCache ?? [])];
+  return modules.filter(([id]) => !/node_modules|^node:/.test(id)).map(([, loaded]) => loaded.exports);
 }
+
+/** The vm pools give each file a context of its own, whatever `isolate` says. */
+export const hasSandbox = ({ config }: WorkerState): boolean => config.pool.startsWith('vm');
+
+/** Whether `globalThis` and `node_modules` stay for the next file. */
+export function keepsGlobals(state: WorkerState): boolean {
+  if (hasSandbox(state)) return false;
+  const { config } = state;
+  const { isolate = config.isolate, singleFork, singleThread } = config.poolOptions?.[config.pool] ?? {};
+  return isolate === false || singleFork === true || singleThread === true;
+}
+
+const STOCK_ENVIRONMENTS = new Set(['node', 'jsdom', 'happy-dom', 'edge-runtime']);
+
+/** An environment is named by a path, which may lack its extension, or by the end of a package's name. */
+export function customEnvironmentOf({ config, ctx }: WorkerState): { hasFrame(frame: Frame): boolean } | undefined {
+  const { name } = ctx.environment;
+  if (STOCK_ENVIRONMENTS.has(name)) return undefined;
+  const location = resolve(config.root, name);
+  return {
+    hasFrame: ({ file, package: library }) =>
+      library === `vitest-environment-${name}` || [location, `${location}${extname(file)}`].includes(resolve(file)),
+  };
+}
+
+/** Since Vitest 4, Vite's own evaluator runs an environment, and gives its code no file name. Tests have another evaluator. */
+export const isInEvaluatedEnvironment = (site: Partial<NodeJS.CallSite>): boolean =>
+  /^eval at runInlinedModule .*module-runner/.test(site.getEvalOrigin?.() ?? '');

@@ -7,7 +7,8 @@ import type { TestFile } from '../../src/records/journal.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun, Outcome } from '../../src/verdict/file-run.js';
 import { holdWeakly } from './fixtures.js';
-import { countModules, sharesModules, workerStateOf } from './vitest-api.js';
+import { surroundingsOf } from './surroundings.js';
+import { countModules, workerStateOf } from './vitest-api.js';
 import type { Hook, SuiteApi, Task, Test, TestRunner } from './vitest-api.js';
 
 const isSkipping = ({ result }: Test): boolean => result?.pending === true || result?.state === 'skip';
@@ -50,6 +51,7 @@ export class VitestFile {
     private readonly realm: Realm,
     private readonly api: SuiteApi,
     private readonly onEnd: () => void,
+    sandboxModules: NodeJS.Dict<NodeJS.Module> | undefined,
   ) {
     const state = workerStateOf(realm);
     this.run = beginFile(realm, {
@@ -65,7 +67,7 @@ export class VitestFile {
         return suite && this.#scopeOf(suite);
       },
       modulesLoaded: () => countModules(state),
-      sharesModules: sharesModules(state),
+      surroundings: surroundingsOf(state, sandboxModules),
     });
   }
 

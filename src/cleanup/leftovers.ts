@@ -39,14 +39,12 @@ export class Leftovers {
   }
 
   /** Resolves to whether there was anything to close. */
-  async close(settings: Settings, { keepOpened }: { keepOpened: boolean }): Promise<boolean> {
-    const entries = this.#leaked.filter(
-      (entry) => (isBorrowed(entry) && !this.#known.has(entry)) || (!keepOpened && mayClose(entry)),
-    );
+  async close(settings: Settings): Promise<boolean> {
+    const entries = this.#leaked.filter((entry) => (isBorrowed(entry) && !this.#known.has(entry)) || mayClose(entry));
     this.#leaked = [];
     if (entries.length === 0) return false;
     release(entries);
-    if (!keepOpened) for (const { resource } of this.#parts.splice(0)) resource.unref?.();
+    for (const { resource } of this.#parts.splice(0).filter(mayClose)) resource.unref?.();
     await releasesDone({ ...settings, waits: { ...settings.waits, busy: Math.max(settings.waits.busy, CLOSING_MS) } });
     await pause(1);
     return true;

@@ -1,9 +1,10 @@
 // Whether leakproof may act on a leak. A wrong report costs a minute and a wrong ROLLBACK costs rows, so acting takes more
 // proof than reporting. Nothing else decides this.
+import { currentStage } from '../ledger/ownership.js';
 import type { Entry } from '../ledger/resource.js';
 import { levelOf, type Settings } from '../options.js';
 import { isBorrowed } from '../verdict/due.js';
-import { isOutstanding } from '../verdict/excuses.js';
+import { authorOf, isOutstanding } from '../verdict/excuses.js';
 import { isWanted } from '../verdict/judge.js';
 
 /** Only what would fail a test is ever touched: nothing in `warn` mode, and nothing that is allowed. */
@@ -17,9 +18,10 @@ export function releasable(entries: Entry[], settings: Settings): Entry[] {
 /** While the file runs: only what a test that has ended took for itself. */
 export const mayTakeBack = (entry: Entry): boolean => entry.owner.hasEnded && isBorrowed(entry);
 
-/** Once the file has ended, provided that nothing which outlives it can reach its objects. */
+/** Once the file has ended: only what its own code opened, and only if nothing that outlives it can be using that. */
 export function mayClose(entry: Entry): boolean {
   const { resource, owner } = entry;
+  if (authorOf(entry) !== 'file' || currentStage()?.surroundings?.canReachFile()) return false;
   if (resource.tenure?.() !== 'lasting') return true;
   // The owner of a connection from elsewhere may yet roll back, after statements of its own.
   return resource.lender?.owner.root === owner.root && mayClose(resource.lender);

@@ -143,11 +143,16 @@ export class Origin {
 
   /** Whether jsdom or happy-dom, which are left out of `frames`, stand between the resource and the user's line. */
   get passesThroughDom(): boolean {
+    return this.innerSites.some((site) => DOM_PACKAGE.test(site.getFileName() ?? ''));
+  }
+
+  /** Like `innerFrames`, with all that `frames` leaves out. */
+  get innerSites(): NodeJS.CallSite[] {
     const { source } = this;
-    if (typeof source === 'function') return source().passesThroughDom;
+    if (typeof source === 'function') return source().innerSites;
     const sites = source ? callSitesOf(source) : [];
     const end = sites.indexOf(this.userFrames[0]?.site as NodeJS.CallSite);
-    return sites.slice(0, end === -1 ? undefined : end).some((site) => DOM_PACKAGE.test(site.getFileName() ?? ''));
+    return sites.slice(0, end === -1 ? undefined : end);
   }
 
   /** Whether the call went through a module of Node's, such as `node:internal/worker`. */

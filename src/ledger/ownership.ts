@@ -2,11 +2,13 @@
 import { context } from './context.js';
 import { runningTests } from './running-tests.js';
 import { NOBODY, type Scope } from './scope.js';
+import type { Surroundings } from './surroundings.js';
 
 interface Stage {
   file: Scope;
   /** Absent in a server under load. */
   path?: string;
+  surroundings?: Surroundings | undefined;
   /** The suite whose `describe` body is running, if any. */
   collectingSuite(): Scope | undefined;
 }
@@ -20,6 +22,8 @@ export function setStage(next: Stage | undefined): void {
 
 /** The path of the test file that is running. */
 export const currentFile = (): string | undefined => stage?.path;
+
+export const currentStage = (): Readonly<Stage> | undefined => stage;
 
 /** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */
 export function currentOwner(): Scope | undefined {

@@ -1,10 +1,11 @@
 // A callback of a long-lived handle runs in the context of whoever opened the handle. That is stale for a shared
 // server or a reused socket, so each such callback is handed to the scope that it is really working for.
-import type { Socket } from 'node:net';
+import type { Server, Socket } from 'node:net';
 import { context } from './context.js';
 import { onCallback, onInit } from './hooks.js';
+import { currentStage } from './ownership.js';
 import { onlyRunningTest } from './running-tests.js';
-import type { Scope } from './scope.js';
+import { NOBODY, type Scope } from './scope.js';
 
 const LONG_LIVED_TYPES = [
   ...['TCPWRAP', 'TCPSERVERWRAP', 'PIPEWRAP', 'PIPESERVERWRAP', 'TLSWRAP', 'UDPWRAP'],
@@ -55,12 +56,13 @@ export function symbolField(object: object, name: string): unknown {
 export const ownerOfHandle = (handle: object): unknown => symbolField(handle, 'owner_symbol');
 
 /** An HTTP parser's resource has the socket, and a reused socket's resource wraps the handle. */
-function socketOf(resource: { socket?: object; handle?: object }): (Socket & { server?: unknown }) | undefined {
+function socketOf(resource: { socket?: object; handle?: object }): (Socket & { server?: Server }) | undefined {
   return (resource.socket ?? ownerOfHandle(resource.handle ?? resource)) as Socket | undefined;
 }
 
 function causeOfCallback(resource: object, opener: Scope | undefined): Scope | undefined {
   const socket = socketOf(resource);
+  if (socket?.server && currentStage()?.surroundings?.isOutsideServer(socket.server)) return NOBODY;
   const own = socket && exchanges.get(socket);
   const exchange = own ?? (socket?.server ? exchangesByClientPort.get(socket.remotePort ?? 0) : undefined);
   const test = onlyRunningTest();

@@ -4,7 +4,9 @@ import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
+import { firstUseOf, noteMade } from './catch-up.js';
 import { driverViews, evictions, lenders, loans, type Loan } from './connections.js';
+import type { Call } from './holdings.js';
 import { notePool } from './open-pools.js';
 import type { Watch } from './watch.js';
 
@@ -61,7 +63,16 @@ export const poolOfCheckout = (entry: Entry): object | undefined => checkouts.ge
 export const isWaiting = (entry: Entry): boolean => checkouts.get(entry)?.isGranted === false;
 
 export function openPool<Pool extends object>(watch: Watch, type: PoolType<Pool, never>, pool: Pool): void {
-  const origin = Origin.capture();
+  noteMade(pool);
+  trackPool(watch, type, pool, { owner: currentOwner(), origin: Origin.capture() });
+}
+
+function trackPool<Pool extends object>(
+  watch: Watch,
+  type: PoolType<Pool, never>,
+  pool: Pool,
+  { owner, origin }: Call,
+): void {
   const layerFix = (): string | undefined => origin.packages.map((name) => LAYER_FIXES.get(name)).find(Boolean);
   const resource: Resource = {
     kind: 'pool',
@@ -77,7 +88,7 @@ export function openPool<Pool extends object>(watch: Watch, type: PoolType<Pool,
     release: () => type.end(pool),
   };
   notePool(pool, () => watch.attempt(() => (type.status(pool) === 'closed' ? undefined : type.count(pool)), undefined));
-  const entry = watch.open(resource, origin);
+  const entry = owner && watch.open(resource, origin, owner);
   if (entry) poolEntries.set(pool, entry);
 }
 
@@ -107,6 +118,8 @@ export class Checkout<Pool extends object, Connection extends object> implements
     /** Called when it is granted, before the borrower hears. */
     private readonly onGrant?: (connection: Connection) => void,
   ) {
+    const firstUse = firstUseOf(pool);
+    if (firstUse) trackPool(watch, type, pool, firstUse);
     this.origin = this.owner ? Origin.capture() : Origin.UNKNOWN;
     const entry = watch.open(this, this.origin);
     if (entry) checkouts.set(entry, this);

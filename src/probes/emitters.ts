@@ -44,8 +44,11 @@ export function onEmitterClass<T extends object>(emitterClass: EmitterClass<T>):
 export function recogniseLoadedClasses(modules: NodeJS.Dict<NodeJS.Module>): void {
   for (const loaded of Object.values(modules)) {
     const exported: unknown = loaded?.exports;
-    const prototype: unknown = typeof exported === 'function' && exported.prototype;
-    if (prototype instanceof EventEmitter) recognise(prototype);
+    const type: unknown =
+      typeof exported === 'object' && exported ? Object.getOwnPropertyDescriptor(exported, 'default')?.value : exported;
+    const prototype: unknown = typeof type === 'function' && type.prototype;
+    // Some classes copy an emitter's methods instead of inheriting them.
+    if (typeof prototype === 'object' && prototype && 'emit' in prototype) recognise(prototype);
   }
 }
 

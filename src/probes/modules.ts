@@ -9,10 +9,14 @@ type Listener = (exports: never, file: string) => void;
 
 const listeners: { pattern: RegExp; listener: Listener }[] = [];
 const announced = new WeakSet<object>();
+const sandboxedFiles = new Set<string>();
 let loads = 0;
 
 /** A module's first load is not a memory leak, so the heap check asks whether there was one. */
 export const countModuleLoads = (): number => loads;
+
+/** The files that a runner has compiled for a sandbox. Its adapter empties this as each test file begins. */
+export const filesInSandbox = (): Set<string> => sandboxedFiles;
 
 export function onModule(pattern: RegExp, listener: Listener): void {
   listeners.push({ pattern, listener });
@@ -47,6 +51,7 @@ function announceWhenCalled(watch: Watch, holder: object, key: string, file: str
 
 function withAnnouncement(watch: Watch, compiled: unknown, file: string | undefined): unknown {
   loads += 1;
+  if (file) sandboxedFiles.add(file);
   if (listenersOf(file).length === 0) return compiled;
   // Jest 29 gets an object with the function as its only field.
   const holder = (typeof compiled === 'function' ? { compiled } : Object(compiled)) as Record<string, unknown>;

@@ -9,6 +9,7 @@ const forgetter = new FinalizationRegistry<WeakRef<object>>((reference) => pools
 
 /** `count` gives undefined once the pool has ended. */
 export function notePool(pool: object, count: () => Counts | undefined): void {
+  if (counters.has(pool)) return;
   const reference = new WeakRef(pool);
   pools.add(reference);
   counters.set(pool, count);

@@ -60,14 +60,13 @@ export class PostgresSession {
 
   /** Called at each ReadyForQuery, with the statement that has just run if it is one that `mayLeaveState`. */
   ready(status: TransactionStatus, statement: Statement | undefined): void {
-    const wasInTransaction = this.isInTransaction;
     this.#status = status;
-    const script = statement && !statement.hasFailed ? statementsOf(statement.text) : [];
+    const script = statement ? statementsOf(statement.text) : [];
+    const begins = script.some(beginsTransaction);
     // One script can end a transaction and begin the next.
-    const beginsAgain = script.some(beginsTransaction);
-    if (status === 'I' || (beginsAgain && script.some((text) => endsTransaction(text))))
+    if (status === 'I' || (begins && status === 'T' && script.some((text) => endsTransaction(text))))
       this.holdings.dropAll('transaction');
-    if (statement && status !== 'I' && (beginsAgain || !wasInTransaction)) this.#begin(statement.call);
+    if (statement && status !== 'I' && begins) this.#begin(statement.call);
     if (!statement || statement.hasFailed) return;
     for (const text of script) this.#readCommand(text, statement.call);
     this.#readLocks(statement);

@@ -26,6 +26,7 @@ const sweepers: ((owner: Scope | undefined) => void)[] = [];
 const testListeners: (() => void)[] = [];
 const setUpListeners: (() => void)[] = [];
 const realmListeners: ((realm: Realm) => void)[] = [];
+const existingListeners: ((value: unknown) => void)[] = [];
 const realms = new WeakSet<Realm>();
 
 export class Watch {
@@ -94,6 +95,11 @@ export class Watch {
   /** Calls the listener once with each global object that tests run in. */
   onRealm(listener: (realm: Realm) => void): void {
     realmListeners.push(this.guard(listener));
+  }
+
+  /** Hands over the globals, and the exports of the project's modules, that were there when the entry ran. */
+  onExisting(listener: (value: unknown) => void): void {
+    existingListeners.push(this.guard(listener));
   }
 
   /** Calls the listener as each test begins, before its `beforeEach` hooks. It must take next to no time. */
@@ -236,6 +242,10 @@ export function announceRealm(realm: Realm): void {
   if (realms.has(realm)) return;
   realms.add(realm);
   for (const listener of realmListeners) listener(realm);
+}
+
+export function announceExisting(values: unknown[]): void {
+  for (const listener of existingListeners) for (const value of values) listener(value);
 }
 
 export function announceTest(): void {

@@ -1,5 +1,7 @@
 import type { Origin } from '../ledger/origin.js';
+import { currentStage } from '../ledger/ownership.js';
 import type { Entry } from '../ledger/resource.js';
+import type { Author } from '../ledger/surroundings.js';
 
 const VITEST = /^(vitest|@vitest\/.+|vite|vite-node|tinypool)$/;
 const JEST = /^(@jest\/.+|expect|jest|jest-(circus|runner|runtime|snapshot|worker|util|environment-(node|jsdom)))$/;
@@ -18,8 +20,25 @@ const TIME_LIMIT_CALLBACK = /^\(\) =>[^]{0,60}(rejectTimeoutError|_makeTimeoutMe
 /** Both runners set a timer for every test and hook. Knowing it by its callback saves capturing a stack for each. */
 export const isRunnersTimeLimit = (callbackSource: string): boolean => TIME_LIMIT_CALLBACK.test(callbackSource);
 
-/** Open, and somebody's to answer for. The status comes first, since reading a stack costs more. */
-export function isOutstanding({ resource, origin }: Entry): boolean {
-  const status = resource.status();
-  return (status === 'idle' || status === 'busy') && !isOpenedByRunner(origin);
+/** The innermost code that can be placed decides. */
+export function authorOf({ resource, origin }: Entry): Author {
+  const surroundings = currentStage()?.surroundings;
+  if (!surroundings) return 'file';
+  if (surroundings.isUnnamedOutsider?.(origin)) return 'outside';
+  const tenure = resource.tenure?.();
+  // A test answers for what it takes, whoever loaded the pool. The DOM's packages are always loaded from outside.
+  const isCallersOwn = tenure === 'borrowed' || tenure === 'lasting' || origin.passesThroughDom;
+  let author: Author = 'file';
+  for (const frame of isCallersOwn ? origin.userFrames : origin.frames) {
+    if (frame.source === 'node' || (frame.package && isRunnerPackage(frame.package))) continue;
+    author = surroundings.authorOf(frame);
+    if (author !== 'either') break;
+  }
+  return author;
+}
+
+/** Open, and the file's to answer for. The status comes first, since reading a stack costs more. */
+export function isOutstanding(entry: Entry): boolean {
+  const status = entry.resource.status();
+  return (status === 'idle' || status === 'busy') && !isOpenedByRunner(entry.origin) && authorOf(entry) !== 'outside';
 }

@@ -12,6 +12,7 @@ import { runningTests } from '../ledger/running-tests.js';
 import type { Entry } from '../ledger/resource.js';
 import { Scope } from '../ledger/scope.js';
 import { forgetExchanges } from '../ledger/shared-io.js';
+import type { Surroundings } from '../ledger/surroundings.js';
 import { levelOf, type Settings } from '../options.js';
 import type { Preferences } from '../preferences.js';
 import { managedBy, removeManaged } from '../probes/temp/managed.js';
@@ -48,8 +49,7 @@ export interface Runner {
   collectingSuite(): Scope | undefined;
   /** Changes whenever the runner loads a module in a way that the engine cannot see. */
   modulesLoaded?(): number;
-  /** Modules, and what they opened, are kept for the next file. */
-  sharesModules?: boolean;
+  surroundings?: Surroundings;
 }
 
 /** A test that skipped itself or was expected to fail keeps that result, whatever it left. */
@@ -85,7 +85,12 @@ export class FileRun {
     this.#journal = new Journal(runner.file, preferences);
     this.#memory = new RetainedMemory(() => runner.modulesLoaded?.() ?? 0);
     this.scope.allowances.push(...preferences.allowances);
-    setStage({ file: this.scope, path: runner.file.path, collectingSuite: () => runner.collectingSuite() });
+    setStage({
+      file: this.scope,
+      path: runner.file.path,
+      surroundings: runner.surroundings,
+      collectingSuite: () => runner.collectingSuite(),
+    });
     sweep(undefined);
   }
 
@@ -185,11 +190,10 @@ export class FileRun {
   /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */
   async abandon(): Promise<void> {
     const listEntries = (): Entry[] => entriesOf(this.#owners());
-    const keepOpened = this.runner.sharesModules === true;
     for (let round = 0; round < CLOSING_ROUNDS; round += 1) {
       this.#retire(listEntries());
-      if (!(await this.#leftovers.close(this.#settings, { keepOpened }))) break;
-      if (!keepOpened) await stopPollers(this.scope, listEntries, this.#settings);
+      if (!(await this.#leftovers.close(this.#settings))) break;
+      await stopPollers(this.scope, listEntries, this.#settings);
     }
     this.discard();
   }

@@ -1,5 +1,6 @@
 // What all clients share: who answers for one, from when, and how it is closed unnoticed.
 import type { Description, Entry, Resource, Status } from '../../ledger/resource.js';
+import { firstUseOf, noteMade } from '../catch-up.js';
 import { never } from '../checkouts.js';
 import { captureCall, type Call } from '../holdings.js';
 import type { Watch } from '../watch.js';
@@ -53,7 +54,15 @@ export class Clients<Client extends object> {
 
   /** A client holds nothing until it connects. It then belongs to whoever made it, not to its first user. */
   made(client: Client): void {
+    noteMade(client);
     if (!this.#makers.has(client)) this.#makers.set(client, captureCall());
+  }
+
+  /** Like `connecting`, for a client that goes through `made` first unless it was made before the entry ran. */
+  using(client: Client): void {
+    const firstUse = firstUseOf(client);
+    if (firstUse) this.#makers.set(client, firstUse);
+    this.connecting(client);
   }
 
   /** May be called at each use and each reconnection. */

@@ -65,11 +65,11 @@ export const grpc: Probe = {
       watch.afterNew<Channel>(exports, 'ChannelImplementation', (channel) => clients.made(channel));
       watch.after<Channel, GrpcCall>(prototype, 'createCall', (channel, _args, call) => {
         follow(channel, call);
-        clients.connecting(channel);
+        clients.using(channel);
       });
       // This is how waitForReady() connects.
       watch.after<Channel>(prototype, 'getConnectivityState', (channel, [tryToConnect]) => {
-        if (tryToConnect) clients.connecting(channel);
+        if (tryToConnect) clients.using(channel);
       });
       answerFor(watch, '@grpc/grpc-js');
     });

@@ -65,7 +65,7 @@ export const mongodb: Probe = {
         const connected = proceed();
         // Drivers before version 5 return nothing when they are given a callback.
         if (!types.isPromise(connected)) throw new TypeError('connect() returned no promise');
-        clients.connecting(client);
+        clients.using(client);
         return clients.unlessReleased(client, connected);
       });
       answerFor(watch, 'mongodb');

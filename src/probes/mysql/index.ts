@@ -1,9 +1,11 @@
 import type { Frame } from '../../ledger/origin.js';
 import type { Resource } from '../../ledger/resource.js';
 import { formatAddress } from '../../report/units.js';
+import { firstUseOf, noteMade } from '../catch-up.js';
 import { asPoolsOwn, Checkout, endLoanOf, openPool, type PoolType } from '../checkouts.js';
 import { driverViews, evictIfStale, lenders } from '../connections.js';
 import { oncePerDefiner } from '../emitters.js';
+import { captureCall, type Call } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import { socketStatus } from '../sockets.js';
 import type { Probe, Watch } from '../watch.js';
@@ -78,9 +80,20 @@ function watchPools(watch: Watch): void {
 
 function watchConnections(watch: Watch): void {
   const sessions = new WeakMap<MysqlConnection, MysqlSession>();
-  const sessionOf = (connection: MysqlConnection): MysqlSession => {
-    if (!sessions.has(connection)) sessions.set(connection, new MysqlSession(watch, connection));
-    return sessions.get(connection)!;
+  const open = (connection: MysqlConnection, { owner, origin }: Call): void => {
+    const entry = owner && watch.open(connectionResource(connection), origin, owner);
+    if (entry) lenders.set(connection, entry);
+  };
+  const follow = (connection: MysqlConnection): MysqlSession => {
+    const session = new MysqlSession(watch, connection);
+    sessions.set(connection, session);
+    driverViews.set(connection, {
+      isBusy: () => isAtWork(connection),
+      isInTransaction: () => session.isInTransaction,
+      holdsState: () => session.holdsState,
+      silence: () => silence(connection),
+    });
+    return session;
   };
 
   watch.onEmitterClass<MysqlConnection>({
@@ -88,7 +101,9 @@ function watchConnections(watch: Watch): void {
     instrument: oncePerDefiner('addCommand', (prototype) => {
       answerFor(watch, 'mysql2');
       watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, connection, [command]) => {
-        const session = sessionOf(connection);
+        const session = sessions.get(connection) ?? follow(connection);
+        const firstUse = firstUseOf(connection);
+        if (firstUse && !isPooled(connection)) open(connection, firstUse);
         const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
         if (isUsersStatement && evictIfStale(connection)) return resend(connection, command);
         const result = proceed();
@@ -97,14 +112,9 @@ function watchConnections(watch: Watch): void {
       });
     }),
     constructed(connection) {
-      driverViews.set(connection, {
-        isBusy: () => isAtWork(connection),
-        isInTransaction: () => sessionOf(connection).isInTransaction,
-        holdsState: () => sessionOf(connection).holdsState,
-        silence: () => silence(connection),
-      });
-      const entry = isPooled(connection) ? undefined : watch.open(connectionResource(connection));
-      if (entry) lenders.set(connection, entry);
+      noteMade(connection);
+      follow(connection);
+      if (!isPooled(connection)) open(connection, captureCall());
     },
   });
 }

@@ -8,7 +8,7 @@ export interface PgClient {
   port: number;
   emit: unknown;
   readyForQuery?: boolean;
-  connection: { stream: Socket };
+  connection: NodeJS.EventEmitter & { stream: Socket };
   release?: (destroy?: unknown) => void;
   end(callback: () => void): void;
 }
@@ -45,6 +45,11 @@ const clientsOf = (pool: PgPool): PgClient[] => (pool as unknown as { _clients: 
 
 export const removeFromPool = (pool: PgPool, client: PgClient): void =>
   (pool as unknown as { _remove(client: PgClient): void })._remove(client);
+
+export const hasBegunToConnect = (client: PgClient): boolean => {
+  const { _connecting, _connected } = client as unknown as { _connecting: boolean; _connected: boolean };
+  return _connecting || _connected;
+};
 
 /** Ended, or lost. */
 export const isOver = (client: PgClient): boolean =>

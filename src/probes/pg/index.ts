@@ -1,12 +1,14 @@
 import type { Resource } from '../../ledger/resource.js';
 import { formatAddress } from '../../report/units.js';
+import { firstUseOf, noteMade } from '../catch-up.js';
 import { driverViews, lenders } from '../connections.js';
 import { oncePerDefiner } from '../emitters.js';
+import { captureCall, type Call } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import { socketStatus } from '../sockets.js';
 import type { Probe } from '../watch.js';
-import { isClientClass, isOver, silence, type PgClient } from './driver.js';
-import { watchStatements } from './statements.js';
+import { hasBegunToConnect, isClientClass, isOver, silence, type PgClient } from './driver.js';
+import { viewOf, watchStatements } from './statements.js';
 import { isConnectingForPool, watchPools } from './pools.js';
 
 function clientResource(client: PgClient): Resource {
@@ -27,20 +29,30 @@ function clientResource(client: PgClient): Resource {
 export const pg: Probe = {
   name: 'pg',
   install(watch) {
+    const open = (client: PgClient, { owner, origin }: Call): void => {
+      const entry = owner && watch.open(clientResource(client), origin, owner);
+      if (entry) lenders.set(client, entry);
+    };
     watchPools(watch);
     watch.onEmitterClass<PgClient>({
       matches: isClientClass,
       instrument: oncePerDefiner('_pulseQueryQueue', (prototype) => {
         answerFor(watch, 'pg');
-        const follow = watchStatements(watch, prototype);
+        watchStatements(watch, prototype, (client) => {
+          if (!hasBegunToConnect(client)) return;
+          // A pool gives each of its clients this method.
+          const firstUse = client.release ? undefined : firstUseOf(client);
+          if (firstUse) open(client, firstUse);
+          if (!driverViews.has(client)) driverViews.set(client, viewOf(client));
+        });
         // Both forms of connect() come here, and so does a connect() that a test has spied on.
         watch.after<PgClient>(prototype, '_connect', (client) => {
           if (driverViews.has(client)) return;
-          follow(client);
-          const entry = isConnectingForPool() ? undefined : watch.open(clientResource(client));
-          if (entry) lenders.set(client, entry);
+          driverViews.set(client, viewOf(client));
+          if (!isConnectingForPool()) open(client, firstUseOf(client) ?? captureCall());
         });
       }),
+      constructed: noteMade,
     });
   },
 };

@@ -1,5 +1,7 @@
 // Follows a pg client's statements to the server's answer, and tells its session.
-import { captureCallOn, discardImplicitLoan, driverViews, evictIfStale, lenders } from '../connections.js';
+import { context } from '../../ledger/context.js';
+import { NOBODY } from '../../ledger/scope.js';
+import { captureCallOn, discardImplicitLoan, evictIfStale, lenders, type DriverView } from '../connections.js';
 import { mute } from '../emitters.js';
 import type { Call } from '../holdings.js';
 import { mayLeaveState, PostgresSession, type Statement, type TransactionStatus } from '../postgres-session.js';
@@ -16,6 +18,8 @@ import {
 } from './driver.js';
 
 type Query = (this: PgClient, sql: string) => Promise<{ rows: unknown[] } | { rows: unknown[] }[]>;
+
+const states = new WeakMap<PgClient, ClientState>();
 
 class ClientState {
   readonly session: PostgresSession;
@@ -95,32 +99,38 @@ class ClientState {
   }
 }
 
-export function watchStatements(watch: Watch, prototype: object): (client: PgClient) => void {
-  const states = new WeakMap<PgClient, ClientState>();
+export const viewOf = (client: PgClient): DriverView => ({
+  isBusy: () => isAtWork(client),
+  isInTransaction: () => states.get(client)?.session.isInTransaction === true,
+  holdsState: () => states.get(client)?.session.holdings.isEmpty === false,
+  silence: () => silence(client),
+});
+
+/** Listens ahead of the client. Its own handlers cannot be wrapped once it has connected, since it binds them. */
+function follow(watch: Watch, client: PgClient, query: Query): ClientState {
+  const state = new ClientState(watch, client, query);
+  context.run(NOBODY, () => {
+    client.connection.prependListener(
+      'errorMessage',
+      watch.guard(() => state.noteError()),
+    );
+    client.connection.prependListener(
+      'readyForQuery',
+      watch.guard(({ status }: { status: TransactionStatus }) => state.noteReady(status)),
+    );
+  });
+  states.set(client, state);
+  return state;
+}
+
+/** `onFirstQuery` is called ahead of each client's first statement. */
+export function watchStatements(watch: Watch, prototype: object, onFirstQuery: (client: PgClient) => void): void {
   const { query } = prototype as { query: Query };
-
   watch.around<PgClient>(prototype, 'query', (proceed, client, [config]) => {
-    if (config) {
-      evictIfStale(client);
-      if (!states.has(client)) states.set(client, new ClientState(watch, client, query));
-      states.get(client)!.noteQuery(config as string | PgQuery);
-    }
+    if (!config) return proceed();
+    if (!states.has(client)) onFirstQuery(client);
+    evictIfStale(client);
+    (states.get(client) ?? follow(watch, client, query)).noteQuery(config as string | PgQuery);
     return proceed();
   });
-  watch.around<PgClient>(prototype, '_handleErrorMessage', (proceed, client) => {
-    states.get(client)?.noteError();
-    return proceed();
-  });
-  watch.around<PgClient>(prototype, '_handleReadyForQuery', (proceed, client, [message]) => {
-    states.get(client)?.noteReady((message as { status: TransactionStatus }).status);
-    return proceed();
-  });
-
-  return (client) =>
-    driverViews.set(client, {
-      isBusy: () => isAtWork(client),
-      isInTransaction: () => (states.get(client)?.session.holdings.list('transaction').length ?? 0) > 0,
-      holdsState: () => states.get(client)?.session.holdings.isEmpty === false,
-      silence: () => silence(client),
-    });
 }

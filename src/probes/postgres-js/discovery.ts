@@ -19,6 +19,10 @@ export function onAssigned<T extends object>(target: object, key: PropertyKey, l
   });
 }
 
+export const isSql = (value: unknown): value is Sql =>
+  typeof value === 'function' &&
+  [FIRST_FIELD, 'unsafe', 'CLOSE', 'options', LAST_FIELD].every((key) => Object.hasOwn(value, key));
+
 export function onSql(watch: Watch, listener: (sql: Sql) => void): void {
   const announce = watch.guard((sql: Sql) => {
     if ('CLOSE' in sql && 'options' in sql) listener(sql);

@@ -1,7 +1,9 @@
 import { Origin } from '../../ledger/origin.js';
+import { noteMade } from '../catch-up.js';
 import { answerFor } from '../parts.js';
 import type { Probe } from '../watch.js';
-import { onSql } from './discovery.js';
+import { isSql, onSql } from './discovery.js';
+import type { Sql } from './driver.js';
 import { watchLoans } from './loans.js';
 import { Pool } from './pool.js';
 import { watchQueries } from './queries.js';
@@ -13,14 +15,26 @@ const isMadeByDriver = ({ frames: [factory, caller] }: Origin): boolean =>
 const postgresJs: Probe = {
   name: 'postgres.js',
   install(watch) {
+    const followed = new WeakSet<Sql>();
+    const follow = (sql: Sql): Pool => {
+      followed.add(sql);
+      const pool = new Pool(watch, sql);
+      watchQueries(watch, pool);
+      watchLoans(watch, pool);
+      return pool;
+    };
     onSql(watch, (sql) => {
       const origin = Origin.capture();
       if (isMadeByDriver(origin)) return;
-      const pool = new Pool(watch, sql, origin);
-      watchQueries(watch, pool);
-      watchLoans(watch, pool);
+      noteMade(sql);
+      const pool = follow(sql);
+      pool.entry = watch.open(pool, origin);
       // The package may be installed under an alias.
       answerFor(watch, ...origin.packages.slice(0, 1));
+    });
+    // Nothing leads from a query to its `sql`, so one that was made before the entry has to be found.
+    watch.onExisting((value) => {
+      if (isSql(value) && !followed.has(value)) follow(value);
     });
   },
 };

@@ -1,4 +1,3 @@
-import type { Origin } from '../../ledger/origin.js';
 import type { Description, Entry, Resource, Status } from '../../ledger/resource.js';
 import type { Watch } from '../watch.js';
 import { onAssigned } from './discovery.js';
@@ -17,7 +16,7 @@ import {
 /** One `sql`, which answers for its sockets and timers. */
 export class Pool implements Resource {
   readonly kind = 'pool';
-  readonly entry: Entry | undefined;
+  entry: Entry | undefined;
   readonly queriesInFlight = new Set<Query>();
   /** What is being undone. Each step of taking back waits for the one before: a cursor blocks a rollback. */
   readonly undoing = {
@@ -37,9 +36,7 @@ export class Pool implements Resource {
   constructor(
     watch: Watch,
     readonly sql: Sql,
-    origin: Origin,
   ) {
-    this.entry = watch.open(this, origin);
     const noteEnd = (key: PropertyKey): void =>
       watch.after(sql, key, (_sql, _args, ending) => {
         this.isEnded = true;

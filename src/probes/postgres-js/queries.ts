@@ -1,6 +1,8 @@
 // Instruments the driver's `Query` class, once for each copy of the driver.
 import { Origin } from '../../ledger/origin.js';
+import { firstUseOf } from '../catch-up.js';
 import { captureCall, type Call } from '../holdings.js';
+import { answerFor } from '../parts.js';
 import { mayLeaveState } from '../postgres-session.js';
 import type { Watch } from '../watch.js';
 import { openCursor } from './cursors.js';
@@ -40,9 +42,17 @@ function noteCall(query: Query): void {
   else if (mayEndTransaction(text)) calls.set(query, NO_CALL);
 }
 
+function adopt(watch: Watch, pool: Pool): void {
+  const firstUse = firstUseOf(pool.sql);
+  if (!firstUse) return;
+  answerFor(watch, ...firstUse.origin.packages.slice(0, 1));
+  if (firstUse.owner) pool.entry = watch.open(pool, firstUse.origin, firstUse.owner);
+}
+
 function noteStart(watch: Watch, query: Query): void {
   const { pool, sessions } = watchedPoolOf(query) ?? {};
   if (!pool || !sessions) return;
+  adopt(watch, pool);
   pool.isDisconnected = false;
   pool.queriesStarted += 1;
   if (isCursor(query)) return pool.noteCursor(query);

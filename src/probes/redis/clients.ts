@@ -17,7 +17,7 @@ const isMadeIn = (files: RegExp | undefined, origin: Origin): boolean =>
 
 export class TrackedClient {
   entry: Entry | undefined;
-  readonly #made = captureCall();
+  #made: Call;
   readonly #isBullmqs: boolean;
   #isGroupMember: boolean | undefined;
   #isWrittenOff = false;
@@ -25,7 +25,9 @@ export class TrackedClient {
   constructor(
     private readonly watch: Watch,
     readonly client: Client,
+    made = captureCall(),
   ) {
+    this.#made = made;
     this.#isBullmqs = joinBullmq(client, this.#made.origin);
     this.#open(this.#made);
   }
@@ -33,6 +35,12 @@ export class TrackedClient {
   /** Something else answers for it, and for what it holds. */
   get isPart(): boolean {
     return this.#isBullmqs || (this.#isGroupMember ??= isMadeIn(this.client.madeForGroupIn, this.#made.origin));
+  }
+
+  /** For a client that was made before the entry ran, and so has had no owner. */
+  adopt(firstUse: Call): void {
+    this.#made = firstUse;
+    this.#open(firstUse);
   }
 
   /** A client can be connected again after the ledger has seen it closed. */

@@ -1,6 +1,8 @@
 import { Origin } from '../../ledger/origin.js';
 import type { Description } from '../../ledger/resource.js';
+import { firstUseOf, noteMade } from '../catch-up.js';
 import { oncePerDefiner } from '../emitters.js';
+import type { Call } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import type { Probe, Watch } from '../watch.js';
 import { TrackedClient } from './clients.js';
@@ -29,14 +31,18 @@ function unsubscribe(client: Ioredis, type: SubscriptionType, channel: string): 
   return unprefixed.call(SUBSCRIPTIONS[type].undo, channel);
 }
 
-function startSession(watch: Watch, client: Ioredis): Session {
-  const tracked = new TrackedClient(watch, {
-    status: () => driver.statusOf(client),
-    isConnected: () => client.status === 'ready',
-    describe: () => describe(client),
-    closeQuietly: () => driver.closeQuietly(client),
-    ...(!client.nodes && { madeForGroupIn: driver.GROUP_FILES }),
-  });
+function startSession(watch: Watch, client: Ioredis, made?: Call): Session {
+  const tracked = new TrackedClient(
+    watch,
+    {
+      status: () => driver.statusOf(client),
+      isConnected: () => client.status === 'ready',
+      describe: () => describe(client),
+      closeQuietly: () => driver.closeQuietly(client),
+      ...(!client.nodes && { madeForGroupIn: driver.GROUP_FILES }),
+    },
+    made,
+  );
   return new Session(watch, tracked, {
     database: () => client.options.db ?? 0,
     discard: () => client.call('discard'),
@@ -44,6 +50,14 @@ function startSession(watch: Watch, client: Ioredis): Session {
     unsubscribeMethod: (type) => SUBSCRIPTIONS[type].undo,
     connectAside: () => driver.connectAside(client),
   });
+}
+
+function sessionInUse(watch: Watch, client: Ioredis): Session | undefined {
+  const session = sessions.get(client);
+  const firstUse = firstUseOf(client);
+  if (firstUse && session) session.tracked.adopt(firstUse);
+  else if (firstUse) sessions.set(client, startSession(watch, client, firstUse));
+  return session ?? sessions.get(client);
 }
 
 function noteCommand(session: Session, { name, args }: Command): OnAnswer | undefined {
@@ -59,7 +73,7 @@ function noteCommand(session: Session, { name, args }: Command): OnAnswer | unde
 function watchCommands(watch: Watch, prototype: object): void {
   watch.around<Ioredis>(prototype, 'sendCommand', (proceed, client, args) => {
     const command = args[0] as Command;
-    const session = sessions.get(client);
+    const session = sessionInUse(watch, client);
     const onAnswer = session && !followed.has(command) && noteCommand(session, command);
     if (onAnswer) {
       followed.add(command);
@@ -76,7 +90,7 @@ function watchConnects(watch: Watch, prototype: object): void {
   const constructor = Origin.capture().frames.find(({ file }) => driver.CONSTRUCTOR_FILES.test(file));
   answerFor(watch, constructor?.package ?? 'ioredis');
   watch.after<Ioredis>(prototype, 'connect', (client) => {
-    const session = sessions.get(client);
+    const session = sessionInUse(watch, client);
     session?.tracked.noteConnect();
     if (client.status === 'connecting') session?.endTransaction();
   });
@@ -85,7 +99,10 @@ function watchConnects(watch: Watch, prototype: object): void {
 export const ioredis: Probe = {
   name: 'ioredis',
   install(watch) {
-    const constructed = (client: Ioredis): void => void sessions.set(client, startSession(watch, client));
+    const constructed = (client: Ioredis): void => {
+      noteMade(client);
+      sessions.set(client, startSession(watch, client));
+    };
     watch.onEmitterClass<Ioredis>({
       matches: driver.isClientClass,
       instrument: oncePerDefiner('recoverFromFatalError', (prototype) => {

@@ -1,6 +1,8 @@
 import type { Description, Status } from '../../ledger/resource.js';
+import { firstUseOf, noteMade } from '../catch-up.js';
 import { never } from '../checkouts.js';
 import { oncePerDefiner } from '../emitters.js';
+import type { Call } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import type { Probe, Watch } from '../watch.js';
 import { TrackedClient } from './clients.js';
@@ -47,15 +49,26 @@ function describeClient(client: NodeRedis): Description {
     : { description: `redis client, still trying to reach ${address}`, fix: `Call client.${abort}().` };
 }
 
-function follow(watch: Watch, client: Closable, describe: () => Description, madeForGroupIn?: RegExp): Followed {
+function follow(
+  watch: Watch,
+  client: Closable,
+  describe: () => Description,
+  madeForGroupIn?: RegExp,
+  made?: Call,
+): Followed {
+  noteMade(client);
   const activity = { hasConnected: false, holdsProcess: true, pendingCommands: 0 };
-  const tracked = new TrackedClient(watch, {
-    status: () => statusOf(client, activity),
-    isConnected: () => client.isReady === true,
-    describe,
-    closeQuietly: () => driver.closeQuietly(client),
-    ...(madeForGroupIn && { madeForGroupIn }),
-  });
+  const tracked = new TrackedClient(
+    watch,
+    {
+      status: () => statusOf(client, activity),
+      isConnected: () => client.isReady === true,
+      describe,
+      closeQuietly: () => driver.closeQuietly(client),
+      ...(madeForGroupIn && { madeForGroupIn }),
+    },
+    made,
+  );
   followed.set(client, { activity, tracked });
   return { activity, tracked };
 }
@@ -73,12 +86,21 @@ function followClient(watch: Watch, client: NodeRedis): void {
   awaitingQueue = new WeakRef(client);
 }
 
+/** One that was made before the entry is seen from its connect(). Its commands are seen only if its making was. */
+function followedInUse(watch: Watch, client: Closable): Followed | undefined {
+  const subject = followed.get(client);
+  const firstUse = firstUseOf(client);
+  if (firstUse && subject) subject.tracked.adopt(firstUse);
+  if (subject || !firstUse || !driver.isClientClass(client)) return subject;
+  return follow(watch, client, () => describeClient(client as NodeRedis), driver.GROUP_FILES, firstUse);
+}
+
 function watchLife(watch: Watch, prototype: object): void {
   answerFor(watch, driver.PACKAGE);
   const after = (method: string, note: (subject: Followed) => void): void => {
     if (!(method in prototype)) return;
     watch.after<Closable>(prototype, method, (client) => {
-      const subject = followed.get(driver.constructedOf(client));
+      const subject = followedInUse(watch, driver.constructedOf(client));
       if (subject) note(subject);
     });
   };

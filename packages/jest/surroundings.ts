@@ -1,0 +1,79 @@
+// In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
+import type { Frame } from '../../src/ledger/origin.js';
+import type { Author, Surroundings } from '../../src/ledger/surroundings.js';
+import type { Realm } from '../../src/preferences.js';
+import { exportsOfProject } from '../../src/probes/catch-up.js';
+import { filesInSandbox } from '../../src/probes/modules.js';
+import { hostModules } from './jest-internals.js';
+
+const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/](jest-environment-(node|jsdom)|@happy-dom[\\/]jest-environment)[\\/]/;
+/** Yarn's Plug'n'Play only passes the calls of node:fs on. */
+const YARN_LOADER = /[\\/]\.pnp\.c?js$/;
+/** Node's own globals that are objects and enumerable. */
+const NODE_GLOBALS = new Set(['global', 'crypto', 'navigator', 'performance', 'localStorage', 'sessionStorage']);
+
+/** Later modules are seen as they load. */
+let hasListedHostModules = false;
+
+const isStockEnvironment = (type: unknown): boolean =>
+  Object.entries(hostModules).some(
+    ([file, loaded]) => STOCK_ENVIRONMENT.test(file) && (loaded?.exports as { default?: unknown }).default === type,
+  );
+
+const ownValueOf = (holder: object, name: string): unknown => Object.getOwnPropertyDescriptor(holder, name)?.value;
+
+/** The sandbox sees what global setup put on `globalThis`, through a getter that becomes a value once it is read. */
+const hasReadHostGlobal = (realm: Realm): boolean =>
+  Object.keys(globalThis).some((name) => {
+    const value = NODE_GLOBALS.has(name) ? undefined : ownValueOf(globalThis, name);
+    return typeof value === 'object' && value !== null && ownValueOf(realm, name) === value;
+  });
+
+export class JestSurroundings implements Surroundings {
+  readonly #sandboxFunction: FunctionConstructor;
+  readonly #outsideServers = new WeakMap<object, boolean>();
+  #hasCustomEnvironment: boolean | undefined;
+
+  constructor(
+    private readonly realm: Realm,
+    /** The class of the test environment, or the one that leakproof's own extends. */
+    private readonly environment: unknown,
+    /** What the sandbox had loaded when the entry ran. */
+    private readonly sandboxModules: NodeJS.Dict<NodeJS.Module>,
+  ) {
+    this.#sandboxFunction = realm.Function;
+    filesInSandbox().clear();
+    for (const file of Object.keys(sandboxModules)) filesInSandbox().add(file);
+  }
+
+  authorOf({ file, site }: Frame): Author {
+    // Node names an ES module by its URL, and Jest by its path.
+    if (site.getFileName()?.startsWith('file:')) return 'outside';
+    if (!(file in hostModules)) return 'file';
+    return filesInSandbox().has(file) || YARN_LOADER.test(file) ? 'either' : 'outside';
+  }
+
+  isFilesObject(method: object): boolean {
+    return method instanceof this.#sandboxFunction;
+  }
+
+  isOutsideServer(server: NodeJS.EventEmitter): boolean {
+    let isOutside = this.#outsideServers.get(server);
+    if (isOutside === undefined) {
+      const listeners = server.eventNames().flatMap((name) => server.listeners(name));
+      isOutside = !listeners.some((listener) => this.isFilesObject(listener));
+      this.#outsideServers.set(server, isOutside);
+    }
+    return isOutside;
+  }
+
+  canReachFile(): boolean {
+    return (this.#hasCustomEnvironment ??= !isStockEnvironment(this.environment)) || hasReadHostGlobal(this.realm);
+  }
+
+  loadedEarlier(): ReturnType<Surroundings['loadedEarlier']> {
+    const modules = hasListedHostModules ? [this.sandboxModules] : [hostModules, this.sandboxModules];
+    hasListedHostModules = true;
+    return { modules, exports: exportsOfProject(this.sandboxModules) };
+  }
+}

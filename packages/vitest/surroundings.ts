@@ -1,0 +1,43 @@
+// Vitest's global setup and reporters have a process of their own. A worker can still outlive a file, and so does its
+// environment's code.
+import { createRequire } from 'node:module';
+import type { Surroundings } from '../../src/ledger/surroundings.js';
+import { exportsOfProject } from '../../src/probes/catch-up.js';
+import {
+  customEnvironmentOf,
+  exportsOfOwnModules,
+  isInEvaluatedEnvironment,
+  keepsGlobals,
+  type WorkerState,
+} from './vitest-api.js';
+
+const hostModules = createRequire(import.meta.url).cache;
+let hasListedHostModules = false;
+let hasWorkerFixture = false;
+
+/** Such a fixture's value can be handed anything, and is torn down after the file. */
+export function noteWorkerFixture(): void {
+  hasWorkerFixture = true;
+}
+
+export function surroundingsOf(
+  state: WorkerState,
+  sandboxModules: NodeJS.Dict<NodeJS.Module> | undefined,
+): Surroundings {
+  const environment = customEnvironmentOf(state);
+  return {
+    authorOf: (frame) => (environment?.hasFrame(frame) ? 'outside' : environment && frame.package ? 'either' : 'file'),
+    isUnnamedOutsider: (origin) => environment !== undefined && origin.innerSites.some(isInEvaluatedEnvironment),
+    // The environment and the setup files share a realm, so their objects cannot be told apart.
+    isFilesObject: () => !environment,
+    isOutsideServer: () => false,
+    canReachFile: () => environment !== undefined || hasWorkerFixture || keepsGlobals(state),
+    loadedEarlier() {
+      // Node's later modules are seen as they load.
+      const modules = [...(hasListedHostModules ? [] : [hostModules]), ...(sandboxModules ? [sandboxModules] : [])];
+      hasListedHostModules = true;
+      const exports = [...exportsOfOwnModules(state), ...exportsOfProject(sandboxModules ?? hostModules)];
+      return { modules, exports };
+    },
+  };
+}
