@@ -6,6 +6,7 @@ import { NOBODY } from '../../src/ledger/scope.js';
 import type { Realm } from '../../src/preferences.js';
 import { countRunnerLoadsWith, excuseGlobal } from '../../src/probes/globals.js';
 import { excuseSignal } from '../../src/probes/listeners/event-targets.js';
+import { replace } from '../../src/probes/patch.js';
 import { folderWith } from '../../src/project-root.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
@@ -24,13 +25,15 @@ const activeFile = (): VitestFile | undefined => (latest?.run.scope.hasEnded ? (
 
 /** Calls the listener ahead of the method, in the same tick, and makes the method wait for it. */
 function before<T>(target: object, name: string, listener: (task: T, runner: TestRunner) => unknown): void {
-  const methods = target as Record<string, Hook | undefined>;
-  const original = methods[name];
-  methods[name] = function (this: TestRunner, ...args: unknown[]): unknown {
-    const pending = listener(args[0] as T, this);
-    const proceed = (): unknown => original?.apply(this, args);
-    return pending instanceof Promise ? pending.then(proceed) : proceed();
-  };
+  const original = (Reflect.get(target, name) as Hook | undefined) ?? ((): void => {});
+  const standIn = new Proxy(original, {
+    apply(method, runner: TestRunner, args: unknown[]): unknown {
+      const pending = listener(args[0] as T, runner);
+      const proceed = (): unknown => Reflect.apply(method, runner, args);
+      return pending instanceof Promise ? pending.then(proceed) : proceed();
+    },
+  });
+  replace(target, name, standIn);
 }
 
 function instrumentRunner(prototype: object): void {

@@ -1,5 +1,6 @@
 // A fixture with the `file` or `worker` scope starts inside the first test that uses it, but is not that test's.
 // Vitest does not show a test's fixtures, so they are marked where they are defined.
+import { replace } from '../../src/probes/patch.js';
 import type { Hook } from './vitest-api.js';
 
 /** Runs a fixture's function for its true owner. */
@@ -37,13 +38,14 @@ export function followFixtures(test: object, run: RunFixture): void {
   for (const holder of [test, (test as { fn?: object }).fn ?? {}] as Record<string, unknown>[]) {
     for (const name of DEFINING_METHODS) {
       if (typeof holder[name] !== 'function') continue;
-      holder[name] = new Proxy(holder[name] as Hook, {
+      const standIn = new Proxy(holder[name] as Hook, {
         apply(define, self, args) {
           const extended: unknown = Reflect.apply(define, self, withOwners(args, run));
           if (name === 'extend') followFixtures(extended as object, run);
           return extended;
         },
       });
+      replace(holder, name, standIn);
     }
   }
 }

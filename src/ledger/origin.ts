@@ -9,7 +9,7 @@ import { copyOf } from './site-copies.js';
 const STACK_DEPTH = 60;
 /** For a stack that is read at once, and whose user's line is near its top. A renderer's stacks are deep and dear. */
 export const SHALLOW_DEPTH = 24;
-const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url))) + path.sep;
+export const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url))) + path.sep;
 const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 /** These only pass a call on: spies, the DOM's timers, and patches of `fs`. */
 const GO_BETWEENS = new Set([

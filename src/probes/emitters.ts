@@ -1,6 +1,7 @@
 // Nearly every client, pool and stream is an EventEmitter, whose constructor calls `EventEmitter.init`.
 // Watching that one function finds them under any runner and module system, and loads none of them.
 import { EventEmitter } from 'node:events';
+import { replace } from './patch.js';
 
 export interface EmitterClass<T extends object> {
   matches: (prototype: object) => boolean;
@@ -25,7 +26,7 @@ function recognise(prototype: object): EmitterClass<never>[] {
 
 function watchConstruction(): void {
   const target = EventEmitter as unknown as { init: (...args: unknown[]) => unknown };
-  target.init = new Proxy(target.init, {
+  const standIn = new Proxy(target.init, {
     apply(init, emitter: object | undefined, args) {
       const result: unknown = Reflect.apply(init, emitter, args);
       const prototype = emitter && (Object.getPrototypeOf(emitter) as object | null);
@@ -33,6 +34,7 @@ function watchConstruction(): void {
       return result;
     },
   });
+  replace(target, 'init', standIn);
 }
 
 export function onEmitterClass<T extends object>(emitterClass: EmitterClass<T>): void {

@@ -11,6 +11,7 @@ import type { Realm } from '../preferences.js';
 import { warn } from '../unmocked.js';
 import { onEmitterClass, type EmitterClass } from './emitters.js';
 import { onModule } from './modules.js';
+import { hideOwnFrames, replace, replaceClass } from './patch.js';
 
 export interface Probe {
   name: string;
@@ -139,25 +140,20 @@ export class Watch {
       try {
         return intercept(proceed, self, args);
       } catch (error) {
-        if (state === 'threw') throw error;
+        if (state === 'threw') {
+          hideOwnFrames(error, apply);
+          throw error;
+        }
         this.standDown(error);
         return state === 'returned' ? result : proceed();
       }
     };
-    Reflect.set(target, key, new Proxy(original as Method, { apply }));
+    replace(target, key, new Proxy(original as Method, { apply }));
   }
 
   /** Calls the listener with each instance of the class that `target[key]` holds, once its constructor has returned. */
   afterNew<Instance>(target: object, key: PropertyKey, listener: (instance: Instance, args: unknown[]) => void): void {
-    const guarded = this.guard(listener);
-    const proxy: object = new Proxy(Reflect.get(target, key) as new () => object, {
-      construct(type, args, newTarget) {
-        const instance = Reflect.construct(type, args, newTarget === proxy ? type : newTarget) as object;
-        guarded(instance as Instance, args);
-        return instance;
-      },
-    });
-    Reflect.set(target, key, proxy);
+    replaceClass(target, key, this.guard(listener) as (instance: object, args: unknown[]) => void);
   }
 
   /** Calls the listener when the method has returned. */
