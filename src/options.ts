@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { KINDS, type Kind } from './kinds.js';
+import { maskText } from './secrets/mask.js';
 
 /** `fail` fails the test, `warn` prints the finding, `off` does not look. */
 export type Level = 'fail' | 'warn' | 'off';
@@ -45,7 +46,7 @@ const LEVELS = ['fail', 'warn', 'off'] as const;
 const UNITS: Record<string, number> = { b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
 
 export function invalid(name: string, value: unknown, expected: string): TypeError {
-  return new TypeError(`leakproof: ${name} must be ${expected}, but it is ${inspect(value, { depth: 0 })}.`);
+  return new TypeError(`leakproof: ${name} must be ${expected}, but it is ${maskText(inspect(value, { depth: 0 }))}.`);
 }
 
 export function oneOf<T extends string>(name: string, value: unknown, valid: readonly T[]): T {

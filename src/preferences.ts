@@ -1,4 +1,5 @@
 import { applyOptions, DEFAULT_SETTINGS, modeFromEnvironment, type Level, type Settings } from './options.js';
+import { followEnvironmentOf } from './secrets/known.js';
 import type { Allowance } from './verdict/allowances.js';
 
 /** The global object that a test file runs in. Under Jest each file has its own, with its own `process.env`. */
@@ -44,9 +45,12 @@ export class Preferences {
 const preferencesByRealm = new WeakMap<Realm, Preferences>();
 
 export function preferencesOf(realm: Realm): Preferences {
-  const preferences = preferencesByRealm.get(realm) ?? new Preferences(realm);
-  preferencesByRealm.set(realm, preferences);
-  return preferences;
+  if (!preferencesByRealm.has(realm)) {
+    preferencesByRealm.set(realm, new Preferences(realm));
+    // Every entry and every explicit check comes by here.
+    followEnvironmentOf(realm);
+  }
+  return preferencesByRealm.get(realm)!;
 }
 
 /** Without isolation the next file runs in the same realm, and runs the setup files again. */

@@ -1,6 +1,7 @@
 // References taken as the engine loads, so that a test's mocks neither blind the detector nor see it.
 import fs from 'node:fs';
 import { scheduler } from 'node:timers/promises';
+import { maskText } from './secrets/mask.js';
 
 export const { closeSync, existsSync, fstatSync, openSync, readFileSync, readdirSync, readlinkSync, statSync } = fs;
 export const { mkdirSync, renameSync, rmSync, writeFileSync } = fs;
@@ -15,7 +16,7 @@ const { stderr } = process;
 const write = stderr.write.bind(stderr);
 
 export function warn(message: string): void {
-  write(`leakproof: ${message}\n`);
+  write(`leakproof: ${maskText(message)}\n`);
 }
 
 const queueTick = process.nextTick.bind(process);

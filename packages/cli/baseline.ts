@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { projectRootOf } from '../../src/project-root.js';
 import { writeAtomically } from '../../src/records/atomic-write.js';
-import { BASELINE_FILE, formatBaseline, type Baseline } from '../../src/records/baseline.js';
+import { BASELINE_FILE, formatBaseline, type Baseline, type BaselineEntry } from '../../src/records/baseline.js';
+import { maskBaseline } from '../../src/records/masked.js';
 import { BaselineError, readBaseline } from '../../src/records/read-baseline.js';
 import { displayPath } from '../../src/report/location.js';
 import { formatCount } from '../../src/report/units.js';
@@ -35,6 +36,15 @@ function summarise(file: string, { baseline, added, gone }: Update, isPruned: bo
     lines.push('', 'These test files are not in this project. If they are gone, delete their entries:', ...missing);
   return lines;
 }
+
+const wordsOf = ({ test, code }: BaselineEntry): string => JSON.stringify([test, code]);
+
+/** As when a secret in an entry has been masked. */
+const hasLostWords = (before: Baseline, after: Baseline): boolean =>
+  [...before].some(([file, entries]) => {
+    const kept = new Set(after.get(file)?.map(wordsOf));
+    return entries.some((entry) => !kept.has(wordsOf(entry)));
+  });
 
 function load(file: string): Baseline {
   try {
@@ -69,9 +79,9 @@ Options:
     const before = load(file);
     const { records, problems } = readRecords(dirs);
     const prune = values.prune === true;
-    const update = updateBaseline(before, records, { prune });
+    const update = updateBaseline(maskBaseline(before), records, { prune });
     const isChanged = update.added.length > 0 || (prune && update.gone.length > 0);
-    if (isChanged || !existsSync(file)) save(file, update.baseline);
+    if (isChanged || hasLostWords(before, update.baseline) || !existsSync(file)) save(file, update.baseline);
     console.log(summarise(file, update, prune).map(printable).join('\n'));
     for (const problem of problems) console.error(`leakproof: ${printable(problem)}`);
     return problems.length > 0 ? EXIT.badInput : EXIT.fine;

@@ -1,5 +1,6 @@
 import { analyseSnapshot } from '../../src/heap/snapshot/analysis.js';
 import { SnapshotError } from '../../src/heap/snapshot/read.js';
+import { maskData } from '../../src/secrets/mask.js';
 import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { formatAnalysis } from './heap-text.js';
@@ -25,11 +26,13 @@ Options:
       throw new InputError('Give one or two snapshots. See leakproof heap --help.');
     const limit = parseCount('--top', values.top ?? DEFAULT_LIMIT);
     try {
-      const analysis = analyseSnapshot(files.at(-1)!, {
-        earlierFile: files.at(-2),
-        limit,
-        onProgress: startProgress(),
-      });
+      const analysis = maskData(
+        analyseSnapshot(files.at(-1)!, {
+          earlierFile: files.at(-2),
+          limit,
+          onProgress: startProgress(),
+        }),
+      );
       console.log(values.json ? toJson({ formatVersion: FORMAT_VERSION, ...analysis }) : formatAnalysis(analysis));
       return EXIT.fine;
     } catch (error) {

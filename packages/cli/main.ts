@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { maskText } from '../../src/secrets/mask.js';
 import { baseline } from './baseline.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { heap } from './heap.js';
@@ -59,6 +60,6 @@ try {
 } catch (error) {
   const isInput = error instanceof InputError;
   const lines = isInput ? [error.message] : String((error as Error).stack ?? error).split('\n');
-  console.error(`leakproof: ${lines.map(printable).join('\n')}`);
+  console.error(`leakproof: ${lines.map(maskText).map(printable).join('\n')}`);
   process.exitCode = isInput ? EXIT.badInput : EXIT.fault;
 }

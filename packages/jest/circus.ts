@@ -41,6 +41,6 @@ export type CircusEvent =
   | { name: 'run_start' | 'run_finish' | 'start_describe_definition' | 'finish_describe_definition' }
   | { name: 'run_describe_start' | 'run_describe_finish'; describeBlock: DescribeBlock }
   | { name: 'hook_success'; hook: DescribeBlock['hooks'][number] }
-  | { name: 'test_started' | 'test_done'; test: TestEntry };
+  | { name: 'test_started' | 'test_fn_success' | 'test_fn_failure' | 'test_done'; test: TestEntry };
 
 export type EventHandler = (event: CircusEvent, state: CircusState) => Promise<void> | void;

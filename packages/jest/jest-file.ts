@@ -4,6 +4,7 @@ import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
 import type { Surroundings } from '../../src/ledger/surroundings.js';
 import type { Realm } from '../../src/preferences.js';
+import { notePassingSecrets } from '../../src/report/passing-secrets.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun } from '../../src/verdict/file-run.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
@@ -72,6 +73,9 @@ export class JestFile {
         return;
       case 'hook_success':
         return this.#setUps.has(event.hook) ? this.run.endSetUp() : undefined;
+      case 'test_fn_success':
+      case 'test_fn_failure':
+        return this.#endBody(event.test);
       case 'test_done':
         return this.#endTest(event.test);
       case 'run_describe_finish':
@@ -81,6 +85,11 @@ export class JestFile {
       default:
     }
   };
+
+  #endBody(test: TestEntry): void {
+    const attempt = this.#attempts.get(test);
+    if (attempt) notePassingSecrets(attempt);
+  }
 
   #endTest(test: TestEntry): Promise<void> | void {
     const outcome = test.failing ? 'expected to fail' : test.errors.length > 0 ? 'failed' : 'passed';

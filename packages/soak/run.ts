@@ -1,4 +1,6 @@
 // The course of one soak: start, warm up, take a baseline, measure, drain, judge and explain.
+import { learnSecrets } from '../../src/secrets/known.js';
+import { maskData } from '../../src/secrets/mask.js';
 import { sleep } from '../../src/unmocked.js';
 import { Agents } from './agents.js';
 import { Inconclusive } from './inconclusive.js';
@@ -11,7 +13,6 @@ import type { LineDescription } from './protocol.js';
 import { findWhyNotUp, isListening, portOf } from './readiness.js';
 import { toFinding } from './report/findings.js';
 import { toReport } from './report/report.js';
-import { listSecrets } from './secrets.js';
 import { Server } from './server.js';
 import type { SoakFinding, SoakReport, SoakSample } from './types.js';
 
@@ -81,7 +82,10 @@ export class Run {
     }
     this.#ending.signal.throwIfAborted();
     const env = this.#agents.invite({ ...process.env, ...this.plan.env }, urls.map(portOf));
-    this.#server = new Server({ command, cwd, env, secrets: listSecrets(env, headers) }, () =>
+    learnSecrets(env);
+    learnSecrets(headers);
+    for (const url of urls) learnSecrets({ url: url.href });
+    this.#server = new Server({ command, cwd, env, secrets: Object.values(headers) }, () =>
       this.#ending.abort(new Inconclusive('The server ended.')),
     );
     const deadline = process.uptime() + startSeconds;
@@ -221,6 +225,6 @@ export class Run {
 
   #report(findings: SoakFinding[], reason?: string): SoakReport {
     const series = this.#observations.map(({ sample }) => sample);
-    return toReport({ findings, reason, series }, this.#measured);
+    return toReport({ ...maskData({ findings, reason }), series }, this.#measured);
   }
 }

@@ -1,8 +1,8 @@
 // The process under test, and all that it starts.
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { maskForeignOutput } from '../../src/secrets/foreign.js';
 import { sleep } from '../../src/unmocked.js';
 import { listFamily } from './process-tree.js';
-import { withoutSecrets } from './secrets.js';
 
 const GRACE_MS = 3000;
 const POLL_MS = 50;
@@ -24,7 +24,7 @@ interface Launch {
   command: string | readonly string[];
   cwd: string | undefined;
   env: NodeJS.ProcessEnv;
-  /** Values that must not be repeated from the server's output. */
+  /** Values that must not be repeated from the server's output, beside the known secrets. */
   secrets: string[];
 }
 
@@ -62,7 +62,7 @@ export class Server {
 
   /** The end of its error output, as a paragraph to add to a message. */
   get lastWords(): string {
-    const lines = withoutSecrets(this.#errorOutput, this.#secrets).split(/\r?\n/);
+    const lines = maskForeignOutput(this.#errorOutput, this.#secrets).split(/\r?\n/);
     const shown = lines.filter((line) => line.trim() !== '').slice(-SHOWN_LINES);
     return shown.length === 0 ? '' : `\nIts last error output:\n${shown.map((line) => `  ${line}`).join('\n')}`;
   }

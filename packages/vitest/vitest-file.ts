@@ -4,6 +4,7 @@ import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
 import { resetPreferences, type Realm } from '../../src/preferences.js';
 import type { TestFile } from '../../src/records/journal.js';
+import { notePassingSecrets } from '../../src/report/passing-secrets.js';
 import { beginFile } from '../../src/session.js';
 import type { FileRun, Outcome } from '../../src/verdict/file-run.js';
 import { holdWeakly } from './fixtures.js';
@@ -129,7 +130,9 @@ export class VitestFile {
   /** Called ahead of the test's `afterEach` hooks. */
   endBody(test: Test): void {
     const attempt = this.#attempts.get(test);
-    if (attempt) attempt.isTearingDown = true;
+    if (!attempt) return;
+    attempt.isTearingDown = true;
+    notePassingSecrets(attempt);
   }
 
   #endAttempt(test: Test): Promise<void> | undefined {

@@ -23,18 +23,20 @@ export interface BaselineEntry extends Fingerprint {
 /** The entries of each test file, by its path from the baseline's folder. */
 export type Baseline = Map<string, BaselineEntry[]>;
 
+export const withoutNumbers = (text: string): string => text.replace(/\d+/g, '#');
+
 export function fingerprintOf(
   finding: Pick<RecordedFinding, 'kind' | 'description' | 'source' | 'library'>,
 ): Fingerprint {
   const { kind, description, source, library } = finding;
-  if (!source) return kind === 'global' ? { kind, code: description.replace(/\d+/g, '#') } : { kind };
+  if (!source) return kind === 'global' ? { kind, code: withoutNumbers(description) } : { kind };
   // A package's paths and lines change with its version, and with the package manager.
   if (library && /(^|\/)node_modules\//.test(source.file)) return { kind, source: library };
   return { kind, source: source.file, code: source.code };
 }
 
 /** Leaves out what a formatter or a remark changes. */
-const essenceOf = (code: string): string =>
+export const essenceOf = (code: string): string =>
   code
     .replace(/\s\/\/.*$/, '')
     .replace(/\s+|[;,]\s*$/g, '')

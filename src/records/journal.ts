@@ -10,6 +10,7 @@ import { warn, workingDirectory } from '../unmocked.js';
 import { writeAtomically } from './atomic-write.js';
 import { describeGroup } from './describe-group.js';
 import { KnownLeaks, type Pass } from './known-leaks.js';
+import { maskRecord } from './masked.js';
 import { takeReadings } from './readings.js';
 import { recordIdOf, recordNameOf } from './record-id.js';
 import { RECORD_FORMAT, RECORD_VERSION } from './record.js';
@@ -87,9 +88,9 @@ export class Journal {
   /** The findings that the baseline lists. They are recorded, and need nothing more. */
   claimKnown(attempt: Attempt | undefined, findings: Finding[]): Finding[] {
     const known = this.#known;
-    if (!known) return [];
+    if (!known || findings.length === 0) return [];
     const claimed = toGroups(findings).flatMap((group) => {
-      const passes = known.claim(titleOf(attempt), group, (title) => this.#willRun(title));
+      const passes = known.claim(titleOf(attempt), group, () => this.#listTitlesToRun());
       for (const pass of passes) this.#pageOf(attempt).passes.push(pass);
       return group.findings.slice(0, passes.length);
     });
@@ -97,9 +98,9 @@ export class Journal {
     return claimed;
   }
 
-  #willRun(title: string): boolean {
+  #listTitlesToRun(): Set<string> {
     this.#titlesToRun ??= new Set(this.file.listTests().flatMap((test) => (test.willRun ? portable(test.title) : [])));
-    return this.#titlesToRun.has(title);
+    return this.#titlesToRun;
   }
 
   noteFindings(attempt: Attempt | undefined, findings: Finding[], status: FindingStatus): void {
@@ -122,7 +123,7 @@ export class Journal {
     if (!this.#directory) return;
     const directory = path.resolve(projectRoot(), this.#directory);
     try {
-      const record = this.#toRecord();
+      const record = maskRecord(this.#toRecord());
       context.run(NOBODY, () => writeAtomically(path.join(directory, recordNameOf(record)), JSON.stringify(record)));
     } catch (error) {
       warn(`the record of ${portablePath(projectRoot(), this.file.path)} was not written: ${(error as Error).message}`);

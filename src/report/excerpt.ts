@@ -1,11 +1,11 @@
 import type { Kind } from '../kinds.js';
+import { createMask } from '../secrets/mask.js';
+import { blankStrings, maskSource } from '../secrets/source.js';
 import { readFileSync } from '../unmocked.js';
 import type { Location } from './location.js';
 
 const LONGEST_EXCERPT = 140;
 const MINIFIED_LINE = 1000;
-/** With a closing quote or without, since a template can go on in the next line. */
-const STRING_LITERAL = /(["'`])((?:\\.|(?!\1).)*)(\1|$)/g;
 /** A credential in a URL, a query string, or a word that goes with secrets. */
 const SIGN_OF_SECRET =
   /:\/\/\S*@|[?&][\w.[\]-]+=|passw|passphrase|\bpass\b|pwd|secret|token|authorization|bearer|credential|cookie|api.?key/i;
@@ -28,10 +28,13 @@ const KINDS_WITH_VALUES: ReadonlySet<Kind> = new Set([
   'container',
 ]);
 
-/** Blanks every string, and drops any comment, in a line of source that might spell out a secret. */
+/**
+ * Blanks every string, and drops any comment, in a line of source that might spell out a secret. Baselines hold what
+ * this and `shorten` give, so a new rule belongs in `maskSource`, which stored lines pass too.
+ */
 export function redactSource(source: string, kind: Kind): string {
   if (!KINDS_WITH_VALUES.has(kind) && !SIGN_OF_SECRET.test(source)) return source;
-  return source.replace(STRING_LITERAL, '$1…$3').replace(/\s*\/[/*].*$/, '');
+  return blankStrings(source);
 }
 
 function linesOf(file: string): string[] {
@@ -53,18 +56,21 @@ const shorten = (text: string): string => (text.length > LONGEST_EXCERPT ? `${te
 
 export function excerptOf(location: Location, kind: Kind): string | undefined {
   const text = safeLineAt(location, kind);
-  return text && `> ${location.line} | ${shorten(text)}`;
+  return text && `> ${location.line} | ${maskSource(shorten(text))}`;
 }
 
 /** Without its indentation, so that it is the same wherever the line moves. */
 export function codeAt(location: Location, kind: Kind): string | undefined {
   const text = safeLineAt(location, kind);
-  return text && shorten(text.trim());
+  return text && maskSource(shorten(text.trim()));
 }
 
 /** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret
  * or at minified code. */
 export function isSafeToFrame({ file, line }: Location): boolean {
   const framed = linesOf(file).slice(Math.max(0, line - 1 - FRAME_REACH), line + FRAME_REACH);
-  return !framed.some((source) => source.length > MINIFIED_LINE || SPELLED_SECRET.test(source));
+  const mask = createMask();
+  return !framed.some(
+    (source) => source.length > MINIFIED_LINE || SPELLED_SECRET.test(source) || maskSource(source, mask) !== source,
+  );
 }

@@ -1,6 +1,7 @@
 // Findings with one description and one line are counted together.
 import type { Leak } from '../leak.js';
 import type { Frame, Origin } from '../ledger/origin.js';
+import { createMask, type Mask } from '../secrets/mask.js';
 import { isRunnerPackage } from '../verdict/excuses.js';
 import type { Finding } from './finding.js';
 import { displayLocation, locate, type Location } from './location.js';
@@ -29,17 +30,19 @@ export function framesToBlame(origin: Origin): Frame[] {
 const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
-function startGroup({ kind, description, fix, origin, heldBy }: Finding, frames: Frame[]): Group {
+function startGroup({ kind, description, fix, origin, heldBy }: Finding, frames: Frame[], mask: Mask): Group {
   const trail = frames.slice(0, 1 + MOST_CALLERS_SHOWN).map(locate);
   const library = libraryOf(origin);
-  const leak: Leak = { kind, description: printable(description), fix, count: 0 };
+  const leak: Leak = { kind, description: printable(mask(description)), fix: mask(fix), count: 0 };
   if (trail[0]) leak.location = displayLocation(trail[0]);
   if (library) leak.library = library;
-  if (heldBy) leak.heldBy = printable(heldBy);
+  if (heldBy) leak.heldBy = printable(mask(heldBy));
   return { leak, findings: [], trail };
 }
 
 export function toGroups(findings: Finding[]): Group[] {
+  if (findings.length === 0) return [];
+  const mask = createMask();
   const groups = new Map<string, Group>();
   for (const finding of findings) {
     const frames = framesToBlame(finding.origin);
@@ -51,7 +54,7 @@ export function toGroups(findings: Finding[]): Group[] {
       first?.site.getLineNumber(),
       first?.site.getColumnNumber(),
     ].join('\n');
-    const group = groups.get(key) ?? startGroup(finding, frames);
+    const group = groups.get(key) ?? startGroup(finding, frames, mask);
     groups.set(key, group);
     group.findings.push(finding);
     group.leak.count += 1;

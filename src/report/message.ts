@@ -1,4 +1,5 @@
 import type { Failure, Leak } from '../leak.js';
+import { maskText } from '../secrets/mask.js';
 import { excerptOf, isSafeToFrame } from './excerpt.js';
 import type { Finding } from './finding.js';
 import { toGroups, type Group } from './groups.js';
@@ -38,7 +39,7 @@ export function toFailure(subject: string, findings: Finding[]): Failure {
   const shown = chooseShown(groups);
   const hidden = findings.length - shown.reduce((sum, { leak }) => sum + leak.count, 0);
   const paragraphs = [
-    `${subject} leaked ${findings.length} ${findings.length === 1 ? 'resource' : 'resources'}`,
+    `${maskText(subject)} leaked ${findings.length} ${findings.length === 1 ? 'resource' : 'resources'}`,
     ...shown.map(formatGroup),
     ...(hidden > 0 ? [`  and ${hidden} more`] : []),
   ];

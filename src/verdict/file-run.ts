@@ -21,6 +21,7 @@ import { Journal, type Attempt, type TestFile } from '../records/journal.js';
 import { toFinding, type Finding } from '../report/finding.js';
 import { displayPath } from '../report/location.js';
 import { toFailure } from '../report/message.js';
+import { notePassingSecrets } from '../report/passing-secrets.js';
 import { nextTick, warn } from '../unmocked.js';
 import { isAllowed } from './allowances.js';
 import { withoutChains } from './chains.js';
@@ -115,6 +116,7 @@ export class FileRun {
     this.#testsOverlapped = runningTests.size > 0;
     if (!this.#testsOverlapped) {
       if (this.#suiteCodeRan) sweep(this.scope);
+      if (this.#suiteCodeRan) suite.lineage().forEach(notePassingSecrets);
       this.#suiteCodeRan = false;
       if (this.#watchesMemory) this.#memory.begin(this.#settings.heapLimit);
       context.restart();

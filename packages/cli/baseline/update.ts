@@ -1,6 +1,8 @@
 // Holds a baseline against the records of a run.
 import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/records/baseline.js';
+import { isTitleOf } from '../../../src/records/masked.js';
 import type { FileRecord } from '../../../src/records/record.js';
+import { reword } from './reword.js';
 
 /** Its count is how many leaks were added, or no longer occur. */
 export interface Change extends BaselineEntry {
@@ -28,8 +30,7 @@ function tally(entries: BaselineEntry[], combine: (a: number, b: number) => numb
 const sum = (a: number, b: number): number => a + b;
 
 function entriesOf({ findings, project }: FileRecord): BaselineEntry[] {
-  const entries = findings.map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
-  return [...tally(entries, sum).values()];
+  return findings.map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
 }
 
 /** Whether the run would have shown the leak. A test that failed may have stopped short of it. */
@@ -39,7 +40,9 @@ function wasTried({ test, project }: BaselineEntry, records: FileRecord[]): bool
     runs.length > 0 &&
     runs.every(({ skipped, tests }) => {
       const untried = [...skipped, ...tests.filter(({ hasFailed }) => hasFailed).map(({ title }) => title)];
-      return test === null ? untried.length === 0 : !untried.includes(test);
+      return test === null
+        ? untried.length === 0
+        : !untried.some((title) => isTitleOf(test, title) || isTitleOf(title, test));
     })
   );
 }
@@ -51,9 +54,14 @@ export function updateBaseline(before: Baseline, records: FileRecord[], { prune 
 
   for (const file of [...recordsByFile.keys()].sort()) {
     const runs = recordsByFile.get(file)!;
-    const known = tally(before.get(file) ?? [], sum);
+    const found = runs.map(entriesOf);
+    const listed = reword(before.get(file) ?? [], found.flat());
+    const known = tally(listed, sum);
     // A file that ran twice has its leaks twice.
-    const seen = tally(runs.flatMap(entriesOf), Math.max);
+    const seen = tally(
+      found.flatMap((entries) => [...tally(reword(entries, listed), sum).values()]),
+      Math.max,
+    );
     const entries: BaselineEntry[] = [];
     for (const [key, entry] of new Map([...seen, ...known])) {
       const knownCount = known.get(key)?.count ?? 0;

@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { collectAll, collectYoung } from '../../../src/heap/collect.js';
 import { codeBytes } from '../../../src/heap/growth/live-memory.js';
 import { countOpenPools } from '../../../src/probes/open-pools.js';
+import { maskData } from '../../../src/secrets/mask.js';
 import type { Agent } from '../protocol.js';
 import { Sampler } from '../vitals.js';
 import { Census } from './census.js';
@@ -46,7 +47,8 @@ export function startAgent(ports: number[]): Agent {
     },
     async findHolders(isBesideResources) {
       const search = { highestOldId, leastShare: LEAST_SHARE, isBesideResources };
-      const holders = (await loadExplainer()).explainSinceMark(search);
+      // Here, since the server may have secrets that it did not inherit.
+      const holders = maskData((await loadExplainer()).explainSinceMark(search));
       return holders.filter(({ bytes }, rank) => bytes >= NOISE_BYTES || (rank === 0 && !isBesideResources));
     },
   };

@@ -23,7 +23,8 @@ export function labelOf(graph: HeapGraph, node: number): string | undefined {
   const label = name.startsWith('{')
     ? 'Object'
     : name.replace(/^((?:Detached )?<[\w-]+)[^]*$/, '$1>').replace(/ (\/|\[).*$/s, '');
-  return label.slice(0, LONGEST_LABEL).replace(/\p{Cc}/gu, '?');
+  // The mark also lets the start of a secret be recognised.
+  return (label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL)}…` : label).replace(/\p{Cc}/gu, '?');
 }
 
 /** `labelOf`, remembered by name: for passes over every node. */
