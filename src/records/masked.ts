@@ -1,11 +1,11 @@
 // Records and baselines with no secret in them. One that was stored by another run may still have some.
 import { knownSecrets } from '../secrets/known.js';
-import { createMask, MASK, maskData, type Mask } from '../secrets/mask.js';
+import { currentMask, MASK, maskData, maskOf, type Mask } from '../secrets/mask.js';
 import { maskSource } from '../secrets/source.js';
 import { essenceOf, withoutNumbers, type Baseline, type BaselineEntry, type Fingerprint } from './baseline.js';
 import type { FileRecord } from './record.js';
 
-export function maskRecord(record: FileRecord, mask: Mask = createMask()): FileRecord {
+export function maskRecord(record: FileRecord, mask: Mask = currentMask()): FileRecord {
   const masked = maskData(record, mask);
   for (const { source } of masked.findings) if (source?.code) source.code = maskSource(source.code, mask);
   return masked;
@@ -13,8 +13,8 @@ export function maskRecord(record: FileRecord, mask: Mask = createMask()): FileR
 
 export function createEntryMask(): (entry: BaselineEntry) => BaselineEntry {
   const secrets = knownSecrets();
-  const mask = createMask(secrets);
-  const maskGlobal = createMask([...secrets, ...secrets.map(withoutNumbers)]);
+  const mask = currentMask();
+  const maskGlobal = maskOf([...secrets, ...secrets.map(withoutNumbers)]);
   return ({ code, ...entry }) => ({
     ...maskData(entry, mask),
     code: code && (entry.kind === 'global' ? maskGlobal(code) : maskSource(code, mask)),

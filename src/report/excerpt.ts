@@ -1,6 +1,6 @@
 import type { Kind } from '../kinds.js';
-import { createMask } from '../secrets/mask.js';
-import { blankStrings, maskSource } from '../secrets/source.js';
+import { currentMask } from '../secrets/mask.js';
+import { blankStrings, maskSource, spellsSecret } from '../secrets/source.js';
 import { readFileSync } from '../unmocked.js';
 import type { Location } from './location.js';
 
@@ -69,8 +69,8 @@ export function codeAt(location: Location, kind: Kind): string | undefined {
  * or at minified code. */
 export function isSafeToFrame({ file, line }: Location): boolean {
   const framed = linesOf(file).slice(Math.max(0, line - 1 - FRAME_REACH), line + FRAME_REACH);
-  const mask = createMask();
+  const mask = currentMask();
   return !framed.some(
-    (source) => source.length > MINIFIED_LINE || SPELLED_SECRET.test(source) || maskSource(source, mask) !== source,
+    (source) => source.length > MINIFIED_LINE || SPELLED_SECRET.test(source) || spellsSecret(source, mask),
   );
 }

@@ -1,7 +1,7 @@
 // Findings with one description and one line are counted together.
 import type { Leak } from '../leak.js';
 import type { Frame, Origin } from '../ledger/origin.js';
-import { createMask, type Mask } from '../secrets/mask.js';
+import { currentMask, type Mask } from '../secrets/mask.js';
 import { isRunnerPackage } from '../verdict/excuses.js';
 import type { Finding } from './finding.js';
 import { displayLocation, locate, type Location } from './location.js';
@@ -42,7 +42,7 @@ function startGroup({ kind, description, fix, origin, heldBy }: Finding, frames:
 
 export function toGroups(findings: Finding[]): Group[] {
   if (findings.length === 0) return [];
-  const mask = createMask();
+  const mask = currentMask();
   const groups = new Map<string, Group>();
   for (const finding of findings) {
     const frames = framesToBlame(finding.origin);

@@ -1,6 +1,6 @@
 // Another program's output may hold anything, and nothing is matched against it, so it is masked with less care.
 import { knownSecrets } from './known.js';
-import { createMask, MASK } from './mask.js';
+import { MASK, maskOf } from './mask.js';
 
 const ASSIGNED_SECRET =
   /((?:(?:passw|passphrase|secret|token|credential|authorization|cookie|api.?key)\w*|\bauth)['"]?\s*[:=]\s*).+/gi;
@@ -10,7 +10,7 @@ const SHORTEST_SECRET = 4;
 export function maskForeignOutput(text: string, privateValues: string[]): string {
   const secrets = [...knownSecrets(), ...privateValues].filter(({ length }) => length >= SHORTEST_SECRET);
   return secrets
-    .reduce((rest, secret) => rest.replaceAll(secret, MASK), createMask(secrets)(text))
+    .reduce((rest, secret) => rest.replaceAll(secret, MASK), maskOf(secrets)(text))
     .replace(/:\/\/\S*@/g, '://…@')
     .replace(/\?[\w.[\]-]+=\S*/g, '?…')
     .replace(ASSIGNED_SECRET, '$1…');

@@ -35,8 +35,12 @@ export function followEnvironmentOf(global: HasEnvironment): void {
 
 /** Learns what the environment holds now. */
 export function readEnvironment(): void {
-  for (const variables of new Set([ownEnvironment, ownProcess.env, realm?.deref()?.process?.env]))
-    learnSecrets(variables ?? {});
+  try {
+    for (const variables of new Set([ownEnvironment, ownProcess.env, realm?.deref()?.process?.env]))
+      learnSecrets(variables ?? {});
+  } catch {
+    // A test's stand-in for the environment may throw, and that must not fail the test.
+  }
 }
 
 export function knownSecrets(): string[] {

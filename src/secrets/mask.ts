@@ -8,7 +8,7 @@ export type Mask = (text: string) => string;
 
 /** What is a secret by its shape alone: the password in a URL, and tokens that their issuers mark as such. */
 const SHAPES = [
-  /(?<=:\/\/[^\s/:@]*:)[^\s/"'`]+(?=@)/g,
+  /(?<=:\/\/[^\s/:@]*:)(?!\$\{)[^\s/"'`]+(?=@)/g,
   /(?<![a-zA-Z\d])(?:gh[opsur]_|github_pat_|glpat-|xox[abprs]-|[sr]k_(?:live|test)_)[\w-]{16,}/g,
   /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/g,
 ];
@@ -34,8 +34,8 @@ function cover(text: string, spans: Span[]): string {
   return masked + text.slice(position);
 }
 
-/** For many texts, with one look at the environment. Masking a text twice changes nothing more. */
-export function createMask(secrets = knownSecrets()): Mask {
+/** Masking a text twice changes nothing more. */
+export function maskOf(secrets: string[]): Mask {
   const find = finderOf(secrets);
   return (text) => {
     const spans = [...find(text), ...SHAPES.flatMap((shape) => spansOf(text, shape))];
@@ -43,10 +43,19 @@ export function createMask(secrets = knownSecrets()): Mask {
   };
 }
 
-export const maskText: Mask = (text) => createMask()(text);
+let latest: { count: number; mask: Mask } | undefined;
+
+/** For many texts, with one look at the environment. */
+export function currentMask(): Mask {
+  const secrets = knownSecrets();
+  if (latest?.count !== secrets.length) latest = { count: secrets.length, mask: maskOf(secrets) };
+  return latest.mask;
+}
+
+export const maskText: Mask = (text) => currentMask()(text);
 
 /** A copy of plain data with every text in it masked, so that a new field is covered without being listed. */
-export function maskData<T>(data: T, mask = createMask()): T {
+export function maskData<T>(data: T, mask = currentMask()): T {
   if (typeof data === 'string') return mask(data) as T;
   if (Array.isArray(data)) return data.map((item: unknown) => maskData(item, mask)) as T;
   if (typeof data !== 'object' || data === null) return data;

@@ -1,5 +1,5 @@
 // Secrets that a line of source spells out.
-import { createMask } from './mask.js';
+import { currentMask, type Mask } from './mask.js';
 import { isSecretIdentifier } from './names.js';
 
 /** With a closing quote or without, since a template can go on in the next line. */
@@ -8,25 +8,30 @@ const STRING_OR_NAME = new RegExp(`${STRING_LITERAL.source}|[\\w$]+`, 'g');
 const COMMENT = /\s*\/[/*].*$/;
 /** What follows a name that is given a value: `auth: `, `auth = `, `auth(`, `'x-auth', ` or `['auth'] = `. */
 const TAKES_VALUE = { bare: /^\s*(:|=(?![=>])|\()/, quoted: /^\s*(:|,|\]\s*=(?!=))/ };
+/** A string at once, or as the fallback of a variable. */
+const STRING_VALUE = /^[\s:=,([\]]*([\w$.]+\s*(\?\?|\|\|)\s*)?["'`]/;
 const BASIC_LOGIN = /^Basic [\w+/]{8,}=*$/;
 
 /** Blanks every string, and drops any comment. */
 export const blankStrings = (source: string): string => source.replace(STRING_LITERAL, '$1…$3').replace(COMMENT, '');
 
 /** Where the line starts to give a value to a name that goes with secrets. */
-function startOfSecret(source: string): number | undefined {
-  for (const { 0: found, 2: quoted, index } of source.matchAll(STRING_OR_NAME)) {
+function startsOfSecrets(source: string): number[] {
+  return [...source.matchAll(STRING_OR_NAME)].flatMap(({ 0: found, 2: quoted, index }) => {
     if (quoted !== undefined && BASIC_LOGIN.test(quoted)) return index;
     const name = quoted ?? found;
     const end = index + found.length;
     const takesValue = TAKES_VALUE[quoted === undefined ? 'bare' : 'quoted'].test(source.slice(end));
-    if (takesValue && /^[\w$-]+$/.test(name) && isSecretIdentifier(name)) return end;
-  }
-  return undefined;
+    return takesValue && /^[\w$-]+$/.test(name) && isSecretIdentifier(name) ? end : [];
+  });
 }
 
+/** Stricter than what is blanked, which includes `token = await logIn('alice')`. */
+export const spellsSecret = (source: string, mask: Mask): boolean =>
+  mask(source) !== source || startsOfSecrets(source).some((start) => STRING_VALUE.test(source.slice(start)));
+
 function blankNamedSecret(source: string): string {
-  const start = startOfSecret(source);
+  const [start] = startsOfSecrets(source);
   if (start === undefined) return source;
   const before = source.slice(0, start);
   const isInComment = COMMENT.test(before.replace(STRING_LITERAL, ''));
@@ -34,4 +39,4 @@ function blankNamedSecret(source: string): string {
 }
 
 /** The line may have been cut short or masked before, as one from a stored record or baseline is. */
-export const maskSource = (source: string, mask = createMask()): string => mask(blankNamedSecret(source));
+export const maskSource = (source: string, mask = currentMask()): string => mask(blankNamedSecret(source));

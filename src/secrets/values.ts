@@ -7,6 +7,8 @@ import { isSecretVariable } from './names.js';
 const { existsSync } = fs;
 
 const URL_PARTS = /^[a-z][\w+.:-]*:\/\/(?:(\S*)@)?[^/?#]*([^?#]*)\??([^#]*)/i;
+/** In a connection string such as `Host=db;Password=…` or `host=db password=…`. */
+const PASSWORD_FIELD = /(?:^|[;\s])(?:password|pwd)=([^;\s]+)/i;
 const PATH_START = /^(\.{0,2}[/\\]|[a-z]:[/\\])/i;
 const SEPARATORS = /[\s:;,=/"'?#&]+/;
 /** A piece of a secret that is this long is a secret itself, and so is a user's name that stands alone in a URL. */
@@ -33,7 +35,8 @@ function secretsInUrl([, login = '', path = '', query = '']: string[], isSecret:
 export function secretsIn(name: string, value: string): string[] {
   const url = URL_PARTS.exec(value);
   if (url) return secretsInUrl(url, isSecretVariable(name));
-  if (!isSecretVariable(name) || isPath(value)) return [];
+  if (!isSecretVariable(name)) return PASSWORD_FIELD.exec(value)?.slice(1) ?? [];
+  if (isPath(value)) return [];
   const afterPrefix = /^(?:(?:bearer|basic|token) |[\w.@-]+:)(.+)/i.exec(value)?.slice(1) ?? [];
   return [value.trim(), ...afterPrefix, ...longPiecesOf(value)];
 }

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { maskRecord } from '../../../src/records/masked.js';
 import { RECORD_ENDING, type FileRecord } from '../../../src/records/record.js';
-import { createMask } from '../../../src/secrets/mask.js';
+import { currentMask } from '../../../src/secrets/mask.js';
 import { InputError } from '../command.js';
 import { parseRecord } from './parse.js';
 
@@ -66,7 +66,7 @@ function latestOfEach(records: FileRecord[]): FileRecord[] {
 /** Reads every record in these folders and below. One that cannot be read is a problem, and costs no other. */
 export function readRecords(dirs: string[]): Found {
   const folders = dirs.toSorted().map(readFolder);
-  const mask = createMask();
+  const mask = currentMask();
   const records = latestOfEach(folders.flatMap((folder) => folder.records)).map((record) => maskRecord(record, mask));
   const problems = [...new Set(folders.flatMap((folder) => folder.problems))];
   if (records.length === 0) throw new InputError(problems.join(' ') || 'Give a folder of records.');
