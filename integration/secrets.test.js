@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { inflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { leakproof, readJson } from './support/cli.js';
 import { createProject, run, runIn, runNode, RUNNERS, writeConfig, writeFiles } from './support/project.js';
@@ -19,7 +20,10 @@ const env = {
   JWT_SECRET: 'test',
 };
 
-const read = (...parts) => fs.readFileSync(path.join(...parts), 'utf8');
+/** A page holds its findings compressed, and its script may have any three letters in it. */
+const unpack = (text) =>
+  text.replace(/ id="data">([^<]*)[^]*/, (_rest, data) => inflateSync(Buffer.from(data, 'base64')).toString());
+const read = (...parts) => unpack(fs.readFileSync(path.join(...parts), 'utf8'));
 const readAll = (...parts) => fs.readdirSync(path.join(...parts)).map((name) => read(...parts, name));
 
 const SERVER = `
@@ -51,7 +55,7 @@ test('login', async () => {
 });
 ${APART}
 test('cut short', () => {
-  leases.acquire('${'x'.repeat(114)} ${env.BOT_TOKEN}');
+  leases.acquire('${'x'.repeat(114)} ${env.TENANT_KEY}');
 });
 ${APART}
 describe('set by the test', () => {
@@ -67,6 +71,9 @@ describe('set by the suite', () => {
   afterAll(() => void delete process.env.SUITE_TOKEN);
   test('sound', ignore);
 });
+`;
+
+const WARNINGS = `${SERVER}
 test('warned', () => {
   configure({ kinds: { tracked: 'warn' } });
   leases.acquire('warned ' + process.env.BOT_TOKEN);
@@ -78,11 +85,11 @@ const tenants = {};
 test('checks', async () => {
   process.env.CHECK_TOKEN = made('check');
   const leak = () => call('/check/' + process.env.CHECK_TOKEN);
-  const rows = (tenants[process.env.TENANT_KEY] = []);
+  tenants[process.env.TENANT_KEY] = [];
   console.log([
     JSON.stringify(await findLeaks(leak)),
     await failureOf(expectNoLeaks(leak)),
-    await failureOf(expectNoGrowth(() => void rows.push(new Array(200).fill(0)))),
+    await failureOf(expectNoGrowth(() => void tenants[process.env.TENANT_KEY].push(new Array(2000).fill(0)))),
     await failureOf(expectNoGrowth(ignore, process.env.CHECK_TOKEN)),
   ].join('\\n'));
 });
@@ -136,7 +143,7 @@ test('a look', () => expect(looks).toBeGreaterThan(0));
 describe.each(RUNNERS)('under %s', (runner) => {
   test('no secret reaches a failure, a warning, a record, a report or the baseline', async () => {
     const { root, output, tests } = await run(runner, {
-      files: { 'leaks.test.js': LEAKS },
+      files: { 'leaks.test.js': LEAKS, 'warnings.test.js': WARNINGS },
       env: { ...env, LEAKPROOF_REPORT_DIR: 'records' },
     });
     expect(tests.path.message).toMatch(/\/bot\*\*\*\/send, still in flight\n {2}leaks\.test\.js:\d+:\d+\n/);
@@ -154,7 +161,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const outputs = [output, read(root, 'report.json'), ...readAll(root, 'records')];
     for (const format of ['terminal', 'json', 'github', 'html']) {
       await leakproof(root, ['report', 'records', '--format', format, '--output', format], { GITHUB_STEP_SUMMARY: '' });
-      expect(read(root, format)).toContain('/late/***');
+      expect(read(root, format)).toContain('lease ***,');
       outputs.push(read(root, format));
     }
     outputs.push((await leakproof(root, ['baseline', 'records'])).output, read(root, BASELINE));
