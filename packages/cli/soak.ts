@@ -105,7 +105,7 @@ export const soak: Command = {
   summary: 'Put a server under load, and name the line that leaks',
   help: `Usage: leakproof soak --url <url> [options] -- <command that starts the server>
 
-Starts the server with an agent preloaded, drives it with autocannon, and reports what keeps
+Starts the server with an agent preloaded, puts it under load, and reports what keeps
 growing in it. Options marked + can be repeated.
 
 Load:

@@ -6,9 +6,11 @@ const TRY_MS = 2000;
 
 export const portOf = (url: URL): number => Number(url.port || (url.protocol === 'https:' ? 443 : 80));
 
-/** Like autocannon, it takes any certificate, since a server under test seldom has a valid one. */
+export const transportOf = (url: URL): typeof http | typeof https => (url.protocol === 'https:' ? https : http);
+
+/** It takes any certificate, since a server under test seldom has a valid one. */
 export const requestTo = (url: URL, options: http.RequestOptions): http.ClientRequest =>
-  (url.protocol === 'https:' ? https : http).request(url, {
+  transportOf(url).request(url, {
     ...options,
     agent: false,
     rejectUnauthorized: false,

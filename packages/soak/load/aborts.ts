@@ -1,17 +1,16 @@
-// Requests that the client abandons, which autocannon cannot make.
+// Requests that the client abandons.
 import type { Plan } from '../plan.js';
 import { requestTo } from '../readiness.js';
+import { messageOf } from './message.js';
 import { REQUEST_LIMIT_SECONDS, startPaced } from './paced.js';
 import type { Tally } from './tally.js';
 
 /** The others go once their response has begun, in the middle of a download or a stream. */
 const ONE_EARLY_IN = 3;
 
-export function startAborts(
-  { urls, method, headers, body, connections }: Plan,
-  rate: number,
-  tally: Tally,
-): () => Promise<void> {
+export function startAborts(plan: Plan, rate: number, tally: Tally): () => Promise<void> {
+  const { urls, connections } = plan;
+  const { method, headers, body } = messageOf(plan);
   /** Per URL, the time to the latest response. */
   const latencies = new Map<URL, number>();
   let sent = 0;

@@ -1,6 +1,6 @@
 import type { Plan } from '../plan.js';
 import { startAborts } from './aborts.js';
-import { startCannon } from './cannon.js';
+import { startRequests } from './requests.js';
 import type { Tally } from './tally.js';
 import { startWorkload } from './workload.js';
 
@@ -24,9 +24,9 @@ export class Load {
     const { plan } = this;
     if (plan.workload) return [startWorkload(plan, tally, () => this.#calls++)];
     const abortRate = plan.rate * plan.abortShare;
-    const cannonRate = Math.round(plan.rate - abortRate);
+    const completeRate = Math.round(plan.rate - abortRate);
     return [
-      ...(cannonRate > 0 ? [startCannon(plan, cannonRate, tally)] : []),
+      ...(completeRate > 0 ? startRequests(plan, completeRate, tally) : []),
       ...(abortRate > 0 ? [startAborts(plan, abortRate, tally)] : []),
     ];
   }

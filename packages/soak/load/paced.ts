@@ -3,10 +3,15 @@ import { sleep } from '../../../src/unmocked.js';
 
 const TICK_MS = 10;
 export const REQUEST_LIMIT_SECONDS = 10;
+/** Calls that are under way at a stop get this long, since aborting them would be a load of its own kind. */
+export const FINISHING_MS = 1000;
 
-/** Calls `send` at a rate, with at most `most` calls under way. Returns what stops it and aborts the calls' signal. */
+/**
+ * Calls `send` at a rate, `together` calls at a time, with at most `most` under way. Returns what stops it and aborts the
+ * calls' signal.
+ */
 export function startPaced(
-  { rate, most }: { rate: number; most: number },
+  { rate, most, together = 1 }: { rate: number; most: number; together?: number },
   send: (signal: AbortSignal) => Promise<void>,
 ): () => Promise<void> {
   const stopping = new AbortController();
@@ -25,11 +30,16 @@ export function startPaced(
   }
 
   async function pace(): Promise<void> {
+    // The first wave goes when its first call is due.
+    let earned = together - 1;
     for (let last = process.uptime(); !stopping.signal.aborted;) {
       await sleep(TICK_MS);
       const now = process.uptime();
+      earned += (now - last) * rate;
+      const due = Math.floor(earned / together) * together;
+      earned -= due;
       // A server that stalls is not owed more than a second of load.
-      owed = Math.min(owed + (now - last) * rate, Math.max(1, rate));
+      owed = Math.min(owed + due, Math.ceil(rate));
       last = now;
       fill();
     }

@@ -1,9 +1,6 @@
 import type { Plan } from '../plan.js';
-import { REQUEST_LIMIT_SECONDS, startPaced } from './paced.js';
+import { FINISHING_MS, REQUEST_LIMIT_SECONDS, startPaced } from './paced.js';
 import type { Tally } from './tally.js';
-
-/** Calls that are under way at a stop get this long, since aborting them would be a load of its own kind. */
-const FINISHING_MS = 1000;
 
 /** Never its message, which may hold a URL or a value. */
 function causeOf(error: unknown): string {
