@@ -16,14 +16,19 @@ const RULES: Record<string, Rule> = {
   'global-event-listener': globalEventListener,
 };
 
+function sourceOf({ sourceCode }: EslintRule.RuleContext): Source {
+  if (!sourceCode) throw new Error('leakproof/eslint needs ESLint 8.40 or later, but this ESLint is older.');
+  // ESLint's own types know no TypeScript nodes.
+  return sourceCode as unknown as Source;
+}
+
 function toEslintRule(name: string, { description, messages, hasSuggestions, create }: Rule): EslintRule.RuleModule {
   // The pages ship in the package, so the link fits the installed version and needs no network.
   const url = new URL(`../docs/rules/${name}.md`, import.meta.url).href;
   return {
     meta: { type: 'problem', docs: { description, recommended: true, url }, messages, hasSuggestions, schema: [] },
-    // ESLint's own types know no TypeScript nodes.
     create: (context) =>
-      create(context.sourceCode as unknown as Source, (problem) => context.report(problem as never)) as never,
+      create(sourceOf(context), (problem) => context.report(problem as never)) as never,
   };
 }
 

@@ -10,7 +10,13 @@ type EnvironmentClass = new (
 ) => Omit<JestEnvironment, 'handleTestEvent'>;
 
 /** Adds detection to one of Jest's own environments. */
-export function withDetection<Base extends EnvironmentClass>(base: Base): Base {
+export function withDetection<Base extends EnvironmentClass>(base: Base | undefined, name: 'node' | 'jsdom'): Base {
+  // Before Jest 28, these packages do not export the class by name.
+  if (!base) {
+    throw new Error(
+      `leakproof/jest/${name} needs jest-environment-${name} 29 or 30, but this one is older than 28. Upgrade it, and Jest with it.`,
+    );
+  }
   class LeakproofEnvironment extends (base as new (...args: ConstructorParameters<EnvironmentClass>) => {
     global: unknown;
     setup(): Promise<void>;

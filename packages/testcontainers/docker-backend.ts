@@ -4,10 +4,13 @@ import type * as PostgreSql from '@testcontainers/postgresql';
 import type * as Testcontainers from 'testcontainers';
 import type { Backend } from './backend.js';
 import { mayEngineAnswer } from './docker-engine.js';
+import { findNeededUpgrade } from './peer-versions.js';
 import { findPackage, loadPackage } from './peers.js';
 
 const MODULE = '@testcontainers/postgresql';
 const IMAGE = 'postgres:17-alpine';
+/** Older ones do not export their client, so they cannot be asked whether an engine answers. */
+const OLDEST_TESTCONTAINERS = '10.3.2';
 
 async function doesEngineAnswer(moduleFile: string): Promise<boolean> {
   if (!(await mayEngineAnswer())) return false;
@@ -20,6 +23,9 @@ export const dockerBackend: Backend = {
   async start() {
     const moduleFile = findPackage(MODULE);
     if (!moduleFile) return { needs: `a Docker engine and a package: npm install --save-dev ${MODULE}` };
+    const coreFile = findPackage('testcontainers', moduleFile);
+    const upgrade = coreFile && findNeededUpgrade('testcontainers', coreFile, OLDEST_TESTCONTAINERS);
+    if (upgrade) return { needs: `${upgrade}. Upgrade ${MODULE}.` };
     if (!(await doesEngineAnswer(moduleFile))) return { needs: 'a Docker engine that answers.' };
 
     const password = randomBytes(16).toString('hex');

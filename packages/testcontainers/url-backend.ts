@@ -2,10 +2,21 @@
 import { randomBytes } from 'node:crypto';
 import type * as Pg from 'pg';
 import type { Backend } from './backend.js';
-import { loadPackage } from './peers.js';
+import { findNeededUpgrade } from './peer-versions.js';
+import { findPackage, loadPackage } from './peers.js';
 import { withDatabase, withoutPasswordOf } from './postgres-url.js';
 
 const CONNECT_LIMIT_MS = 30_000;
+/** On Node 14 and later, an older one never connects. */
+const OLDEST_PG = '8.0.3';
+
+function loadDriver(): typeof Pg {
+  const mainFile = findPackage('pg');
+  if (!mainFile) throw new Error("leakproof: startPostgres()'s url option needs a driver: npm install --save-dev pg");
+  const upgrade = findNeededUpgrade('pg', mainFile, OLDEST_PG);
+  if (upgrade) throw new Error(`leakproof: startPostgres()'s url option needs ${upgrade}.`);
+  return loadPackage<typeof Pg>('pg')!;
+}
 
 /** Connects for the one statement, so that nothing stays open between start and stop. */
 async function execute(pg: typeof Pg, url: string, statement: string): Promise<void> {
@@ -31,8 +42,7 @@ export const urlBackend: Backend = {
   name: 'url',
   async start({ url }) {
     if (url === undefined) return { needs: 'the url option, naming a running server.' };
-    const pg = loadPackage<typeof Pg>('pg');
-    if (!pg) throw new Error("leakproof: startPostgres()'s url option needs a driver: npm install --save-dev pg");
+    const pg = loadDriver();
 
     const run = (action: string, statement: string): Promise<void> =>
       execute(pg, url, statement).catch((error: Error) => Promise.reject(failure(action, url, error)));
