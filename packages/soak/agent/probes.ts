@@ -6,7 +6,7 @@ import { PROBES } from '../../../src/probes/index.js';
 import { domProbes } from '../../../src/probes/dom/index.js';
 import { globals } from '../../../src/probes/globals.js';
 import { nativeDescriptors } from '../../../src/probes/native-descriptors.js';
-import { nativeReads } from '../../../src/probes/native-reads.js';
+import { nativeReads, nativeReadsByCall } from '../../../src/probes/native-reads.js';
 import { tempProbes } from '../../../src/probes/temp/index.js';
 import { ports } from '../../../src/probes/threads.js';
 import { delayOf, isOver, repeats } from '../../../src/probes/timer-origins.js';
@@ -71,6 +71,6 @@ const acceptedSockets: Probe = {
 
 export function installProbes(): void {
   startSynchronousContext();
-  install([timersByCall, acceptedSockets, ...PROBES.filter((probe) => !LEFT_OUT.has(probe))]);
+  install([timersByCall, acceptedSockets, nativeReadsByCall, ...PROBES.filter((probe) => !LEFT_OUT.has(probe))]);
   announceRealm(globalThis);
 }
