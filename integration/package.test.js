@@ -1,21 +1,11 @@
 // The package as users get it: linted as published, and installed outside the checkout.
-import { exec } from 'node:child_process';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
-import { expect, inject, onTestFinished, test } from 'vitest';
+import { expect, inject, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
-import { createProject, runNode, userEnvironment, writeFiles } from './support/project.js';
-
-const shell = (command, cwd) => promisify(exec)(command, { cwd, env: { ...userEnvironment(), NO_COLOR: '1' } });
-
-function folderOutside() {
-  const folder = fs.mkdtempSync(path.join(fs.realpathSync(os.tmpdir()), 'leakproof-install-'));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+import { folderOutside, shell } from './support/outside.js';
+import { createProject, runNode, writeFiles } from './support/project.js';
 
 /** A repository of the working tree as it is now, committed or not. */
 async function gitUrl() {

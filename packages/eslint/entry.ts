@@ -27,8 +27,7 @@ function toEslintRule(name: string, { description, messages, hasSuggestions, cre
   const url = new URL(`../docs/rules/${name}.md`, import.meta.url).href;
   return {
     meta: { type: 'problem', docs: { description, recommended: true, url }, messages, hasSuggestions, schema: [] },
-    create: (context) =>
-      create(sourceOf(context), (problem) => context.report(problem as never)) as never,
+    create: (context) => create(sourceOf(context), (problem) => context.report(problem as never)) as never,
   };
 }
 
