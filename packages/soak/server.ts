@@ -1,5 +1,6 @@
 // The process under test, and all that it starts.
-import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
+import { killTree, signal } from '../../src/processes/kill-tree.js';
 import { maskForeignOutput } from '../../src/secrets/foreign.js';
 import { sleep } from '../../src/unmocked.js';
 import { listFamily } from './process-tree.js';
@@ -9,16 +10,6 @@ const POLL_MS = 50;
 const KEPT_CHARACTERS = 8000;
 const SHOWN_LINES = 20;
 const IS_WINDOWS = process.platform === 'win32';
-
-function signalAll(pids: number[], signal: NodeJS.Signals): void {
-  for (const pid of pids) {
-    try {
-      process.kill(pid, signal);
-    } catch {
-      // It has ended by itself.
-    }
-  }
-}
 
 interface Launch {
   command: string | readonly string[];
@@ -57,7 +48,7 @@ export class Server {
       onEnd();
     };
     this.#child.on('error', ({ code }: NodeJS.ErrnoException) => end(`could not be started (${code})`));
-    this.#child.on('exit', (code, signal) => end(signal ? `was ended by ${signal}` : `exited with code ${code}`));
+    this.#child.on('exit', (code, cause) => end(cause ? `was ended by ${cause}` : `exited with code ${code}`));
   }
 
   /** The end of its error output, as a paragraph to add to a message. */
@@ -69,17 +60,18 @@ export class Server {
 
   async stop(knownPids: number[]): Promise<void> {
     const { pid } = this.#child;
-    if (pid !== undefined && IS_WINDOWS) spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
-    else if (pid !== undefined) {
+    if (pid !== undefined && !IS_WINDOWS) {
       let family = listFamily(pid, knownPids);
-      for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
-        signalAll(family, signal);
+      for (const name of ['SIGTERM', 'SIGKILL'] as const) {
+        for (const member of family) signal(member, name);
         for (let waited = 0; family.length > 0 && waited < GRACE_MS; waited += POLL_MS) {
           await sleep(POLL_MS);
           family = listFamily(pid, family);
         }
       }
     }
+    // Windows has no gentler way, and a system may refuse to list its processes.
+    killTree(this.#child);
     this.#child.stderr!.destroy();
   }
 }

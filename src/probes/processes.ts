@@ -1,10 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import path from 'node:path';
+import { hasExited, killTree } from '../processes/kill-tree.js';
 import { mute } from './emitters.js';
 import { holdsProcess } from './sockets.js';
 import type { Probe } from './watch.js';
-
-const hasExited = (child: ChildProcess): boolean => child.exitCode !== null || child.signalCode !== null;
 
 export const processes: Probe = {
   name: 'child processes',
@@ -21,8 +20,8 @@ export const processes: Probe = {
         }),
         release() {
           mute(child);
-          child.kill('SIGKILL');
-          // A grandchild may hold the other ends open.
+          killTree(child);
+          // An orphan that has left the tree may hold the other ends open.
           for (const stream of child.stdio) stream?.destroy();
         },
         unref() {
