@@ -50,3 +50,40 @@ test('with no list of descriptors the rest still works', async () => {
   expect(statuses).toMatchObject({ 'left open': 'passed', 'through fs': 'failed' });
   expect(output).not.toContain('stood down');
 });
+
+/** As macOS has it: no /proc, entries that are not links, EBADF for a closed one, and a descriptor for each file watcher. */
+const LIKE_MACOS = `
+  const fs = require('node:fs');
+  const binding = process.binding('fs');
+  const { existsSync, readlinkSync, statSync, watch } = fs;
+  const isEntry = (file) => String(file).startsWith('/dev/fd/');
+  const fail = (code) => { throw Object.assign(new Error(code), { code }); };
+  fs.existsSync = (file) => !String(file).startsWith('/proc/') && existsSync(file);
+  fs.readlinkSync = (file, ...rest) => (isEntry(file) ? fail('EINVAL') : readlinkSync(file, ...rest));
+  fs.statSync = (file, ...rest) => (isEntry(file) && !existsSync(file) ? fail('EBADF') : statSync(file, ...rest));
+  fs.watch = (file, ...rest) => {
+    const fd = binding.open(file, 0, 0o666);
+    return watch(file, ...rest).once('close', () => binding.close(fd));
+  };`;
+
+test.runIf(hasList).each(RUNNERS)('a list that behaves as on macOS is read under %s', async (runner) => {
+  const { statuses, tests, output } = await run(runner, {
+    files: {
+      ...files,
+      'macos.cjs': LIKE_MACOS,
+      'a.test.js': `${files['a.test.js']}
+        test('an unref-ed watcher', () => { fs.watch('package.json').unref(); });`,
+    },
+    env: { NODE_OPTIONS: '--no-deprecation --require ./macos.cjs' },
+  });
+  expect(output).not.toContain('stood down');
+  expect(statuses).toEqual({
+    'beside it': 'passed',
+    closed: 'passed',
+    'left open': 'failed',
+    'the next test': 'passed',
+    'through fs': 'failed',
+    'an unref-ed watcher': 'passed',
+  });
+  expect(tests['left open'].message).toMatch(/file descriptor \d+, opened by native code/);
+});

@@ -1,10 +1,11 @@
 // Vitest starts a process for each test file, and compiling the engine anew would be most of what leakproof costs it.
 // So V8's compiled code is kept in node_modules/.cache. Without that folder everything works, a little more slowly.
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { threadId } from 'node:worker_threads';
+import { statPath } from './file-stats.js';
 
 const requireHere = createRequire(import.meta.filename);
 const CORE = join(import.meta.dirname, 'core.cjs');
@@ -13,8 +14,8 @@ const PACKAGES = join(import.meta.dirname, '../../..');
 /** V8 checks only its own version and the source's length, so the name tells one build from another. */
 function cacheFile(): string | undefined {
   if (basename(PACKAGES) !== 'node_modules') return undefined;
-  const { ino, ctimeMs } = statSync(CORE);
-  return join(PACKAGES, '.cache/leakproof', `${process.version}-${process.arch}-${ino}-${ctimeMs}.v8`);
+  const { ino, ctimeNs } = statPath(CORE);
+  return join(PACKAGES, '.cache/leakproof', `${process.version}-${process.arch}-${ino}-${ctimeNs}.v8`);
 }
 
 function read(file: string): Buffer | undefined {

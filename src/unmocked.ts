@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { scheduler } from 'node:timers/promises';
 import { maskText } from './secrets/mask.js';
 
-export const { closeSync, existsSync, fstatSync, openSync, readFileSync, readdirSync, readlinkSync, statSync } = fs;
+export const { closeSync, existsSync, openSync, readFileSync, readdirSync, readlinkSync } = fs;
 export const { mkdirSync, renameSync, rmSync, writeFileSync } = fs;
 
 // Fake timers replace the globals and the functions of node:timers, but not the scheduler.

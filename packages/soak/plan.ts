@@ -1,8 +1,8 @@
 // Checks a soak's options, and fills in the defaults. No message repeats a URL, a header or the command.
-import { statSync } from 'node:fs';
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import { isIPv4 } from 'node:net';
 import path from 'node:path';
+import { statPath, tryStat } from '../../src/file-stats.js';
 import { KINDS } from '../../src/kinds.js';
 import { fieldsOf, invalid, oneOf } from '../../src/options.js';
 import { numberIn, withDefaults } from './numbers.js';
@@ -83,8 +83,7 @@ function checkShapes(options: SoakOptions): void {
     throw refuse('body must be a string or a Uint8Array.');
   if (allowRemote !== undefined && typeof allowRemote !== 'boolean')
     throw invalid('allowRemote', allowRemote, 'true or false');
-  if (cwd !== undefined && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
-    throw invalid('cwd', cwd, 'a folder');
+  if (cwd !== undefined && !tryStat(statPath, cwd)?.isDirectory()) throw invalid('cwd', cwd, 'a folder');
   const unused = workload && REQUEST_OPTIONS.find((name) => options[name] !== undefined);
   if (unused) throw refuse(`${unused} does not go with a workload, which makes its own requests.`);
 }

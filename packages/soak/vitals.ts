@@ -1,7 +1,7 @@
 import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
+import { statDescriptor } from '../../src/file-stats.js';
 import { readMemory } from '../../src/heap/collect.js';
 import { listDescriptors } from '../../src/probes/native-descriptors.js';
-import { fstatSync } from '../../src/unmocked.js';
 import type { Vitals } from './types.js';
 
 const isFull = (collection: PerformanceEntry): boolean =>
@@ -13,7 +13,7 @@ function countDescriptors(): Pick<Vitals, 'descriptors' | 'sockets'> {
   const counts = { descriptors: 0, sockets: 0 };
   for (const fd of listed) {
     try {
-      counts[fstatSync(fd).isSocket() ? 'sockets' : 'descriptors'] += 1;
+      counts[statDescriptor(fd).isSocket() ? 'sockets' : 'descriptors'] += 1;
     } catch {
       // The listing's own descriptor, which is closed by now.
     }

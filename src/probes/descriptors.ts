@@ -3,11 +3,12 @@ import fs from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { identify, statDescriptor, tryStat } from '../file-stats.js';
 import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Resource } from '../ledger/resource.js';
 import { displayPath } from '../report/location.js';
-import { closeSync, fstatSync } from '../unmocked.js';
+import { closeSync } from '../unmocked.js';
 import { mute } from './emitters.js';
 import type { Probe, Watch } from './watch.js';
 
@@ -25,12 +26,8 @@ export const describePath = (file: unknown): string => displayPath(absolute(file
 
 /** Which file a descriptor is open on, or undefined if it is closed. Numbers are reused, so they identify nothing. */
 export function identityOf(fd: number): string | undefined {
-  try {
-    const { dev, ino } = fstatSync(fd);
-    return `${dev}:${ino}`;
-  } catch {
-    return undefined;
-  }
+  const stats = tryStat(statDescriptor, fd);
+  return stats && identify(stats);
 }
 
 /** An open descriptor, as a token whose identity outlasts the reuse of its number. */
@@ -55,7 +52,7 @@ const isStillOpen = (fd: number, opening: Opening): boolean =>
 export function isOpenedThroughFs(fd: number): boolean {
   const opening = openings.get(fd);
   if (opening && isStillOpen(fd, opening)) return true;
-  return openDirectories.size > 0 && fstatSync(fd).isDirectory();
+  return openDirectories.size > 0 && tryStat(statDescriptor, fd)?.isDirectory() === true;
 }
 
 function descriptorResource(fd: number, opening: Opening, file: unknown): Resource {

@@ -1,13 +1,17 @@
 // Files that native code opens, found in the operating system's own list of descriptors.
 import { isMainThread } from 'node:worker_threads';
+import { identify, statDescriptor, tryStat } from '../file-stats.js';
 import { Origin } from '../ledger/origin.js';
 import type { Resource } from '../ledger/resource.js';
 import { displayPath } from '../report/location.js';
-import { existsSync, fstatSync, openSync, readdirSync, readlinkSync, statSync } from '../unmocked.js';
+import { existsSync, openSync, readdirSync, readlinkSync } from '../unmocked.js';
 import { identityOf, isOpenedThroughFs } from './descriptors.js';
 import type { Probe } from './watch.js';
+import { isWatched } from './watchers.js';
 
-const LISTS = ['/proc/self/fd', '/dev/fd'];
+const LINUX_LIST = '/proc/self/fd';
+/** On Windows these would be ordinary folders of the current drive. */
+const LISTS = process.platform === 'win32' ? [] : [LINUX_LIST, '/dev/fd'];
 /** Runtimes and native libraries open these once for themselves. */
 const SYSTEM_PATH = /^\/($|(dev|proc|sys)\/|memfd:)/;
 
@@ -46,19 +50,20 @@ function nativeResource(fd: number, identity: string, file: string | undefined):
 /** What has been opened since the watch began. */
 class DescriptorList {
   /** Open from the start. Most are the runtime's, so they are not looked at again. */
-  #inherited: Set<string> | undefined;
+  #inherited: Set<number> | undefined;
   #identities = new Map<number, string>();
 
-  /** Kept open, since finding the list by its path costs more than asking its size. */
-  readonly #fd: number;
+  /** Linux's is kept open, since finding the list by its path costs more than asking its size. */
+  readonly #fd: number | undefined;
 
   constructor(private readonly directory: string) {
-    this.#fd = openSync(directory, 'r');
+    if (directory === LINUX_LIST) this.#fd = openSync(directory, 'r');
   }
 
   /** Linux 6.2 and later give the number of descriptors as the list's size, at a tenth of the cost of reading it. */
   #isUnchanged(): boolean {
-    if (!this.#inherited || fstatSync(this.#fd).size !== this.#inherited.size + this.#identities.size) return false;
+    if (!this.#inherited || this.#fd === undefined) return false;
+    if (Number(statDescriptor(this.#fd).size) !== this.#inherited.size + this.#identities.size) return false;
     for (const [fd, identity] of this.#identities) if (identityOf(fd) !== identity) return false;
     return true;
   }
@@ -66,19 +71,18 @@ class DescriptorList {
   /** The files and directories that are new since the last call. Node's own sockets cannot be told from native code's. */
   newFiles(): { fd: number; identity: string }[] {
     if (this.#isUnchanged()) return [];
-    const names = new Set(readdirSync(this.directory));
-    // The listing's own descriptor is among the names, and is closed again by now.
-    const inherited = (this.#inherited ??= new Set(
-      [...names].filter((name) => existsSync(`${this.directory}/${name}`)),
-    ));
-    for (const name of inherited) if (!names.delete(name)) inherited.delete(name);
+    const listed = new Set(readdirSync(this.directory).map(Number));
+    // The listing's own descriptor is among them, and is closed again by now.
+    const inherited = (this.#inherited ??= new Set([...listed].filter((fd) => existsSync(`${this.directory}/${fd}`))));
+    for (const fd of inherited) if (!listed.delete(fd)) inherited.delete(fd);
 
     const previous = this.#identities;
     this.#identities = new Map();
-    return [...names].flatMap((name) => {
-      const stats = statSync(`${this.directory}/${name}`, { throwIfNoEntry: false });
+    return [...listed].flatMap((fd) => {
+      // The descriptor is asked, not its entry in the list: systems differ in what they say of an entry.
+      const stats = tryStat(statDescriptor, fd);
       if (!stats) return [];
-      const [fd, identity] = [Number(name), `${stats.dev}:${stats.ino}`];
+      const identity = identify(stats);
       this.#identities.set(fd, identity);
       return (stats.isFile() || stats.isDirectory()) && previous.get(fd) !== identity ? [{ fd, identity }] : [];
     });
@@ -96,6 +100,8 @@ export const nativeDescriptors: Probe = {
     watch.onSweep((owner) => {
       for (const { fd, identity } of list.newFiles()) {
         if (!owner || isOpenedThroughFs(fd)) continue;
+        // Outside Linux, fs.watch() keeps the file open. The watcher answers for that.
+        if (directory !== LINUX_LIST && isWatched(identity)) continue;
         const file = pathOf(`${directory}/${fd}`);
         if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(fd, identity, file), Origin.UNKNOWN, owner);
       }

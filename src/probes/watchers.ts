@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { identify, statPath, tryStat } from '../file-stats.js';
 import { ownerOfHandle } from '../ledger/shared-io.js';
 import { describePath } from './descriptors.js';
 import type { Probe, Watch } from './watch.js';
@@ -11,12 +12,24 @@ interface WatcherHandle {
   close(): void;
 }
 
+/** Which file each open handle of fs.watch() was started on. */
+const watchedFiles = new Map<WatcherHandle, string>();
+
+export const isWatched = (identity: string): boolean => [...watchedFiles.values()].includes(identity);
+
 function follow(watch: Watch, handle: WatcherHandle, isPolling: boolean): void {
   let file: unknown;
   let isClosed = false;
   // fs.watch, its promised form and fs.watchFile all give the path to the handle here.
-  watch.after(handle, 'start', (_handle, [path]) => (file = path));
-  watch.after(handle, 'close', () => (isClosed = true));
+  watch.after(handle, 'start', (_handle, [path], errorCode) => {
+    file = path;
+    const stats = isPolling || errorCode ? undefined : tryStat(statPath, path as fs.PathLike);
+    if (stats) watchedFiles.set(handle, identify(stats));
+  });
+  watch.after(handle, 'close', () => {
+    isClosed = true;
+    watchedFiles.delete(handle);
+  });
   watch.open({
     kind: 'watcher',
     status: () => (isClosed ? 'closed' : file !== undefined && handle.hasRef() ? 'idle' : 'dormant'),

@@ -1,9 +1,9 @@
 // What the baseline still allows one test file.
 import path from 'node:path';
+import { statPath } from '../file-stats.js';
 import { folderWith, portablePath } from '../project-root.js';
 import type { Group } from '../report/groups.js';
 import { MASK } from '../secrets/mask.js';
-import { statSync } from '../unmocked.js';
 import {
   BASELINE_FILE,
   fingerprintKey,
@@ -26,8 +26,8 @@ export interface Pass {
 let latest: { stamp: string; baseline: Baseline } | undefined;
 
 function loadBaseline(file: string): Baseline {
-  const { mtimeMs, size } = statSync(file);
-  const stamp = `${file} ${mtimeMs} ${size}`;
+  const { mtimeNs, size } = statPath(file);
+  const stamp = `${file} ${mtimeNs} ${size}`;
   if (latest?.stamp !== stamp) latest = { stamp, baseline: readBaseline(file) };
   return latest.baseline;
 }

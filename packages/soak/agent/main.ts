@@ -1,8 +1,9 @@
 // Preloaded, through NODE_OPTIONS, into every Node process that the server's command starts.
-import { appendFileSync, fstatSync, openSync } from 'node:fs';
+import { appendFileSync, openSync } from 'node:fs';
 import path from 'node:path';
 import { setInterval } from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
+import { statDescriptor } from '../../../src/file-stats.js';
 import { AGENT_VARIABLE, ANSWERS_ENDING, isAlive, POLL_MS, QUESTIONS_FILE, tail } from '../protocol.js';
 import type { Agent, Answer, Invitation, Question } from '../protocol.js';
 import { startAgent } from './agent.js';
@@ -21,7 +22,7 @@ async function answer(agent: Agent, { id, method, args }: Question): Promise<Ans
 function attend(invitation: Invitation): void {
   // Both stay open, so that a server that runs out of descriptors can still be asked why.
   const questions = openSync(path.join(invitation.directory, QUESTIONS_FILE), 'r');
-  if (fstatSync(questions).size > 0) return;
+  if (statDescriptor(questions).size > 0) return;
   const answers = openSync(path.join(invitation.directory, process.pid + ANSWERS_ENDING), 'a');
   const readQuestions = tail<Question>(questions);
   setInterval(() => {

@@ -1,5 +1,6 @@
 // Reads a .heapsnapshot in chunks, straight into typed arrays, so that its size is not bound by V8's longest string.
-import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
+import { statDescriptor, statPath } from '../../file-stats.js';
 import { HeapGraph, type SnapshotHeader, type StringTable } from './graph.js';
 
 /** Offsets into the strings, and the number of values in one array, must fit in 32 bits. */
@@ -181,7 +182,7 @@ function naming<T>(file: string, read: () => T): T {
 /** The checks that need no reading. They come before the opening, which would wait for ever on a named pipe. */
 export function assertReadable(file: string): void {
   naming(file, () => {
-    const stats = statSync(file);
+    const stats = statPath(file);
     if (!stats.isFile()) throw new SnapshotError('it is not a file');
     if (stats.size > LARGEST_SNAPSHOT_BYTES) throw new SnapshotError('it is larger than the limit of 4 GiB');
   });
@@ -193,7 +194,7 @@ export function readSnapshot(file: string, onProgress?: (fraction: number) => vo
   return naming(file, () => {
     const fd = openSync(file, 'r');
     try {
-      const scanner = new Scanner(fd, fstatSync(fd).size, onProgress);
+      const scanner = new Scanner(fd, Number(statDescriptor(fd).size), onProgress);
       const header = scanner.header();
       const nodes = scanner.numbers(header.node_count * header.meta.node_fields.length);
       scanner.skipToArray('edges');

@@ -1,19 +1,14 @@
 // Looks at and removes trees of files, never through a symbolic link.
 import fs from 'node:fs';
 import path from 'node:path';
+import { statEntry, tryStat } from '../../file-stats.js';
 
 // Taken as the engine loads, so that neither a test's mocks nor the probes see these calls.
-const { chmodSync, lstatSync, mkdtempSync, readdirSync, rmdirSync, unlinkSync } = fs;
+const { chmodSync, mkdtempSync, readdirSync, rmdirSync, unlinkSync } = fs;
 const realpathSync = fs.realpathSync.native;
 
 /** Undefined when nothing is there, or when it cannot be looked at. */
-function statsOf(file: string): fs.Stats | undefined {
-  try {
-    return lstatSync(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
+const statsOf = (file: string): fs.BigIntStats | undefined => tryStat(statEntry, file);
 
 export const exists = (file: string): boolean => statsOf(file) !== undefined;
 
@@ -58,7 +53,7 @@ export function leavesOf(directory: string): string[] {
 
 export function removeTree(file: string): void {
   unlessGone(() => {
-    if (!lstatSync(file).isDirectory()) return unlinkSync(file);
+    if (!statEntry(file)?.isDirectory()) return unlinkSync(file);
     // Tests of error handling leave directories read-only.
     chmodSync(file, 0o700);
     for (const child of childrenOf(file)) removeTree(child);
