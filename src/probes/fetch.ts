@@ -8,7 +8,7 @@ import { withoutQuery } from './http.js';
 import { ClientSocket } from './sockets.js';
 import type { Probe } from './watch.js';
 
-interface UndiciRequest {
+export interface UndiciRequest {
   origin: string | URL;
   method: string;
   path: string;
@@ -69,6 +69,11 @@ class Fetch implements Resource {
   }
 }
 
+const records = new WeakMap<UndiciRequest, WeakRef<Resource>>();
+
+/** What stands for the request in the ledger. It lives no longer than the ledger or a verdict needs it. */
+export const recordOf = (request: UndiciRequest): WeakRef<Resource> | undefined => records.get(request);
+
 export const fetch: Probe = {
   name: 'fetch',
   install(watch) {
@@ -83,7 +88,8 @@ export const fetch: Probe = {
       } else {
         const resource = new Fetch(request);
         fetches.set(request, resource);
-        watch.open(resource);
+        const entry = watch.open(resource);
+        if (entry) records.set(request, new WeakRef(entry.resource));
       }
     });
 

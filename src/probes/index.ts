@@ -5,6 +5,7 @@ import { containerProbes } from './containers/index.js';
 import { postgresJsProbes } from './postgres-js/index.js';
 import { descriptors } from './descriptors.js';
 import { fetch } from './fetch.js';
+import { fetchResponses } from './fetch-responses.js';
 import { http } from './http.js';
 import { countLayerPool, layerPools } from './layer-pools.js';
 import { countMysqlPool } from './mysql/driver.js';
@@ -38,6 +39,7 @@ export const PROBES: readonly Probe[] = [
   udp,
   http,
   fetch,
+  fetchResponses,
   processes,
   workers,
   ports,

@@ -4,6 +4,7 @@ import timers from 'node:timers';
 import { startSynchronousContext } from '../../../src/ledger/context.js';
 import { PROBES } from '../../../src/probes/index.js';
 import { domProbes } from '../../../src/probes/dom/index.js';
+import { fetchResponses } from '../../../src/probes/fetch-responses.js';
 import { globals } from '../../../src/probes/globals.js';
 import { nativeDescriptors } from '../../../src/probes/native-descriptors.js';
 import { nativeReads, nativeReadsByCall } from '../../../src/probes/native-reads.js';
@@ -19,6 +20,8 @@ import type { Resource } from '../../../src/ledger/resource.js';
 
 const LEFT_OUT = new Set([
   timersByHook,
+  // A server has no verdict that would let go of them.
+  fetchResponses,
   ports,
   watchers,
   ...domProbes,
