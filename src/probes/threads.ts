@@ -50,10 +50,13 @@ export const ports: Probe = {
             if (!port) return 'closed';
             return hasRef(port) && !origin.passesThrough('node:internal/worker') ? 'idle' : 'dormant';
           },
-          describe: () =>
-            origin.frames.some(({ site }) => site.getFunctionName() === 'BroadcastChannel')
-              ? { description: 'BroadcastChannel', fix: 'Call channel.close().' }
-              : { description: 'message port with a listener', fix: 'Call port.close().' },
+          describe() {
+            if (origin.frames.some(({ site }) => site.getFunctionName() === 'BroadcastChannel'))
+              return { description: 'BroadcastChannel', fix: 'Call channel.close().' };
+            const port = reference.deref();
+            const description = port && hasRef(port) ? 'message port with a listener' : 'message port';
+            return { description, fix: 'Call port.close().' };
+          },
           release: () => MessagePort.prototype.close.call(reference.deref()),
           unref: () => reference.deref()?.unref(),
         },

@@ -24,6 +24,7 @@ export const udp: Probe = {
           return receiving && handle.hasRef() ? 'idle' : 'dormant';
         },
         describe() {
+          if (!stateOf(socket).receiving) return { description: 'UDP socket, not bound', fix: 'Call socket.close().' };
           const { address, port } = socket.address();
           return { description: `UDP socket on ${formatAddress(address, port)}`, fix: 'Call socket.close().' };
         },

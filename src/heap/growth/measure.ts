@@ -36,7 +36,8 @@ export class Calls {
     private readonly check: Check,
   ) {}
 
-  makeUpTo(total: number, callsPerTurn = CALLS_PER_TURN): Promise<void> {
+  /** Stops early, but after one call at least, when the time in all calls so far has passed `timeLimit`. */
+  makeUpTo(total: number, timeLimit: number, callsPerTurn = CALLS_PER_TURN): Promise<void> {
     return this.check.run(async () => {
       const start = now();
       const isFirst = this.made === 0;
@@ -45,6 +46,7 @@ export class Calls {
         const result = work(this.made++);
         if (isThenable(result)) await (this.made > FIRST_CALLS || this.made === 1 ? result : this.#watchTurns(result));
         if (this.made % callsPerTurn === 0) await pause(0);
+        if (this.milliseconds + now() - start > timeLimit) break;
       }
       // The first call may load modules and connect, which says nothing of the others.
       if (!isFirst) this.milliseconds += now() - start;
@@ -66,6 +68,8 @@ export interface Measurement {
   /** Absent when there were too few rounds. */
   trend: Trend | undefined;
   resources: Entry[];
+  /** One entry for each line whose unref'd timers or handles pile up. */
+  piles: Entry[];
 }
 
 /** The totals after each round, from 1 up to `calls`. */
@@ -81,11 +85,19 @@ export async function measure(calls: Calls, plan: Plan, check: Check, settings: 
   const readings: Reading[] = [];
   let floor = 0;
   let extraRounds = MOST_EXTRA_ROUNDS;
+  let trend: Trend | undefined;
+  // A pause of the machine can bring the limit near at a stroke, so a trend may take up to twice the time.
+  const timeLimit = (): number => plan.timeLimit * (trend ? 1 : 2);
+  const end = (endedBy: Measurement['endedBy']): Promise<Measurement> =>
+    open.findGrowing().then((resources) => ({ endedBy, trend, resources, piles: open.piles.find() }));
 
   for (;;) {
-    await calls.makeUpTo(totals.shift() ?? Math.ceil(calls.made * ROUND_FACTOR));
+    const total = totals.shift() ?? Math.ceil(calls.made * ROUND_FACTOR);
+    await calls.makeUpTo(total, timeLimit());
+    // The calls have slowed down. Part of a round makes no reading, so the rounds before it are judged.
+    if (calls.made < total) return end('time');
     const tooMany = await open.count();
-    if (tooMany.length > 0) return { endedBy: 'resources', trend: undefined, resources: tooMany };
+    if (tooMany.length > 0) return { endedBy: 'resources', trend: undefined, resources: tooMany, piles: [] };
     // What the first call sets up is no growth, however large.
     if (calls.made === 1) floor = usedBytes();
 
@@ -99,12 +111,9 @@ export async function measure(calls: Calls, plan: Plan, check: Check, settings: 
     const code = codeBytes();
     readings.push({ calls: calls.made, bytes: live - code.all, machineCodeBytes: code.machineCode });
 
-    const trend = readings.length >= READINGS_JUDGED ? trendOf(readings) : undefined;
+    trend = readings.length >= READINGS_JUDGED ? trendOf(readings) : undefined;
     const isFull = (live - floor) * ROUND_FACTOR > MOST_BYTES_KEPT;
-    // A pause of the machine can bring the limit near at a stroke, so a trend may take up to twice the time.
-    const isLate = calls.milliseconds * ROUND_FACTOR > plan.timeLimit * (trend ? 1 : 2);
-    const end = (endedBy: Measurement['endedBy']): Promise<Measurement> =>
-      open.findGrowing().then((resources) => ({ endedBy, trend, resources }));
+    const isLate = calls.milliseconds * ROUND_FACTOR > timeLimit();
     if (isFull && (trend || live - floor > 2 * MOST_BYTES_KEPT)) return end('memory');
     if (totals.length === 0 && (trend?.shape !== 'uneven' || isLate || extraRounds-- === 0)) return end('calls');
     if (isLate) return end('time');

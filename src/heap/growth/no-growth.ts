@@ -1,17 +1,23 @@
 import { Origin } from '../../ledger/origin.js';
+import type { Entry } from '../../ledger/resource.js';
+import type { Settings } from '../../options.js';
 import type { Realm } from '../../preferences.js';
-import type { Finding } from '../../report/finding.js';
+import { toFinding, type Finding } from '../../report/finding.js';
+import { toGroups } from '../../report/groups.js';
 import { formatBytes, formatCount } from '../../report/units.js';
 import { handOver, settingsForChecks, type Check } from '../../verdict/checks.js';
+import { mayRelease } from '../../verdict/judge.js';
 import { explainGrowth } from '../snapshot/explain.js';
 import { excuseMemory, explainOrWarn } from './failing.js';
 import { Calls, measure } from './measure.js';
-import { parsePlan } from './options.js';
+import { parsePlan, type Plan } from './options.js';
 import { verdictOn } from './verdict.js';
 
 /** Enough to stand out in a snapshot. */
 const BYTES_TO_EXPLAIN = 512 * 1024;
 const FEWEST_CALLS_TO_EXPLAIN = 4;
+/** Those calls are a quarter as many, and slower while objects are tracked. */
+const SHARE_OF_TIME_TO_EXPLAIN = 1 / 2;
 
 export interface Growth {
   findings: Finding[];
@@ -19,13 +25,35 @@ export interface Growth {
   inconclusive?: string;
 }
 
-async function describeGrowth(calls: Calls, bytesPerCall: number): Promise<Finding[]> {
+/** It gives no size, since much of the memory is the detector's own record of each resource. */
+function describePile(entry: Entry, calls: number, settings: Settings): Finding {
+  const finding = toFinding(entry);
+  return {
+    ...finding,
+    // Whatever is allowed for its kind, the memory grows.
+    kind: mayRelease(entry, settings) ? finding.kind : 'heap',
+    description: `${finding.description}, unref'd and piling up over ${formatCount(calls)} calls`,
+  };
+}
+
+function mentionPiles(why: string, piles: Finding[]): string {
+  const mentions = toGroups(piles).map(
+    ({ leak }) => `${leak.description}${leak.location ? `, at ${leak.location}` : ''}`,
+  );
+  return mentions.length > 0 ? `${why} Still open: ${mentions.join('; ')}.` : why;
+}
+
+async function describeGrowth(calls: Calls, bytesPerCall: number, { timeLimit }: Plan): Promise<Finding[]> {
   const growth = `memory, growing by ${formatBytes(bytesPerCall)} per call over ${formatCount(calls.made)} calls`;
   const further = Math.ceil(
     Math.max(FEWEST_CALLS_TO_EXPLAIN, Math.min(calls.made / 4, BYTES_TO_EXPLAIN / bytesPerCall)),
   );
+  const judged = calls.made;
+  const until = calls.milliseconds + timeLimit * SHARE_OF_TIME_TO_EXPLAIN;
   // No turns in between: while objects are tracked, V8 walks the whole heap in nearly every turn.
-  const holders = await explainOrWarn(() => explainGrowth(() => calls.makeUpTo(calls.made + further, Infinity), calls));
+  const holders = await explainOrWarn(() =>
+    explainGrowth(() => calls.makeUpTo(judged + further, until, Infinity), calls),
+  );
   const finding: Finding = {
     kind: 'heap',
     description: growth,
@@ -35,7 +63,7 @@ async function describeGrowth(calls: Calls, bytesPerCall: number): Promise<Findi
   if (!holders?.length) return [finding];
   return holders.map(({ what, count, path }) => ({
     ...finding,
-    description: `${growth}: ${formatCount(further)} more calls kept ${formatCount(count)} × ${what}`,
+    description: `${growth}: ${formatCount(calls.made - judged)} more calls kept ${formatCount(count)} × ${what}`,
     heldBy: path,
   }));
 }
@@ -58,6 +86,8 @@ export async function findGrowth(
   const verdict = verdictOn(measurement, calls.made, settings.heapLimit);
   if (verdict.is === 'steady') return { findings: [] };
   excuseMemory(check.scope);
-  if (verdict.is === 'inconclusive') return { findings: [], inconclusive: verdict.why };
-  return { findings: await describeGrowth(calls, verdict.bytesPerCall) };
+  const piles = measurement.piles.map((entry) => describePile(entry, calls.made, settings));
+  if (verdict.is === 'inconclusive') return { findings: [], inconclusive: mentionPiles(verdict.why, piles) };
+  // A snapshot of such a pile takes long, and shows only the tables that Node and the detector keep it in.
+  return { findings: piles.length > 0 ? piles : await describeGrowth(calls, verdict.bytesPerCall, plan) };
 }

@@ -1,31 +1,19 @@
 // Tells resources that pile up with the calls from those that were opened once, or that replace each other.
+import { groupBy } from '../../group-by.js';
 import type { Entry } from '../../ledger/resource.js';
 import type { Settings } from '../../options.js';
 import type { Check } from '../../verdict/checks.js';
 import { entriesOf, findLeaked, forgetClosed } from '../../verdict/judge.js';
+import { byLine, FEWEST_THAT_GROW } from './lines.js';
+import { Piles } from './piles.js';
 
 /** So many from one line end the calls, well before the process runs out of descriptors. */
 const MOST_FROM_ONE_LINE = 64;
-const FEWEST_THAT_GROW = 3;
-
-function lineOf({ resource, origin }: Entry): string {
-  const [frame] = origin.userFrames;
-  return `${resource.kind} ${frame?.file}:${frame?.site.getPosition()}`;
-}
-
-function byLine(entries: Entry[]): Map<string, Entry[]> {
-  const lines = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    const line = lineOf(entry);
-    if (!lines.has(line)) lines.set(line, []);
-    lines.get(line)!.push(entry);
-  }
-  return lines;
-}
 
 export class OpenResources {
   /** Per round, how many each line had open. */
   readonly #counts: Map<string, number>[] = [];
+  readonly piles = new Piles();
 
   constructor(
     private readonly check: Check,
@@ -37,7 +25,11 @@ export class OpenResources {
     const { scope } = this.check;
     await this.check.sweep();
     forgetClosed(scope);
-    const open = entriesOf([scope]).filter(({ resource }) => resource.status() !== 'dormant');
+    const entries = groupBy(entriesOf([scope]), ({ resource }) =>
+      resource.status() === 'dormant' ? 'dormant' : 'open',
+    );
+    const open = entries.get('open') ?? [];
+    this.piles.note(entries.get('dormant') ?? []);
     // Many that are still closing would count as memory too, so they get their time.
     const areMany = open.length >= MOST_FROM_ONE_LINE;
     const lines = byLine(areMany ? await this.#settled() : open);

@@ -5,7 +5,7 @@ import { pause } from '../../verdict/settle.js';
 import { nameBlockVariable } from './block-variables.js';
 import { follow, scriptOf } from './follow.js';
 import { ROOT, type HeapGraph } from './graph.js';
-import { findHeldByResources } from './held-by-resources.js';
+import { findHeldByResources, isLedgerTable } from './held-by-resources.js';
 import { isHeldOnlyByRunner } from './held-by-runner.js';
 import { cachedLabels } from './labels.js';
 import { RetainerTree } from './retainers.js';
@@ -154,7 +154,8 @@ function findGrowth(session: Session, { highestOldId, leastShare, isBesideResour
     group.members.push(node);
     group.bytes += graph.selfSize(node);
   }
-  const isUsers = (holder: number): boolean => !['code', 'synthetic'].includes(graph.type(holder));
+  const isUsers = (holder: number): boolean =>
+    !['code', 'synthetic'].includes(graph.type(holder)) && !isLedgerTable(graph, tree.parents[holder]!, holder);
   const ranked = [...groups].filter(([holder]) => isUsers(holder)).sort(([, a], [, b]) => b.bytes - a.bytes);
   const largest = Math.max(ranked[0]?.[1].bytes ?? 0, ofResources?.bytes ?? 0);
   return ranked

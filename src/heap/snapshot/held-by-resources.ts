@@ -1,3 +1,4 @@
+import { follow } from './follow.js';
 import type { HeapGraph } from './graph.js';
 
 /** An entry of the ledger is a plain object, known by its resource. */
@@ -9,6 +10,11 @@ function isEntry(graph: HeapGraph, node: number): boolean {
   }
   return false;
 }
+
+/** Whether the node is the set in which its parent, one of the ledger's scopes, keeps its entries. */
+export const isLedgerTable = (graph: HeapGraph, parent: number, node: number): boolean =>
+  follow(graph, parent, 'property', /^allowances$/) !== undefined &&
+  follow(graph, parent, 'property', /^entries$/) === node;
 
 /** The new objects that new resources reach through other new objects: a timer's callback, its request, and so on. */
 export function findHeldByResources(graph: HeapGraph, highestOldId: number): { nodes: Set<number>; bytes: number } {
