@@ -4,6 +4,7 @@ import { Origin } from '../ledger/origin.js';
 import type { Description, Entry, Resource, Status } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import { isOutstanding } from '../verdict/excuses.js';
+import { collectIfLasting } from './unreachable.js';
 import type { Probe, Watch } from './watch.js';
 
 const OBSERVABLE_FILE = /\/rxjs\/(dist\/cjs\/)?internal\/Observable\.js$/;
@@ -78,6 +79,7 @@ class Subscription implements Resource {
   readonly kind = 'subscription';
   readonly isWeak = true;
   readonly #subscriber: WeakRef<Subscriber>;
+  #polls = 0;
 
   constructor(subscriber: Subscriber) {
     this.#subscriber = new WeakRef(subscriber);
@@ -99,6 +101,10 @@ class Subscription implements Resource {
     // Only now is the stack read, so a subscription that was ended in time never pays for that.
     if (!trace || !isMadeByUser(trace.origin)) return 'closed';
     return trace.attachments.some(isLive) && !trace.sources.some(isOutstanding) ? 'idle' : 'dormant';
+  }
+
+  suspect(): void {
+    collectIfLasting((this.#polls += 1));
   }
 
   describe(): Description {

@@ -15,6 +15,7 @@ const EMITTER: TargetType<EventEmitter> = {
   name: (target) => names.get(target) ?? `a shared ${target.constructor?.name || 'EventEmitter'}`,
   fix: 'Pass the same function to off(). Each bind() and each inline function makes a new one.',
   isDead: (target) => (target as { destroyed?: unknown }).destroyed === true,
+  canBeDropped: (target) => !names.has(target),
 };
 
 function watchAdding(watch: Watch, holder: object): void {

@@ -50,6 +50,7 @@ const EVENT_TARGET: TargetType<Target> = {
   name: nameOf,
   fix: 'Pass the same function and the same capture flag to removeEventListener(), or add it with a signal and abort that.',
   isDead: (target) => (isElement(target) ? !target.isConnected : (target as { aborted?: boolean }).aborted === true),
+  canBeDropped: (target) => !names.has(target) && !isElement(target),
 };
 
 /**

@@ -2,6 +2,7 @@
 import { Origin } from '../../ledger/origin.js';
 import type { Description, Resource, Status, Tenure } from '../../ledger/resource.js';
 import type { Scope } from '../../ledger/scope.js';
+import { collectIfLasting } from '../unreachable.js';
 import type { Watch } from '../watch.js';
 
 /** What differs between emitters and event targets. */
@@ -12,6 +13,8 @@ export interface TargetType<Target extends object> {
   fix: string;
   /** It will never emit again, or can no longer be reached. */
   isDead(target: Target): boolean;
+  /** False for what the process or the document holds, on which no collection is spent. */
+  canBeDropped(target: Target): boolean;
   tenure?(target: Target): Tenure;
 }
 
@@ -38,6 +41,7 @@ class Listener<Target extends object> implements Resource {
   readonly #type: TargetType<Target>;
   readonly #target: WeakRef<Target>;
   readonly #listener: WeakRef<object>;
+  #polls = 0;
 
   constructor({ type, target, listener }: Addition<Target>) {
     this.#type = type;
@@ -72,6 +76,11 @@ class Listener<Target extends object> implements Resource {
   tenure(): Tenure {
     const target = this.#target.deref();
     return (target && this.#type.tenure?.(target)) ?? 'opened';
+  }
+
+  suspect(): void {
+    const target = this.#target.deref();
+    if (target && this.#type.canBeDropped(target)) collectIfLasting((this.#polls += 1));
   }
 
   describe(): Description {
