@@ -78,6 +78,7 @@ export class Agents {
 
   close(): void {
     for (const { fd } of this.#readers.values()) fs.closeSync(fd);
-    fs.rmSync(this.#directory, { recursive: true, force: true });
+    // On Windows a server that has just been killed may still have these files open.
+    fs.rmSync(this.#directory, { recursive: true, force: true, maxRetries: 5 });
   }
 }

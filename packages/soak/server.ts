@@ -4,6 +4,7 @@ import { killTree, signal } from '../../src/processes/kill-tree.js';
 import { maskForeignOutput } from '../../src/secrets/foreign.js';
 import { sleep } from '../../src/unmocked.js';
 import { listFamily } from './process-tree.js';
+import { toWindowsCommand } from './windows-command.js';
 
 const GRACE_MS = 3000;
 const POLL_MS = 50;
@@ -27,14 +28,15 @@ export class Server {
   ending: string | undefined;
 
   constructor({ command, cwd, env, secrets }: Launch, onEnd: () => void) {
-    const [program, ...args] = [command].flat();
+    const words = [command].flat();
     this.#secrets = secrets;
     // In a group of its own, so that Ctrl-C reaches this process alone. On Windows only a shell can start `npm`.
-    const shell = typeof command === 'string' || (IS_WINDOWS && !/(^node|\.exe)$/i.test(program!));
+    const needsShell = typeof command !== 'string' && IS_WINDOWS && !/(^node|\.exe)$/i.test(words[0]!);
+    const [program, ...args] = needsShell ? [toWindowsCommand(words)] : words;
     this.#child = spawn(program!, args, {
       cwd,
       env,
-      shell,
+      shell: needsShell || typeof command === 'string',
       detached: !IS_WINDOWS,
       stdio: ['ignore', 'ignore', 'pipe'],
     });

@@ -30,7 +30,9 @@ function usualSockets(): string[] {
     .filter((socket) => existsSync(socket));
 }
 
-function addressOf(host: string): net.NetConnectOpts | undefined {
+export function addressOf(host: string): net.NetConnectOpts | undefined {
+  // A URL would lose the dot in the path of a Windows pipe.
+  if (host.startsWith('npipe:')) return { path: host.replace(/^npipe:\/*/, '//') };
   if (!URL.canParse(host)) return undefined;
   const { hostname, port, pathname } = new URL(host);
   if (hostname === '') return pathname === '' ? undefined : { path: pathname };

@@ -35,7 +35,11 @@ export interface Frame {
   readonly site: NodeJS.CallSite;
 }
 
-export const isOwnFile = (file: string): boolean => file.startsWith(OWN_DIRECTORY);
+/** Vite writes a path with `/` on Windows too. */
+const OWN_DIRECTORY_IN_VITE = OWN_DIRECTORY.replaceAll(path.sep, '/');
+
+export const isOwnFile = (file: string): boolean =>
+  file.startsWith(OWN_DIRECTORY) || file.startsWith(OWN_DIRECTORY_IN_VITE);
 
 type Place = Omit<Frame, 'site'>;
 

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
+import { killTree } from '../../../src/processes/kill-tree.js';
 import type { Runner } from './choose-runner.js';
 
 export type Outcome = 'passed' | 'failed' | 'interrupted';
@@ -21,8 +22,9 @@ export async function runSuite({ name, folder, bin }: Runner, args: string[], re
   for (const signal of SIGNALS) {
     process.on(signal, () => {
       if (deadline) return;
-      deadline = setTimeout(() => child.kill('SIGKILL'), GRACE_MS).unref();
-      child.kill(signal);
+      deadline = setTimeout(() => killTree(child), GRACE_MS).unref();
+      // On Windows the console has told the runner too, and kill() would end it at once, or throw for SIGHUP.
+      if (process.platform !== 'win32') child.kill(signal);
     });
   }
   const [exitCode, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];

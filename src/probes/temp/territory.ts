@@ -31,9 +31,11 @@ function toText(file: unknown): string | undefined {
 
 /** The whole repository, when the tests run in one of its packages. */
 function projectBelow(root: string): string | undefined {
-  if (!(workingDirectory + path.sep).startsWith(root)) return undefined;
+  // Windows gives the working directory as it was entered, perhaps by a short name such as RUNNER~1.
+  const start = realPathOf(workingDirectory);
+  if (!(start + path.sep).startsWith(root)) return undefined;
   const isProject = (directory: string): boolean => PROJECT_MARKS.some((mark) => exists(path.join(directory, mark)));
-  return (directoriesBetween(workingDirectory, root).findLast(isProject) ?? workingDirectory) + path.sep;
+  return (directoriesBetween(start, root).findLast(isProject) ?? start) + path.sep;
 }
 
 /** Asked for every test, for which `os.tmpdir()` is too slow. */
