@@ -35,7 +35,8 @@ test('a project in the temporary directory is known by another spelling of its p
     process.env.TMPDIR = process.env.TEMP = alias;
     process.cwd = () => path.join(alias, 'project');
     const write = (file) => require('leakproof').findLeaks(() => fs.writeFileSync(path.resolve(file), ''));
-    write('output.txt').then(async (inside) => console.log(inside.length + ',' + (await write('../stray.txt')).length));`;
+    // What a module writes as it loads is never a finding.
+    setImmediate(async () => console.log((await write('output.txt')).length + ',' + (await write('../stray.txt')).length));`;
   const root = createProject({
     files: { 'long name/project/main.cjs': script, 'long name/project/package.json': '{}' },
   });
