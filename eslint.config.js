@@ -19,6 +19,17 @@ export default defineConfig(
     },
   },
   {
+    // This code runs beside the user's tests, and their spies.
+    files: ['src/**/*.ts', 'packages/{jest,vitest}/*.ts'],
+    ignores: ['src/{loader,unspied}.ts', '**/*.test.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        ...['node:os', 'node:path', 'node:url'].map((name) => ({ name, message: 'Take it from src/unspied.ts.' })),
+      ],
+    },
+  },
+  {
     files: ['fixtures/**', 'bench/**'],
     languageOptions: { globals: { ...globals.jest, ...globals.vitest, ...globals.browser } },
   },

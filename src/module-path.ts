@@ -1,4 +1,4 @@
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath } from './unspied.js';
 
 /** Vite names some modules with a query, as in `poller.cjs?import`. */
 export const toPath = (name: string): string =>

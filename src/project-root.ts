@@ -1,5 +1,5 @@
-import path from 'node:path';
 import { existsSync } from './unmocked.js';
+import { path } from './unspied.js';
 
 /** The nearest folder, from `start` upwards, that has a file of this name. */
 export function folderWith(name: string, start: string): string | undefined {

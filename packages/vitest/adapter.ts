@@ -1,6 +1,5 @@
 // Hears Vitest's events through its runner class rather than through hooks, whose order depends on the user's setup.
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { context } from '../../src/ledger/context.js';
 import { NOBODY } from '../../src/ledger/scope.js';
 import type { Realm } from '../../src/preferences.js';
@@ -11,6 +10,7 @@ import { folderWith } from '../../src/project-root.js';
 import { assertSupported } from '../../src/runner-versions.js';
 import { shouldBeginFile } from '../../src/session.js';
 import { readFileSync, workingDirectory } from '../../src/unmocked.js';
+import { path } from '../../src/unspied.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';
@@ -82,7 +82,7 @@ const versionSeenFrom = (file: string): string =>
 function findVersion(): string {
   // Resolving takes a millisecond, in every test file's process.
   const project = folderWith(MANIFEST, workingDirectory);
-  if (project) return (JSON.parse(readFileSync(join(project, MANIFEST), 'utf8')) as { version: string }).version;
+  if (project) return (JSON.parse(readFileSync(path.join(project, MANIFEST), 'utf8')) as { version: string }).version;
   try {
     return versionSeenFrom(`${process.cwd()}/`);
   } catch {

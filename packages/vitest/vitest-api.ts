@@ -1,7 +1,7 @@
 // The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
-import { extname, resolve } from 'node:path';
 import type { Frame } from '../../src/ledger/origin.js';
 import type { Realm } from '../../src/preferences.js';
+import { path } from '../../src/unspied.js';
 
 interface TaskResult {
   state: string;
@@ -127,10 +127,11 @@ const STOCK_ENVIRONMENTS = new Set(['node', 'jsdom', 'happy-dom', 'edge-runtime'
 export function customEnvironmentOf({ config, ctx }: WorkerState): { hasFrame(frame: Frame): boolean } | undefined {
   const { name } = ctx.environment;
   if (STOCK_ENVIRONMENTS.has(name)) return undefined;
-  const location = resolve(config.root, name);
+  const location = path.resolve(config.root, name);
   return {
     hasFrame: ({ file, package: library }) =>
-      library === `vitest-environment-${name}` || [location, `${location}${extname(file)}`].includes(resolve(file)),
+      library === `vitest-environment-${name}` ||
+      [location, `${location}${path.extname(file)}`].includes(path.resolve(file)),
   };
 }
 

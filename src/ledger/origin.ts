@@ -1,7 +1,6 @@
 // Where a resource was opened. A stack is captured at once, which is cheap, and read only if there is a suspect.
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { toPath } from '../module-path.js';
+import { fileURLToPath, path } from '../unspied.js';
 import { context } from './context.js';
 import { copyOf } from './site-copies.js';
 

@@ -1,14 +1,13 @@
 // Files, streams and directories that are opened through node:fs.
 import fs from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { identify, statDescriptor, tryStat } from '../file-stats.js';
 import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Resource } from '../ledger/resource.js';
 import { displayPath } from '../report/location.js';
 import { closeSync } from '../unmocked.js';
+import { fileURLToPath, path } from '../unspied.js';
 import { mute } from './emitters.js';
 import type { Probe, Watch } from './watch.js';
 

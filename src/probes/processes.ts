@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import path from 'node:path';
 import { hasExited, killTree } from '../processes/kill-tree.js';
+import { path } from '../unspied.js';
 import { mute } from './emitters.js';
 import { holdsProcess } from './sockets.js';
 import type { Probe } from './watch.js';

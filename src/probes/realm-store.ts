@@ -1,5 +1,6 @@
-import { inspect, types } from 'node:util';
+import { inspect } from 'node:util';
 import type { Realm } from '../preferences.js';
+import { types } from '../unspied.js';
 
 /**
  * The global object of a `vm` context forwards to an ordinary object, which is several times cheaper to read and list.

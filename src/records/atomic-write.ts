@@ -1,6 +1,6 @@
-import { dirname } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { mkdirSync, renameSync, rmSync, writeFileSync } from '../unmocked.js';
+import { path } from '../unspied.js';
 
 /** Windows refuses to replace a file while a reader, such as a virus scanner, has it open. */
 const CODES_OF_FILE_IN_USE = process.platform === 'win32' ? ['EPERM', 'EACCES', 'EBUSY'] : [];
@@ -22,7 +22,7 @@ function replace(draft: string, file: string): void {
 export function writeAtomically(file: string, text: string): void {
   // Machines that share a folder can have the same process id.
   const draft = `${file}.${process.pid}-${threadId}-${process.hrtime.bigint()}.tmp`;
-  mkdirSync(dirname(file), { recursive: true });
+  mkdirSync(path.dirname(file), { recursive: true });
   try {
     writeFileSync(draft, text);
     replace(draft, file);

@@ -1,5 +1,4 @@
 // What happened in one test file: held against the baseline as it happens, and written as a record at the end.
-import path from 'node:path';
 import { context } from '../ledger/context.js';
 import { NOBODY } from '../ledger/scope.js';
 import type { Preferences } from '../preferences.js';
@@ -7,6 +6,7 @@ import { portablePath, projectRootOf } from '../project-root.js';
 import type { Finding } from '../report/finding.js';
 import { toGroups } from '../report/groups.js';
 import { warn, workingDirectory } from '../unmocked.js';
+import { path } from '../unspied.js';
 import { writeAtomically } from './atomic-write.js';
 import { describeGroup } from './describe-group.js';
 import { KnownLeaks, type Pass } from './known-leaks.js';

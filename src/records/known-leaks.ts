@@ -1,9 +1,9 @@
 // What the baseline still allows one test file.
-import path from 'node:path';
 import { statPath } from '../file-stats.js';
 import { folderWith, portablePath } from '../project-root.js';
 import type { Group } from '../report/groups.js';
 import { MASK } from '../secrets/mask.js';
+import { path } from '../unspied.js';
 import {
   BASELINE_FILE,
   fingerprintKey,

@@ -1,5 +1,5 @@
-import path from 'node:path';
 import { readFileSync } from '../unmocked.js';
+import { path } from '../unspied.js';
 import { RECORD_ENDING, type FileRecord } from './record.js';
 
 const ID_LENGTH = 16;

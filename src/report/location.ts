@@ -1,8 +1,8 @@
-import path from 'node:path';
 import { currentBuiltIns } from '../current-realm.js';
 import type { Frame } from '../ledger/origin.js';
 import { toPath } from '../module-path.js';
 import { workingDirectory } from '../unmocked.js';
+import { path } from '../unspied.js';
 
 export interface Location {
   /** Absolute. */

@@ -1,3 +1,4 @@
+import { mayRelease } from '../../cleanup/permission.js';
 import { Origin } from '../../ledger/origin.js';
 import type { Entry } from '../../ledger/resource.js';
 import type { Settings } from '../../options.js';
@@ -6,7 +7,6 @@ import { toFinding, type Finding } from '../../report/finding.js';
 import { toGroups } from '../../report/groups.js';
 import { formatBytes, formatCount } from '../../report/units.js';
 import { handOver, settingsForChecks, type Check } from '../../verdict/checks.js';
-import { mayRelease } from '../../verdict/judge.js';
 import { explainGrowth } from '../snapshot/explain.js';
 import { excuseMemory, explainOrWarn } from './failing.js';
 import { Calls, measure } from './measure.js';

@@ -1,11 +1,10 @@
 import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import v8 from 'node:v8';
 import { context } from '../../ledger/context.js';
 import { ledger } from '../../ledger/ledger.js';
 import { NOBODY } from '../../ledger/scope.js';
 import { areSnapshotsUnsafe } from '../../probes/native-reads.js';
+import { path, tmpdir } from '../../unspied.js';
 import type { HeapGraph } from './graph.js';
 import { readSnapshot } from './read.js';
 
@@ -18,7 +17,7 @@ export function takeSnapshot(): HeapGraph {
   }
   ledger.letGo();
   return context.run(NOBODY, () => {
-    const directory = mkdtempSync(path.join(os.tmpdir(), 'leakproof-heap-'));
+    const directory = mkdtempSync(path.join(tmpdir(), 'leakproof-heap-'));
     try {
       return readSnapshot(v8.writeHeapSnapshot(path.join(directory, 'heap.heapsnapshot')));
     } finally {

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import { types } from 'node:util';
+import { types } from '../../unspied.js';
 import { hasMethods, mute } from '../emitters.js';
 import { answerFor } from '../parts.js';
 import { destroyQuietly } from '../sockets.js';

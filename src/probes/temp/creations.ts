@@ -1,7 +1,7 @@
 // What the tests of one file have made in the temporary directory.
-import path from 'node:path';
 import type { Description, Resource, Status } from '../../ledger/resource.js';
 import type { Scope } from '../../ledger/scope.js';
+import { path } from '../../unspied.js';
 import { exists, nounFor } from './disk.js';
 
 /** It has no `release`: nothing of the user's is ever deleted. */

@@ -1,10 +1,10 @@
 // Files and directories that a test makes in the system's temporary directory.
 import fs from 'node:fs';
-import path from 'node:path';
 import { currentTest } from '../../ledger/creators.js';
 import { Origin } from '../../ledger/origin.js';
 import { currentOwner } from '../../ledger/ownership.js';
 import type { Scope } from '../../ledger/scope.js';
+import { path } from '../../unspied.js';
 import type { Probe, Watch } from '../watch.js';
 import { followCalls, MAKERS, type Ending, type Maker } from './calls.js';
 import { creationsAround, type Creation, type Creations } from './creations.js';

@@ -1,8 +1,8 @@
 // The directories that tempDir() has made and not yet removed.
-import path from 'node:path';
 import { context } from '../../ledger/context.js';
 import { NOBODY, type Scope } from '../../ledger/scope.js';
 import { warn } from '../../unmocked.js';
+import { path } from '../../unspied.js';
 import { makeUniqueDirectory, removeTree } from './disk.js';
 import { systemTempDirectory } from './territory.js';
 

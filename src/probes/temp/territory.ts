@@ -1,12 +1,8 @@
 // Which paths count as temporary.
-import os from 'node:os';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { types } from 'node:util';
 import { workingDirectory } from '../../unmocked.js';
+import { fileURLToPath, path, tmpdir, types } from '../../unspied.js';
 import { exists, realPathOf } from './disk.js';
 
-const { tmpdir } = os;
 const currentDirectory = process.cwd.bind(process);
 const PROJECT_MARKS = ['package.json', '.git'];
 
