@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { inflateSync } from 'node:zlib';
+import Redis from 'ioredis';
 import { describe, expect, test } from 'vitest';
 import { leakproof, readJson } from './support/cli.js';
 import { createProject, run, runIn, runNode, RUNNERS, writeConfig, writeFiles } from './support/project.js';
@@ -210,14 +212,17 @@ describe.each(RUNNERS)('under %s', (runner) => {
   });
 
   test.skipIf(redis.skip)('a token in a Redis key or channel is masked', async () => {
+    const suffix = randomUUID();
     const source = `
       import Redis from 'ioredis';
       const [client, listener] = [1, 2].map(() => new Redis(process.env.REDIS_URL));
-      const key = 'lock:' + process.env.BOT_TOKEN + ':' + process.pid;
-      afterAll(() => client.del(key).then(() => Promise.all([client.quit(), listener.quit()])));
+      const key = 'lock:' + process.env.BOT_TOKEN + ':${suffix}';
+      afterAll(() => Promise.all([client.quit(), listener.quit()]));
       test('lock', () => client.set(key, '1', 'NX'));
       test('channel', () => listener.subscribe('news:' + process.env.BOT_TOKEN));`;
     const { output } = await run(runner, { files: { 'redis.test.js': source }, env: { ...env, ...redis.env } });
+    const client = new Redis(redis.env.REDIS_URL);
+    await client.del(`lock:${env.BOT_TOKEN}:${suffix}`).finally(() => client.quit());
     expect(output).toContain('Redis lock "lock:***:');
     expect(output).toContain('"news:***"');
     expect(output).not.toMatch(SECRET);

@@ -9,7 +9,7 @@ const PAIRINGS = {
   oldest: { node: 20, runners: 'vitest@3.2 jest@29.7' },
   newest: { node: 26, runners: 'vitest@5 jest@30' },
 };
-const SUITES = ['integration/corpus.test.js', 'integration/runner-features.test.js'];
+const SUITES = ['integration/corpus.test.js', 'integration/runner-features.test.js', 'integration/outliving.test.js'];
 
 /** conda-forge's build where micromamba is at hand, and otherwise one for Linux from npm. */
 function installNode(major) {

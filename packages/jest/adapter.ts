@@ -11,7 +11,7 @@ export function begin(
   realm: Realm,
   config: ProjectConfig,
   testPath: string,
-  environment: unknown,
+  environment: object,
   loadedModules: NodeJS.Dict<NodeJS.Module> = {},
 ): JestFile | undefined {
   if (!shouldBeginFile(realm)) return undefined;

@@ -9,6 +9,8 @@ type EnvironmentClass = new (
   context: EnvironmentContext,
 ) => Omit<JestEnvironment, 'handleTestEvent'>;
 
+const STOCK_ENVIRONMENT = Symbol.for('leakproof.stockEnvironment');
+
 /** Adds detection to one of Jest's own environments. */
 export function withDetection<Base extends EnvironmentClass>(base: Base | undefined, name: 'node' | 'jsdom'): Base {
   // Before Jest 28, these packages do not export the class by name.
@@ -22,6 +24,8 @@ export function withDetection<Base extends EnvironmentClass>(base: Base | undefi
     setup(): Promise<void>;
     teardown(): Promise<void>;
   }) {
+    /** Unlike a user's subclass, it keeps nothing of a file's. */
+    static readonly [STOCK_ENVIRONMENT] = true;
     readonly #config: ProjectConfig;
     readonly #testPath: string;
     #file: ReturnType<typeof Adapter.begin>;
@@ -34,12 +38,11 @@ export function withDetection<Base extends EnvironmentClass>(base: Base | undefi
 
     override async setup(): Promise<void> {
       await super.setup();
-      const environment = this.constructor === LeakproofEnvironment ? base : this.constructor;
       this.#file = loadEngine<typeof Adapter>('jest').begin(
         this.global as Realm,
         this.#config,
         this.#testPath,
-        environment,
+        this.constructor,
       );
     }
 

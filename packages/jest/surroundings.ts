@@ -15,7 +15,8 @@ const NODE_GLOBALS = new Set(['global', 'crypto', 'navigator', 'performance', 'l
 /** Later modules are seen as they load. */
 let hasListedHostModules = false;
 
-const isStockEnvironment = (type: unknown): boolean =>
+const isStockEnvironment = (type: object): boolean =>
+  Object.hasOwn(type, Symbol.for('leakproof.stockEnvironment')) ||
   Object.entries(hostModules).some(
     ([file, loaded]) => STOCK_ENVIRONMENT.test(file) && (loaded?.exports as { default?: unknown }).default === type,
   );
@@ -36,8 +37,8 @@ export class JestSurroundings implements Surroundings {
 
   constructor(
     private readonly realm: Realm,
-    /** The class of the test environment, or the one that leakproof's own extends. */
-    private readonly environment: unknown,
+    /** The class of the test environment. */
+    private readonly environment: object,
     /** What the sandbox had loaded when the entry ran. */
     private readonly sandboxModules: NodeJS.Dict<NodeJS.Module>,
   ) {

@@ -60,9 +60,19 @@ function socketOf(resource: { socket?: object; handle?: object }): (Socket & { s
   return (resource.socket ?? ownerOfHandle(resource.handle ?? resource)) as Socket | undefined;
 }
 
+const startedDuringFile = new WeakSet<Server>();
+
+export function noteListening(server: Server): void {
+  if (currentStage()) startedDuringFile.add(server);
+}
+
+/** Such as one that global setup started. What it does for a test's request is its own business. */
+const isOutsideServer = (server: Server): boolean =>
+  !startedDuringFile.has(server) && currentStage()?.surroundings?.isOutsideServer(server) === true;
+
 function causeOfCallback(resource: object, opener: Scope | undefined): Scope | undefined {
   const socket = socketOf(resource);
-  if (socket?.server && currentStage()?.surroundings?.isOutsideServer(socket.server)) return NOBODY;
+  if (socket?.server && isOutsideServer(socket.server)) return NOBODY;
   const own = socket && exchanges.get(socket);
   const exchange = own ?? (socket?.server ? exchangesByClientPort.get(socket.remotePort ?? 0) : undefined);
   const test = onlyRunningTest();

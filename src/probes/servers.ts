@@ -3,6 +3,7 @@ import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
 import type { Resource } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
+import { noteListening } from '../ledger/shared-io.js';
 import { formatAddress } from '../report/units.js';
 import { mute } from './emitters.js';
 import { destroyQuietly, holdsProcess } from './sockets.js';
@@ -56,6 +57,7 @@ export const servers: Probe = {
     const acceptedBy = new WeakMap<object, Accepted>();
 
     watch.around<net.Server>(net.Server.prototype, 'listen', (proceed, server) => {
+      noteListening(server);
       calls.set(server, { origin: Origin.capture(), owner: currentOwner() });
       return proceed();
     });
