@@ -11,7 +11,7 @@ const JEST_CONFIG = { transformIgnorePatterns: ['/node_modules/(?!postgres/|kyse
 
 describe.skipIf(skip).each(RUNNERS)('under %s', (runner) => {
   test.each([
-    ['transactions', 105],
+    ['transactions', 165],
     ['sessions', 78],
   ])('sound suites keep their %s', async (name, count) => {
     const { root, exitCode, output } = await run(runner, {

@@ -25,15 +25,17 @@ const files = {
     test('through fs', () => { fs.openSync('native.txt', 'r'); });`,
 };
 
+const STATUSES = {
+  'beside it': 'passed',
+  closed: 'passed',
+  'left open': 'failed',
+  'the next test': 'passed',
+  'through fs': 'failed',
+};
+
 test.runIf(hasList).each(RUNNERS)('a descriptor that native code opens is seen under %s', async (runner) => {
   const { statuses, tests } = await run(runner, { files });
-  expect(statuses).toEqual({
-    'beside it': 'passed',
-    closed: 'passed',
-    'left open': 'failed',
-    'the next test': 'passed',
-    'through fs': 'failed',
-  });
+  expect(statuses).toEqual(STATUSES);
   expect(tests['left open'].message).toContain('file descriptor on native.txt, opened by native code');
   expect(tests['through fs'].message).toContain('leaked 1 resource');
 });
@@ -78,11 +80,7 @@ test.runIf(hasList).each(RUNNERS)('a list that behaves as on macOS is read under
   });
   expect(output).not.toContain('stood down');
   expect(statuses).toEqual({
-    'beside it': 'passed',
-    closed: 'passed',
-    'left open': 'failed',
-    'the next test': 'passed',
-    'through fs': 'failed',
+    ...STATUSES,
     'an unref-ed watcher': 'passed',
   });
   expect(tests['left open'].message).toMatch(/file descriptor \d+, opened by native code/);

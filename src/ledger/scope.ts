@@ -15,6 +15,8 @@ export class Scope {
   hasTeardown = false;
   /** A test whose body has ended. What its `afterEach` hooks begin may be meant for the next test. */
   isTearingDown = false;
+  /** Goes up as a test's `beforeEach` hooks end, which tells what they did from what its body did. */
+  setUpsEnded = 0;
 
   constructor(
     readonly kind: ScopeKind,

@@ -5,7 +5,7 @@ import { currentOwner } from '../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../ledger/resource.js';
 import { NOBODY } from '../ledger/scope.js';
 import { firstUseOf, noteMade } from './catch-up.js';
-import { driverViews, evictions, lenders, loans, type Loan } from './connections.js';
+import { Borrower, driverViews, evictions, lenders, loans, type Loan } from './connections.js';
 import type { Call } from './holdings.js';
 import { notePool } from './open-pools.js';
 import type { Watch } from './watch.js';
@@ -100,14 +100,13 @@ export const asPoolsOwn = <T>(work: () => T): T => context.run(NOBODY, work);
 
 export class Checkout<Pool extends object, Connection extends object> implements Resource, Loan {
   readonly kind = 'checkout';
-  readonly owner = currentOwner();
+  readonly borrower = new Borrower();
   readonly origin: Origin;
   /** Released, or refused. */
   isOver = false;
   /** From then on the borrower hears nothing more, and its own release does nothing. */
   isTakenBack = false;
   #connection: Connection | undefined;
-  readonly #isFromTeardown = this.owner?.isTearingDown === true;
   /** The connection came out of the pool inside somebody else's transaction. */
   #hasJoinedTransaction = false;
 
@@ -120,7 +119,7 @@ export class Checkout<Pool extends object, Connection extends object> implements
   ) {
     const firstUse = firstUseOf(pool);
     if (firstUse) trackPool(watch, type, pool, firstUse);
-    this.origin = this.owner ? Origin.capture() : Origin.UNKNOWN;
+    this.origin = this.borrower.scope ? Origin.capture() : Origin.UNKNOWN;
     const entry = watch.open(this, this.origin);
     if (entry) checkouts.set(entry, this);
   }
@@ -188,15 +187,15 @@ export class Checkout<Pool extends object, Connection extends object> implements
   }
 
   tenure(): Tenure {
-    // What an `afterEach` begins on a connection may be for the next test. An unknown driver's may hold anything.
-    const connection = this.#isFromTeardown && !this.#hasJoinedTransaction ? this.#connection : undefined;
+    // An unknown driver's connection may hold anything.
+    const connection = this.borrower.isTeardown && !this.#hasJoinedTransaction ? this.#connection : undefined;
     return connection && (driverViews.get(connection)?.holdsState() ?? true) ? 'lasting' : 'borrowed';
   }
 
   ownsState(): boolean {
-    if (this.#isFromTeardown || this.#hasJoinedTransaction) return false;
+    if (this.borrower.isTeardown || this.#hasJoinedTransaction) return false;
     // State that stays behind in the pool may be meant for its next user: sent through the pool itself, or used since.
-    return !this.isOver || (!this.isImplicit && loans.get(this.#connection!) === this);
+    return !this.isOver || (!this.isImplicit && !this.borrower.isSetUp && loans.get(this.#connection!) === this);
   }
 
   shutOut(): void {

@@ -15,7 +15,7 @@ export interface DriverView {
 }
 
 export interface Loan extends OwnCheckout {
-  readonly owner: Scope | undefined;
+  readonly borrower: Borrower;
   readonly origin: Origin;
   /** Taken by a library, such as an ORM or the pool's own query(), rather than by the user's code. */
   readonly isImplicit: boolean;
@@ -44,12 +44,26 @@ export function captureCallOn(connection: object): Call {
   const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.includes('pg-pool');
   if (!loan || loan.isOver) return { owner, origin: own };
   const origin = Origin.chosenLater(() => (isOwnLine() ? own : loan.origin));
-  return { owner, origin, checkout: isOwnLoan(loan.owner, owner) ? loan : undefined };
+  return { owner, origin, checkout: loan.borrower.is(owner) ? loan : undefined };
 }
 
-/** Whether the sender of a statement is the test, or a check inside the test, that checked the connection out. */
-export const isOwnLoan = (borrower: Scope | undefined, sender: Scope | undefined): boolean =>
-  borrower?.isRunning === true && sender?.lineage().includes(borrower) === true;
+/** Who took a checkout, and in which part of its test. */
+export class Borrower {
+  readonly scope = currentOwner();
+  /** What an `afterEach` begins on a connection may be for the next test. */
+  readonly isTeardown = this.scope?.isTearingDown === true;
+  readonly #setUpsEnded = this.scope?.setUpsEnded;
+
+  /** What a `beforeEach` leaves in the pool may be for the tests to come. */
+  get isSetUp(): boolean {
+    return this.scope?.setUpsEnded !== this.#setUpsEnded;
+  }
+
+  /** Whether the sender of a statement is the test, or a check inside the test, that checked the connection out. */
+  is(sender: Scope | undefined): boolean {
+    return this.scope?.isRunning === true && sender?.lineage().includes(this.scope) === true;
+  }
+}
 
 /** Pooled connections whose state was undone after their holder had released them, and how to drop each from its pool. */
 export const evictions = new WeakMap<object, () => void>();

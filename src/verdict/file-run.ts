@@ -128,6 +128,7 @@ export class FileRun {
 
   /** Called after `beforeEach` hooks, ahead of the test's body. */
   endSetUp(): void {
+    for (const test of runningTests) test.setUpsEnded += 1;
     announceSetUp();
   }
 

@@ -1,10 +1,9 @@
 // What `sql.begin()`, `sql.reserve()` and `sql.listen()` lend.
 import type { Kind } from '../../kinds.js';
-import { currentOwner } from '../../ledger/ownership.js';
 import type { Description, Entry, Resource, Status, Tenure } from '../../ledger/resource.js';
 import { nextTurn } from '../../unmocked.js';
 import { never } from '../checkouts.js';
-import { isOwnLoan } from '../connections.js';
+import { Borrower } from '../connections.js';
 import type { Call, Holdings, OwnCheckout } from '../holdings.js';
 import type { Watch } from '../watch.js';
 import { handlerOf, isRollback, sampleQuery, type Handler, type Query, type Sql } from './driver.js';
@@ -18,7 +17,7 @@ const WAITING: Description = {
 };
 
 class Loan implements Resource, OwnCheckout {
-  readonly owner = currentOwner();
+  readonly borrower = new Borrower();
   isOver = false;
   /** From then on the borrower hears nothing more, and its queries are refused. */
   isTakenBack = false;
@@ -26,7 +25,6 @@ class Loan implements Resource, OwnCheckout {
   giveBack: (() => unknown) | undefined;
   /** What its connection holds, from the first statement that may have left something. */
   holdings: Holdings | undefined;
-  readonly #isFromTeardown = this.owner?.isTearingDown === true;
   #hasOutlastedTest = false;
   /** How many queries the pool had started when this was released. */
   #queriesAtRelease = 0;
@@ -53,9 +51,9 @@ class Loan implements Resource, OwnCheckout {
   }
 
   tenure(): Tenure {
-    // The pool's listeners share one connection. What an `afterEach` begins may be for the next test.
+    // The pool's listeners share one connection.
     const holdsState = this.kind === 'transaction' || this.holdings?.isEmpty === false;
-    return this.kind === 'subscription' || (this.#isFromTeardown && holdsState) ? 'lasting' : 'borrowed';
+    return this.kind === 'subscription' || (this.borrower.isTeardown && holdsState) ? 'lasting' : 'borrowed';
   }
 
   outlastTest(): boolean {
@@ -65,7 +63,8 @@ class Loan implements Resource, OwnCheckout {
 
   ownsState(): boolean {
     // State that stayed behind in the pool, which has been used since, may be meant for its next user.
-    return !this.#isFromTeardown && (!this.isOver || this.pool.queriesStarted === this.#queriesAtRelease);
+    const isUnusedSince = this.pool.queriesStarted === this.#queriesAtRelease;
+    return !this.borrower.isTeardown && (!this.isOver || (isUnusedSince && !this.borrower.isSetUp));
   }
 
   shutOut(): void {
@@ -133,7 +132,7 @@ export function underLoan(query: Query, call: Call, holdings: Holdings): Call {
   const loan = loansByHandler.get(handlerOf(query));
   if (!loan) return call;
   loan.holdings = holdings;
-  return isOwnLoan(loan.owner, call.owner) ? { ...call, checkout: loan } : call;
+  return loan.borrower.is(call.owner) ? { ...call, checkout: loan } : call;
 }
 
 /** Ties the queries of a transaction, and of its savepoints, to the loan. */
