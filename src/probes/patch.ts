@@ -3,10 +3,24 @@ import { OWN_DIRECTORY } from '../ledger/origin.js';
 
 type Class = new (...args: unknown[]) => object;
 
+/** Setting such a field can have effects: Vitest 5 passes a global on to the DOM's window, which has its own method. */
+function shadowAccessor(target: object, key: PropertyKey, { get, set }: PropertyDescriptor, value: unknown): void {
+  let isShadowed = true;
+  Reflect.defineProperty(target, key, {
+    get: (): unknown => (isShadowed ? value : get?.call(target)),
+    set(next: unknown) {
+      isShadowed = false;
+      set?.call(target, next);
+    },
+  });
+}
+
 function assign(target: object, key: PropertyKey, value: unknown): void {
+  const own = Object.getOwnPropertyDescriptor(target, key);
   // Assigning to an inherited method would give the object a new enumerable field.
-  if (Object.hasOwn(target, key)) Reflect.set(target, key, value);
-  else Reflect.defineProperty(target, key, { value, configurable: true, writable: true });
+  if (!own) Reflect.defineProperty(target, key, { value, configurable: true, writable: true });
+  else if (own.set && own.configurable) shadowAccessor(target, key, own, value);
+  else Reflect.set(target, key, value);
 }
 
 export function replace(target: object, key: PropertyKey, standIn: object): void {
