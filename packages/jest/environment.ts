@@ -3,13 +3,12 @@ import { loadEngine } from '../../src/host.js';
 import type { Realm } from '../../src/preferences.js';
 import type * as Adapter from './adapter.js';
 import type { CircusEvent, CircusState, ProjectConfig } from './circus.js';
+import { OWN_ENVIRONMENT } from './own-environment.js';
 
 type EnvironmentClass = new (
   config: JestEnvironmentConfig,
   context: EnvironmentContext,
 ) => Omit<JestEnvironment, 'handleTestEvent'>;
-
-const STOCK_ENVIRONMENT = Symbol.for('leakproof.stockEnvironment');
 
 /** Adds detection to one of Jest's own environments. */
 export function withDetection<Base extends EnvironmentClass>(base: Base | undefined, name: 'node' | 'jsdom'): Base {
@@ -25,7 +24,7 @@ export function withDetection<Base extends EnvironmentClass>(base: Base | undefi
     teardown(): Promise<void>;
   }) {
     /** Unlike a user's subclass, it keeps nothing of a file's. */
-    static readonly [STOCK_ENVIRONMENT] = true;
+    static readonly [OWN_ENVIRONMENT] = true;
     readonly #config: ProjectConfig;
     readonly #testPath: string;
     #file: ReturnType<typeof Adapter.begin>;

@@ -5,8 +5,6 @@ import { path } from '../../src/unspied.js';
 import type { EventHandler, ProjectConfig } from './circus.js';
 
 const hostRequire = createRequire(import.meta.url);
-/** What Node itself has loaded, outside any sandbox. */
-export const hostModules = hostRequire.cache;
 const RUNTIME_FILE = /[\\/]jest-runtime[\\/]build[\\/]index\.js$/;
 
 /** Those that keep circus's state, and add the errors of `expect.assertions`. */

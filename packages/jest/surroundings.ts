@@ -2,9 +2,9 @@
 import type { Frame } from '../../src/ledger/origin.js';
 import type { Author, Surroundings } from '../../src/ledger/surroundings.js';
 import type { Realm } from '../../src/preferences.js';
-import { exportsOfProject } from '../../src/probes/catch-up.js';
+import { exportsOfProject, hostModules } from '../../src/probes/catch-up.js';
 import { filesInSandbox } from '../../src/probes/modules.js';
-import { hostModules } from './jest-internals.js';
+import { OWN_ENVIRONMENT } from './own-environment.js';
 
 const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/](jest-environment-(node|jsdom)|@happy-dom[\\/]jest-environment)[\\/]/;
 /** Yarn's Plug'n'Play only passes the calls of node:fs on. */
@@ -12,11 +12,8 @@ const YARN_LOADER = /[\\/]\.pnp\.c?js$/;
 /** Node's own globals that are objects and enumerable. */
 const NODE_GLOBALS = new Set(['global', 'crypto', 'navigator', 'performance', 'localStorage', 'sessionStorage']);
 
-/** Later modules are seen as they load. */
-let hasListedHostModules = false;
-
 const isStockEnvironment = (type: object): boolean =>
-  Object.hasOwn(type, Symbol.for('leakproof.stockEnvironment')) ||
+  Object.hasOwn(type, OWN_ENVIRONMENT) ||
   Object.entries(hostModules).some(
     ([file, loaded]) => STOCK_ENVIRONMENT.test(file) && (loaded?.exports as { default?: unknown }).default === type,
   );
@@ -73,8 +70,6 @@ export class JestSurroundings implements Surroundings {
   }
 
   loadedEarlier(): ReturnType<Surroundings['loadedEarlier']> {
-    const modules = hasListedHostModules ? [this.sandboxModules] : [hostModules, this.sandboxModules];
-    hasListedHostModules = true;
-    return { modules, exports: exportsOfProject(this.sandboxModules) };
+    return { sandboxModules: this.sandboxModules, exports: exportsOfProject(this.sandboxModules) };
   }
 }

@@ -1,8 +1,7 @@
 // Vitest's global setup and reporters have a process of their own. A worker can still outlive a file, and so does its
 // environment's code.
-import { createRequire } from 'node:module';
 import type { Surroundings } from '../../src/ledger/surroundings.js';
-import { exportsOfProject } from '../../src/probes/catch-up.js';
+import { exportsOfProject, hostModules } from '../../src/probes/catch-up.js';
 import {
   customEnvironmentOf,
   exportsOfOwnModules,
@@ -11,8 +10,6 @@ import {
   type WorkerState,
 } from './vitest-api.js';
 
-const hostModules = createRequire(import.meta.url).cache;
-let hasListedHostModules = false;
 let hasWorkerFixture = false;
 
 /** Such a fixture's value can be handed anything, and is torn down after the file. */
@@ -32,12 +29,9 @@ export function surroundingsOf(
     isFilesObject: () => !environment,
     isOutsideServer: () => false,
     canReachFile: () => environment !== undefined || hasWorkerFixture || keepsGlobals(state),
-    loadedEarlier() {
-      // Node's later modules are seen as they load.
-      const modules = [...(hasListedHostModules ? [] : [hostModules]), ...(sandboxModules ? [sandboxModules] : [])];
-      hasListedHostModules = true;
-      const exports = [...exportsOfOwnModules(state), ...exportsOfProject(sandboxModules ?? hostModules)];
-      return { modules, exports };
-    },
+    loadedEarlier: () => ({
+      sandboxModules: sandboxModules ?? {},
+      exports: [...exportsOfOwnModules(state), ...exportsOfProject(sandboxModules ?? hostModules)],
+    }),
   };
 }

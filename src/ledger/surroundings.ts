@@ -17,5 +17,5 @@ export interface Surroundings {
   /** Whether anything that outlives the file may be holding what the file opened. */
   canReachFile(): boolean;
   /** What the file's world had loaded when the entry ran. */
-  loadedEarlier(): { modules: NodeJS.Dict<NodeJS.Module>[]; exports: unknown[] };
+  loadedEarlier(): { sandboxModules: NodeJS.Dict<NodeJS.Module>; exports: unknown[] };
 }

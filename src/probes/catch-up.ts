@@ -1,5 +1,6 @@
 // A custom environment, or a setup file that is listed first, runs before the entry. What it loaded is recognised when
 // the file begins, and a pool or client that it made is recognised when it is first used.
+import { createRequire } from 'node:module';
 import { context } from '../ledger/context.js';
 import { Origin } from '../ledger/origin.js';
 import { currentOwner, currentStage } from '../ledger/ownership.js';
@@ -9,7 +10,13 @@ import type { Realm } from '../preferences.js';
 import { recogniseLoadedClasses } from './emitters.js';
 import type { Call } from './holdings.js';
 import { announceLoaded } from './modules.js';
+import { storeOf } from './realm-store.js';
 import { announceExisting } from './watch.js';
+
+/** What Node itself has loaded, outside any sandbox. */
+export const hostModules = createRequire(import.meta.url).cache;
+/** Once is enough, since later ones are seen as they load. */
+let hasListedHostModules = false;
 
 /** Those whose owner has been decided, be it nobody. */
 const accountedFor = new WeakSet<object>();
@@ -29,14 +36,15 @@ function fieldsOf(holder: unknown, { runsGetters }: { runsGetters: boolean }): u
 export const exportsOfProject = (modules: NodeJS.Dict<NodeJS.Module>): unknown[] =>
   Object.keys(modules).flatMap((file) => (file.includes('node_modules') ? [] : [modules[file]?.exports as unknown]));
 
-export function catchUp(realm: Realm, { modules, exports }: ReturnType<Surroundings['loadedEarlier']>): void {
-  for (const loaded of modules) {
+export function catchUp(realm: Realm, { sandboxModules, exports }: ReturnType<Surroundings['loadedEarlier']>): void {
+  for (const loaded of hasListedHostModules ? [sandboxModules] : [hostModules, sandboxModules]) {
     recogniseLoadedClasses(loaded);
     announceLoaded(loaded);
   }
+  hasListedHostModules = true;
   // Vitest gives each export of an ES module a getter of its own. Any other getter is the user's, and is left alone.
   const exported = exports.flatMap((each) => [each, ...fieldsOf(each, { runsGetters: isNamespace(each) })]);
-  announceExisting([...exported, ...fieldsOf(realm, { runsGetters: false })]);
+  announceExisting([...exported, ...fieldsOf(storeOf(realm), { runsGetters: false })]);
 }
 
 const isNamespace = (value: unknown): boolean =>

@@ -1,9 +1,10 @@
 // Joins what a pool knows of a connection with what its driver knows, since the pool may be a layer's own.
 import { Origin } from '../ledger/origin.js';
 import { currentOwner } from '../ledger/ownership.js';
-import type { Entry } from '../ledger/resource.js';
+import type { Entry, Resource } from '../ledger/resource.js';
 import type { Scope } from '../ledger/scope.js';
 import type { Call, OwnCheckout } from './holdings.js';
+import type { Watch } from './watch.js';
 
 export interface DriverView {
   isBusy(): boolean;
@@ -28,6 +29,12 @@ export const driverViews = new WeakMap<object, DriverView>();
 export const lenders = new WeakMap<object, Entry>();
 /** The latest loan of each pooled connection. */
 export const loans = new WeakMap<object, Loan>();
+
+/** A connection with no pool answers for itself, and for what is left on it. */
+export function openConnection(watch: Watch, connection: object, resource: Resource, { owner, origin }: Call): void {
+  const entry = owner && watch.open(resource, origin, owner);
+  if (entry) lenders.set(connection, entry);
+}
 
 const implicitLoanOf = (connection: object): Loan | undefined => {
   const loan = loans.get(connection);

@@ -1,4 +1,5 @@
 // Whether the name of a variable, a header or a property says that its value is secret.
+import { wordsOf } from '../words.js';
 
 const SECRET_WORD =
   /passw|passphrase|secret|token(?!iz)|credential|apikey|^(pass|pwd|auth|authorization|cookie|jwt|pat|salt|dsn|webhook)$/;
@@ -8,12 +9,6 @@ const ABOUT_A_SECRET =
 /** `TOKEN_URL` is where to get a token, but a webhook's address is its secret. */
 const ADDRESS = /^(url|uri|endpoint)$/;
 const KIND_OF_KEY = /^(api|access|private|signing|encryption|master|license|session)$/;
-
-const wordsOf = (name: string): string[] =>
-  name
-    .split(/[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])/)
-    .filter(Boolean)
-    .map((word) => word.toLowerCase());
 
 function saysSecret(words: string[], isSecretKey: (wordBefore: string) => boolean): boolean {
   const last = words.at(-1) ?? '';

@@ -3,9 +3,9 @@ import type { Resource } from '../../ledger/resource.js';
 import { formatAddress } from '../../report/units.js';
 import { firstUseOf, noteMade } from '../catch-up.js';
 import { asPoolsOwn, Checkout, endLoanOf, openPool, type PoolType } from '../checkouts.js';
-import { driverViews, evictIfStale, lenders } from '../connections.js';
+import { driverViews, evictIfStale, openConnection } from '../connections.js';
 import { oncePerDefiner } from '../emitters.js';
-import { captureCall, type Call } from '../holdings.js';
+import { captureCall } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import { socketStatus } from '../sockets.js';
 import type { Probe, Watch } from '../watch.js';
@@ -80,10 +80,6 @@ function watchPools(watch: Watch): void {
 
 function watchConnections(watch: Watch): void {
   const sessions = new WeakMap<MysqlConnection, MysqlSession>();
-  const open = (connection: MysqlConnection, { owner, origin }: Call): void => {
-    const entry = owner && watch.open(connectionResource(connection), origin, owner);
-    if (entry) lenders.set(connection, entry);
-  };
   const follow = (connection: MysqlConnection): MysqlSession => {
     const session = new MysqlSession(watch, connection);
     sessions.set(connection, session);
@@ -103,7 +99,8 @@ function watchConnections(watch: Watch): void {
       watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, connection, [command]) => {
         const session = sessions.get(connection) ?? follow(connection);
         const firstUse = firstUseOf(connection);
-        if (firstUse && !isPooled(connection)) open(connection, firstUse);
+        if (firstUse && !isPooled(connection))
+          openConnection(watch, connection, connectionResource(connection), firstUse);
         const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
         if (isUsersStatement && evictIfStale(connection)) return resend(connection, command);
         const result = proceed();
@@ -114,7 +111,7 @@ function watchConnections(watch: Watch): void {
     constructed(connection) {
       noteMade(connection);
       follow(connection);
-      if (!isPooled(connection)) open(connection, captureCall());
+      if (!isPooled(connection)) openConnection(watch, connection, connectionResource(connection), captureCall());
     },
   });
 }

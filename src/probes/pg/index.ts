@@ -1,9 +1,9 @@
 import type { Resource } from '../../ledger/resource.js';
 import { formatAddress } from '../../report/units.js';
 import { firstUseOf, noteMade } from '../catch-up.js';
-import { driverViews, lenders } from '../connections.js';
+import { driverViews, openConnection } from '../connections.js';
 import { oncePerDefiner } from '../emitters.js';
-import { captureCall, type Call } from '../holdings.js';
+import { captureCall } from '../holdings.js';
 import { answerFor } from '../parts.js';
 import { socketStatus } from '../sockets.js';
 import type { Probe } from '../watch.js';
@@ -29,10 +29,6 @@ function clientResource(client: PgClient): Resource {
 export const pg: Probe = {
   name: 'pg',
   install(watch) {
-    const open = (client: PgClient, { owner, origin }: Call): void => {
-      const entry = owner && watch.open(clientResource(client), origin, owner);
-      if (entry) lenders.set(client, entry);
-    };
     watchPools(watch);
     watch.onEmitterClass<PgClient>({
       matches: isClientClass,
@@ -42,14 +38,15 @@ export const pg: Probe = {
           if (!hasBegunToConnect(client)) return;
           // A pool gives each of its clients this method.
           const firstUse = client.release ? undefined : firstUseOf(client);
-          if (firstUse) open(client, firstUse);
+          if (firstUse) openConnection(watch, client, clientResource(client), firstUse);
           if (!driverViews.has(client)) driverViews.set(client, viewOf(client));
         });
         // Both forms of connect() come here, and so does a connect() that a test has spied on.
         watch.after<PgClient>(prototype, '_connect', (client) => {
           if (driverViews.has(client)) return;
           driverViews.set(client, viewOf(client));
-          if (!isConnectingForPool()) open(client, firstUseOf(client) ?? captureCall());
+          if (!isConnectingForPool())
+            openConnection(watch, client, clientResource(client), firstUseOf(client) ?? captureCall());
         });
       }),
       constructed: noteMade,

@@ -1,6 +1,7 @@
 // Locks with no expiry. They live on the server, so they outlast their client and any client can give them back.
 import type { Origin } from '../../ledger/origin.js';
 import type { Entry } from '../../ledger/resource.js';
+import { wordsOf } from '../../words.js';
 import { Holdings, type Call } from '../holdings.js';
 import type { Watch } from '../watch.js';
 
@@ -28,8 +29,7 @@ export function grantTestOf(name: string, args: readonly unknown[]): ((reply: un
   return options.includes('GET') ? (reply) => reply === null : (reply) => String(reply) === 'OK';
 }
 
-const speaksOfLock = (name: string): boolean =>
-  name.split(/[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])/).some((word) => LOCK_WORD.test(word.toLowerCase()));
+const speaksOfLock = (name: string): boolean => wordsOf(name).some((word) => LOCK_WORD.test(word));
 
 /** NX also writes defaults and markers that are meant to stay. Only a name tells a lock from those. */
 export function isMeantAsLock(key: string, origin: Origin): boolean {

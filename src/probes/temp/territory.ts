@@ -3,7 +3,6 @@ import { workingDirectory } from '../../unmocked.js';
 import { fileURLToPath, path, tmpdir, types } from '../../unspied.js';
 import { exists, realPathOf } from './disk.js';
 
-const currentDirectory = process.cwd.bind(process);
 const PROJECT_MARKS = ['package.json', '.git'];
 
 export const systemTempDirectory = (): string => realPathOf(path.resolve(tmpdir()));
@@ -56,7 +55,7 @@ export class Territory {
     const isComparable = path.sep === '/' && text.startsWith('/');
     if (isComparable && !text.startsWith(this.root) && !text.startsWith(this.#alias)) return undefined;
 
-    const absolute = path.isAbsolute(text) ? path.resolve(text) : path.resolve(currentDirectory(), text);
+    const absolute = path.resolve(text);
     const real = absolute.startsWith(this.#alias) ? this.root + absolute.slice(this.#alias.length) : absolute;
     const isInProject = this.#project !== undefined && real.startsWith(this.#project);
     return real.startsWith(this.root) && !isInProject ? real : undefined;

@@ -1,0 +1,6 @@
+/** The words of a name in any style, such as `apiKey` or `API_KEY`, in lower case. */
+export const wordsOf = (name: string): string[] =>
+  name
+    .split(/[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])/)
+    .filter(Boolean)
+    .map((word) => word.toLowerCase());
