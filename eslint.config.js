@@ -21,11 +21,11 @@ export default defineConfig(
   {
     // This code runs beside the user's tests, and their spies.
     files: ['src/**/*.ts', 'packages/{jest,vitest}/*.ts'],
-    ignores: ['src/{loader,unspied}.ts', '**/*.test.ts'],
+    ignores: ['src/platform/{loader,unspied}.ts', '**/*.test.ts'],
     rules: {
       'no-restricted-imports': [
         'error',
-        ...['node:os', 'node:path', 'node:url'].map((name) => ({ name, message: 'Take it from src/unspied.ts.' })),
+        ...['node:os', 'node:path', 'node:url'].map((name) => ({ name, message: 'Take it from src/platform/unspied.ts.' })),
       ],
     },
   },

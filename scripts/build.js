@@ -7,7 +7,7 @@ import { build } from 'rolldown';
 import { buildPageConstants } from './build-page.js';
 
 const ENGINE = {
-  api: 'src/api.ts',
+  api: 'src/engine/doors/api.ts',
   vitest: 'packages/vitest/adapter.ts',
   jest: 'packages/jest/adapter.ts',
   testcontainers: 'packages/testcontainers/start-postgres.ts',
@@ -38,7 +38,8 @@ const ENTRIES = {
   'eslint.cjs': 'packages/eslint/entry.ts',
 };
 
-const LOADED_ON_DEMAND = /[\\/]src[\\/](api\.ts|heap[\\/](snapshot|growth)[\\/])/;
+const LOADED_ON_DEMAND =
+  /[\\/]src[\\/](engine[\\/](doors[\\/]api\.ts|checks[\\/]|server[\\/])|heap[\\/]snapshot[\\/]|(heap|verdict)[\\/]growth[\\/])/;
 const ADAPTERS = /[\\/]packages[\\/](vitest|jest)[\\/]/;
 const isInCore = (id) => (id.startsWith(path.resolve('src')) && !LOADED_ON_DEMAND.test(id)) || ADAPTERS.test(id);
 
@@ -50,7 +51,7 @@ const quickToLoad = {
       // Only Node's own modules are imported, and they need no getter for each export.
       .replace('const require_rolldown_runtime = require("./rolldown-runtime.cjs");', '')
       .replace(/= require_rolldown_runtime\.__toESM\((\w+), 1\)/g, '= Object.create($1, { default: { value: $1 } })')
-      // src/loader.ts reads it as Latin-1, which needs no decoding.
+      // src/platform/loader.ts reads it as Latin-1, which needs no decoding.
       .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
     if (core.code.includes('rolldown_runtime'))
       throw new Error("The core uses more of rolldown's runtime than expected.");
@@ -96,11 +97,15 @@ await build({
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name].cjs',
     comments: false,
-    // All that a test file needs is one chunk, which src/loader.ts caches.
+    // All that a test file needs is one chunk, which src/platform/loader.ts caches.
     codeSplitting: { groups: [{ name: 'core', test: isInCore }] },
   },
 });
-await build({ ...shared, input: './src/loader.ts', output: { file: 'dist/engine/loader.cjs', format: 'cjs' } });
+await build({
+  ...shared,
+  input: './src/platform/loader.ts',
+  output: { file: 'dist/engine/loader.cjs', format: 'cjs' },
+});
 for (const [file, input] of Object.entries(ENTRIES)) {
   const format = file.endsWith('.cjs') ? 'cjs' : 'esm';
   // ESLint knows a plugin by its identity, so require() has to give the very object that its config names.

@@ -1,17 +1,17 @@
-import type * as Api from './api.js';
-import type { GrowthOptions } from './heap/growth/options.js';
-import { loadedModules, loadEngine } from './host.js';
-import { toLeakError } from './leak-error.js';
-import type { Leak } from './leak.js';
-import type { Options } from './options.js';
+import type * as Api from './engine/doors/api.js';
+import type { GrowthOptions } from './heap/growth/plan.js';
+import { loadedModules, loadEngine } from './platform/load-engine.js';
+import { toLeakError } from './model/leak-error.js';
+import type { Leak } from './model/leak.js';
+import type { Options } from './engine/parse-options.js';
 import type { Allowance } from './verdict/allowances.js';
 
-export type { GrowthOptions } from './heap/growth/options.js';
-export type { Kind } from './kinds.js';
-export { LeakError } from './leak-error.js';
-export type { Leak } from './leak.js';
-export type { Level, Options } from './options.js';
-export { ResourceTracker, type TrackedResource } from './resource-tracker.js';
+export type { GrowthOptions } from './heap/growth/plan.js';
+export type { Kind } from './model/kinds.js';
+export { LeakError } from './model/leak-error.js';
+export type { Leak } from './model/leak.js';
+export type { Level, Options } from './engine/parse-options.js';
+export { ResourceTracker, type TrackedResource } from './model/resource-tracker.js';
 export type { Allowance } from './verdict/allowances.js';
 
 const api = (): typeof Api => loadEngine('api');

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { maskText } from '../../src/secrets/mask.js';
+import { maskText } from '../../src/platform/secrets/mask.js';
 import { baseline } from './baseline.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { heap } from './heap.js';

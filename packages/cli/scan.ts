@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { projectRootOf } from '../../src/project-root.js';
+import { projectRootOf } from '../../src/platform/project-root.js';
 import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { mergeRecords } from './report/merge.js';

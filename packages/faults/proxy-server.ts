@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { context } from '../../src/ledger/context.js';
-import { currentOwner } from '../../src/ledger/ownership.js';
+import { currentOwner } from '../../src/ledger/owners.js';
 import { NOBODY } from '../../src/ledger/scope.js';
-import { nextTurn } from '../../src/unmocked.js';
+import { nextTurn } from '../../src/platform/unmocked.js';
 import { Link } from './link.js';
 import { LOOPBACK, type Target } from './options.js';
 import type { Faults } from './relay.js';

@@ -1,7 +1,7 @@
-import type { Resource } from '../../src/ledger/resource.js';
-import { captureCall } from '../../src/probes/holdings.js';
-import { Watch } from '../../src/probes/watch.js';
-import { formatAddress } from '../../src/report/units.js';
+import type { Resource } from '../../src/ledger/entry.js';
+import { captureCall } from '../../src/probes/toolkit/connection-state.js';
+import { Watch } from '../../src/probes/toolkit/watch.js';
+import { formatAddress } from '../../src/model/units.js';
 import { LOOPBACK, parseDelay, parseTarget, urlThroughProxy, type Target } from './options.js';
 import { ProxyServer } from './proxy-server.js';
 import type { FaultProxy } from './types.js';

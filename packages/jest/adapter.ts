@@ -1,6 +1,6 @@
-import type { Realm } from '../../src/preferences.js';
-import { assertSupported } from '../../src/runner-versions.js';
-import { shouldBeginFile } from '../../src/session.js';
+import type { Realm } from '../../src/engine/preferences.js';
+import { assertSupported } from '../../src/model/runner-versions.js';
+import { shouldBeginFile } from '../../src/engine/engine.js';
 import type { ProjectConfig } from './circus.js';
 import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
 import { JestFile } from './jest-file.js';

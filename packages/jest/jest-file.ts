@@ -1,12 +1,12 @@
 // Translates the events of one Jest file into scopes, and failures into test errors.
-import { toLeakError } from '../../src/leak-error.js';
+import { toLeakError } from '../../src/model/leak-error.js';
 import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
 import type { Surroundings } from '../../src/ledger/surroundings.js';
-import type { Realm } from '../../src/preferences.js';
-import { notePassingSecrets } from '../../src/report/passing-secrets.js';
-import { beginFile } from '../../src/session.js';
-import type { FileRun } from '../../src/verdict/file-run.js';
+import type { Realm } from '../../src/engine/preferences.js';
+import { notePassingSecrets } from '../../src/engine/passing-secrets.js';
+import { beginFile } from '../../src/engine/engine.js';
+import type { FileRun } from '../../src/engine/file-run.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
 import { inTurn, isJestsOwnHook } from './jest-internals.js';
 import { listTests, titleOf } from './titles.js';

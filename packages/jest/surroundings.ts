@@ -1,9 +1,9 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
 import type { Frame } from '../../src/ledger/origin.js';
 import type { Author, Surroundings } from '../../src/ledger/surroundings.js';
-import type { Realm } from '../../src/preferences.js';
-import { exportsOfProject, hostModules } from '../../src/probes/catch-up.js';
-import { filesInSandbox } from '../../src/probes/modules.js';
+import type { Realm } from '../../src/engine/preferences.js';
+import { exportsOfProject, hostModules } from '../../src/probes/toolkit/first-uses.js';
+import { filesInSandbox } from '../../src/probes/toolkit/modules.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
 
 const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/](jest-environment-(node|jsdom)|@happy-dom[\\/]jest-environment)[\\/]/;

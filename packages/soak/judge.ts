@@ -1,6 +1,6 @@
 // Decides what leaked: by the trend of its floor under load, and by what remains once the load has drained.
-import { groupBy } from '../../src/group-by.js';
-import type { Kind } from '../../src/kinds.js';
+import { groupBy } from '../../src/platform/group-by.js';
+import type { Kind } from '../../src/model/kinds.js';
 import { floorOf, trendOf, type Point } from './estimator.js';
 import type { Observation } from './observation.js';
 import type { Plan } from './plan.js';

@@ -1,5 +1,5 @@
-import { groupBy } from '../../src/group-by.js';
-import { listProcesses } from '../../src/processes/list.js';
+import { groupBy } from '../../src/platform/group-by.js';
+import { listProcesses } from '../../src/platform/processes/list.js';
 
 /** Those that still run of a process group and of `others`, with their descendants, which may have left the group. */
 export function listFamily(group: number, others: number[]): number[] {

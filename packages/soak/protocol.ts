@@ -2,8 +2,8 @@
 // read. Each agent reads the one file of questions, and writes its answers to a file named after its process id.
 import { readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
-import type { Kind } from '../../src/kinds.js';
-import type { RecordedFinding } from '../../src/records/record.js';
+import type { Kind } from '../../src/model/kinds.js';
+import type { RecordedFinding } from '../../src/model/record.js';
 import type { SoakSample, Vitals } from './types.js';
 
 /** Holds an `Invitation` as JSON. */

@@ -1,7 +1,7 @@
 // The course of one soak: start, warm up, take a baseline, measure, drain, judge and explain.
-import { learnSecrets } from '../../src/secrets/known.js';
-import { maskData } from '../../src/secrets/mask.js';
-import { sleep } from '../../src/unmocked.js';
+import { learnSecrets } from '../../src/platform/secrets/known.js';
+import { maskData } from '../../src/platform/secrets/mask.js';
+import { sleep } from '../../src/platform/unmocked.js';
 import { Agents } from './agents.js';
 import { Inconclusive } from './inconclusive.js';
 import { FEWEST_SAMPLES, findStarvation, judge, type Growth } from './judge.js';

@@ -1,5 +1,5 @@
-import type { Kind } from '../../src/kinds.js';
-import type { Source } from '../../src/records/record.js';
+import type { Kind } from '../../src/model/kinds.js';
+import type { Source } from '../../src/model/record.js';
 
 export interface SoakOptions {
   /** Starts the server: a line for the shell, or a program and its arguments. */

@@ -1,7 +1,7 @@
 // A database that is never stopped is one leak, whatever its backend has opened for it.
-import { asPart, Running } from '../../src/probes/containers/running.js';
-import { captureCall } from '../../src/probes/holdings.js';
-import { Watch } from '../../src/probes/watch.js';
+import { asPart, Running } from '../../src/probes/toolkit/service.js';
+import { captureCall } from '../../src/probes/toolkit/connection-state.js';
+import { Watch } from '../../src/probes/toolkit/watch.js';
 import type { Database } from './backend.js';
 
 const watch = new Watch('startPostgres()');

@@ -1,5 +1,5 @@
 // Vitest transforms and evaluates its setup files for every test file, so this only makes the introductions.
-import { engineLoader } from '../../src/host.js';
+import { engineLoader } from '../../src/platform/load-engine.js';
 import type * as Adapter from './adapter.js';
 
 // Through a variable, since Vite rejects a literal that this version of Vitest does not export.

@@ -1,7 +1,7 @@
 // Vitest's global setup and reporters have a process of their own. A worker can still outlive a file, and so does its
 // environment's code.
 import type { Surroundings } from '../../src/ledger/surroundings.js';
-import { exportsOfProject, hostModules } from '../../src/probes/catch-up.js';
+import { exportsOfProject, hostModules } from '../../src/probes/toolkit/first-uses.js';
 import {
   customEnvironmentOf,
   exportsOfOwnModules,

@@ -1,7 +1,7 @@
 // The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
 import type { Frame } from '../../src/ledger/origin.js';
-import type { Realm } from '../../src/preferences.js';
-import { path } from '../../src/unspied.js';
+import type { Realm } from '../../src/engine/preferences.js';
+import { path } from '../../src/platform/unspied.js';
 
 interface TaskResult {
   state: string;

@@ -1,12 +1,12 @@
 // Translates the life of one Vitest file into scopes, and failures into task results.
-import type { Failure } from '../../src/leak.js';
+import type { Failure } from '../../src/model/leak.js';
 import { context } from '../../src/ledger/context.js';
 import { Scope } from '../../src/ledger/scope.js';
-import { resetPreferences, type Realm } from '../../src/preferences.js';
-import type { TestFile } from '../../src/records/journal.js';
-import { notePassingSecrets } from '../../src/report/passing-secrets.js';
-import { beginFile } from '../../src/session.js';
-import type { FileRun, Outcome } from '../../src/verdict/file-run.js';
+import { resetPreferences, type Realm } from '../../src/engine/preferences.js';
+import type { TestFile } from '../../src/report/records/journal.js';
+import { notePassingSecrets } from '../../src/engine/passing-secrets.js';
+import { beginFile } from '../../src/engine/engine.js';
+import type { FileRun, Outcome } from '../../src/engine/file-run.js';
 import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
 import { countModules, workerStateOf } from './vitest-api.js';

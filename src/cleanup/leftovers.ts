@@ -1,9 +1,9 @@
-import type { Entry } from '../ledger/resource.js';
-import type { Settings } from '../options.js';
+import type { Entry } from '../ledger/entry.js';
+import type { Settings } from '../engine/parse-options.js';
 import { isBorrowed } from '../verdict/due.js';
 import { forget } from '../verdict/judge.js';
 import { pause } from '../verdict/settle.js';
-import { mayClose, mayTakeBack, releasable } from './permission.js';
+import { mayClose, mayTakeBack, releasable } from './policy.js';
 import { release, releasesDone } from './release.js';
 
 /** Stopping a container or a server of its own can take seconds. */

@@ -1,9 +1,9 @@
-import type { Entry } from '../ledger/resource.js';
+import type { Entry } from '../ledger/entry.js';
 import type { Scope } from '../ledger/scope.js';
-import type { Settings } from '../options.js';
-import { gapsAtWork } from '../verdict/gaps.js';
+import type { Settings } from '../engine/parse-options.js';
+import { gapsAtWork } from '../ledger/follow-ups.js';
 import { watchClosely } from '../verdict/settle.js';
-import { mayClose, mayRelease, releasable } from './permission.js';
+import { mayClose, mayRelease, releasable } from './policy.js';
 import { release } from './release.js';
 
 /** A leaked poller that is at work has no timeout to clear yet. Its next one would hold the process, or blame the next file. */

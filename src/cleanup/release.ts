@@ -1,9 +1,9 @@
 // Does what permission.ts has permitted.
 import { context } from '../ledger/context.js';
-import type { Entry } from '../ledger/resource.js';
+import type { Entry } from '../ledger/entry.js';
 import { NOBODY } from '../ledger/scope.js';
-import type { Settings } from '../options.js';
-import { types } from '../unspied.js';
+import type { Settings } from '../engine/parse-options.js';
+import { types } from '../platform/unspied.js';
 import { waitUntil } from '../verdict/settle.js';
 
 const releasesUnderWay = new Set<Promise<unknown>>();

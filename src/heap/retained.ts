@@ -1,12 +1,12 @@
 import { ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
-import type { Settings } from '../options.js';
-import { countModuleLoads } from '../probes/modules.js';
-import type { Finding } from '../report/finding.js';
-import { formatBytes } from '../report/units.js';
+import type { Settings } from '../engine/parse-options.js';
+import { countModuleLoads } from '../probes/toolkit/modules.js';
+import type { Finding } from '../ledger/finding.js';
+import { formatBytes } from '../model/units.js';
 import { pause } from '../verdict/settle.js';
-import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from './collect.js';
-import { detachStacks } from './detach-stacks.js';
+import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from '../platform/collector.js';
+import { detachStacks } from '../platform/instances.js';
 
 /** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Origin } from './origin.js';
 import type { Scope } from './scope.js';
-import { createStampedContext } from './stamped-context.js';
+import { createStampedContext } from '../platform/async/stamped-carrier.js';
 
 /** A scope, with the user's call into a library that goes on to work where no line of the user's is on the stack. */
 interface LibraryCall {

@@ -1,5 +1,5 @@
 // A listener or a subscription is a leak only on something that outlives the test, so it matters who made that thing.
-import { currentOwner } from './ownership.js';
+import { currentOwner } from './owners.js';
 import { NOBODY, type Scope } from './scope.js';
 
 const creators = new WeakMap<object, Scope>();

@@ -1,5 +1,5 @@
 import type { Origin } from './origin.js';
-import { isClosed, type Entry, type Resource } from './resource.js';
+import { isClosed, type Entry, type Resource } from './entry.js';
 import type { Scope } from './scope.js';
 
 const FIRST_PRUNE_AT = 1024;

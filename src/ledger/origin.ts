@@ -1,8 +1,8 @@
 // Where a resource was opened. A stack is captured at once, which is cheap, and read only if there is a suspect.
-import { toPath } from '../module-path.js';
-import { fileURLToPath, path } from '../unspied.js';
+import { toPath } from '../platform/module-path.js';
+import { fileURLToPath, path } from '../platform/unspied.js';
 import { context } from './context.js';
-import { copyOf } from './site-copies.js';
+import { copyOf } from '../platform/site-copies.js';
 
 /** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
 const STACK_DEPTH = 60;

@@ -1,5 +1,5 @@
 import type { Allowance } from '../verdict/allowances.js';
-import type { Entry } from './resource.js';
+import type { Entry } from './entry.js';
 
 /** A `check` is the callback of `expectNoLeaks` or `findLeaks`. */
 export type ScopeKind = 'file' | 'suite' | 'test' | 'check';

@@ -2,8 +2,8 @@
 // server or a reused socket, so each such callback is handed to the scope that it is really working for.
 import type { Server, Socket } from 'node:net';
 import { context } from './context.js';
-import { onCallback, onInit } from './hooks.js';
-import { currentStage } from './ownership.js';
+import { onCallback, onInit } from '../platform/async/hooks.js';
+import { currentStage } from './owners.js';
 import { onlyRunningTest } from './running-tests.js';
 import { NOBODY, type Scope } from './scope.js';
 

@@ -1,7 +1,7 @@
-import type { Kind } from '../kinds.js';
-import { currentMask } from '../secrets/mask.js';
-import { blankStrings, maskSource, spellsSecret } from '../secrets/source.js';
-import { readFileSync } from '../unmocked.js';
+import type { Kind } from '../model/kinds.js';
+import { currentMask } from '../platform/secrets/mask.js';
+import { blankStrings, maskSource, spellsSecret } from '../platform/secrets/source.js';
+import { readFileSync } from '../platform/unmocked.js';
 import type { Location } from './location.js';
 
 const LONGEST_EXCERPT = 140;

@@ -1,9 +1,9 @@
 // Findings with one description and one line are counted together.
-import type { Leak } from '../leak.js';
+import type { Leak } from '../model/leak.js';
 import type { Frame, Origin } from '../ledger/origin.js';
-import { currentMask, type Mask } from '../secrets/mask.js';
-import { isRunnerPackage } from '../verdict/excuses.js';
-import type { Finding } from './finding.js';
+import { currentMask, type Mask } from '../platform/secrets/mask.js';
+import { isRunnerPackage } from '../ledger/openers.js';
+import type { Finding } from '../ledger/finding.js';
 import { displayLocation, locate, type Location } from './location.js';
 
 const MOST_CALLERS_SHOWN = 3;

@@ -1,8 +1,8 @@
-import { currentBuiltIns } from '../current-realm.js';
+import { currentBuiltIns } from '../platform/realm.js';
 import type { Frame } from '../ledger/origin.js';
-import { toPath } from '../module-path.js';
-import { workingDirectory } from '../unmocked.js';
-import { path } from '../unspied.js';
+import { toPath } from '../platform/module-path.js';
+import { workingDirectory } from '../platform/unmocked.js';
+import { path } from '../platform/unspied.js';
 
 export interface Location {
   /** Absolute. */

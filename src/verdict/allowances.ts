@@ -1,8 +1,8 @@
-import { KINDS, type Kind } from '../kinds.js';
+import { KINDS, type Kind } from '../model/kinds.js';
 import type { Scope } from '../ledger/scope.js';
-import { fieldsOf, invalid, oneOf } from '../options.js';
-import type { Finding } from '../report/finding.js';
-import { types } from '../unspied.js';
+import { fieldsOf, invalid, oneOf } from '../engine/parse-options.js';
+import type { Finding } from '../ledger/finding.js';
+import { types } from '../platform/unspied.js';
 
 /** Says which leaks to allow. A leak must match every field that is given. */
 export interface Allowance {

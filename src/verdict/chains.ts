@@ -1,9 +1,9 @@
-import type { Entry } from '../ledger/resource.js';
+import type { Entry } from '../ledger/entry.js';
 import type { Scope } from '../ledger/scope.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../engine/parse-options.js';
 import { isBrief } from './due.js';
-import { isOutstanding } from './excuses.js';
-import { watchedGaps } from './gaps.js';
+import { isOutstanding } from '../ledger/openers.js';
+import { watchedGaps } from '../ledger/follow-ups.js';
 import { waitUntil } from './settle.js';
 
 /** A brief timer is due within a second. Twice that leaves room for the pauses to run short. */

@@ -1,4 +1,4 @@
-import type { Entry } from '../ledger/resource.js';
+import type { Entry } from '../ledger/entry.js';
 import type { Scope } from '../ledger/scope.js';
 
 /** The suite or file whose teardown is the last that could release what the test opened. */

@@ -1,13 +1,13 @@
 // Turns a scope's entries into findings. The same steps serve a test, a teardown, a file and an explicit check.
 import { ledger } from '../ledger/ledger.js';
-import { isClosed, type Entry } from '../ledger/resource.js';
+import { isClosed, type Entry } from '../ledger/entry.js';
 import type { Scope } from '../ledger/scope.js';
-import { levelOf, type Settings } from '../options.js';
-import { toFinding } from '../report/finding.js';
+import { levelOf, type Settings } from '../engine/parse-options.js';
+import { toFinding } from '../ledger/finding.js';
 import { isAllowed } from './allowances.js';
 import { isLasting } from './due.js';
-import { isOutstanding } from './excuses.js';
-import type { Gap } from './gaps.js';
+import { isOutstanding } from '../ledger/openers.js';
+import type { Gap } from '../ledger/follow-ups.js';
 import { settle, waitUntil } from './settle.js';
 
 export function entriesOf(owners: Iterable<Scope>): Entry[] {

@@ -1,13 +1,13 @@
 // Gives suspects time to close. Time is counted in the pauses asked for, never read from a clock, so a blocked event
 // loop or a slow machine uses up none of it.
 import { context } from '../ledger/context.js';
-import type { Entry } from '../ledger/resource.js';
+import type { Entry } from '../ledger/entry.js';
 import { NOBODY } from '../ledger/scope.js';
-import type { Settings } from '../options.js';
-import { nextTurn, sleep } from '../unmocked.js';
-import { whileSettling, workInFlight } from './activity.js';
-import type { Gap } from './gaps.js';
-import { watchOtherThreads } from './other-threads.js';
+import type { Settings } from '../engine/parse-options.js';
+import { nextTurn, sleep } from '../platform/unmocked.js';
+import { whileSettling, workInFlight } from '../ledger/work-in-flight.js';
+import type { Gap } from '../ledger/follow-ups.js';
+import { watchOtherThreads } from '../platform/other-threads.js';
 
 const LONGEST_PAUSE_MS = 32;
 /** Most suspects are gone by then, and never pay for reading CPU time. */

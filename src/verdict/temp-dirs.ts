@@ -1,11 +1,11 @@
 // The verdicts on a directory from tempDir().
 import { ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
-import type { Entry } from '../ledger/resource.js';
-import type { Settings } from '../options.js';
-import { leavesOf, nounFor } from '../probes/temp/disk.js';
-import type { Finding } from '../report/finding.js';
-import { path } from '../unspied.js';
+import type { Entry } from '../ledger/entry.js';
+import type { Settings } from '../engine/parse-options.js';
+import { leavesOf, nounFor } from '../platform/disk.js';
+import type { Finding } from '../ledger/finding.js';
+import { path } from '../platform/unspied.js';
 import { entriesOf } from './judge.js';
 import { waitUntil } from './settle.js';
 

@@ -1,7 +1,7 @@
 // A secret is masked only by a run that has it in its environment, so one leak can be written down in two ways.
-import { entryKey, type BaselineEntry } from '../../../src/records/baseline.js';
-import { isFingerprintMaskedFrom, isTitleOf } from '../../../src/records/masked.js';
-import { MASK } from '../../../src/secrets/mask.js';
+import { entryKey, type BaselineEntry } from '../../../src/report/records/baseline.js';
+import { isFingerprintMaskedFrom, isTitleOf } from '../../../src/report/records/masked.js';
+import { MASK } from '../../../src/platform/secrets/mask.js';
 
 const hasMask = ({ test, code }: BaselineEntry): boolean => [test, code].some((text) => text?.includes(MASK));
 

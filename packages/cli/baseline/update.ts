@@ -1,7 +1,7 @@
 // Holds a baseline against the records of a run.
-import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/records/baseline.js';
-import { isTitleOf } from '../../../src/records/masked.js';
-import type { FileRecord } from '../../../src/records/record.js';
+import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
+import { isTitleOf } from '../../../src/report/records/masked.js';
+import type { FileRecord } from '../../../src/model/record.js';
 import { reword } from './reword.js';
 
 /** Its count is how many leaks were added, or no longer occur. */

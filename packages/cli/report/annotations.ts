@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
-import { portablePath, projectRootOf } from '../../../src/project-root.js';
+import { portablePath, projectRootOf } from '../../../src/platform/project-root.js';
 import { printable } from '../terminal.js';
 import type { Cause, Report } from './report.js';
 import { clip, detailsOf, plural, reachOf } from './wording.js';

@@ -1,5 +1,5 @@
-import type { RecordedTest } from '../../../src/records/record.js';
-import { formatCount } from '../../../src/report/units.js';
+import type { RecordedTest } from '../../../src/model/record.js';
+import { formatCount } from '../../../src/model/units.js';
 import type { Page, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
 import type { Report } from './report.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { assertSupported } from '../../../src/runner-versions.js';
+import { assertSupported } from '../../../src/model/runner-versions.js';
 import { InputError } from '../command.js';
 import { suggest } from '../nearest.js';
 import { findPackage } from './packages.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { folderWith } from '../../../src/project-root.js';
+import { folderWith } from '../../../src/platform/project-root.js';
 import { plural } from '../report/wording.js';
 import { bold, printable } from '../terminal.js';
 import type { Runner } from './choose-runner.js';

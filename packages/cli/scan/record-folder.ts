@@ -1,7 +1,7 @@
 // A run writes into a folder of its own, so that neither an earlier run nor a shard beside it gets into its ending.
 import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { RECORD_ENDING } from '../../../src/records/record.js';
+import { RECORD_ENDING } from '../../../src/model/record.js';
 import { InputError } from '../command.js';
 
 const DEFAULT_FOLDER = 'node_modules/.cache/leakproof-scan';

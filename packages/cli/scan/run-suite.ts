@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
-import { killTree } from '../../../src/processes/kill-tree.js';
+import { killTree } from '../../../src/platform/processes/kill-tree.js';
 import type { Runner } from './choose-runner.js';
 
 export type Outcome = 'passed' | 'failed' | 'interrupted';

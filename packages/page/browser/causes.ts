@@ -1,5 +1,5 @@
 // The list of causes, with its filters.
-import { formatCount } from '../../../src/report/units.js';
+import { formatCount } from '../../../src/model/units.js';
 import type { Page } from '../page.js';
 import { counted } from '../words.js';
 import { drawCause, statusesOf } from './cause.js';

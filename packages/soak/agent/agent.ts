@@ -1,12 +1,12 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
-import { collectAll, collectYoung } from '../../../src/heap/collect.js';
+import { collectAll, collectYoung } from '../../../src/platform/collector.js';
 import { codeBytes } from '../../../src/heap/growth/live-memory.js';
-import { countOpenPools } from '../../../src/probes/open-pools.js';
-import { maskData } from '../../../src/secrets/mask.js';
+import { countOpenPools } from '../../../src/probes/toolkit/pools.js';
+import { maskData } from '../../../src/platform/secrets/mask.js';
 import type { Agent } from '../protocol.js';
 import { Sampler } from '../vitals.js';
-import { Census } from './census.js';
+import { Census } from '../../../src/engine/server/census.js';
 import { installProbes } from './probes.js';
 
 /** Holders down to this share of the largest are named, so that a large leak does not hide a smaller one. */

@@ -4,19 +4,19 @@ import timers from 'node:timers';
 import { startSynchronousContext } from '../../../src/ledger/context.js';
 import { PROBES } from '../../../src/probes/index.js';
 import { domProbes } from '../../../src/probes/dom/index.js';
-import { fetchResponses } from '../../../src/probes/fetch-responses.js';
-import { globals } from '../../../src/probes/globals.js';
-import { nativeDescriptors } from '../../../src/probes/native-descriptors.js';
-import { nativeReads, nativeReadsByCall } from '../../../src/probes/native-reads.js';
-import { tempProbes } from '../../../src/probes/temp/index.js';
-import { ports } from '../../../src/probes/threads.js';
-import { delayOf, isOver, repeats } from '../../../src/probes/timer-origins.js';
-import { timers as timersByHook } from '../../../src/probes/timers.js';
-import { announceRealm, install, type Probe } from '../../../src/probes/watch.js';
-import { watchers } from '../../../src/probes/watchers.js';
-import { userCollections } from '../../../src/probes/user-collections.js';
+import { fetchResponses } from '../../../src/probes/node/fetch-responses.probe.js';
+import { globals } from '../../../src/probes/node/globals.probe.js';
+import { nativeDescriptors } from '../../../src/probes/node/native-descriptors.probe.js';
+import { nativeReads, nativeReadsByCall } from '../../../src/probes/node/native-reads.probe.js';
+import { tempProbes } from '../../../src/probes/node/temp/temp.probe.js';
+import { ports } from '../../../src/probes/node/ports.probe.js';
+import { delayOf, isOver, repeats } from '../../../src/probes/node/timer-origins.js';
+import { timers as timersByHook } from '../../../src/probes/node/timers.probe.js';
+import { announceRealm, install, type Probe } from '../../../src/probes/toolkit/watch.js';
+import { watchers } from '../../../src/probes/node/watchers.probe.js';
+import { userCollections } from '../../../src/probes/node/user-collections.probe.js';
 import { Origin } from '../../../src/ledger/origin.js';
-import type { Resource } from '../../../src/ledger/resource.js';
+import type { Resource } from '../../../src/ledger/entry.js';
 
 const LEFT_OUT = new Set([
   timersByHook,

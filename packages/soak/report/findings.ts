@@ -1,5 +1,5 @@
-import type { Kind } from '../../../src/kinds.js';
-import { formatBytes, formatCount } from '../../../src/report/units.js';
+import type { Kind } from '../../../src/model/kinds.js';
+import { formatBytes, formatCount } from '../../../src/model/units.js';
 import type { Growth } from '../judge.js';
 import type { LineDescription } from '../protocol.js';
 import type { SoakFinding } from '../types.js';

@@ -1,4 +1,4 @@
-import { formatBytes, formatCount } from '../../../src/report/units.js';
+import { formatBytes, formatCount } from '../../../src/model/units.js';
 import { printable } from '../../cli/terminal.js';
 import type { SoakFinding, SoakReport, SoakSample } from '../types.js';
 import { headlineOf, totalsOf } from './words.js';

@@ -1,7 +1,7 @@
 import { getHeapCodeStatistics } from 'node:v8';
 import { ledger } from '../../ledger/ledger.js';
 import { pause } from '../../verdict/settle.js';
-import { collectAll, readMemory } from '../collect.js';
+import { collectAll, readMemory } from '../../platform/collector.js';
 
 /** V8 serves one `FinalizationRegistry` a turn, and `fetch` alone has several. */
 const TURNS_FOR_FINALIZERS = 10;

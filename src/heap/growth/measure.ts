@@ -1,12 +1,12 @@
 // Calls a function in rounds, and measures what stays.
-import type { Entry } from '../../ledger/resource.js';
-import type { Settings } from '../../options.js';
-import { nextTick } from '../../unmocked.js';
-import type { Check } from '../../verdict/checks.js';
+import type { Entry } from '../../ledger/entry.js';
+import type { Settings } from '../../engine/parse-options.js';
+import { nextTick } from '../../platform/unmocked.js';
+import type { Check } from '../../engine/checks/checks.js';
 import { pause } from '../../verdict/settle.js';
 import { codeBytes, liveBytes, usedBytes } from './live-memory.js';
-import { OpenResources } from './open-resources.js';
-import type { Plan } from './options.js';
+import { OpenResources } from '../../verdict/growth/open-resources.js';
+import type { Plan } from './plan.js';
 import { READINGS_JUDGED, ROUND_FACTOR, trendOf, type Reading, type Trend } from './trend.js';
 
 /** The calls end before they have kept more than this. */

@@ -1,6 +1,6 @@
 // Says what holds memory, from a snapshot of this process.
 import { Session } from 'node:inspector';
-import { formatBytes, formatCount } from '../../report/units.js';
+import { formatBytes, formatCount } from '../../model/units.js';
 import { pause } from '../../verdict/settle.js';
 import { nameBlockVariable } from './block-variables.js';
 import { follow, scriptOf } from './follow.js';

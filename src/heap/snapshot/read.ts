@@ -1,6 +1,6 @@
 // Reads a .heapsnapshot in chunks, straight into typed arrays, so that its size is not bound by V8's longest string.
 import { closeSync, openSync, readSync } from 'node:fs';
-import { statDescriptor, statPath } from '../../file-stats.js';
+import { statDescriptor, statPath } from '../../platform/file-stats.js';
 import { HeapGraph, type SnapshotHeader, type StringTable } from './graph.js';
 
 /** Offsets into the strings, and the number of values in one array, must fit in 32 bits. */

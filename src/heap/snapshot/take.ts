@@ -3,8 +3,8 @@ import v8 from 'node:v8';
 import { context } from '../../ledger/context.js';
 import { ledger } from '../../ledger/ledger.js';
 import { NOBODY } from '../../ledger/scope.js';
-import { areSnapshotsUnsafe } from '../../probes/native-reads.js';
-import { path, tmpdir } from '../../unspied.js';
+import { areSnapshotsUnsafe } from '../../probes/node/native-reads.probe.js';
+import { path, tmpdir } from '../../platform/unspied.js';
 import type { HeapGraph } from './graph.js';
 import { readSnapshot } from './read.js';
 

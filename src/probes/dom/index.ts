@@ -1,7 +1,7 @@
-import type { Probe } from '../watch.js';
-import { animationFrames } from './animation-frames.js';
-import { jsdomIntervals } from './jsdom-intervals.js';
-import { observers } from './observers.js';
+import type { Probe } from '../toolkit/watch.js';
+import { animationFrames } from './animation-frames.probe.js';
+import { jsdomIntervals } from './jsdom-intervals.probe.js';
+import { observers } from './observers.probe.js';
 import { vue } from './vue.js';
 
 export const domProbes: readonly Probe[] = [animationFrames, jsdomIntervals, observers, vue];

@@ -1,7 +1,7 @@
 import { context } from '../../ledger/context.js';
 import { NOBODY } from '../../ledger/scope.js';
-import { isOver, type Timer } from '../timer-origins.js';
-import type { Watch } from '../watch.js';
+import { isOver, type Timer } from '../node/timer-origins.js';
+import type { Watch } from '../toolkit/watch.js';
 
 export const isRunning = (timer: object | undefined): boolean => timer !== undefined && !isOver(timer as Timer);
 

@@ -1,5 +1,5 @@
 // What one test has one observer watch. It holds neither strongly, and its verdict does not depend on the collector.
-import type { Description, Resource, Status, Tenure } from '../../ledger/resource.js';
+import type { Description, Resource, Status, Tenure } from '../../ledger/entry.js';
 
 export const OBSERVER_NAMES = ['MutationObserver', 'IntersectionObserver', 'ResizeObserver'] as const;
 export type ObserverName = (typeof OBSERVER_NAMES)[number];

@@ -1,6 +1,6 @@
-import type { Realm } from '../../preferences.js';
-import { storeOf } from '../realm-store.js';
-import type { Watch } from '../watch.js';
+import type { Realm } from '../../engine/preferences.js';
+import { storeOf } from '../../platform/realm-store.js';
+import type { Watch } from '../toolkit/watch.js';
 
 /** A realm that jsdom or happy-dom has furnished. */
 export type DomWindow = Realm & { document: object };

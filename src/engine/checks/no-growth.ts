@@ -1,0 +1,93 @@
+import { mayRelease } from '../../cleanup/policy.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Entry } from '../../ledger/entry.js';
+import type { Settings } from '../parse-options.js';
+import type { Realm } from '../preferences.js';
+import { toFinding, type Finding } from '../../ledger/finding.js';
+import { toGroups } from '../../report/groups.js';
+import { formatBytes, formatCount } from '../../model/units.js';
+import { handOver, settingsForChecks, type Check } from './checks.js';
+import { explainGrowth } from '../../heap/snapshot/explain.js';
+import { excuseMemory, explainOrWarn } from './memory-failures.js';
+import { Calls, measure } from '../../heap/growth/measure.js';
+import { parsePlan, type Plan } from '../../heap/growth/plan.js';
+import { verdictOn } from '../../verdict/growth/memory.js';
+
+/** Enough to stand out in a snapshot. */
+const BYTES_TO_EXPLAIN = 512 * 1024;
+const FEWEST_CALLS_TO_EXPLAIN = 4;
+/** Those calls are a quarter as many, and slower while objects are tracked. */
+const SHARE_OF_TIME_TO_EXPLAIN = 1 / 2;
+
+export interface Growth {
+  findings: Finding[];
+  /** Why there is no verdict, and what to change. */
+  inconclusive?: string;
+}
+
+/** It gives no size, since much of the memory is the detector's own record of each resource. */
+function describePile(entry: Entry, calls: number, settings: Settings): Finding {
+  const finding = toFinding(entry);
+  return {
+    ...finding,
+    // Whatever is allowed for its kind, the memory grows.
+    kind: mayRelease(entry, settings) ? finding.kind : 'heap',
+    description: `${finding.description}, unref'd and piling up over ${formatCount(calls)} calls`,
+  };
+}
+
+function mentionPiles(why: string, piles: Finding[]): string {
+  const mentions = toGroups(piles).map(
+    ({ leak }) => `${leak.description}${leak.location ? `, at ${leak.location}` : ''}`,
+  );
+  return mentions.length > 0 ? `${why} Still open: ${mentions.join('; ')}.` : why;
+}
+
+async function describeGrowth(calls: Calls, bytesPerCall: number, { timeLimit }: Plan): Promise<Finding[]> {
+  const growth = `memory, growing by ${formatBytes(bytesPerCall)} per call over ${formatCount(calls.made)} calls`;
+  const further = Math.ceil(
+    Math.max(FEWEST_CALLS_TO_EXPLAIN, Math.min(calls.made / 4, BYTES_TO_EXPLAIN / bytesPerCall)),
+  );
+  const judged = calls.made;
+  const until = calls.milliseconds + timeLimit * SHARE_OF_TIME_TO_EXPLAIN;
+  // No turns in between: while objects are tracked, V8 walks the whole heap in nearly every turn.
+  const holders = await explainOrWarn(() =>
+    explainGrowth(() => calls.makeUpTo(judged + further, until, Infinity), calls),
+  );
+  const finding: Finding = {
+    kind: 'heap',
+    description: growth,
+    fix: 'Remove what each call adds, or bound it. If this is a large cache that is still filling, raise the calls option.',
+    origin: Origin.UNKNOWN,
+  };
+  if (!holders?.length) return [finding];
+  return holders.map(({ what, count, path }) => ({
+    ...finding,
+    description: `${growth}: ${formatCount(calls.made - judged)} more calls kept ${formatCount(count)} × ${what}`,
+    heldBy: path,
+  }));
+}
+
+export async function findGrowth(
+  realm: Realm,
+  check: Check,
+  work: (call: number) => unknown,
+  options: unknown,
+): Promise<Growth> {
+  const plan = parsePlan(options);
+  const settings = settingsForChecks(realm);
+  const calls = new Calls(work, check);
+  const measurement = await measure(calls, plan, check, settings);
+  if (measurement.resources.length > 0) {
+    // Their lines say more than a snapshot would, and they explain the memory too.
+    excuseMemory(check.scope);
+    return { findings: handOver(realm, measurement.resources) };
+  }
+  const verdict = verdictOn(measurement, calls.made, settings.heapLimit);
+  if (verdict.is === 'steady') return { findings: [] };
+  excuseMemory(check.scope);
+  const piles = measurement.piles.map((entry) => describePile(entry, calls.made, settings));
+  if (verdict.is === 'inconclusive') return { findings: [], inconclusive: mentionPiles(verdict.why, piles) };
+  // A snapshot of such a pile takes long, and shows only the tables that Node and the detector keep it in.
+  return { findings: piles.length > 0 ? piles : await describeGrowth(calls, verdict.bytesPerCall, plan) };
+}

@@ -1,0 +1,14 @@
+import type { Kind } from '../model/kinds.js';
+import type { Origin } from './origin.js';
+import type { Description, Entry } from './entry.js';
+
+/** One leaked resource, described as it was at its verdict. */
+export interface Finding extends Description {
+  kind: Kind;
+  origin: Origin;
+  heldBy?: string | undefined;
+}
+
+export function toFinding({ resource, origin }: Entry): Finding {
+  return { kind: resource.kind, ...resource.describe(), origin };
+}

@@ -1,0 +1,16 @@
+import type { Realm } from '../engine/preferences.js';
+
+type BuiltIns = Pick<Realm, 'Error' | 'RegExp'>;
+
+const OWN: BuiltIns = { Error, RegExp };
+const builtInsByRealm = new WeakMap<Realm, BuiltIns>();
+// Weak, so that a finished file's sandbox can be collected.
+let current: WeakRef<Realm> | undefined;
+
+export function setCurrentRealm(realm: Realm): void {
+  builtInsByRealm.set(realm, { Error: realm.Error, RegExp: realm.RegExp });
+  current = new WeakRef(realm);
+}
+
+/** Those that the file began with. Under Jest and Vitest's vm pools they are not the engine's own. */
+export const currentBuiltIns = (): BuiltIns => builtInsByRealm.get(current?.deref() ?? globalThis) ?? OWN;

@@ -1,0 +1,70 @@
+// jsdom serves all frames from one interval, which would make every loop the doing of whoever asked first.
+// So each frame is a resource of its own, and the timer behind it is nobody's.
+import { context } from '../../ledger/context.js';
+import { Origin, SHALLOW_DEPTH } from '../../ledger/origin.js';
+import type { Description, Resource, Status, Tenure } from '../../ledger/entry.js';
+import type { Probe, Watch } from '../toolkit/watch.js';
+import { InnerTimers, isRunning } from './inner-timers.js';
+import { followWindows, type DomWindow } from './windows.js';
+
+class AnimationFrame implements Resource {
+  readonly kind = 'timer';
+
+  constructor(
+    private readonly isPending: () => boolean,
+    readonly release: () => void,
+  ) {}
+
+  status(): Status {
+    return this.isPending() ? 'idle' : 'closed';
+  }
+
+  tenure(): Tenure {
+    return 'brief';
+  }
+
+  /** A single frame fires while the verdict waits, so one that is reported was requested by another. */
+  describe(): Description {
+    return {
+      description: 'animation-frame loop',
+      fix: 'Keep the latest id from requestAnimationFrame() and pass it to cancelAnimationFrame().',
+    };
+  }
+}
+
+function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void {
+  const cancel: unknown = Reflect.get(window, 'cancelAnimationFrame');
+  if (typeof Reflect.get(window, 'requestAnimationFrame') !== 'function' || typeof cancel !== 'function') return;
+  const pending = new Set<unknown>();
+
+  watch.around(window, 'requestAnimationFrame', (proceed, _self, args) => {
+    const [callback] = args;
+    if (typeof callback !== 'function') return proceed();
+    const caller = context.get();
+    const frame: { id?: unknown } = {};
+    args[0] = function (this: unknown, ...time: unknown[]): unknown {
+      pending.delete(frame.id);
+      return context.run(caller, () => Reflect.apply(callback, this, time));
+    };
+    const id = (frame.id = timers.during(proceed));
+    const timer = timers.latest;
+    // With no real timer behind it, the frame is on a fake clock.
+    if (!isRunning(timer)) return id;
+    pending.add(id);
+    const isPending = (): boolean => pending.has(id) && isRunning(timer);
+    watch.open(
+      new AnimationFrame(isPending, () => void Reflect.apply(cancel, window, [id])),
+      Origin.capture(SHALLOW_DEPTH),
+    );
+    return id;
+  });
+  watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));
+}
+
+export const animationFrames: Probe = {
+  name: 'animation frames',
+  install(watch) {
+    let timers: InnerTimers | undefined;
+    followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new InnerTimers(watch))));
+  },
+};

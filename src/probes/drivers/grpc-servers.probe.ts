@@ -1,0 +1,73 @@
+// A gRPC server listens once for each address of its host name, and only after the user's call has returned.
+import type { Server } from 'node:net';
+import { context } from '../../ledger/context.js';
+import type { Description, Resource, Status } from '../../ledger/entry.js';
+import { NOBODY } from '../../ledger/scope.js';
+import { formatAddress } from '../../model/units.js';
+import type { Probe } from '../toolkit/watch.js';
+
+interface GrpcServer {
+  http2Servers: Map<Server, unknown>;
+  forceShutdown(): void;
+}
+
+const listenersOf = (server: GrpcServer): Server[] =>
+  [...server.http2Servers.keys()].filter(({ listening }) => listening);
+
+function addressOf(listener: Server): string {
+  const address = listener.address();
+  return typeof address === 'string' ? address : formatAddress(address?.address, address?.port);
+}
+
+class RunningServer implements Resource {
+  readonly kind = 'server';
+  pendingBinds = 0;
+  isOver = false;
+
+  constructor(private readonly server: GrpcServer) {}
+
+  status(): Status {
+    this.isOver ||= this.pendingBinds === 0 && listenersOf(this.server).length === 0;
+    return this.isOver ? 'closed' : this.pendingBinds > 0 ? 'busy' : 'idle';
+  }
+
+  describe(): Description {
+    const addresses = listenersOf(this.server).map(addressOf).join(', ');
+    return {
+      description: addresses ? `gRPC server, listening on ${addresses}` : 'gRPC server, about to listen',
+      fix: 'Call server.tryShutdown() or server.forceShutdown().',
+    };
+  }
+
+  release(): void {
+    this.server.forceShutdown();
+  }
+}
+
+export const grpcServers: Probe = {
+  name: 'gRPC server',
+  install(watch) {
+    const servers = new WeakMap<GrpcServer, RunningServer>();
+
+    watch.onModule<{ Server: { prototype: object } }>(/\/@grpc\/grpc-js\/build\/src\/server\.js$/, ({ Server }) => {
+      // The server answers for its listeners, so they are kept off the ledger.
+      watch.around(Server.prototype, 'bindOneAddress', (proceed) => context.run(NOBODY, proceed));
+
+      watch.around<GrpcServer>(Server.prototype, 'bindAsync', (proceed, server, args) => {
+        const callback = args[2];
+        if (typeof callback !== 'function') return proceed();
+        const known = servers.get(server);
+        const running = known && !known.isOver ? known : new RunningServer(server);
+        args[2] = (...results: unknown[]): unknown => {
+          running.pendingBinds -= 1;
+          return Reflect.apply(callback, undefined, results);
+        };
+        const result = proceed();
+        running.pendingBinds += 1;
+        servers.set(server, running);
+        if (running !== known) watch.open(running);
+        return result;
+      });
+    });
+  },
+};

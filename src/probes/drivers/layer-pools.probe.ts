@@ -1,0 +1,161 @@
+// The pools that Knex and Sequelize keep for themselves, over any driver. Other layers use the driver's own pool.
+import { context } from '../../ledger/context.js';
+import { Origin } from '../../ledger/origin.js';
+import {
+  asPoolsOwn,
+  Checkout,
+  endLoanOf,
+  isConnectionBusy,
+  openPool,
+  type PoolCounts,
+  type PoolType,
+} from '../toolkit/checkout.js';
+import { hasMethods, oncePerDefiner } from '../toolkit/emitters.js';
+import type { Probe, Watch } from '../toolkit/watch.js';
+
+interface Held {
+  resource: object;
+}
+
+interface TarnPool {
+  destroyed: boolean;
+  used: (Held & { resolve(): unknown })[];
+  numFree(): number;
+  numPendingAcquires(): number;
+  numPendingCreates(): number;
+  release(connection: object): void;
+  destroy(): Promise<unknown>;
+  _destroy(connection: object): Promise<unknown>;
+  _tryAcquireOrCreate(): void;
+}
+
+interface SequelizePool {
+  size: number;
+  available: number;
+  waiting: number;
+  release(connection: object): void;
+  destroy(connection: object): Promise<unknown>;
+  destroyAllNow(): Promise<unknown>;
+  _draining: boolean;
+  _inUseObjects: Held[];
+}
+
+const isAnyBusy = (held: Held[]): boolean => held.some(({ resource }) => isConnectionBusy(resource));
+
+const KNEX_POOL: PoolType<TarnPool, object> = {
+  names: { pool: 'Knex pool', connection: 'Knex connection' },
+  fixes: {
+    pool: 'Call await knex.destroy().',
+    connection: 'End the transaction or stream that holds it, or release it.',
+  },
+  count: (pool) => ({
+    pool,
+    total: pool.used.length + pool.numFree(),
+    idle: pool.numFree(),
+    waiting: pool.numPendingAcquires(),
+    isBusy: pool.numPendingCreates() > 0 || isAnyBusy(pool.used),
+  }),
+  status: (pool) => (pool.destroyed ? 'closed' : 'idle'),
+  end: (pool) => pool.destroy(),
+  discard(pool, connection) {
+    // The pool has no public way to drop a connection that is in use.
+    const index = pool.used.findIndex(({ resource }) => resource === connection);
+    if (index !== -1) pool.used.splice(index, 1)[0]!.resolve();
+    const closed = pool._destroy(connection);
+    pool._tryAcquireOrCreate();
+    return closed;
+  },
+  giveBack: (pool, connection) => pool.release(connection),
+};
+
+const SEQUELIZE_POOL: PoolType<SequelizePool, object> = {
+  names: { pool: 'Sequelize pool', connection: 'Sequelize connection' },
+  fixes: { pool: 'Call await sequelize.close().', connection: 'End the transaction that holds it, or release it.' },
+  count: (pool) => ({
+    pool,
+    total: pool.size,
+    idle: pool.available,
+    waiting: pool.waiting,
+    isBusy: pool.size > pool.available + pool._inUseObjects.length || isAnyBusy(pool._inUseObjects),
+  }),
+  status: (pool) => (pool._draining ? 'closed' : 'idle'),
+  end(pool) {
+    pool._draining = true;
+    return pool.destroyAllNow();
+  },
+  discard: (pool, connection) => pool.destroy(connection),
+  giveBack: (pool, connection) => pool.release(connection),
+};
+
+const counters = new WeakMap<object, () => PoolCounts>();
+
+/** Takes the layer's pool, or a Knex or Sequelize instance. */
+export function countLayerPool(candidate: object): PoolCounts | undefined {
+  const { client, connectionManager } = candidate as Record<string, { pool?: object } | undefined>;
+  return counters.get(client?.pool ?? connectionManager?.pool ?? candidate)?.();
+}
+
+interface PoolModule {
+  Pool: { prototype: object };
+}
+
+function instrument<Pool extends object>(
+  watch: Watch,
+  exports: PoolModule,
+  type: PoolType<Pool, object>,
+  follow: (acquired: unknown, checkout: Checkout<Pool, object>) => unknown,
+): void {
+  const { prototype } = exports.Pool;
+  const register = (pool: Pool): void => void counters.set(pool, () => type.count(pool));
+  watch.afterNew<Pool>(exports, 'Pool', (pool) => {
+    register(pool);
+    openPool(watch, type, pool);
+  });
+  watch.around<Pool>(prototype, 'acquire', (proceed, pool) => {
+    if (!counters.has(pool)) register(pool);
+    return follow(asPoolsOwn(proceed), new Checkout(watch, type, pool));
+  });
+  // Sequelize's pool ends a loan with destroy(connection) too.
+  for (const method of ['release', 'destroy']) {
+    watch.around(prototype, method, (proceed, _pool, [connection]) => {
+      endLoanOf(connection);
+      return asPoolsOwn(proceed);
+    });
+  }
+}
+
+/** Knex begins a transaction in a chain of promises that no stack leads out of, so the user's call is carried along. */
+function followKnexTransactions(watch: Watch): void {
+  const calls = new WeakMap<object, Origin>();
+  watch.onEmitterClass({
+    matches: (prototype) => hasMethods(prototype, '_evaluateContainer', 'savepoint'),
+    instrument: oncePerDefiner('_evaluateContainer', (prototype) =>
+      watch.around<object>(prototype, '_evaluateContainer', (proceed, transaction) =>
+        context.runLibraryCall(calls.get(transaction) ?? Origin.UNKNOWN, proceed),
+      ),
+    ),
+    constructed: (transaction) => calls.set(transaction, Origin.capture()),
+  });
+}
+
+export const layerPools: Probe = {
+  name: 'Knex and Sequelize',
+  install(watch) {
+    watch.onModule<PoolModule>(/\/tarn\/(lib|dist)\/Pool\.js$/, (exports) =>
+      instrument(watch, exports, KNEX_POOL, (acquired, checkout) => {
+        const pending = acquired as { promise: Promise<object> };
+        // The pool waits for the original promise as it ends, so only the borrower gets the stand-in.
+        const promise = checkout.aroundPromise(pending.promise);
+        return new Proxy(pending, {
+          get: (target, key): unknown => (key === 'promise' ? promise : Reflect.get(target, key)),
+        });
+      }),
+    );
+    followKnexTransactions(watch);
+    watch.onModule<PoolModule>(/\/sequelize-pool\/lib\/Pool\.js$/, (exports) =>
+      instrument(watch, exports, SEQUELIZE_POOL, (acquired, checkout) =>
+        checkout.aroundPromise(acquired as Promise<object>),
+      ),
+    );
+  },
+};

@@ -1,0 +1,97 @@
+import type { Description, Entry, Resource, Status } from '../../../ledger/entry.js';
+import type { Watch } from '../../toolkit/watch.js';
+import { onAssigned } from './discovery.js';
+import {
+  backendOf,
+  hasConnected,
+  isMidExchange,
+  isRunning,
+  isVersion4,
+  silence,
+  type Backend,
+  type Query,
+  type Sql,
+} from './driver.js';
+
+/** One `sql`, which answers for its sockets and timers. */
+export class Pool implements Resource {
+  readonly kind = 'pool';
+  entry: Entry | undefined;
+  readonly queriesInFlight = new Set<Query>();
+  /** What is being undone. Each step of taking back waits for the one before: a cursor blocks a rollback. */
+  readonly undoing = {
+    cursors: new Set<Promise<unknown>>(),
+    transactions: new Set<Promise<unknown>>(),
+    scripts: new Set<Promise<unknown>>(),
+  };
+  /** Weak, since a finished one holds its reader. The driver holds those that are running. */
+  #cursors: WeakRef<Query>[] = [];
+  queriesStarted = 0;
+  isEnded = false;
+  /** `sql.end()` has returned, so even the connections that were on loan are gone. */
+  isDrained = false;
+  /** `sql.close()` drops the connections, and the next query opens new ones. */
+  isDisconnected = false;
+
+  constructor(
+    watch: Watch,
+    readonly sql: Sql,
+  ) {
+    const noteEnd = (key: PropertyKey): void =>
+      watch.after(sql, key, (_sql, _args, ending) => {
+        this.isEnded = true;
+        Promise.resolve(ending).then(
+          () => (this.isDrained = true),
+          () => {},
+        );
+      });
+    noteEnd('end');
+    if ('close' in sql) watch.after(sql, 'close', () => (this.isDisconnected = true));
+    // It is assigned after the other methods, and does not go through `sql.end`.
+    if (isVersion4(sql)) onAssigned(sql, Symbol.asyncDispose, () => noteEnd(Symbol.asyncDispose));
+  }
+
+  /** The status of what has been taken from the pool. */
+  get activity(): Status {
+    return this.queriesInFlight.size > 0 ? 'busy' : 'idle';
+  }
+
+  noteCursor(query: Query): void {
+    const unfinished = this.#liveCursors().filter((cursor) => isRunning(cursor) || !backendOf(cursor));
+    this.#cursors = [...unfinished, query].map((cursor) => new WeakRef(cursor));
+  }
+
+  #liveCursors(): Query[] {
+    return this.#cursors.flatMap((reference) => reference.deref() ?? []);
+  }
+
+  canInterrupt(backend: Backend): boolean {
+    return ![...this.#liveCursors(), ...this.queriesInFlight].some(
+      (query) => backendOf(query) === backend && isMidExchange(query),
+    );
+  }
+
+  status(): Status {
+    if (this.isEnded) return 'closed';
+    const holdsNothing = !hasConnected(this.sql) || this.isDisconnected;
+    return this.sql.options.unref_sockets || (holdsNothing && this.activity === 'idle') ? 'dormant' : this.activity;
+  }
+
+  describe(): Description {
+    return { description: 'postgres.js pool, never ended', fix: 'Call await sql.end().' };
+  }
+
+  release(): Promise<void> {
+    for (const query of this.queriesInFlight) silence(query);
+    this.sql.options.onclose = undefined;
+    return this.sql.end({ timeout: 0 });
+  }
+}
+
+/** Keeps the work in the set for as long as it runs. */
+export function track<T>(set: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
+  const finish = (): void => void set.delete(work);
+  set.add(work);
+  work.then(finish, finish);
+  return work;
+}

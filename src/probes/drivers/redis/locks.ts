@@ -1,0 +1,100 @@
+// Locks with no expiry. They live on the server, so they outlast their client and any client can give them back.
+import type { Origin } from '../../../ledger/origin.js';
+import type { Entry } from '../../../ledger/entry.js';
+import { wordsOf } from '../../../platform/words.js';
+import { Holdings, type Call } from '../../toolkit/connection-state.js';
+import type { Watch } from '../../toolkit/watch.js';
+
+export type Argument = string | number | Buffer;
+
+/** A connection of leakproof's own, since the user's may be closed, blocked, subscribed or inside a MULTI. */
+export interface SideConnection {
+  send(...command: Argument[]): Promise<unknown>;
+  close(): void;
+}
+
+const EXPIRY_OPTIONS = new Set(['EX', 'PX', 'EXAT', 'PXAT']);
+const LOCK_WORD = /^(\w*(?<![bcf])locks?|mutex(es)?|leases?|semaphores?)$/;
+/** What PTTL answers for a key that exists and never expires. */
+const NO_EXPIRY = -1;
+
+/** Plain data, so that a lock that is never given back keeps no test file alive. */
+const heldByKey = new Map<string, { isHeld: boolean }>();
+
+/** For a SET or SETNX that would take its key for ever, tells from the reply whether it did. */
+export function grantTestOf(name: string, args: readonly unknown[]): ((reply: unknown) => boolean) | undefined {
+  if (name === 'SETNX') return (reply) => String(reply) === '1';
+  const options = args.slice(2).map((option) => String(option).toUpperCase());
+  if (!options.includes('NX') || options.some((option) => EXPIRY_OPTIONS.has(option))) return undefined;
+  return options.includes('GET') ? (reply) => reply === null : (reply) => String(reply) === 'OK';
+}
+
+const speaksOfLock = (name: string): boolean => wordsOf(name).some((word) => LOCK_WORD.test(word));
+
+/** NX also writes defaults and markers that are meant to stay. Only a name tells a lock from those. */
+export function isMeantAsLock(key: string, origin: Origin): boolean {
+  const site = origin.userFrames[0]?.site;
+  return [key, site?.getFunctionName(), site?.getTypeName()].some((name) => speaksOfLock(name ?? ''));
+}
+
+export function giveBack(keys: Iterable<unknown> = heldByKey.keys()): void {
+  if (heldByKey.size === 0) return;
+  for (const key of keys) {
+    const lock = heldByKey.get(String(key));
+    if (lock) lock.isHeld = false;
+    heldByKey.delete(String(key));
+  }
+}
+
+/** The locks that were taken through one client. */
+export class Locks {
+  #side: Promise<SideConnection> | undefined;
+  #questions = 0;
+
+  constructor(
+    private readonly watch: Watch,
+    private readonly connectAside: () => Promise<SideConnection>,
+  ) {}
+
+  take(key: Argument, database: number, call: Call, lender: Entry | undefined): void {
+    const name = String(key);
+    // It was granted, so whoever had it before has let go.
+    giveBack([name]);
+    const lock = { isHeld: true };
+    heldByKey.set(name, lock);
+    new Holdings(this.watch, { status: () => 'idle', lender: () => lender }).take(
+      {
+        kind: 'lock',
+        describe: () => ({
+          description: `Redis lock "${name}", taken with no expiry and not given back`,
+          fix: 'Delete the key in a finally block, and give it an expiry with PX.',
+        }),
+        isGivenBack: () => !lock.isHeld,
+        confirm: () => this.#isStillHeld(key, database),
+      },
+      call,
+    );
+  }
+
+  /** Suspects that are asked about together share one connection. */
+  async #isStillHeld(key: Argument, database: number): Promise<boolean> {
+    this.#questions += 1;
+    let side: SideConnection | undefined;
+    try {
+      side = await (this.#side ??= this.connectAside());
+      // Some servers have database 0 alone, and refuse the command.
+      const selected = side.send('SELECT', String(database)).catch(() => {});
+      const [, timeToLive] = await Promise.all([selected, side.send('PTTL', key)]);
+      return Number(timeToLive) === NO_EXPIRY;
+    } catch {
+      // A throw-away server that has stopped took its locks with it.
+      return false;
+    } finally {
+      this.#questions -= 1;
+      if (this.#questions === 0) {
+        this.#side = undefined;
+        side?.close();
+      }
+    }
+  }
+}

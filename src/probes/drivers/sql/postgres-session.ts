@@ -1,0 +1,197 @@
+// What statements leave on one PostgreSQL connection, whichever driver sends them.
+import { Holdings, type Call, type Connection } from '../../toolkit/connection-state.js';
+import { blankText, functionCalls, statementsOf } from './statements.js';
+import type { Watch } from '../../toolkit/watch.js';
+
+/** From the server's ReadyForQuery message: idle, in a transaction, or in a failed one. */
+export type TransactionStatus = 'I' | 'T' | 'E';
+
+export interface Statement {
+  text: string;
+  values?: readonly unknown[] | undefined;
+  call: Call;
+  hasFailed: boolean;
+  /** The first column of the first row, where the driver has it. */
+  answer?: unknown;
+}
+
+export interface PostgresConnection extends Connection {
+  /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
+  hasRows(sql: string): Promise<boolean>;
+  /** Frees a connection that a layer took from its pool for the transaction. Falsy when there is none. */
+  discardLoan?(): unknown;
+}
+
+const STATEFUL = /\b(begin|start\s+transaction|listen|unlisten|declare|close|discard)\b|_advisory_/i;
+const LOCK_FUNCTIONS = /pg_(?:try_)?advisory_(?:lock|unlock)(?:_shared|_all)?/;
+const NAME = String.raw`("(?:[^"]|"")+"|[^\s;]+)`;
+const COMMAND = new RegExp(String.raw`^(listen|unlisten|declare|close|discard)\s+${NAME}`, 'i');
+const ENDS = /^(commit|end|abort|rollback|prepare\s+transaction)\b/i;
+const GOES_ON = /^\w+(\s+(work|transaction))?\s+(to|and\s+chain)\b/i;
+
+/** Only such a statement is worth a stack, and a second look when it has run. */
+export const mayLeaveState = (sql: string): boolean => STATEFUL.test(sql);
+
+export const beginsTransaction = (statement: string): boolean => /^(begin|start\s+transaction)\b/i.test(statement);
+
+export const endsTransaction = (statement: string, hasFailed = false): boolean =>
+  ENDS.test(statement) && (hasFailed || !GOES_ON.test(statement));
+
+const unquote = (name: string): string =>
+  name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name.toLowerCase();
+const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+const literal = (text: string): string => `E'${text.replace(/['\\]/g, '$&$&')}'`;
+
+export class PostgresSession {
+  readonly holdings: Holdings;
+  #status: TransactionStatus = 'I';
+  #undoing: { statements: string[]; done: Promise<unknown> } | undefined;
+
+  constructor(
+    watch: Watch,
+    private readonly connection: PostgresConnection,
+  ) {
+    this.holdings = new Holdings(watch, connection);
+  }
+
+  get isInTransaction(): boolean {
+    return this.#status !== 'I';
+  }
+
+  /** Called at each ReadyForQuery, with the statement that has just run if it is one that `mayLeaveState`. */
+  ready(status: TransactionStatus, statement: Statement | undefined): void {
+    this.#status = status;
+    const script = statement ? statementsOf(statement.text) : [];
+    const begins = script.some(beginsTransaction);
+    // One script can end a transaction and begin the next.
+    if (status === 'I' || (begins && status === 'T' && script.some((text) => endsTransaction(text))))
+      this.holdings.dropAll('transaction');
+    if (statement && status !== 'I' && begins) this.#begin(statement.call);
+    if (!statement || statement.hasFailed) return;
+    for (const text of script) this.#readCommand(text, statement.call);
+    this.#readLocks(statement);
+  }
+
+  /**
+   * For a driver that rejects a query at the error, which can be a packet ahead of the ReadyForQuery. The test may end
+   * in between, so the transaction counts as begun until the server has said otherwise.
+   */
+  fail({ text, call }: Pick<Statement, 'text' | 'call'>): void {
+    if (this.isInTransaction || !statementsOf(text).some(beginsTransaction)) return;
+    this.#status = 'E';
+    this.#begin(call);
+  }
+
+  #begin(call: Call): void {
+    this.holdings.takeOnce(
+      {
+        kind: 'transaction',
+        describe: () => ({
+          description: `PostgreSQL transaction, ${this.#status === 'E' ? 'failed and not rolled back' : 'neither committed nor rolled back'}`,
+          fix: 'Commit it or roll it back on every path, before the connection is released.',
+        }),
+        undo: () => this.connection.discardLoan?.() || this.#undo('rollback'),
+      },
+      call,
+    );
+  }
+
+  #readCommand(text: string, call: Call): void {
+    const [, word, quoted] = COMMAND.exec(text) ?? [];
+    if (word === undefined || quoted === undefined) return;
+    const name = unquote(quoted);
+    const command = word.toLowerCase();
+    if (command === 'listen') this.#listen(name, call);
+    else if (command === 'unlisten') this.holdings.dropAll('subscription', quoted === '*' ? undefined : name);
+    // Any other cursor ends with its transaction.
+    else if (command === 'declare' && /\bwith\s+hold\b/i.test(blankText(text))) this.#declare(name, call);
+    else if (command === 'close') this.holdings.dropAll('cursor', /^all$/i.test(quoted) ? undefined : name);
+    else if (command === 'discard' && name === 'all') {
+      for (const kind of ['subscription', 'cursor', 'lock'] as const) this.holdings.dropAll(kind);
+    }
+  }
+
+  #listen(channel: string, call: Call): void {
+    this.holdings.takeOnce(
+      {
+        kind: 'subscription',
+        key: channel,
+        describe: () => ({
+          description: `PostgreSQL LISTEN on ${channel}`,
+          fix: 'Run UNLISTEN on the same connection.',
+        }),
+        confirm: () =>
+          this.connection.hasRows(`select 1 from pg_listening_channels() c where c = ${literal(channel)}::name::text`),
+        undo: () => this.#undo(`unlisten ${identifier(channel)}`),
+      },
+      call,
+    );
+  }
+
+  #declare(cursor: string, call: Call): void {
+    this.holdings.take(
+      {
+        kind: 'cursor',
+        key: cursor,
+        describe: () => ({
+          description: `PostgreSQL cursor ${cursor}, declared WITH HOLD`,
+          fix: 'Run CLOSE on the same connection.',
+        }),
+        confirm: () => this.connection.hasRows(`select 1 from pg_cursors where name = ${literal(cursor)}::name::text`),
+        undo: () => this.#undo(`close ${identifier(cursor)}`),
+      },
+      call,
+    );
+  }
+
+  #readLocks({ text, values, call, answer }: Statement): void {
+    const calls = functionCalls(text, LOCK_FUNCTIONS);
+    // A lock that was not granted, or an unlock of what was not held.
+    if (calls.length === 1 && answer === false) return;
+    for (const { name, args } of calls) {
+      const key = args
+        .join()
+        .replace(/\$(\d+)/g, (_match, n: string) => String(values?.[Number(n) - 1]))
+        .replace(/::\w+|[\s']/g, '');
+      if (name.endsWith('unlock_all')) this.holdings.dropAll('lock');
+      else if (!name.includes('unlock')) this.#lock(key, name.endsWith('_shared'), call);
+      // One key can be written in many ways.
+      else if (!this.holdings.dropOne('lock', key)) this.holdings.dropOne('lock');
+    }
+  }
+
+  /** The key is not shown, since it may be a query parameter. */
+  #lock(key: string, isShared: boolean, call: Call): void {
+    const unlockOne = /^-?\d+(,-?\d+)?$/.test(key)
+      ? `select pg_advisory_unlock${isShared ? '_shared' : ''}(${key})`
+      : undefined;
+    this.holdings.take(
+      {
+        kind: 'lock',
+        key,
+        describe: () => ({
+          description: 'PostgreSQL advisory lock',
+          fix: 'Call pg_advisory_unlock() on the same connection, or take pg_advisory_xact_lock() in a transaction.',
+        }),
+        confirm: () =>
+          this.connection.hasRows("select 1 from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"),
+        // Unlocking all is right only when nobody else holds a lock on this connection.
+        undo: () => this.#undo(this.holdings.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : unlockOne),
+      },
+      call,
+    );
+  }
+
+  /** All that one verdict takes back goes as one script, with the rollback first: a failed transaction refuses the rest. */
+  #undo(sql: string | undefined): Promise<unknown> | undefined {
+    if (sql === undefined) return undefined;
+    const statements = this.#undoing?.statements ?? [];
+    if (sql === 'rollback') statements.unshift(sql);
+    else statements.push(sql);
+    const send = (): Promise<unknown> | undefined => {
+      this.#undoing = undefined;
+      return this.connection.status() === 'closed' ? undefined : this.connection.hasRows(statements.join('; '));
+    };
+    return (this.#undoing ??= { statements, done: Promise.resolve().then(send) }).done;
+  }
+}

@@ -1,0 +1,49 @@
+// How each thing that Testcontainers starts is described and stopped. Undefined for what outlives the tests by design.
+import * as driver from './driver.js';
+import type { Service } from '../../toolkit/service.js';
+
+const removalsUnderWay = new Set<Promise<unknown>>();
+
+function noteRemoval(removal: Promise<unknown>): Promise<unknown> {
+  removalsUnderWay.add(removal);
+  return removal.finally(() => removalsUnderWay.delete(removal));
+}
+
+export function containerService(container: object): Service<driver.Stoppable> | undefined {
+  if (driver.isHelper(container) || driver.isReused(container)) return undefined;
+  const image = driver.imageOf(container);
+  return {
+    describe: () => ({
+      description: `container of ${image}, started and never stopped`,
+      fix: 'Call await container.stop(), or declare it with await using.',
+    }),
+    stop: (started) => noteRemoval(started.stop()),
+    // It may have run to its end, or have been removed by other means.
+    confirm: driver.isContainerRunning,
+  };
+}
+
+export function networkService(): Service<driver.Stoppable> {
+  return {
+    describe: () => ({
+      description: 'container network, started and never stopped',
+      fix: 'Stop its containers, then call await network.stop().',
+    }),
+    // The engine refuses to remove a network that still has containers.
+    stop: (started) => Promise.allSettled(removalsUnderWay).then(() => started.stop()),
+    confirm: driver.doesNetworkExist,
+  };
+}
+
+export function environmentService(environment: object): Service<driver.StartedEnvironment> | undefined {
+  if (driver.isReusedEnvironment(environment)) return undefined;
+  const files = driver.composeFilesOf(environment).join(', ');
+  return {
+    describe: () => ({
+      description: `Compose environment of ${files}, brought up and never down`,
+      fix: 'Call await environment.down(), or declare it with await using.',
+    }),
+    stop: (started) => noteRemoval(started.down()),
+    confirm: driver.isEnvironmentRunning,
+  };
+}

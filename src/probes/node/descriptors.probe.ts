@@ -1,0 +1,229 @@
+// Files, streams and directories that are opened through node:fs.
+import fs from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
+import { identify, statDescriptor, tryStat } from '../../platform/file-stats.js';
+import { Origin } from '../../ledger/origin.js';
+import { currentOwner } from '../../ledger/owners.js';
+import type { Resource } from '../../ledger/entry.js';
+import { displayPath } from '../../report/location.js';
+import { closeSync } from '../../platform/unmocked.js';
+import { fileURLToPath, path } from '../../platform/unspied.js';
+import { mute } from '../toolkit/emitters.js';
+import type { Probe, Watch } from '../toolkit/watch.js';
+
+type FileStream = (fs.ReadStream | fs.WriteStream) & { fd: number | null };
+
+/** Past the detector's own frames, and a few more. */
+const TO_THE_CALLERS = 10;
+
+const absolute = (file: unknown): string =>
+  path.resolve(
+    typeof file === 'object' && file !== null && 'href' in file ? fileURLToPath(String(file.href)) : String(file),
+  );
+
+export const describePath = (file: unknown): string => displayPath(absolute(file));
+
+/** Which file a descriptor is open on, or undefined if it is closed. Numbers are reused, so they identify nothing. */
+export function identityOf(fd: number): string | undefined {
+  const stats = tryStat(statDescriptor, fd);
+  return stats && identify(stats);
+}
+
+/** An open descriptor, as a token whose identity outlasts the reuse of its number. */
+interface Opening {
+  readonly file: string | undefined;
+}
+
+const openings = new Map<number, Opening>();
+const openDirectories = new Set<{ path: unknown }>();
+
+function noteOpening(fd: number): Opening {
+  const opening = { file: identityOf(fd) };
+  openings.set(fd, opening);
+  return opening;
+}
+
+const isStillOpen = (fd: number, opening: Opening): boolean =>
+  // Native code and sockets can close a descriptor without node:fs knowing.
+  openings.get(fd) === opening && identityOf(fd) === opening.file;
+
+/** Whether this probe knows the descriptor. A `Dir` does not tell its number, so it is known by its path. */
+export function isOpenedThroughFs(fd: number): boolean {
+  const opening = openings.get(fd);
+  if (opening && isStillOpen(fd, opening)) return true;
+  return openDirectories.size > 0 && tryStat(statDescriptor, fd)?.isDirectory() === true;
+}
+
+function descriptorResource(fd: number, opening: Opening, file: unknown): Resource {
+  return {
+    kind: 'descriptor',
+    status: () => (isStillOpen(fd, opening) ? 'idle' : 'closed'),
+    describe: () => ({
+      description: `file descriptor on ${describePath(file)}`,
+      fix: 'Call fs.close() or fs.closeSync() in a finally block.',
+    }),
+    release() {
+      openings.delete(fd);
+      closeSync(fd);
+    },
+  };
+}
+
+function handleResource(handle: FileHandle, file: unknown): Resource {
+  return {
+    kind: 'descriptor',
+    status: () => (handle.fd === -1 ? 'closed' : 'idle'),
+    describe: () => ({
+      description: `FileHandle on ${describePath(file)}`,
+      fix: 'Call await handle.close() in a finally block.',
+    }),
+    release: () => void handle.close().catch(() => {}),
+  };
+}
+
+function streamResource(stream: FileStream): Resource {
+  const isWriter = stream instanceof fs.WriteStream;
+  return {
+    kind: 'descriptor',
+    status() {
+      // With no path it was given a descriptor, and whoever opened that answers for it.
+      if (stream.closed || stream.path === undefined) return 'closed';
+      if (stream.pending) return stream.errored ? 'closed' : 'busy';
+      // A mock of node:fs has no descriptor, and `autoClose: false` leaves closing it to the caller.
+      return openings.has(stream.fd!) ? 'idle' : 'closed';
+    },
+    describe: () => ({
+      description: `${isWriter ? 'write' : 'read'} stream on ${describePath(stream.path)}`,
+      fix: isWriter
+        ? 'Call stream.end().'
+        : 'Read it to its end or call stream.destroy(). pipeline() does that when a sink goes away; pipe() does not.',
+    }),
+    release() {
+      mute(stream);
+      stream.destroy();
+    },
+  };
+}
+
+/** Returns a function that opens a resource later, with the stack and the owner of the present call. */
+function opener(watch: Watch): (resource: Resource) => void {
+  const owner = currentOwner();
+  const origin = owner && Origin.capture();
+  return (resource) => owner && watch.open(resource, origin, owner);
+}
+
+/** Calls the listener with the value that a callback-style call succeeds with. */
+function onSuccess<T>(watch: Watch, args: unknown[], listener: (value: T) => void): void {
+  const callback = args.at(-1);
+  if (typeof callback !== 'function') return;
+  args[args.length - 1] = function (this: unknown, ...results: unknown[]): unknown {
+    if (!results[0]) watch.attempt(() => listener(results[1] as T), undefined);
+    return Reflect.apply(callback, this, results);
+  };
+}
+
+/** Returns a promise to use in the place of the given one, so that a rejection still counts as unhandled. */
+function onFulfilled<T>(watch: Watch, promise: unknown, listener: (value: T) => void): Promise<T> {
+  return Promise.resolve(promise as T).then((value) => {
+    watch.attempt(() => listener(value), undefined);
+    return value;
+  });
+}
+
+function watchFiles(watch: Watch): void {
+  let isStreamOpening = false;
+
+  watch.after<unknown, number>(fs, 'openSync', (_fs, [file, flags, mode], fd) => {
+    // This is how readFileSync() calls it, for each module that a runner loads from deep in a stack.
+    const origin = flags === 'r' && mode === 0o666 ? Origin.capture(TO_THE_CALLERS) : undefined;
+    watch.open(descriptorResource(fd, noteOpening(fd), file), origin);
+  });
+  watch.around(fs, 'open', (proceed, _fs, args) => {
+    const open = isStreamOpening ? undefined : opener(watch);
+    onSuccess<number>(watch, args, (fd) => {
+      const opening = noteOpening(fd);
+      open?.(descriptorResource(fd, opening, args[0]));
+    });
+    return proceed();
+  });
+  watch.around(fs.promises, 'open', (proceed, _fs, [file]) => {
+    const open = opener(watch);
+    return onFulfilled<FileHandle>(watch, proceed(), (handle) => {
+      noteOpening(handle.fd);
+      open(handleResource(handle, file));
+    });
+  });
+  for (const close of ['close', 'closeSync']) watch.after(fs, close, (_fs, [fd]) => openings.delete(fd as number));
+
+  // A stream opens its file a tick after it is made. It is recorded as it is made, with the caller's stack.
+  watch.onEmitterClass<FileStream>({
+    matches: (prototype) =>
+      [fs.ReadStream, fs.WriteStream].some((type) => prototype === type.prototype || prototype instanceof type),
+    constructed: (stream) => watch.open(streamResource(stream)),
+  });
+  for (const type of [fs.ReadStream, fs.WriteStream]) {
+    watch.around(type.prototype, '_construct', (proceed) => {
+      isStreamOpening = true;
+      try {
+        return proceed();
+      } finally {
+        isStreamOpening = false;
+      }
+    });
+  }
+}
+
+function watchDirectories(watch: Watch): void {
+  const tokens = new WeakMap<fs.Dir, { path: unknown }>();
+  let isCloseWatched = false;
+
+  // Reading fs.Dir loads a module, so this waits for the first opening. It must come ahead of that instance, which on
+  // older Node keeps the close() that it finds for the end of an iteration.
+  const watchClosing = (): void => {
+    for (const close of isCloseWatched ? [] : ['close', 'closeSync']) {
+      watch.after<fs.Dir>(fs.Dir.prototype, close, (closed) => openDirectories.delete(tokens.get(closed)!));
+    }
+    isCloseWatched = true;
+  };
+
+  const follow = (directory: fs.Dir, open: (resource: Resource) => void): void => {
+    const token = { path: directory.path };
+    tokens.set(directory, token);
+    openDirectories.add(token);
+    open({
+      kind: 'descriptor',
+      status: () => (openDirectories.has(token) ? 'idle' : 'closed'),
+      describe: () => ({
+        description: `open directory ${describePath(token.path)}`,
+        fix: 'Iterate it to its end, or call dir.close().',
+      }),
+      release: () => void directory.close().catch(() => {}),
+    });
+  };
+
+  watch.around(fs, 'opendirSync', (proceed) => {
+    watchClosing();
+    const directory = proceed() as fs.Dir;
+    follow(directory, opener(watch));
+    return directory;
+  });
+  watch.around(fs, 'opendir', (proceed, _fs, args) => {
+    watchClosing();
+    const open = opener(watch);
+    onSuccess<fs.Dir>(watch, args, (directory) => follow(directory, open));
+    return proceed();
+  });
+  watch.around(fs.promises, 'opendir', (proceed) => {
+    watchClosing();
+    const open = opener(watch);
+    return onFulfilled<fs.Dir>(watch, proceed(), (directory) => follow(directory, open));
+  });
+}
+
+export const descriptors: Probe = {
+  name: 'file descriptors',
+  install(watch) {
+    watchFiles(watch);
+    watchDirectories(watch);
+  },
+};

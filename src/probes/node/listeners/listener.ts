@@ -1,0 +1,147 @@
+// One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
+import { Origin } from '../../../ledger/origin.js';
+import type { Description, Resource, Status, Tenure } from '../../../ledger/entry.js';
+import type { Scope } from '../../../ledger/scope.js';
+import { collectIfLasting } from '../../toolkit/unreachable.js';
+import type { Watch } from '../../toolkit/watch.js';
+
+/** What differs between emitters and event targets. */
+export interface TargetType<Target extends object> {
+  count(target: Target, event: string | symbol, listener: object): number;
+  remove(target: Target, event: string | symbol, listener: object): void;
+  name(target: Target): string;
+  fix: string;
+  /** It will never emit again, or can no longer be reached. */
+  isDead(target: Target): boolean;
+  /** False for what the process or the document holds, on which no collection is spent. */
+  canBeDropped(target: Target): boolean;
+  tenure?(target: Target): Tenure;
+}
+
+export interface Addition<Target extends object> {
+  type: TargetType<Target>;
+  target: Target;
+  event: string | symbol;
+  listener: object;
+}
+
+interface Record {
+  event: string | symbol;
+  /** Which copy of the function on this event it is, from 1. */
+  rank: number;
+  origin: Origin;
+}
+
+/** A stack holds the objects of its frames, so it lives only as long as both the target and the listener do. */
+const records = new WeakMap<object, WeakMap<object, Map<object, Record>>>();
+
+class Listener<Target extends object> implements Resource {
+  readonly kind = 'listener';
+  readonly isWeak = true;
+  readonly #type: TargetType<Target>;
+  readonly #target: WeakRef<Target>;
+  readonly #listener: WeakRef<object>;
+  #polls = 0;
+
+  constructor({ type, target, listener }: Addition<Target>) {
+    this.#type = type;
+    this.#target = new WeakRef(target);
+    this.#listener = new WeakRef(listener);
+  }
+
+  #resolve(): (Record & { target: Target; listener: object }) | undefined {
+    const [target, listener] = [this.#target.deref(), this.#listener.deref()];
+    const record = target && listener && records.get(target)?.get(listener)?.get(this);
+    return record && { ...record, target, listener };
+  }
+
+  origin(): Origin {
+    return this.#resolve()?.origin ?? Origin.UNKNOWN;
+  }
+
+  status(): Status {
+    const found = this.#resolve();
+    if (!found) return 'closed';
+    const { target, listener, event, rank, origin } = found;
+    const isPresent = this.#type.count(target, event, listener) >= rank;
+    if (isPresent && !origin.isLoadingModule) return this.#type.isDead(target) ? 'dormant' : 'idle';
+    const byListener = records.get(target)!;
+    const copies = byListener.get(listener)!;
+    copies.delete(this);
+    // A weak table shrinks only when a key is deleted, and its size would count as the user's growth.
+    if (copies.size === 0) byListener.delete(listener);
+    return 'closed';
+  }
+
+  tenure(): Tenure {
+    const target = this.#target.deref();
+    return (target && this.#type.tenure?.(target)) ?? 'opened';
+  }
+
+  suspect(): void {
+    const target = this.#target.deref();
+    if (target && this.#type.canBeDropped(target)) collectIfLasting((this.#polls += 1));
+  }
+
+  describe(): Description {
+    const found = this.#resolve();
+    const description = found
+      ? `listener for '${String(found.event)}' on ${this.#type.name(found.target)}`
+      : 'listener';
+    return { description, fix: this.#type.fix };
+  }
+
+  release(): void {
+    const found = this.#resolve();
+    if (found) this.#type.remove(found.target, found.event, found.listener);
+  }
+}
+
+/** Called when the function has been added, and is now there `rank` times. */
+export function openListener<Target extends object>(
+  watch: Watch,
+  addition: Addition<Target>,
+  rank: number,
+  origin: Origin,
+  owner: Scope,
+): void {
+  const { target, listener, event } = addition;
+  const byListener = records.get(target) ?? new WeakMap<object, Map<object, Record>>();
+  records.set(target, byListener);
+  const copies = byListener.get(listener) ?? new Map<object, Record>();
+  byListener.set(listener, copies);
+  // A copy of this rank was removed since, and must not seem to be back.
+  for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
+
+  const resource = new Listener(addition);
+  copies.set(resource, { event, rank, origin });
+  watch.open(resource, weakOrigin(resource), owner);
+}
+
+/** Apart from `openListener`, so that the closure holds nothing else. */
+const weakOrigin = (resource: { origin(): Origin }): Origin => Origin.chosenLater(() => resource.origin());
+
+const firstsOfLibraries = new WeakMap<object, Map<string, { listener: WeakRef<object>; owner: Scope }>>();
+
+/**
+ * A library may install one listener for itself, for good. It leaks when the same line of it adds another to the same
+ * event in a later test, while the first is still there.
+ */
+export function isRepeatOfLibrary<Target extends object>(
+  { type, target, event, listener }: Addition<Target>,
+  origin: Origin,
+  owner: Scope,
+  flavour = '',
+): boolean {
+  const { file, site } = origin.frames.find(({ source }) => source === 'package')!;
+  const key = `${file}:${site.getPosition()}:${String(event)}:${flavour}`;
+  const firsts = firstsOfLibraries.get(target) ?? new Map<string, { listener: WeakRef<object>; owner: Scope }>();
+  firstsOfLibraries.set(target, firsts);
+  const first = firsts.get(key);
+  const earlier = first?.listener.deref();
+  if (earlier && type.count(target, event, earlier) > (earlier === listener ? 1 : 0)) {
+    return first!.owner !== owner && origin.userFrames.length > 0;
+  }
+  firsts.set(key, { listener: new WeakRef(listener), owner });
+  return false;
+}

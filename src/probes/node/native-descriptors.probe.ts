@@ -1,0 +1,110 @@
+// Files that native code opens, found in the operating system's own list of descriptors.
+import { isMainThread } from 'node:worker_threads';
+import { identify, statDescriptor, tryStat } from '../../platform/file-stats.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Resource } from '../../ledger/entry.js';
+import { displayPath } from '../../report/location.js';
+import { existsSync, openSync, readdirSync, readlinkSync } from '../../platform/unmocked.js';
+import { identityOf, isOpenedThroughFs } from './descriptors.probe.js';
+import type { Probe } from '../toolkit/watch.js';
+import { isWatched } from './watchers.probe.js';
+
+const LINUX_LIST = '/proc/self/fd';
+/** On Windows these would be ordinary folders of the current drive. */
+const LISTS = process.platform === 'win32' ? [] : [LINUX_LIST, '/dev/fd'];
+/** Runtimes and native libraries open these once for themselves. */
+const SYSTEM_PATH = /^\/($|(dev|proc|sys)\/|memfd:)/;
+
+/** The listing's own descriptor is among them. */
+export function listDescriptors(): number[] | undefined {
+  try {
+    return readdirSync(LISTS.find(existsSync)!).map(Number);
+  } catch {
+    // There is no list, or no descriptor left to read it with.
+    return undefined;
+  }
+}
+
+function pathOf(link: string): string | undefined {
+  try {
+    return readlinkSync(link);
+  } catch {
+    // On macOS the entries are not links.
+    return undefined;
+  }
+}
+
+/** It has no `release`: closing a descriptor behind native code's back could later close somebody else's. */
+function nativeResource(fd: number, identity: string, file: string | undefined): Resource {
+  return {
+    kind: 'descriptor',
+    // An open() of node:fs that was still in flight at the sweep is known by now.
+    status: () => (identityOf(fd) === identity && !isOpenedThroughFs(fd) ? 'idle' : 'closed'),
+    describe: () => ({
+      description: `file descriptor ${file ? `on ${displayPath(file)}` : fd}, opened by native code`,
+      fix: 'Close the native object that holds it, such as a database or an archive.',
+    }),
+  };
+}
+
+/** What has been opened since the watch began. */
+class DescriptorList {
+  /** Open from the start. Most are the runtime's, so they are not looked at again. */
+  #inherited: Set<number> | undefined;
+  #identities = new Map<number, string>();
+
+  /** Linux's is kept open, since finding the list by its path costs more than asking its size. */
+  readonly #fd: number | undefined;
+
+  constructor(private readonly directory: string) {
+    if (directory === LINUX_LIST) this.#fd = openSync(directory, 'r');
+  }
+
+  /** Linux 6.2 and later give the number of descriptors as the list's size, at a tenth of the cost of reading it. */
+  #isUnchanged(): boolean {
+    if (!this.#inherited || this.#fd === undefined) return false;
+    if (Number(statDescriptor(this.#fd).size) !== this.#inherited.size + this.#identities.size) return false;
+    for (const [fd, identity] of this.#identities) if (identityOf(fd) !== identity) return false;
+    return true;
+  }
+
+  /** The files and directories that are new since the last call. Node's own sockets cannot be told from native code's. */
+  newFiles(): { fd: number; identity: string }[] {
+    if (this.#isUnchanged()) return [];
+    const listed = new Set(readdirSync(this.directory).map(Number));
+    // The listing's own descriptor is among them, and is closed again by now.
+    const inherited = (this.#inherited ??= new Set([...listed].filter((fd) => existsSync(`${this.directory}/${fd}`))));
+    for (const fd of inherited) if (!listed.delete(fd)) inherited.delete(fd);
+
+    const previous = this.#identities;
+    this.#identities = new Map();
+    return [...listed].flatMap((fd) => {
+      // The descriptor is asked, not its entry in the list: systems differ in what they say of an entry.
+      const stats = tryStat(statDescriptor, fd);
+      if (!stats) return [];
+      const identity = identify(stats);
+      this.#identities.set(fd, identity);
+      return (stats.isFile() || stats.isDirectory()) && previous.get(fd) !== identity ? [{ fd, identity }] : [];
+    });
+  }
+}
+
+export const nativeDescriptors: Probe = {
+  name: 'native descriptors',
+  install(watch) {
+    // Threads share one list, in which a descriptor cannot be traced to a thread.
+    const directory = isMainThread ? LISTS.find(existsSync) : undefined;
+    if (!directory) return;
+    const list = new DescriptorList(directory);
+
+    watch.onSweep((owner) => {
+      for (const { fd, identity } of list.newFiles()) {
+        if (!owner || isOpenedThroughFs(fd)) continue;
+        // Outside Linux, fs.watch() keeps the file open. The watcher answers for that.
+        if (directory !== LINUX_LIST && isWatched(identity)) continue;
+        const file = pathOf(`${directory}/${fd}`);
+        if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(fd, identity, file), Origin.UNKNOWN, owner);
+      }
+    });
+  },
+};

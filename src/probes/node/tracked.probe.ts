@@ -1,0 +1,19 @@
+import { TRACKING_HOOK, type TrackingHook } from '../../model/resource-tracker.js';
+import type { Probe } from '../toolkit/watch.js';
+
+export const tracked: Probe = {
+  name: 'ResourceTracker',
+  install(watch) {
+    const hook: TrackingHook = watch.guard((name, isReleased) => {
+      watch.open({
+        kind: 'tracked',
+        status: () => (isReleased() ? 'closed' : 'idle'),
+        describe: () => ({
+          description: `${name}, acquired and not released`,
+          fix: 'Call release() on its handle, or declare it with `using`.',
+        }),
+      });
+    });
+    watch.onRealm((realm) => Object.defineProperty(realm, TRACKING_HOOK, { value: hook, configurable: true }));
+  },
+};

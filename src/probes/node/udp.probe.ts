@@ -1,0 +1,39 @@
+import type { Socket } from 'node:dgram';
+import { symbolField } from '../../ledger/shared-io.js';
+import { formatAddress } from '../../model/units.js';
+import { mute } from '../toolkit/emitters.js';
+import type { Probe } from '../toolkit/watch.js';
+
+interface UdpState {
+  handle: { hasRef(): boolean } | null;
+  receiving: boolean;
+}
+
+const stateOf = (socket: Socket): UdpState => symbolField(socket, 'state symbol') as UdpState;
+
+export const udp: Probe = {
+  name: 'UDP',
+  install(watch) {
+    watch.onChannel<{ socket: Socket }>('udp.socket', ({ socket }) => {
+      watch.open({
+        kind: 'socket',
+        status() {
+          const { handle, receiving } = stateOf(socket);
+          if (!handle) return 'closed';
+          // Until it is bound it has no descriptor, and holds nothing open.
+          return receiving && handle.hasRef() ? 'idle' : 'dormant';
+        },
+        describe() {
+          if (!stateOf(socket).receiving) return { description: 'UDP socket, not bound', fix: 'Call socket.close().' };
+          const { address, port } = socket.address();
+          return { description: `UDP socket on ${formatAddress(address, port)}`, fix: 'Call socket.close().' };
+        },
+        release() {
+          mute(socket);
+          socket.close();
+        },
+        unref: () => socket.unref(),
+      });
+    });
+  },
+};

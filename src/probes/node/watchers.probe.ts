@@ -1,0 +1,54 @@
+import fs from 'node:fs';
+import { identify, statPath, tryStat } from '../../platform/file-stats.js';
+import { ownerOfHandle } from '../../ledger/shared-io.js';
+import { describePath } from './descriptors.probe.js';
+import type { Probe, Watch } from '../toolkit/watch.js';
+
+const { unwatchFile } = fs;
+
+interface WatcherHandle {
+  hasRef(): boolean | undefined;
+  unref(): void;
+  close(): void;
+}
+
+/** Which file each open handle of fs.watch() was started on. */
+const watchedFiles = new Map<WatcherHandle, string>();
+
+export const isWatched = (identity: string): boolean => [...watchedFiles.values()].includes(identity);
+
+function follow(watch: Watch, handle: WatcherHandle, isPolling: boolean): void {
+  let file: unknown;
+  let isClosed = false;
+  // fs.watch, its promised form and fs.watchFile all give the path to the handle here.
+  watch.after(handle, 'start', (_handle, [path], errorCode) => {
+    file = path;
+    const stats = isPolling || errorCode ? undefined : tryStat(statPath, path as fs.PathLike);
+    if (stats) watchedFiles.set(handle, identify(stats));
+  });
+  watch.after(handle, 'close', () => {
+    isClosed = true;
+    watchedFiles.delete(handle);
+  });
+  watch.open({
+    kind: 'watcher',
+    status: () => (isClosed ? 'closed' : file !== undefined && handle.hasRef() ? 'idle' : 'dormant'),
+    describe: () => ({
+      description: `file watcher on ${describePath(file)}`,
+      fix: isPolling ? 'Call fs.unwatchFile() with its path.' : 'Call watcher.close(), or abort its signal.',
+    }),
+    release() {
+      if (isPolling) unwatchFile(file as string);
+      else ((ownerOfHandle(handle) as fs.FSWatcher | undefined) ?? handle).close();
+    },
+    unref: () => handle.unref(),
+  });
+}
+
+export const watchers: Probe = {
+  name: 'file watchers',
+  install(watch) {
+    watch.onInit<WatcherHandle>('FSEVENTWRAP', (handle) => follow(watch, handle, false));
+    watch.onInit<WatcherHandle>('STATWATCHER', (handle) => follow(watch, handle, true));
+  },
+};

@@ -1,0 +1,153 @@
+// What happened in one test file: held against the baseline as it happens, and written as a record at the end.
+import { context } from '../../ledger/context.js';
+import { NOBODY } from '../../ledger/scope.js';
+import type { Preferences } from '../../engine/preferences.js';
+import { portablePath, projectRootOf } from '../../platform/project-root.js';
+import type { Finding } from '../../ledger/finding.js';
+import { toGroups } from '../groups.js';
+import { warn, workingDirectory } from '../../platform/unmocked.js';
+import { path } from '../../platform/unspied.js';
+import { writeAtomically } from '../../platform/atomic-write.js';
+import { describeGroup } from './describe-group.js';
+import { KnownLeaks, type Pass } from './known-leaks.js';
+import { maskRecord } from './masked.js';
+import { takeReadings } from '../../engine/readings.js';
+import { recordIdOf, recordNameOf } from './record-id.js';
+import { RECORD_FORMAT, RECORD_VERSION } from '../../model/record.js';
+import type { FileRecord, FindingStatus, RecordedFinding, RecordedTest } from '../../model/record.js';
+
+/** What a runner says of the file that it runs. */
+export interface TestFile {
+  runner: FileRecord['runner'];
+  /** Absolute. */
+  path: string;
+  project?: string | undefined;
+  /** Tells apart projects that have no name. */
+  projectId?: string | undefined;
+  /** Asked only once they have all been collected. */
+  listTests(): { title: string; willRun: boolean }[];
+}
+
+/** One attempt at a test. */
+export interface Attempt {
+  /** The names of its suites and its own, joined by ` > `. */
+  title(): string;
+}
+
+interface Page {
+  test?: RecordedTest;
+  findings: RecordedFinding[];
+  passes: Pass[];
+}
+
+/** Fake timers replace the global. */
+const RealDate = Date;
+let root: string | undefined;
+const projectRoot = (): string => (root ??= projectRootOf(workingDirectory));
+
+/** A title can be made from a path, which differs between checkouts. */
+const portable = (title: string): string =>
+  path.dirname(projectRoot()) === projectRoot() ? title : title.replaceAll(projectRoot() + path.sep, '');
+
+const titleOf = (attempt: Attempt | undefined): string | null => (attempt ? portable(attempt.title()) : null);
+
+function findKnownLeaks(file: TestFile, preferences: Preferences): KnownLeaks | undefined {
+  try {
+    return KnownLeaks.of(file.path, file.project);
+  } catch (error) {
+    const { message } = error as Error;
+    if (!preferences.isForcedToWarn) throw new Error(`leakproof: ${message}`, { cause: error });
+    warn(message);
+    return undefined;
+  }
+}
+
+/** An undefined attempt stands for the file itself. */
+export class Journal {
+  readonly #startedAt = new RealDate();
+  readonly #pages = new Map<Attempt | undefined, Page>();
+  readonly #known: KnownLeaks | undefined;
+  #titlesToRun: Set<string> | undefined;
+
+  constructor(
+    private readonly file: TestFile,
+    private readonly preferences: Preferences,
+  ) {
+    this.#known = findKnownLeaks(file, preferences);
+  }
+
+  get #directory(): string | undefined {
+    return this.preferences.settings.reportDir;
+  }
+
+  #pageOf(attempt: Attempt | undefined): Page {
+    if (!this.#pages.has(attempt)) this.#pages.set(attempt, { findings: [], passes: [] });
+    return this.#pages.get(attempt)!;
+  }
+
+  /** The findings that the baseline lists. They are recorded, and need nothing more. */
+  claimKnown(attempt: Attempt | undefined, findings: Finding[]): Finding[] {
+    const known = this.#known;
+    if (!known || findings.length === 0) return [];
+    const claimed = toGroups(findings).flatMap((group) => {
+      const passes = known.claim(titleOf(attempt), group, () => this.#listTitlesToRun());
+      for (const pass of passes) this.#pageOf(attempt).passes.push(pass);
+      return group.findings.slice(0, passes.length);
+    });
+    this.noteFindings(attempt, claimed, 'known');
+    return claimed;
+  }
+
+  #listTitlesToRun(): Set<string> {
+    this.#titlesToRun ??= new Set(this.file.listTests().flatMap((test) => (test.willRun ? portable(test.title) : [])));
+    return this.#titlesToRun;
+  }
+
+  noteFindings(attempt: Attempt | undefined, findings: Finding[], status: FindingStatus): void {
+    if (!this.#directory) return;
+    for (const group of toGroups(findings))
+      this.#pageOf(attempt).findings.push({ test: titleOf(attempt), status, ...describeGroup(group, projectRoot()) });
+  }
+
+  noteEnd(attempt: Attempt, { hasFailed }: { hasFailed: boolean }): void {
+    if (this.#directory) this.#pageOf(attempt).test = { title: titleOf(attempt)!, hasFailed, ...takeReadings() };
+  }
+
+  /** For an attempt that a retry replaces. */
+  strikeOut(attempt: Attempt): void {
+    for (const pass of this.#pages.get(attempt)?.passes ?? []) pass.left += 1;
+    this.#pages.delete(attempt);
+  }
+
+  write(): void {
+    if (!this.#directory) return;
+    const directory = path.resolve(projectRoot(), this.#directory);
+    try {
+      const record = maskRecord(this.#toRecord());
+      context.run(NOBODY, () => writeAtomically(path.join(directory, recordNameOf(record)), JSON.stringify(record)));
+    } catch (error) {
+      warn(`the record of ${portablePath(projectRoot(), this.file.path)} was not written: ${(error as Error).message}`);
+    }
+  }
+
+  #toRecord(): FileRecord {
+    const { runner, project, projectId } = this.file;
+    const file = portablePath(projectRoot(), this.file.path);
+    const pages = [...this.#pages.values()];
+    const tests = pages.flatMap(({ test }) => test ?? []);
+    const ran = new Set(tests.map(({ title }) => title));
+    const listed = this.file.listTests().map((test) => ({ ...test, title: portable(test.title) }));
+    return {
+      format: RECORD_FORMAT,
+      formatVersion: RECORD_VERSION,
+      id: recordIdOf(projectRoot(), [runner, project || projectId || '', file]),
+      runner,
+      project: project || undefined,
+      file,
+      startedAt: this.#startedAt.toISOString(),
+      tests,
+      skipped: listed.flatMap(({ title, willRun }) => (willRun && ran.has(title) ? [] : title)),
+      findings: pages.flatMap(({ findings }) => findings),
+    };
+  }
+}

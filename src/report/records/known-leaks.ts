@@ -1,0 +1,107 @@
+// What the baseline still allows one test file.
+import { statPath } from '../../platform/file-stats.js';
+import { folderWith, portablePath } from '../../platform/project-root.js';
+import type { Group } from '../groups.js';
+import { MASK } from '../../platform/secrets/mask.js';
+import { path } from '../../platform/unspied.js';
+import {
+  BASELINE_FILE,
+  fingerprintKey,
+  fingerprintOf,
+  type Baseline,
+  type BaselineEntry,
+  type Fingerprint,
+} from './baseline.js';
+import { createEntryMask, isFingerprintMaskedFrom, isTitleOf } from './masked.js';
+import { readBaseline } from './read-baseline.js';
+import { describeGroup } from './describe-group.js';
+
+/** An entry, with how many more leaks it lets through. */
+export interface Pass {
+  entry: BaselineEntry;
+  left: number;
+}
+
+/** A Jest worker runs many files. */
+let latest: { stamp: string; baseline: Baseline } | undefined;
+
+function loadBaseline(file: string): Baseline {
+  const { mtimeNs, size } = statPath(file);
+  const stamp = `${file} ${mtimeNs} ${size}`;
+  if (latest?.stamp !== stamp) latest = { stamp, baseline: readBaseline(file) };
+  return latest.baseline;
+}
+
+/** The passes that have one fingerprint, once it is masked as a new leak's is. */
+interface Line {
+  fingerprint: Fingerprint;
+  passes: Pass[];
+}
+
+function linesOf(passes: Pass[]): Map<string, Line> {
+  const maskEntry = createEntryMask();
+  const lines = new Map<string, Line>();
+  for (const pass of passes) {
+    const fingerprint = maskEntry(pass.entry);
+    const key = fingerprintKey(fingerprint);
+    if (!lines.has(key)) lines.set(key, { fingerprint, passes: [] });
+    lines.get(key)!.passes.push(pass);
+  }
+  return lines;
+}
+
+const isAmong = (stored: string, titles: Set<string>): boolean =>
+  titles.has(stored) || (stored.includes(MASK) && [...titles].some((title) => isTitleOf(stored, title)));
+
+export class KnownLeaks {
+  readonly #passes: Pass[];
+  /** Made for the first leak, so that a file with none masks nothing. */
+  #lines: Map<string, Line> | undefined;
+
+  private constructor(
+    private readonly root: string,
+    entries: BaselineEntry[],
+  ) {
+    this.#passes = entries.map((entry) => ({ entry, left: entry.count }));
+  }
+
+  /** From the nearest baseline above the test file. Undefined when nothing is known of the file. */
+  static of(testFile: string, project: string | undefined): KnownLeaks | undefined {
+    const root = folderWith(BASELINE_FILE, path.dirname(testFile));
+    const entries = root && loadBaseline(path.join(root, BASELINE_FILE)).get(portablePath(root, testFile));
+    if (!root || !entries) return undefined;
+    return new KnownLeaks(
+      root,
+      entries.filter((entry) => entry.project === undefined || entry.project === project),
+    );
+  }
+
+  /**
+   * Takes a pass for as many of the group's leaks as are known. Where the test's own run out, it takes those of a test
+   * that does not run: that one has been renamed, or was filtered out and would have been the first to open it.
+   */
+  claim(test: string | null, group: Group, listTitlesToRun: () => Set<string>): Pass[] {
+    const passes = this.#passesFor(fingerprintOf(describeGroup(group, this.root)));
+    const usable = [
+      ...passes.filter(({ entry }) => isTitleOf(entry.test, test)),
+      ...passes.filter(({ entry }) => entry.test !== null && !isAmong(entry.test, listTitlesToRun())),
+    ];
+    const taken: Pass[] = [];
+    for (const pass of usable)
+      for (; pass.left > 0 && taken.length < group.leak.count; pass.left -= 1) taken.push(pass);
+    return taken;
+  }
+
+  /** Those with its very words first. The run that wrote an entry may have known more secrets than this one, or fewer. */
+  #passesFor(found: Fingerprint): Pass[] {
+    this.#lines ??= linesOf(this.#passes);
+    const exact = this.#lines.get(fingerprintKey(found));
+    const isMasked = found.code?.includes(MASK);
+    const alike = [...this.#lines.values()].filter(
+      ({ fingerprint }) =>
+        (isMasked && isFingerprintMaskedFrom(found, fingerprint)) ||
+        (fingerprint.code?.includes(MASK) && isFingerprintMaskedFrom(fingerprint, found)),
+    );
+    return [...new Set([exact, ...alike])].flatMap((line) => line?.passes ?? []);
+  }
+}
