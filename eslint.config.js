@@ -25,7 +25,10 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        ...['node:os', 'node:path', 'node:url'].map((name) => ({ name, message: 'Take it from src/platform/unspied.ts.' })),
+        ...['node:os', 'node:path', 'node:url'].map((name) => ({
+          name,
+          message: 'Take it from src/platform/unspied.ts.',
+        })),
       ],
     },
   },

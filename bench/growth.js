@@ -5,6 +5,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'rolldown';
+import { viteImportGlobPlugin } from 'rolldown/experimental';
 import { LEAKY, SOUND } from '../fixtures/cases/heap/patterns.js';
 import { ROOT } from '../scripts/pack.js';
 
@@ -23,10 +24,10 @@ async function loadEngine() {
         : null,
   };
   await build({
-    input: path.join(ROOT, 'src/api.ts'),
+    input: path.join(ROOT, 'src/engine/doors/api.ts'),
     platform: 'node',
     external: /^[^./]/,
-    plugins: [withoutSnapshots],
+    plugins: [viteImportGlobPlugin(), withoutSnapshots],
     output: { file, codeSplitting: false },
   });
   return import(pathToFileURL(file));

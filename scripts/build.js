@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build } from 'rolldown';
+import { viteImportGlobPlugin } from 'rolldown/experimental';
 import { buildPageConstants } from './build-page.js';
 
 const ENGINE = {
@@ -39,7 +40,7 @@ const ENTRIES = {
 };
 
 const LOADED_ON_DEMAND =
-  /[\\/]src[\\/](engine[\\/](doors[\\/]api\.ts|checks[\\/]|server[\\/])|heap[\\/]snapshot[\\/]|(heap|verdict)[\\/]growth[\\/])/;
+  /[\\/]src[\\/](engine[\\/](doors[\\/](?!runner)|checks[\\/]|server[\\/])|heap[\\/]snapshot[\\/]|(heap|verdict)[\\/]growth[\\/])/;
 const ADAPTERS = /[\\/]packages[\\/](vitest|jest)[\\/]/;
 const isInCore = (id) => (id.startsWith(path.resolve('src')) && !LOADED_ON_DEMAND.test(id)) || ADAPTERS.test(id);
 
@@ -89,7 +90,7 @@ function buildTypes() {
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
-  plugins: [quickToLoad],
+  plugins: [viteImportGlobPlugin(), quickToLoad],
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
   output: {
     dir: 'dist/engine',

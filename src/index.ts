@@ -1,18 +1,14 @@
-import type * as Api from './engine/doors/api.js';
-import type { GrowthOptions } from './heap/growth/plan.js';
-import { loadedModules, loadEngine } from './platform/load-engine.js';
 import { toLeakError } from './model/leak-error.js';
 import type { Leak } from './model/leak.js';
-import type { Options } from './engine/parse-options.js';
-import type { Allowance } from './verdict/allowances.js';
+import type { Allowance, GrowthOptions, Options } from './model/options.js';
+import { loadedModules, loadEngine } from './platform/load-engine.js';
+import type * as Api from './engine/doors/api.js';
 
-export type { GrowthOptions } from './heap/growth/plan.js';
 export type { Kind } from './model/kinds.js';
 export { LeakError } from './model/leak-error.js';
 export type { Leak } from './model/leak.js';
-export type { Level, Options } from './engine/parse-options.js';
+export type { Allowance, GrowthOptions, Level, Options } from './model/options.js';
 export { ResourceTracker, type TrackedResource } from './model/resource-tracker.js';
-export type { Allowance } from './verdict/allowances.js';
 
 const api = (): typeof Api => loadEngine('api');
 

@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { projectRootOf } from '../../src/platform/project-root.js';
+import { formatCount } from '../../src/model/units.js';
 import { writeAtomically } from '../../src/platform/atomic-write.js';
+import { displayPath } from '../../src/platform/paths.js';
+import { projectRootOf } from '../../src/platform/project-root.js';
 import { BASELINE_FILE, formatBaseline, type Baseline, type BaselineEntry } from '../../src/report/records/baseline.js';
 import { maskBaseline } from '../../src/report/records/masked.js';
 import { BaselineError, readBaseline } from '../../src/report/records/read-baseline.js';
-import { displayPath } from '../../src/report/location.js';
-import { formatCount } from '../../src/model/units.js';
-import { parseArguments } from './arguments.js';
 import { updateBaseline, type Change, type Update } from './baseline/update.js';
-import { EXIT, InputError, type Command } from './command.js';
 import { readRecords } from './report/read.js';
+import { parseArguments } from './arguments.js';
+import { EXIT, InputError, type Command } from './command.js';
 import { printable } from './terminal.js';
 
 function countLeaks(entries: { count: number }[]): string {

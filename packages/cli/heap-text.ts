@@ -1,6 +1,5 @@
-import type { Analysis } from '../../src/heap/snapshot/analysis.js';
-import type { Suspect } from '../../src/heap/snapshot/suspects.js';
 import { formatBytes, formatCount } from '../../src/model/units.js';
+import type { Analysis, Suspect } from '../../src/engine/doors/snapshots.js';
 import { bold, printable } from './terminal.js';
 
 const times = (count: number, name: string): string => (count === 1 ? name : `${formatCount(count)} × ${name}`);

@@ -1,6 +1,5 @@
-import { analyseSnapshot } from '../../src/heap/snapshot/analysis.js';
-import { SnapshotError } from '../../src/heap/snapshot/read.js';
 import { maskData } from '../../src/platform/secrets/mask.js';
+import { analyseSnapshot, SnapshotError } from '../../src/engine/doors/snapshots.js';
 import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { formatAnalysis } from './heap-text.js';

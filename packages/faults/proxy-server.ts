@@ -1,17 +1,15 @@
 import { once } from 'node:events';
 import net from 'node:net';
-import { context } from '../../src/ledger/context.js';
-import { currentOwner } from '../../src/ledger/owners.js';
-import { NOBODY } from '../../src/ledger/scope.js';
 import { nextTurn } from '../../src/platform/unmocked.js';
 import { Link } from './link.js';
 import { LOOPBACK, type Target } from './options.js';
 import type { Faults } from './relay.js';
+import { watch } from './watch.js';
 
 const BACKLOG = 511;
 
 /** The proxy answers for its listener, which is not the leak of whichever test calls `restore()`. */
-const unowned = <T>(work: () => T): T => (currentOwner() ? context.run(NOBODY, work) : work());
+const unowned = <T>(work: () => T): T => (watch.owner ? watch.unowned(work) : work());
 
 export class ProxyServer {
   port = 0;

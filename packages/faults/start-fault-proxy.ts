@@ -1,12 +1,9 @@
-import type { Resource } from '../../src/ledger/entry.js';
-import { captureCall } from '../../src/probes/toolkit/connection-state.js';
-import { Watch } from '../../src/probes/toolkit/watch.js';
 import { formatAddress } from '../../src/model/units.js';
+import type { Resource } from '../../src/engine/doors/service.js';
 import { LOOPBACK, parseDelay, parseTarget, urlThroughProxy, type Target } from './options.js';
 import { ProxyServer } from './proxy-server.js';
 import type { FaultProxy } from './types.js';
-
-const watch = new Watch('fault proxy');
+import { watch } from './watch.js';
 
 function proxyResource(server: ProxyServer, { host, port }: Target): Resource {
   return {
@@ -22,10 +19,10 @@ function proxyResource(server: ProxyServer, { host, port }: Target): Resource {
 
 export async function startFaultProxy(options: unknown): Promise<Omit<FaultProxy, typeof Symbol.asyncDispose>> {
   const target = parseTarget(options);
-  const { owner, origin } = captureCall();
+  const call = watch.captureCall();
   const server = new ProxyServer(target);
   await server.listen();
-  if (owner) watch.open(proxyResource(server, target), origin, owner);
+  watch.openFor(call, proxyResource(server, target));
 
   const running = (method: string): ProxyServer => {
     if (server.isStopped) throw new Error(`leakproof: ${method}() was called on a fault proxy that has stopped.`);

@@ -1,9 +1,10 @@
-import type { Realm } from '../../src/engine/preferences.js';
 import { assertSupported } from '../../src/model/runner-versions.js';
-import { shouldBeginFile } from '../../src/engine/engine.js';
+import type { Modules } from '../../src/platform/host-modules.js';
+import type { Realm } from '../../src/platform/realm.js';
+import { shouldBeginFile } from '../../src/engine/doors/runner.js';
 import type { ProjectConfig } from './circus.js';
-import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
 import { JestFile } from './jest-file.js';
+import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
 import { JestSurroundings } from './surroundings.js';
 
 /** For a test environment, which hears circus events by itself. */
@@ -12,7 +13,7 @@ export function begin(
   config: ProjectConfig,
   testPath: string,
   environment: object,
-  loadedModules: NodeJS.Dict<NodeJS.Module> = {},
+  loadedModules: Modules = {},
 ): JestFile | undefined {
   if (!shouldBeginFile(realm)) return undefined;
   assertSupported('Jest', jestVersion());
@@ -25,7 +26,7 @@ export function begin(
 }
 
 /** For a setup file. */
-export function attach(realm: Realm, requireInSandbox: () => unknown, loadedModules: NodeJS.Dict<NodeJS.Module>): void {
+export function attach(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): void {
   if (!shouldBeginFile(realm)) return;
   assertSupported('Jest', jestVersion());
   const runtime = captureRuntime(requireInSandbox);

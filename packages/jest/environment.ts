@@ -1,9 +1,9 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from '@jest/environment';
 import { loadEngine } from '../../src/platform/load-engine.js';
-import type { Realm } from '../../src/engine/preferences.js';
-import type * as Adapter from './adapter.js';
+import type { Realm } from '../../src/platform/realm.js';
 import type { CircusEvent, CircusState, ProjectConfig } from './circus.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
+import type * as Adapter from './adapter.js';
 
 type EnvironmentClass = new (
   config: JestEnvironmentConfig,

@@ -1,12 +1,7 @@
 // Translates the events of one Jest file into scopes, and failures into test errors.
 import { toLeakError } from '../../src/model/leak-error.js';
-import { context } from '../../src/ledger/context.js';
-import { Scope } from '../../src/ledger/scope.js';
-import type { Surroundings } from '../../src/ledger/surroundings.js';
-import type { Realm } from '../../src/engine/preferences.js';
-import { notePassingSecrets } from '../../src/engine/passing-secrets.js';
-import { beginFile } from '../../src/engine/engine.js';
-import type { FileRun } from '../../src/engine/file-run.js';
+import type { Realm } from '../../src/platform/realm.js';
+import { beginFile, context, Scope, type FileRun, type Surroundings } from '../../src/engine/doors/runner.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
 import { inTurn, isJestsOwnHook } from './jest-internals.js';
 import { listTests, titleOf } from './titles.js';
@@ -88,7 +83,7 @@ export class JestFile {
 
   #endBody(test: TestEntry): void {
     const attempt = this.#attempts.get(test);
-    if (attempt) notePassingSecrets(attempt);
+    if (attempt) this.run.endBody(attempt);
   }
 
   #endTest(test: TestEntry): Promise<void> | void {

@@ -1,6 +1,6 @@
 // Every reach into Jest's internals. A setup file gets no public way to hear circus events in Jest 29 or in `setupFiles`.
 import { createRequire } from 'node:module';
-import type { Realm } from '../../src/engine/preferences.js';
+import type { Realm } from '../../src/platform/realm.js';
 import { path } from '../../src/platform/unspied.js';
 import type { EventHandler, ProjectConfig } from './circus.js';
 

@@ -1,9 +1,8 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
-import type { Frame } from '../../src/ledger/origin.js';
-import type { Author, Surroundings } from '../../src/ledger/surroundings.js';
-import type { Realm } from '../../src/engine/preferences.js';
-import { exportsOfProject, hostModules } from '../../src/probes/toolkit/first-uses.js';
-import { filesInSandbox } from '../../src/probes/toolkit/modules.js';
+import type { Frame } from '../../src/platform/frames.js';
+import { exportsOfProject, hostModules, type Modules } from '../../src/platform/host-modules.js';
+import type { Realm } from '../../src/platform/realm.js';
+import { filesInSandbox, type Author, type LoadedEarlier, type Surroundings } from '../../src/engine/doors/runner.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
 
 const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/](jest-environment-(node|jsdom)|@happy-dom[\\/]jest-environment)[\\/]/;
@@ -37,18 +36,18 @@ export class JestSurroundings implements Surroundings {
     /** The class of the test environment. */
     private readonly environment: object,
     /** What the sandbox had loaded when the entry ran. */
-    private readonly sandboxModules: NodeJS.Dict<NodeJS.Module>,
+    private readonly sandboxModules: Modules,
   ) {
     this.#sandboxFunction = realm.Function;
-    filesInSandbox().clear();
-    for (const file of Object.keys(sandboxModules)) filesInSandbox().add(file);
+    filesInSandbox.clear();
+    for (const file of Object.keys(sandboxModules)) filesInSandbox.add(file);
   }
 
   authorOf({ file, site }: Frame): Author {
     // Node names an ES module by its URL, and Jest by its path.
     if (site.getFileName()?.startsWith('file:')) return 'outside';
     if (!(file in hostModules)) return 'file';
-    return filesInSandbox().has(file) || YARN_LOADER.test(file) ? 'either' : 'outside';
+    return filesInSandbox.has(file) || YARN_LOADER.test(file) ? 'either' : 'outside';
   }
 
   isFilesObject(method: object): boolean {
@@ -69,7 +68,7 @@ export class JestSurroundings implements Surroundings {
     return (this.#hasCustomEnvironment ??= !isStockEnvironment(this.environment)) || hasReadHostGlobal(this.realm);
   }
 
-  loadedEarlier(): ReturnType<Surroundings['loadedEarlier']> {
+  loadedEarlier(): LoadedEarlier {
     return { sandboxModules: this.sandboxModules, exports: exportsOfProject(this.sandboxModules) };
   }
 }

@@ -1,10 +1,10 @@
 // Decides what leaked: by the trend of its floor under load, and by what remains once the load has drained.
-import { groupBy } from '../../src/platform/group-by.js';
+import { unknownLine } from '../../src/model/census.js';
 import type { Kind } from '../../src/model/kinds.js';
+import { groupBy } from '../../src/platform/group-by.js';
 import { floorOf, trendOf, type Point } from './estimator.js';
 import type { Observation } from './observation.js';
 import type { Plan } from './plan.js';
-import { unknownLine } from './protocol.js';
 
 export interface Measurement {
   baseline: Observation;

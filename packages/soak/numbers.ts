@@ -1,4 +1,4 @@
-import { fieldsOf, invalid } from '../../src/engine/parse-options.js';
+import { fieldsOf, invalid } from '../../src/platform/arguments.js';
 
 interface Range {
   least: number;

@@ -1,4 +1,5 @@
-import type { LineCount, Reading } from './protocol.js';
+import type { LineCount } from '../../src/model/census.js';
+import type { Reading } from './protocol.js';
 import type { SoakSample, Vitals } from './types.js';
 
 /** A sample, with what the verdict needs beyond what is reported. */

@@ -2,9 +2,9 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import { isIPv4 } from 'node:net';
 import path from 'node:path';
-import { statPath, tryStat } from '../../src/platform/file-stats.js';
 import { KINDS } from '../../src/model/kinds.js';
-import { fieldsOf, invalid, oneOf } from '../../src/engine/parse-options.js';
+import { fieldsOf, invalid, oneOf } from '../../src/platform/arguments.js';
+import { statPath, tryStat } from '../../src/platform/file-stats.js';
 import { numberIn, withDefaults } from './numbers.js';
 import type { SoakOptions } from './types.js';
 

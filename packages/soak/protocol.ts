@@ -2,8 +2,7 @@
 // read. Each agent reads the one file of questions, and writes its answers to a file named after its process id.
 import { readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
-import type { Kind } from '../../src/model/kinds.js';
-import type { RecordedFinding } from '../../src/model/record.js';
+import type { LineCounts, LineDescription } from '../../src/model/census.js';
 import type { SoakSample, Vitals } from './types.js';
 
 /** Holds an `Invitation` as JSON. */
@@ -20,28 +19,12 @@ export interface Invitation {
   ports: number[];
 }
 
-/** What one line of the server has open. */
-export interface LineCount {
-  kind: Kind;
-  open: number;
-  /** Those that were open at the sample before too, which leaves out work in flight. */
-  aged: number;
-}
-
-/** The id of the line to which resources with no stack are counted. */
-export const unknownLine = (kind: Kind): string => kind;
-
-export interface Reading {
+export interface Reading extends LineCounts {
   vitals: Vitals;
   /** The part of the heap that V8 fills and empties as it compiles. */
   codeBytes: number;
   pool: SoakSample['pool'];
-  lines: Record<string, LineCount>;
-  /** The line that holds most of a pool in which all connections are held and others wait. */
-  starvingLine?: string | undefined;
 }
-
-export type LineDescription = Omit<RecordedFinding, 'test' | 'status' | 'count' | 'kind'>;
 
 export interface Agent {
   /** Ends the start. Processes that start later get no agent. */

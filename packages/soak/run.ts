@@ -1,18 +1,18 @@
 // The course of one soak: start, warm up, take a baseline, measure, drain, judge and explain.
+import type { LineDescription } from '../../src/model/census.js';
 import { learnSecrets } from '../../src/platform/secrets/known.js';
 import { maskData } from '../../src/platform/secrets/mask.js';
 import { sleep } from '../../src/platform/unmocked.js';
+import { Load } from './load/load.js';
+import { Tally } from './load/tally.js';
+import { toFinding } from './report/findings.js';
+import { toReport } from './report/report.js';
 import { Agents } from './agents.js';
 import { Inconclusive } from './inconclusive.js';
 import { FEWEST_SAMPLES, findStarvation, judge, type Growth } from './judge.js';
-import { Load } from './load/load.js';
-import { Tally } from './load/tally.js';
 import { toObservation, type Observation } from './observation.js';
 import type { Plan } from './plan.js';
-import type { LineDescription } from './protocol.js';
 import { findWhyNotUp, isListening, portOf } from './readiness.js';
-import { toFinding } from './report/findings.js';
-import { toReport } from './report/report.js';
 import { Server } from './server.js';
 import type { SoakFinding, SoakReport, SoakSample } from './types.js';
 

@@ -1,7 +1,7 @@
 import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
-import { statDescriptor } from '../../src/platform/file-stats.js';
 import { readMemory } from '../../src/platform/collector.js';
-import { listDescriptors } from '../../src/probes/node/native-descriptors.probe.js';
+import { listDescriptors } from '../../src/platform/descriptor-list.js';
+import { statDescriptor } from '../../src/platform/file-stats.js';
 import type { Vitals } from './types.js';
 
 const isFull = (collection: PerformanceEntry): boolean =>

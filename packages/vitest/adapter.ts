@@ -1,21 +1,27 @@
 // Hears Vitest's events through its runner class rather than through hooks, whose order depends on the user's setup.
 import { createRequire } from 'node:module';
-import { context } from '../../src/ledger/context.js';
-import { NOBODY } from '../../src/ledger/scope.js';
-import type { Realm } from '../../src/engine/preferences.js';
-import { countRunnerLoadsWith, excuseGlobal } from '../../src/probes/node/globals.probe.js';
-import { excuseSignal } from '../../src/probes/node/listeners/event-targets.probe.js';
+import { assertSupported } from '../../src/model/runner-versions.js';
+import type { Modules } from '../../src/platform/host-modules.js';
 import { replace } from '../../src/platform/patch.js';
 import { folderWith } from '../../src/platform/project-root.js';
-import { assertSupported } from '../../src/model/runner-versions.js';
-import { shouldBeginFile } from '../../src/engine/engine.js';
+import type { Realm } from '../../src/platform/realm.js';
 import { readFileSync, workingDirectory } from '../../src/platform/unmocked.js';
 import { path } from '../../src/platform/unspied.js';
+import { context, excuseGlobal, excuseSignal, shouldBeginFile } from '../../src/engine/doors/runner.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';
-import { countModules, exportsOfVitest, hasSandbox, loadSuiteApi, workerStateOf } from './vitest-api.js';
-import type { Hook, Task, Test, TestRunner, VitestApi } from './vitest-api.js';
+import {
+  exportsOfVitest,
+  hasSandbox,
+  loadSuiteApi,
+  workerStateOf,
+  type Hook,
+  type Task,
+  type Test,
+  type TestRunner,
+  type VitestApi,
+} from './vitest-api.js';
 import { VitestFile } from './vitest-file.js';
 
 let latest: VitestFile | undefined;
@@ -58,7 +64,7 @@ function runFixture(scope: 'file' | 'worker', work: () => unknown): unknown {
   file.hasTeardown = true;
   if (scope === 'worker') noteWorkerFixture();
   // A worker's fixtures are torn down after the file has ended.
-  return context.run(scope === 'file' ? file : NOBODY, work);
+  return scope === 'file' ? context.run(file, work) : context.unowned(work);
 }
 
 /** Vitest answers for its own stubs, through `unstubGlobals`. */
@@ -96,7 +102,7 @@ export async function attach(
   realm: Realm,
   importFromVitest: (subpath: string) => Promise<unknown>,
   onEnd: () => void,
-  listSandboxModules: () => Promise<NodeJS.Dict<NodeJS.Module>>,
+  listSandboxModules: () => Promise<Modules>,
 ): Promise<void> {
   if (!shouldBeginFile(realm)) return;
   assertSupported('Vitest', (installedVersion ??= findVersion()));
@@ -107,5 +113,4 @@ export async function attach(
   followFixtures(vitest.test, runFixture);
   latest = new VitestFile(realm, api, onEnd, sandboxModules);
   excuseStubs(vitest);
-  countRunnerLoadsWith(realm, () => countModules(workerStateOf(realm)));
 }

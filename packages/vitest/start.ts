@@ -1,4 +1,5 @@
 // Vitest transforms and evaluates its setup files for every test file, so this only makes the introductions.
+import type { Modules } from '../../src/platform/host-modules.js';
 import { engineLoader } from '../../src/platform/load-engine.js';
 import type * as Adapter from './adapter.js';
 
@@ -6,7 +7,7 @@ import type * as Adapter from './adapter.js';
 const importFromVitest = (subpath: string): Promise<unknown> => import(/* @vite-ignore */ `vitest${subpath}`);
 
 /** In the vm pools, Vitest serves this module, with a list of its own in place of Node's. */
-const listSandboxModules = async (): Promise<NodeJS.Dict<NodeJS.Module>> =>
+const listSandboxModules = async (): Promise<Modules> =>
   (await import('node:module')).createRequire(import.meta.url).cache;
 
 export function start(): Promise<void> {

@@ -1,7 +1,7 @@
 // Vitest's global setup and reporters have a process of their own. A worker can still outlive a file, and so does its
 // environment's code.
-import type { Surroundings } from '../../src/ledger/surroundings.js';
-import { exportsOfProject, hostModules } from '../../src/probes/toolkit/first-uses.js';
+import { exportsOfProject, hostModules, type Modules } from '../../src/platform/host-modules.js';
+import type { Surroundings } from '../../src/engine/doors/runner.js';
 import {
   customEnvironmentOf,
   exportsOfOwnModules,
@@ -17,10 +17,7 @@ export function noteWorkerFixture(): void {
   hasWorkerFixture = true;
 }
 
-export function surroundingsOf(
-  state: WorkerState,
-  sandboxModules: NodeJS.Dict<NodeJS.Module> | undefined,
-): Surroundings {
+export function surroundingsOf(state: WorkerState, sandboxModules: Modules | undefined): Surroundings {
   const environment = customEnvironmentOf(state);
   return {
     authorOf: (frame) => (environment?.hasFrame(frame) ? 'outside' : environment && frame.package ? 'either' : 'file'),

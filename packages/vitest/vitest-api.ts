@@ -1,6 +1,6 @@
 // The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
-import type { Frame } from '../../src/ledger/origin.js';
-import type { Realm } from '../../src/engine/preferences.js';
+import type { Frame } from '../../src/platform/frames.js';
+import type { Realm } from '../../src/platform/realm.js';
 import { path } from '../../src/platform/unspied.js';
 
 interface TaskResult {

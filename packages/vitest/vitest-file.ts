@@ -1,16 +1,21 @@
 // Translates the life of one Vitest file into scopes, and failures into task results.
 import type { Failure } from '../../src/model/leak.js';
-import { context } from '../../src/ledger/context.js';
-import { Scope } from '../../src/ledger/scope.js';
-import { resetPreferences, type Realm } from '../../src/engine/preferences.js';
+import type { Modules } from '../../src/platform/host-modules.js';
+import type { Realm } from '../../src/platform/realm.js';
+import type { Outcome } from '../../src/report/file-report.js';
 import type { TestFile } from '../../src/report/records/journal.js';
-import { notePassingSecrets } from '../../src/engine/passing-secrets.js';
-import { beginFile } from '../../src/engine/engine.js';
-import type { FileRun, Outcome } from '../../src/engine/file-run.js';
+import { beginFile, context, resetPreferences, Scope, type FileRun } from '../../src/engine/doors/runner.js';
 import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
-import { countModules, workerStateOf } from './vitest-api.js';
-import type { Hook, SuiteApi, Task, Test, TestRunner } from './vitest-api.js';
+import {
+  countModules,
+  workerStateOf,
+  type Hook,
+  type SuiteApi,
+  type Task,
+  type Test,
+  type TestRunner,
+} from './vitest-api.js';
 
 const isSkipping = ({ result }: Test): boolean => result?.pending === true || result?.state === 'skip';
 
@@ -52,7 +57,7 @@ export class VitestFile {
     private readonly realm: Realm,
     private readonly api: SuiteApi,
     private readonly onEnd: () => void,
-    sandboxModules: NodeJS.Dict<NodeJS.Module> | undefined,
+    sandboxModules: Modules | undefined,
   ) {
     const state = workerStateOf(realm);
     this.run = beginFile(realm, {
@@ -132,7 +137,7 @@ export class VitestFile {
     const attempt = this.#attempts.get(test);
     if (!attempt) return;
     attempt.isTearingDown = true;
-    notePassingSecrets(attempt);
+    this.run.endBody(attempt);
   }
 
   #endAttempt(test: Test): Promise<void> | undefined {
@@ -173,7 +178,7 @@ export class VitestFile {
     const scope = this.run.beginTest(this.#scopeOf(test.suite ?? test.file), {
       title: () => titleOf(test),
       fail: (failure) => this.#fail(test, failure),
-      letGo: () => holdWeakly(test.context),
+      dropData: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
     return scope;

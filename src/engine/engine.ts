@@ -1,47 +1,66 @@
-// The state of this process: whether the probes are in, and which file is running.
-import { setCurrentRealm } from '../platform/realm.js';
-import { startContext } from '../ledger/context.js';
-import { followSharedIo } from '../ledger/shared-io.js';
-import { preferencesOf, type Realm } from './preferences.js';
-import { catchUp } from '../probes/toolkit/first-uses.js';
-import { PROBES } from '../probes/index.js';
-import { announceRealm, install } from '../probes/toolkit/watch.js';
-import { followThreadPoolJobs } from '../ledger/work-in-flight.js';
+// What a process knows across its test files: whether the probes are in, what was configured, and which file is running.
+import { setCurrentRealm, type Realm } from '../platform/realm.js';
+import { followEnvironmentOf } from '../platform/secrets/known.js';
 import { FileRun, type Runner } from './file-run.js';
+import { Layers } from './layers.js';
+import { Preferences } from './preferences.js';
 
-// Weak, because a file that fails to load is never ended, and must not keep its sandbox.
-let latest: WeakRef<FileRun> | undefined;
-const runsByRealm = new WeakMap<Realm, FileRun>();
-let isWatching = false;
+export class Engine extends Layers {
+  /** How many explicit checks are under way. */
+  checksRunning = 0;
+  readonly #preferences = new WeakMap<Realm, Preferences>();
+  readonly #runs = new WeakMap<Realm, FileRun>();
+  /** Weak, because a file that fails to load is never ended, and must not keep its sandbox. */
+  #latest: WeakRef<FileRun> | undefined;
+  #isWatching = false;
 
-export function startWatching(realm: Realm): void {
-  if (!isWatching) installProbes();
-  announceRealm(realm);
-}
+  preferencesOf(realm: Realm): Preferences {
+    if (!this.#preferences.has(realm)) {
+      this.#preferences.set(realm, new Preferences(realm));
+      // Every entry and every explicit check comes by here.
+      followEnvironmentOf(realm);
+    }
+    return this.#preferences.get(realm)!;
+  }
 
-function installProbes(): void {
-  isWatching = true;
-  startContext();
-  followSharedIo();
-  followThreadPoolJobs();
-  install(PROBES);
-}
+  /** Without isolation the next file runs in the same realm, and runs the setup files again. */
+  resetPreferences(realm: Realm): void {
+    this.#preferences.delete(realm);
+  }
 
-export function runningFile(realm: Realm): FileRun | undefined {
-  const run = runsByRealm.get(realm);
-  return run?.scope.hasEnded ? undefined : run;
-}
+  watchTests(realm: Realm): void {
+    if (!this.#isWatching) {
+      this.#isWatching = true;
+      this.ledger.followAsyncWork();
+      this.probes.install('tests');
+    }
+    this.probes.enterRealm(realm);
+  }
 
-/** False when detection is off, and when the file has begun already because the entry is listed twice. */
-export const shouldBeginFile = (realm: Realm): boolean => !preferencesOf(realm).isForcedOff && !runningFile(realm);
+  watchServer(): void {
+    this.ledger.context.startSynchronous();
+    this.probes.install('servers');
+    this.probes.enterRealm(globalThis);
+  }
 
-export function beginFile(realm: Realm, runner: Runner): FileRun {
-  latest?.deref()?.discard();
-  startWatching(realm);
-  setCurrentRealm(realm);
-  const run = new FileRun(preferencesOf(realm), runner);
-  latest = new WeakRef(run);
-  runsByRealm.set(realm, run);
-  if (runner.surroundings) catchUp(realm, runner.surroundings.loadedEarlier());
-  return run;
+  runningFile(realm: Realm): FileRun | undefined {
+    const run = this.#runs.get(realm);
+    return run?.scope.hasEnded ? undefined : run;
+  }
+
+  /** False when detection is off, and when the file has begun already because the entry is listed twice. */
+  shouldBeginFile(realm: Realm): boolean {
+    return !this.preferencesOf(realm).isForcedOff && !this.runningFile(realm);
+  }
+
+  beginFile(realm: Realm, runner: Runner): FileRun {
+    this.#latest?.deref()?.discard();
+    this.watchTests(realm);
+    setCurrentRealm(realm);
+    const run = new FileRun(this, this.preferencesOf(realm), runner);
+    this.#latest = new WeakRef(run);
+    this.#runs.set(realm, run);
+    if (runner.surroundings) this.probes.catchUp(realm, runner.surroundings.loadedEarlier());
+    return run;
+  }
 }

@@ -1,15 +1,17 @@
 // Drives the ledger and the verdict with random plans of opening and closing, and holds them to a model of the rule.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { context } from '../ledger/context.js';
-import { Ledger, ledger } from '../ledger/ledger.js';
+import { Ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
-import { currentOwner } from '../ledger/owners.js';
 import { Scope } from '../ledger/scope.js';
+import { Layers } from './layers.js';
 import { Preferences } from './preferences.js';
 import { FileRun } from './file-run.js';
 
 const SEED = 20_261;
+const layers = new Layers();
+const { ledger } = layers;
+const { context } = ledger;
 
 /** `closeAt` counts outwards from the opener: 0 is its own end, 1 the end of the suite around it, and so on. */
 const opening = fc.record({
@@ -39,7 +41,7 @@ class Simulation {
     this.yieldTurn = () => scheduler.schedule(Promise.resolve());
     const preferences = new Preferences({ process: { env: {} } });
     preferences.configure({ strict, waits: { idle: 0, busy: 0 }, kinds: { heap: 'off' } });
-    this.run = new FileRun(preferences, {
+    this.run = new FileRun(layers, preferences, {
       ...this.subject('file'),
       file: { path: '/plan.test.js' },
       collectingSuite: () => undefined,
@@ -72,11 +74,11 @@ class Simulation {
       const resource = {
         kind: 'socket',
         status: () => (state.isOpen ? 'idle' : 'closed'),
-        tenure: () => (isBorrowed ? 'borrowed' : 'opened'),
+        lifetime: () => (isBorrowed ? 'borrowed' : 'opened'),
         describe: () => ({ description: state.id, fix: 'Close it.' }),
         release: () => Object.assign(state, { isOpen: false, releases: state.releases + 1 }),
       };
-      ledger.open(resource, currentOwner(), Origin.UNKNOWN);
+      ledger.open(resource, ledger.ownership.owner, Origin.UNKNOWN);
     }
     return ownEnd;
   }

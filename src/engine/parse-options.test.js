@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { applyOptions, DEFAULT_SETTINGS, levelOf, modeFromEnvironment } from './parse-options.js';
-import { parseAllowance } from '../verdict/allowances.js';
+import { DEFAULT_SETTINGS } from '../model/options.js';
+import { levelOf } from '../verdict/level.js';
+import { applyOptions, modeFromEnvironment, parseAllowance } from './parse-options.js';
 
 const apply = (options) => applyOptions(DEFAULT_SETTINGS, options);
 

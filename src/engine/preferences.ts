@@ -1,9 +1,6 @@
-import { applyOptions, DEFAULT_SETTINGS, modeFromEnvironment, type Level, type Settings } from './parse-options.js';
-import { followEnvironmentOf } from '../platform/secrets/known.js';
-import type { Allowance } from '../verdict/allowances.js';
-
-/** The global object that a test file runs in. Under Jest each file has its own, with its own `process.env`. */
-export type Realm = typeof globalThis;
+import { DEFAULT_SETTINGS, type Allowance, type Level, type Settings } from '../model/options.js';
+import type { Realm } from '../platform/realm.js';
+import { applyOptions, modeFromEnvironment } from './parse-options.js';
 
 /** What a test file and its setup files asked for. They may ask before the setup entry has run. */
 export class Preferences {
@@ -40,20 +37,4 @@ export class Preferences {
       reportDir: this.#forcedReportDir ?? settings.reportDir,
     };
   }
-}
-
-const preferencesByRealm = new WeakMap<Realm, Preferences>();
-
-export function preferencesOf(realm: Realm): Preferences {
-  if (!preferencesByRealm.has(realm)) {
-    preferencesByRealm.set(realm, new Preferences(realm));
-    // Every entry and every explicit check comes by here.
-    followEnvironmentOf(realm);
-  }
-  return preferencesByRealm.get(realm)!;
-}
-
-/** Without isolation the next file runs in the same realm, and runs the setup files again. */
-export function resetPreferences(realm: Realm): void {
-  preferencesByRealm.delete(realm);
 }

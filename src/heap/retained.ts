@@ -1,12 +1,9 @@
-import { ledger } from '../ledger/ledger.js';
-import { Origin } from '../ledger/origin.js';
-import type { Settings } from '../engine/parse-options.js';
-import { countModuleLoads } from '../probes/toolkit/modules.js';
-import type { Finding } from '../ledger/finding.js';
+import type { Settings } from '../model/options.js';
 import { formatBytes } from '../model/units.js';
-import { pause } from '../verdict/settle.js';
 import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from '../platform/collector.js';
-import { detachStacks } from '../platform/instances.js';
+import type { Finding } from '../ledger/finding.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { Origin } from '../ledger/origin.js';
 
 /** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
 const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
@@ -18,20 +15,24 @@ const QUICK_TO_EXPLAIN_BYTES = 80 * 2 ** 20;
 
 const total = ({ heap, external }: Memory): number => heap + external;
 
-/** A test of the file before kept a great deal. Under Jest all of that is garbage now. */
-let hasLargeRemains = false;
-
 /** The memory that one test keeps. The first reading includes garbage, so growth is never overstated. */
 export class RetainedMemory {
   #before: Memory = { heap: 0, external: 0 };
   /** Matches no count between tests, so a test with no first reading is never suspect. */
   #modulesBefore = -1;
   /** The lowest reading since the last collection. What lies above it may be garbage. */
-  #floor = total(readMemory());
-  #isFullCollectionOwed = hasLargeRemains;
+  #floor = 0;
+  #isFullCollectionOwed = false;
+  /** A test of this file has kept a great deal. Under Jest all of that is garbage once the file has ended. */
+  #hasLargeRemains = false;
 
-  constructor(private readonly countRunnerLoads: () => number) {
-    hasLargeRemains = false;
+  constructor(private readonly ledger: Ledger) {}
+
+  beginFile(): void {
+    this.#modulesBefore = -1;
+    this.#floor = total(readMemory());
+    this.#isFullCollectionOwed = this.#hasLargeRemains;
+    this.#hasLargeRemains = false;
   }
 
   /** Garbage in the first reading would hide as much growth, so it is cleared first where that is cheap or owed. */
@@ -45,7 +46,7 @@ export class RetainedMemory {
       this.#floor = total(this.#before);
     }
     this.#isFullCollectionOwed = false;
-    this.#modulesBefore = this.#countModules();
+    this.#modulesBefore = this.ledger.modules.count;
   }
 
   /**
@@ -56,25 +57,25 @@ export class RetainedMemory {
     this.#before.heap += detectorsBytes;
     const growth = total(this.#growth());
     this.#isFullCollectionOwed = growth > GARBAGE_WORTH_COLLECTING * limit;
-    const hasLoadedNothing = this.#countModules() === this.#modulesBefore;
+    const hasLoadedNothing = this.ledger.modules.count === this.#modulesBefore;
     this.#modulesBefore = -1;
     return growth > limit && hasLoadedNothing;
   }
 
-  async findExcess(limit: number, letGo: () => void): Promise<Finding | undefined> {
+  async findExcess(limit: number, dropRunnersData: () => void): Promise<Finding | undefined> {
     this.#isFullCollectionOwed = false;
-    ledger.letGo();
-    letGo();
+    this.ledger.dropClosed();
+    dropRunnersData();
     if (await this.#fallsTo(limit, COLLECTIONS)) return undefined;
-    detachStacks();
-    if (await ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
-    hasLargeRemains = true;
+    this.ledger.stacks.detachAll();
+    if (await this.ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
+    this.#hasLargeRemains = true;
     return describeGrowth(this.#growth(), limit);
   }
 
   async #fallsTo(limit: number, collections: (() => void)[]): Promise<boolean> {
     for (const collect of collections) {
-      await pause(0);
+      await this.ledger.context.pause(0);
       forgetLastMatch();
       collect();
       this.#floor = total(readMemory());
@@ -99,7 +100,7 @@ export class RetainedMemory {
       // The snapshot leaves garbage of its own.
       this.#isFullCollectionOwed = true;
       const { explainRetained } = await import('./snapshot/explain.js');
-      const holder = explainRetained(total(this.#growth()));
+      const holder = explainRetained(this.ledger, total(this.#growth()));
       return holder === 'the runner' ? undefined : { ...finding, heldBy: holder?.path };
     } catch (error) {
       // As when the disk is full. The finding stands without it.
@@ -111,10 +112,6 @@ export class RetainedMemory {
     const { heap, external } = readMemory();
     // Older garbage that is freed in one must not hide growth in the other.
     return { heap: Math.max(0, heap - this.#before.heap), external: Math.max(0, external - this.#before.external) };
-  }
-
-  #countModules(): number {
-    return countModuleLoads() + this.countRunnerLoads();
   }
 }
 

@@ -1,7 +1,10 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { createSynchronousCarrier, type Carrier } from '../platform/async/carrier.js';
+import { createNativeCarrier, isLocalStorageFree } from '../platform/async/native-carrier.js';
+import { createStampedCarrier } from '../platform/async/stamped-carrier.js';
+import { nextTurn, sleep } from '../platform/unmocked.js';
 import type { Origin } from './origin.js';
-import type { Scope } from './scope.js';
-import { createStampedContext } from '../platform/async/stamped-carrier.js';
+import type { RunningTests } from './running-tests.js';
+import { NOBODY, type Scope } from './scope.js';
 
 /** A scope, with the user's call into a library that goes on to work where no line of the user's is on the stack. */
 interface LibraryCall {
@@ -9,70 +12,58 @@ interface LibraryCall {
   origin: Origin;
 }
 
-export type Carried = Scope | LibraryCall | undefined;
+type Carried = Scope | LibraryCall;
 
-/** Carries a value across `await`, timers and callbacks. */
-export interface Carrier {
-  get(): Carried;
-  /** For the rest of the running callback, and all that it starts. */
-  enter(value: Carried): void;
-  run<T>(value: Carried, work: () => T): T;
-  /** Called between tests, where an implementation can change its ways without losing track of any. */
-  restart(): void;
-}
-
-/** Only the implementation that is built on async hooks has this method. The newer one costs nothing. */
-const isLocalStorageFree = (): boolean => !('_propagate' in AsyncLocalStorage.prototype);
-
-function createNativeContext(): Carrier {
-  const storage = new AsyncLocalStorage<Carried>();
-  return {
-    get: () => storage.getStore(),
-    enter: (value) => storage.enterWith(value),
-    run: (value, work) => storage.run(value, work),
-    restart: () => {},
-  };
-}
-
-let started: Carrier | undefined;
-
-const isLibraryCall = (value: Carried): value is LibraryCall => value !== undefined && 'origin' in value;
+const isLibraryCall = (value: Carried | undefined): value is LibraryCall => value !== undefined && 'origin' in value;
 
 /** The scope that code is working for. It starts on first use, so that with detection off it costs nothing. */
-export const context = {
+export class Context {
+  #carrier: Carrier<Carried> | undefined;
+
+  constructor(private readonly tests: RunningTests) {}
+
+  start(): Carrier<Carried> {
+    return (this.#carrier ??= isLocalStorageFree()
+      ? createNativeCarrier()
+      : createStampedCarrier((value) => value === this.tests.only));
+  }
+
+  /** For a server, which has one owner at a time. */
+  startSynchronous(): void {
+    this.#carrier = createSynchronousCarrier();
+  }
+
+  restart(): void {
+    this.#carrier?.restart();
+  }
+
   get(): Scope | undefined {
-    const value = started?.get();
+    const value = this.#carrier?.get();
     return isLibraryCall(value) ? value.scope : value;
-  },
+  }
+
   libraryCall(): Origin | undefined {
-    const value = started?.get();
+    const value = this.#carrier?.get();
     return isLibraryCall(value) ? value.origin : undefined;
-  },
-  enter: (scope: Scope | undefined): void => startContext().enter(scope),
-  run: <T>(scope: Scope | undefined, work: () => T): T => startContext().run(scope, work),
-  runLibraryCall: <T>(origin: Origin, work: () => T): T => startContext().run({ scope: context.get(), origin }, work),
-  restart: (): void => started?.restart(),
-};
+  }
 
-export function startContext(): Carrier {
-  return (started ??= isLocalStorageFree() ? createNativeContext() : createStampedContext());
-}
+  enter(scope: Scope | undefined): void {
+    this.start().enter(scope);
+  }
 
-/** For a process with one owner, where nothing has to be carried across `await`. It costs nothing on any Node. */
-export function startSynchronousContext(): void {
-  let carried: Carried;
-  started = {
-    get: () => carried,
-    enter: () => {},
-    run(value, work) {
-      const outer = carried;
-      carried = value;
-      try {
-        return work();
-      } finally {
-        carried = outer;
-      }
-    },
-    restart: () => {},
-  };
+  run<T>(scope: Scope | undefined, work: () => T): T {
+    return this.start().run(scope, work);
+  }
+
+  runLibraryCall<T>(origin: Origin, work: () => T): T {
+    return this.start().run({ scope: this.get(), origin }, work);
+  }
+
+  /** Nobody answers for what the work opens, and it costs no stack. Bound, so that passing it on adds no frame. */
+  readonly unowned = <T>(work: () => T): T => this.start().run(NOBODY, work);
+
+  /** With 0, for one turn of the event loop. */
+  pause(ms: number): Promise<void> {
+    return this.unowned(() => (ms === 0 ? nextTurn() : sleep(ms)));
+  }
 }

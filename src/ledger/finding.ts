@@ -1,6 +1,7 @@
 import type { Kind } from '../model/kinds.js';
+import type { Description } from '../model/resource.js';
 import type { Origin } from './origin.js';
-import type { Description, Entry } from './entry.js';
+import type { Entry } from './scope.js';
 
 /** One leaked resource, described as it was at its verdict. */
 export interface Finding extends Description {

@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
-import { Gap } from './follow-ups.js';
+import { FollowUp } from './follow-ups.js';
+import { Ledger } from './ledger.js';
 
 test('work stays with the timeout that began it, whatever fires meanwhile', async () => {
   const [pollers, runners] = [{}, {}];
-  const gap = new Gap(pollers);
-  const work = new Promise((resolve) => gap.noteImmediate(setImmediate(() => setTimeout(resolve))));
-  gap.noteTimeout(runners);
-  expect(gap.timeout).toBe(pollers);
+  const followUp = new FollowUp(pollers, new Ledger());
+  const work = new Promise((resolve) => followUp.noteImmediate(setImmediate(() => setTimeout(resolve))));
+  followUp.noteTimeout(runners);
+  expect(followUp.timeout).toBe(pollers);
 
   await work;
-  gap.noteTimeout(runners);
-  expect(gap.timeout).toBe(runners);
+  followUp.noteTimeout(runners);
+  expect(followUp.timeout).toBe(runners);
 });

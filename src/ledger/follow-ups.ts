@@ -1,16 +1,22 @@
-// A poller has no timeout set while it does its work, so a look in that gap sees nothing. The work is followed instead.
+// A poller has no timeout set while it does its work, so a look just then sees nothing. The work is followed instead.
 import type { Socket } from 'node:net';
-import { currentOwner } from './owners.js';
-import type { Description, Entry, Resource } from './entry.js';
-import type { Scope } from './scope.js';
-import { isAwaitingReply } from './shared-io.js';
-import { isPartOfClient } from './parts.js';
-import { isOver, isSetByNode } from '../probes/node/timer-origins.js';
-import { CRYPTO_JOBS, isSettling, workInFlight } from './work-in-flight.js';
-import { isOpenedByRunner } from './openers.js';
+import type { Description } from '../model/resource.js';
+import { isSpent } from '../platform/private-fields.js';
+import { isOpenedByRunner, isSetByNode } from './openers.js';
+import type { Ownership } from './ownership.js';
+import type { Parts } from './parts.js';
+import type { Entry, Resource, Scope } from './scope.js';
+import type { SharedIo } from './shared-io.js';
+import type { WorkInFlight } from './work-in-flight.js';
 
-/** The async types of what `workInFlight` lists, apart from sockets' own. */
-export const REQUEST_TYPES = ['FSREQCALLBACK', 'FSREQPROMISE', 'GETADDRINFOREQWRAP', 'ZLIB', ...CRYPTO_JOBS];
+/** What tells whether work is still under way, and whose it is. */
+interface Signs {
+  readonly ownership: Ownership;
+  readonly sharedIo: SharedIo;
+  readonly work: WorkInFlight;
+  readonly parts: Parts;
+  readonly isSettling: boolean;
+}
 
 const spentTimer = (description: Description): Resource => ({
   kind: 'timer',
@@ -19,7 +25,7 @@ const spentTimer = (description: Description): Resource => ({
 });
 
 /** The work that an owner has begun since one of its timeouts fired. */
-export class Gap {
+export class FollowUp {
   /** Its timeout fired while a verdict was waiting. */
   isWatched = false;
   /** How many timeouts were followed by work. */
@@ -29,25 +35,28 @@ export class Gap {
   #socket: Socket | undefined;
   #immediate: NodeJS.Immediate | undefined;
 
-  /** The timeout that the work followed. */
-  constructor(public timeout: Entry) {}
+  constructor(
+    /** The timeout that the work followed. */
+    public timeout: Entry,
+    private readonly signs: Signs,
+  ) {}
 
   get owner(): Scope {
     return this.timeout.owner;
   }
 
   get isAtWork(): boolean {
-    if (this.#socket && !this.#socket.destroyed && isAwaitingReply(this.#socket)) return true;
-    if (this.#immediate && !isOver(this.#immediate)) return true;
+    if (this.#socket && !this.#socket.destroyed && this.signs.sharedIo.isAwaitingReply(this.#socket)) return true;
+    if (this.#immediate && !isSpent(this.#immediate)) return true;
     const requests = this.#requests;
-    return requests !== undefined && workInFlight().some((request) => requests.has(request));
+    return requests !== undefined && this.signs.work.list().some((request) => requests.has(request));
   }
 
   noteTimeout(timeout: Entry): void {
     // Another timer, such as the runner's, may fire in the middle of a poller's work.
     if (!this.isAtWork) this.timeout = timeout;
     this.#isFresh = true;
-    this.isWatched ||= isSettling();
+    this.isWatched ||= this.signs.isSettling;
   }
 
   noteRequest(request: object): void {
@@ -67,10 +76,10 @@ export class Gap {
   }
 
   /** Keeps what says whose timeout it was, and nothing that leads to a callback. */
-  letGo(): void {
+  dropCallbacks(): void {
     const description = this.timeout.resource.describe();
     this.timeout = { ...this.timeout, resource: spentTimer(description) };
-    if (this.#immediate && isOver(this.#immediate)) this.#immediate = undefined;
+    if (this.#immediate && isSpent(this.#immediate)) this.#immediate = undefined;
     if (this.#socket?.destroyed) this.#socket = undefined;
   }
 
@@ -80,41 +89,50 @@ export class Gap {
   }
 }
 
-const gaps = new Map<Scope, Gap>();
+export class FollowUps {
+  readonly #byOwner = new Map<Scope, FollowUp>();
 
-const isExcused = ({ origin }: Entry): boolean =>
-  isOpenedByRunner(origin) || isSetByNode(origin) || isPartOfClient(origin);
+  constructor(private readonly signs: Signs) {}
 
-export function beginGap(timeout: Entry): void {
-  if (timeout.owner.root.hasEnded) return;
-  if (!gaps.has(timeout.owner)) gaps.set(timeout.owner, new Gap(timeout));
-  gaps.get(timeout.owner)!.noteTimeout(timeout);
-}
+  /** Called as a timeout fires. */
+  begin(timeout: Entry): void {
+    const { owner } = timeout;
+    if (owner.root.hasEnded) return;
+    if (!this.#byOwner.has(owner)) this.#byOwner.set(owner, new FollowUp(timeout, this.signs));
+    this.#byOwner.get(owner)!.noteTimeout(timeout);
+  }
 
-/** The gap of the scope that is at work. */
-export function currentGap(): Gap | undefined {
-  const owner = gaps.size > 0 ? currentOwner() : undefined;
-  return owner && gaps.get(owner);
-}
+  /** That of the scope that is at work. */
+  get current(): FollowUp | undefined {
+    const owner = this.#byOwner.size > 0 ? this.signs.ownership.owner : undefined;
+    return owner && this.#byOwner.get(owner);
+  }
 
-export const gapsAtWork = (isOwner: (owner: Scope) => boolean): Gap[] =>
-  [...gaps.values()].filter((gap) => isOwner(gap.owner) && gap.isAtWork && !isExcused(gap.timeout));
+  atWork(isOwner: (owner: Scope) => boolean): FollowUp[] {
+    const isExcused = ({ origin }: Entry): boolean =>
+      isOpenedByRunner(origin) || isSetByNode(origin) || this.signs.parts.includes(origin);
+    return [...this.#byOwner.values()].filter(
+      (each) => isOwner(each.owner) && each.isAtWork && !isExcused(each.timeout),
+    );
+  }
 
-/** For a verdict on a scope that has just ended. Work that it began before then is left to the end of the file. */
-export const watchedGaps = (scope: Scope): Gap[] =>
-  gapsAtWork((owner) => owner === scope).filter(({ isWatched }) => isWatched);
+  /** For a verdict on a scope that has just ended. Work that it began before then is left to the end of the file. */
+  watched(scope: Scope): FollowUp[] {
+    return this.atWork((owner) => owner === scope).filter(({ isWatched }) => isWatched);
+  }
 
-/** A gap holds a socket and a callback, and with them a file's sandbox. */
-export function forgetGaps(): void {
-  gaps.clear();
-}
+  /** Each holds a socket and a callback, and with them a file's sandbox. */
+  forgetAll(): void {
+    this.#byOwner.clear();
+  }
 
-export function forgetEndedGaps(): void {
-  if (gaps.size === 0) return;
-  for (const [owner, gap] of gaps) if (!gap.isAtWork) gaps.delete(owner);
-}
+  forgetEnded(): void {
+    if (this.#byOwner.size === 0) return;
+    for (const [owner, followUp] of this.#byOwner) if (!followUp.isAtWork) this.#byOwner.delete(owner);
+  }
 
-export function letGapsGo(): void {
-  forgetEndedGaps();
-  for (const gap of gaps.values()) gap.letGo();
+  dropCallbacks(): void {
+    this.forgetEnded();
+    for (const followUp of this.#byOwner.values()) followUp.dropCallbacks();
+  }
 }

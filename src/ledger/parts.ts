@@ -1,14 +1,18 @@
 // One resource makes one finding: a driver's sockets and timers are parts of its pool or client.
+import { packageWith } from '../libraries/look-up.js';
 import type { Origin } from './origin.js';
-import type { Watch } from '../probes/toolkit/watch.js';
 
-const watchesByPackage = new Map<string, Watch>();
+const keepsItsTimers = packageWith('keeps its timers');
 
-/** Called once a probe has recognised its driver. If it never does, or stands down, the parts are reported instead. */
-export function answerFor(watch: Watch, ...packages: string[]): void {
-  for (const name of packages) watchesByPackage.set(name, watch);
-}
+export class Parts {
+  readonly #probesByPackage = new Map<string, { isDown: boolean }>();
 
-export function isPartOfClient({ packages: [opener] }: Origin): boolean {
-  return opener !== undefined && watchesByPackage.get(opener)?.isDown === false;
+  answerFor(probe: { isDown: boolean }, packages: string[]): void {
+    for (const name of packages) this.#probesByPackage.set(name, probe);
+  }
+
+  /** Whether the package that opened it answers for it. */
+  includes({ packages: [opener] }: Origin): boolean {
+    return opener !== undefined && (this.#probesByPackage.get(opener)?.isDown === false || keepsItsTimers(opener));
+  }
 }

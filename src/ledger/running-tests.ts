@@ -1,7 +1,8 @@
 import type { Scope } from './scope.js';
 
-export const runningTests = new Set<Scope>();
-
-export function onlyRunningTest(): Scope | undefined {
-  return runningTests.size === 1 ? runningTests.values().next().value : undefined;
+export class RunningTests extends Set<Scope> {
+  /** Undefined when none is running, or several are. */
+  get only(): Scope | undefined {
+    return this.size === 1 ? this.values().next().value : undefined;
+  }
 }

@@ -1,5 +1,47 @@
-import type { Allowance } from '../verdict/allowances.js';
-import type { Entry } from './entry.js';
+// A scope has entries and an entry has an owner, so the two are defined together.
+import type { Kind } from '../model/kinds.js';
+import type { Allowance } from '../model/options.js';
+import type { Description, Lifetime, Status } from '../model/resource.js';
+import type { Origin } from './origin.js';
+
+/** What a probe tells the ledger about one resource. Nothing here is called while the resource is merely in use. */
+export interface Resource {
+  readonly kind: Kind;
+  /** It knows its object through a `WeakRef`. Reading that keeps the object alive for the rest of the turn. */
+  readonly isWeak?: boolean;
+  status(): Status;
+  /** For a resource whose status takes reading a stack, which is not worth it just to forget what has closed. */
+  isClosed?(): boolean;
+  describe(): Description;
+  /** `opened` when absent. */
+  lifetime?(): Lifetime;
+  /** The pool or client that it was taken from. */
+  readonly lender?: Entry | undefined;
+  /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
+  suspect?(): void;
+  /**
+   * Tells a lasting resource that its test has ended, so that closing its connection no longer counts as ending it.
+   * It is called again while it returns false, which it does until the server has confirmed it.
+   */
+  outlastTest?(): boolean;
+  /**
+   * Closes it or gives it back, without an error or an event that the code under test would have to handle.
+   * A promise that it returns is waited for, up to the busy wait, and its rejection is ignored.
+   */
+  release?(): unknown;
+  /** Stops it from holding the process open. */
+  unref?(): void;
+}
+
+export interface Entry {
+  readonly resource: Resource;
+  readonly owner: Scope;
+  readonly origin: Origin;
+  /** Opened after its owner had ended, by work that the owner left running. */
+  readonly isLate: boolean;
+}
+
+export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';
 
 /** A `check` is the callback of `expectNoLeaks` or `findLeaks`. */
 export type ScopeKind = 'file' | 'suite' | 'test' | 'check';
@@ -43,3 +85,7 @@ export class Scope {
 
 /** Owns what must not be tracked: the detector's own work, and what outlives the file by design. */
 export const NOBODY = new Scope('file');
+
+export function entriesOf(owners: Iterable<Scope>): Entry[] {
+  return [...owners].flatMap((owner) => [...owner.entries]);
+}

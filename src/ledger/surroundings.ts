@@ -1,9 +1,16 @@
 // Code that outlives the file can run in its process: Jest's global setup and reporters, or a custom environment.
 // What that code opens is not the file's, even when a test's call sets it off.
-import type { Frame, Origin } from './origin.js';
+import type { Frame } from '../platform/frames.js';
+import type { Modules } from '../platform/host-modules.js';
+import type { Origin } from './origin.js';
 
 /** `either` when the same source file has been loaded both by the test file and from outside it. */
 export type Author = 'file' | 'outside' | 'either';
+
+export interface LoadedEarlier {
+  sandboxModules: Modules;
+  exports: unknown[];
+}
 
 /** What only the runner's adapter can tell. */
 export interface Surroundings {
@@ -17,5 +24,5 @@ export interface Surroundings {
   /** Whether anything that outlives the file may be holding what the file opened. */
   canReachFile(): boolean;
   /** What the file's world had loaded when the entry ran. */
-  loadedEarlier(): { sandboxModules: NodeJS.Dict<NodeJS.Module>; exports: unknown[] };
+  loadedEarlier(): LoadedEarlier;
 }

@@ -10,3 +10,6 @@ export function formatAddress(host: string | undefined, port: number | string | 
 }
 
 export const formatCount = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+
+/** The query string can hold a secret. */
+export const withoutQuery = (path: string): string => path.replace(/[?#].*/s, '');

@@ -1,7 +1,7 @@
 // Looks at and removes trees of files, never through a symbolic link.
 import fs from 'node:fs';
 import { statEntry, tryStat } from './file-stats.js';
-import { path } from './unspied.js';
+import { path, tmpdir } from './unspied.js';
 
 // Taken as the engine loads, so that neither a test's mocks nor the probes see these calls.
 const { chmodSync, mkdtempSync, readdirSync, rmdirSync, unlinkSync } = fs;
@@ -60,3 +60,5 @@ export function removeTree(file: string): void {
     rmdirSync(file);
   });
 }
+
+export const systemTempDirectory = (): string => realPathOf(path.resolve(tmpdir()));

@@ -25,3 +25,9 @@ export function tryStat<T>(stat: (subject: T) => BigIntStats | undefined, subjec
 
 /** The same for every path and descriptor that leads to one file. */
 export const identify = ({ dev, ino }: BigIntStats): string => `${dev}:${ino}`;
+
+/** Which file a descriptor is open on, or undefined if it is closed. Numbers are reused, so they identify nothing. */
+export function identityOf(fd: number): string | undefined {
+  const stats = tryStat(statDescriptor, fd);
+  return stats && identify(stats);
+}

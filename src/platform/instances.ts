@@ -1,10 +1,7 @@
-// The stack of an idle connection or an unref'd timer can be all that keeps a test's objects alive. Detaching a stack
-// costs too much to do at each capture, so it is done to all of them before memory is judged.
+// Asks V8 for every live instance of a class.
 import type { Session } from 'node:inspector';
-import { countCaptures, Origin } from '../ledger/origin.js';
-import { warn } from './unmocked.js';
 
-const KEY = 'leakproof.detachStacks';
+const KEY = 'leakproof.instances';
 
 /** A session in the same thread answers at once. */
 function ask<Answer>(session: Session, method: string, parameters: object): Answer {
@@ -14,14 +11,11 @@ function ask<Answer>(session: Session, method: string, parameters: object): Answ
   return outcome.answer as Answer;
 }
 
-/** Probes keep origins in many places, and a list of them would cost every capture. So V8 is asked for them. */
-function detachAll(): void {
+/** Takes a full collection. Throws where Node lacks the inspector, or its permissions forbid it. */
+export function visitInstances(prototype: object, visit: (instances: unknown[]) => void): void {
   const session = new (process.getBuiltinModule('node:inspector').Session)();
   session.connect();
-  const visit = (origins: unknown[]): void => {
-    for (const origin of origins) if (origin instanceof Origin) origin.detach();
-  };
-  Reflect.defineProperty(globalThis, KEY, { configurable: true, value: { prototype: Origin.prototype, visit } });
+  Reflect.defineProperty(globalThis, KEY, { configurable: true, value: { prototype, visit } });
   try {
     const ours = `globalThis[${JSON.stringify(KEY)}]`;
     type Remote = { objectId: string };
@@ -36,21 +30,5 @@ function detachAll(): void {
   } finally {
     Reflect.deleteProperty(globalThis, KEY);
     session.disconnect();
-  }
-}
-
-let capturesDetached = 0;
-let isAvailable = true;
-
-/** Takes a full collection, unless no stack is new. */
-export function detachStacks(): void {
-  if (!isAvailable || capturesDetached === countCaptures()) return;
-  capturesDetached = countCaptures();
-  try {
-    detachAll();
-  } catch (error) {
-    // A build of Node may lack the inspector, or its permissions may forbid it.
-    isAvailable = false;
-    warn(`objects that only its stack traces hold may count as alive: ${String(error)}`);
   }
 }

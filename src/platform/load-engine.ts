@@ -1,6 +1,7 @@
 // Entries are evaluated once per test file, and under Jest inside a sandbox. The engine is loaded past the runner, by
 // Node itself: once per process, out of reach of module mocks, and holding on to no sandbox.
 // Each entry is bundled with its own copy of this file, and lies beside the `engine` folder.
+import type { Modules } from './host-modules.js';
 
 import type * as Loader from './loader.js';
 
@@ -20,7 +21,7 @@ export function engineLoader(): typeof Loader {
 }
 
 /** The CommonJS modules that the caller's world has loaded. Jest has a registry of its own. */
-export function loadedModules(): NodeJS.Dict<NodeJS.Module> {
+export function loadedModules(): Modules {
   const own = typeof module === 'object' ? (module.require as NodeJS.Require | undefined)?.cache : undefined;
   return own ?? process.getBuiltinModule('node:module').createRequire(import.meta.url).cache;
 }

@@ -1,5 +1,5 @@
 // Puts a stand-in where a function or class was, so that code which looks at it finds what it would have found.
-import { OWN_DIRECTORY } from '../ledger/origin.js';
+import { OWN_DIRECTORY } from './frames.js';
 
 type Class = new (...args: unknown[]) => object;
 

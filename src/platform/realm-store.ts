@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Realm } from '../engine/preferences.js';
+import type { Realm } from './realm.js';
 import { types } from './unspied.js';
 
 /**

@@ -1,4 +1,5 @@
-import type { Realm } from '../engine/preferences.js';
+/** The global object that a test file runs in. Under Jest each file has its own, with its own `process.env`. */
+export type Realm = typeof globalThis;
 
 type BuiltIns = Pick<Realm, 'Error' | 'RegExp'>;
 

@@ -1,70 +1,83 @@
-import type { PoolCounts } from './toolkit/checkout.js';
-import { redisProbes } from './drivers/redis/index.js';
-import { clientProbes } from './drivers/index.js';
-import { containerProbes } from './drivers/testcontainers/testcontainers.probe.js';
-import { postgresJsProbes } from './drivers/postgres-js/postgres-js.probe.js';
-import { descriptors } from './node/descriptors.probe.js';
-import { fetch } from './node/fetch.probe.js';
-import { fetchResponses } from './node/fetch-responses.probe.js';
-import { http } from './node/http.probe.js';
-import { countLayerPool, layerPools } from './drivers/layer-pools.probe.js';
-import { countMysqlPool } from './drivers/mysql/driver.js';
-import { mysql } from './drivers/mysql/mysql.probe.js';
-import { tracked } from './node/tracked.probe.js';
-import { domProbes } from './dom/index.js';
-import { globals } from './node/globals.probe.js';
-import { emitterListeners } from './node/listeners/emitters.probe.js';
-import { eventTargetListeners } from './node/listeners/event-targets.probe.js';
-import { rxjs } from './drivers/rxjs.probe.js';
-import { tempProbes } from './node/temp/temp.probe.js';
-import { modules } from './toolkit/modules.js';
-import { nativeDescriptors } from './node/native-descriptors.probe.js';
-import { nativeReads } from './node/native-reads.probe.js';
-import { countPgPool } from './drivers/pg/driver.js';
-import { pg } from './drivers/pg/pg.probe.js';
-import { processes } from './node/processes.probe.js';
-import { servers } from './node/servers.probe.js';
-import { sockets } from './node/sockets.probe.js';
-import { ports, workers } from './node/ports.probe.js';
-import { timers } from './node/timers.probe.js';
-import { udp } from './node/udp.probe.js';
-import { userCollections } from './node/user-collections.probe.js';
-import type { Probe } from './toolkit/watch.js';
-import { watchers } from './node/watchers.probe.js';
+// The one door to the probes, for tests and for servers under load.
+import { syncBuiltinESMExports } from 'node:module';
+import type { Readings } from '../model/record.js';
+import type { PoolCounts } from '../model/resource.js';
+import { hostModules, type Modules } from '../platform/host-modules.js';
+import type { Realm } from '../platform/realm.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Entry } from '../ledger/scope.js';
+import type { LoadedEarlier } from '../ledger/surroundings.js';
+import { EmitterClasses } from './toolkit/emitter-classes.js';
+import { listExisting } from './toolkit/existing.js';
+import { Hub, type ProbeEvents } from './toolkit/hub.js';
+import { ModuleListeners } from './toolkit/module-listeners.js';
+import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
+import type { Use } from './toolkit/probe.js';
+import { Watch } from './toolkit/watch.js';
+import { PROBES } from './all.js';
 
-export const PROBES: readonly Probe[] = [
-  timers,
-  sockets,
-  servers,
-  udp,
-  http,
-  fetch,
-  fetchResponses,
-  processes,
-  workers,
-  ports,
-  watchers,
-  descriptors,
-  nativeDescriptors,
-  nativeReads,
-  modules,
-  userCollections,
-  tracked,
-  emitterListeners,
-  eventTargetListeners,
-  ...domProbes,
-  rxjs,
-  globals,
-  ...tempProbes,
-  pg,
-  mysql,
-  layerPools,
-  ...redisProbes,
-  ...clientProbes,
-  ...containerProbes,
-  ...postgresJsProbes,
-];
+export type { Watch } from './toolkit/watch.js';
+export { RunningService } from './toolkit/service.js';
 
-/** Undefined when no probe knows the object as a pool. */
-export const countPool = (pool: object): PoolCounts | undefined =>
-  countPgPool(pool) ?? countMysqlPool(pool) ?? countLayerPool(pool);
+export class Probes {
+  readonly #hub: Hub;
+  readonly #realms = new WeakSet<Realm>();
+  #hasSeenHostModules = false;
+
+  constructor(ledger: Ledger) {
+    this.#hub = new Hub(ledger);
+  }
+
+  install(use: Use): void {
+    for (const probe of PROBES.filter(({ only = use }) => only === use)) {
+      const watch = this.createWatch(probe.name);
+      watch.attempt(() => probe.install(watch, use), undefined);
+    }
+    syncBuiltinESMExports();
+  }
+
+  /** For one of leakproof's own functions, which records what it starts as a probe would. */
+  createWatch(name: string): Watch {
+    return new Watch(name, this.#hub);
+  }
+
+  tell<Event extends keyof ProbeEvents>(event: Event, argument: ProbeEvents[Event]): void {
+    this.#hub.emit(event, argument);
+  }
+
+  enterRealm(realm: Realm): void {
+    if (this.#realms.has(realm)) return;
+    this.#realms.add(realm);
+    this.tell('realm', realm);
+  }
+
+  /** For modules that were loaded before the probes were in. */
+  recogniseLoaded(modules: Modules): void {
+    this.#hub.shared(EmitterClasses).recogniseLoaded(modules);
+    this.#hub.shared(ModuleListeners).announceLoaded(modules);
+  }
+
+  /** A custom environment, or a setup file that is listed first, runs before the entry. */
+  catchUp(realm: Realm, { sandboxModules, exports }: LoadedEarlier): void {
+    // Once is enough for Node's own list, since later ones are seen as they load.
+    if (!this.#hasSeenHostModules) this.recogniseLoaded(hostModules);
+    this.#hasSeenHostModules = true;
+    this.recogniseLoaded(sandboxModules);
+    for (const value of listExisting(realm, exports)) this.tell('existing', value);
+  }
+
+  /** Undefined when no probe knows the object as a pool. */
+  countPool(candidate: object): PoolCounts | undefined {
+    const pools = this.#hub.shared(OpenPools);
+    return PROBES.map((probe) => probe.countPool?.(candidate, pools)).find(Boolean);
+  }
+
+  countOpenPools(): Readings['pool'] {
+    return this.#hub.shared(OpenPools).sum();
+  }
+
+  /** Undefined for any other entry. */
+  asCheckout(entry: Entry): CheckoutRecord | undefined {
+    return this.#hub.shared(OpenPools).checkouts.get(entry);
+  }
+}

@@ -1,4 +1,4 @@
-import type { Kind } from '../model/kinds.js';
+import { hasTrait, type Kind } from '../model/kinds.js';
 import { currentMask } from '../platform/secrets/mask.js';
 import { blankStrings, maskSource, spellsSecret } from '../platform/secrets/source.js';
 import { readFileSync } from '../platform/unmocked.js';
@@ -14,26 +14,13 @@ const SPELLED_SECRET =
   /:\/\/[^\s/]*:[^\s/$][^\s/]*@|(passw|passphrase|pwd|secret|token|api.?key)\w*(['"]?\s*[:=]\s*['"`]|=\w)|bearer \w|with(Environment|Password)\(/i;
 /** How many lines a runner's code frame shows on either side. */
 const FRAME_REACH = 3;
-/** A child's arguments and a driver's values can be secrets, whatever they look like. */
-const KINDS_WITH_VALUES: ReadonlySet<Kind> = new Set([
-  'process',
-  'worker',
-  'pool',
-  'client',
-  'checkout',
-  'transaction',
-  'lock',
-  'subscription',
-  'cursor',
-  'container',
-]);
 
 /**
  * Blanks every string, and drops any comment, in a line of source that might spell out a secret. Baselines hold what
  * this and `shorten` give, so a new rule belongs in `maskSource`, which stored lines pass too.
  */
 export function redactSource(source: string, kind: Kind): string {
-  if (!KINDS_WITH_VALUES.has(kind) && !SIGN_OF_SECRET.test(source)) return source;
+  if (!hasTrait(kind, 'given values') && !SIGN_OF_SECRET.test(source)) return source;
   return blankStrings(source);
 }
 

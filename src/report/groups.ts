@@ -1,9 +1,10 @@
 // Findings with one description and one line are counted together.
 import type { Leak } from '../model/leak.js';
-import type { Frame, Origin } from '../ledger/origin.js';
+import { isRunnerPackage } from '../libraries/look-up.js';
+import type { Frame } from '../platform/frames.js';
 import { currentMask, type Mask } from '../platform/secrets/mask.js';
-import { isRunnerPackage } from '../ledger/openers.js';
 import type { Finding } from '../ledger/finding.js';
+import type { Origin } from '../ledger/origin.js';
 import { displayLocation, locate, type Location } from './location.js';
 
 const MOST_CALLERS_SHOWN = 3;

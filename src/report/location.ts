@@ -1,6 +1,6 @@
+import type { Frame } from '../platform/frames.js';
+import { displayPath, toPath } from '../platform/paths.js';
 import { currentBuiltIns } from '../platform/realm.js';
-import type { Frame } from '../ledger/origin.js';
-import { toPath } from '../platform/module-path.js';
 import { workingDirectory } from '../platform/unmocked.js';
 import { path } from '../platform/unspied.js';
 
@@ -31,13 +31,6 @@ function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
 
 export function locate({ file, site }: Frame): Location {
   return throughSourceMaps(site) ?? { file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 };
-}
-
-/** From the working directory, unless the file lies outside it. */
-export function displayPath(file: string): string {
-  const relative = path.relative(workingDirectory, file);
-  const isInside = relative !== '' && !relative.startsWith('..') && !path.isAbsolute(relative);
-  return isInside ? relative.replaceAll(path.sep, '/') : file;
 }
 
 export const displayLocation = ({ file, line, column }: Location): string => `${displayPath(file)}:${line}:${column}`;

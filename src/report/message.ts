@@ -1,7 +1,7 @@
 import type { Failure, Leak } from '../model/leak.js';
 import { maskText } from '../platform/secrets/mask.js';
-import { excerptOf, isSafeToFrame } from './excerpt.js';
 import type { Finding } from '../ledger/finding.js';
+import { excerptOf, isSafeToFrame } from './excerpt.js';
 import { toGroups, type Group } from './groups.js';
 import { displayLocation } from './location.js';
 

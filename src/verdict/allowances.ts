@@ -1,37 +1,6 @@
-import { KINDS, type Kind } from '../model/kinds.js';
-import type { Scope } from '../ledger/scope.js';
-import { fieldsOf, invalid, oneOf } from '../engine/parse-options.js';
+import type { Allowance } from '../model/options.js';
 import type { Finding } from '../ledger/finding.js';
-import { types } from '../platform/unspied.js';
-
-/** Says which leaks to allow. A leak must match every field that is given. */
-export interface Allowance {
-  kind?: Kind | readonly Kind[];
-  /** Text in the finding's description, or a pattern for it. */
-  description?: string | RegExp;
-  /** The name of a package that the opening call went through, or a pattern for it. */
-  from?: string | RegExp;
-  /** Part of the path of a file that the opening call went through, with `/` on every system, or a pattern for it. */
-  file?: string | RegExp;
-}
-
-const FIELDS = ['kind', 'description', 'from', 'file'] as const;
-
-export function parseAllowance(allowance: unknown, reason: unknown): Allowance {
-  const fields = fieldsOf("allowLeaks()'s first argument", allowance, FIELDS);
-  if (fields.length === 0)
-    throw invalid("allowLeaks()'s first argument", allowance, `at least one of ${FIELDS.join(', ')}`);
-  for (const [field, value] of fields) {
-    if (field === 'kind') for (const kind of [value].flat()) oneOf(field, kind, KINDS);
-    else if (!types.isRegExp(value) && (typeof value !== 'string' || value === '')) {
-      throw invalid(field, value, 'a string that is not empty, or a regular expression');
-    }
-  }
-  if (typeof reason !== 'string' || reason.trim() === '') {
-    throw invalid("allowLeaks()'s second argument", reason, 'the reason why this leak is acceptable');
-  }
-  return Object.fromEntries(fields);
-}
+import type { Scope } from '../ledger/scope.js';
 
 // search() rather than test(), which keeps state in a pattern that has the g flag.
 const contains = (text: string, part: string | RegExp): boolean =>

@@ -1,5 +1,4 @@
-import type { Entry } from '../ledger/entry.js';
-import type { Scope } from '../ledger/scope.js';
+import type { Entry, Scope } from '../ledger/scope.js';
 
 /** The suite or file whose teardown is the last that could release what the test opened. */
 export function lastTeardownAround(test: Scope): Scope | undefined {
@@ -8,18 +7,18 @@ export function lastTeardownAround(test: Scope): Scope | undefined {
 
 /** What a test takes from a pool or client of its own shares that pool's or client's verdict. */
 export function isBorrowed({ resource, owner }: Entry): boolean {
-  return resource.tenure?.() === 'borrowed' && resource.lender?.owner !== owner;
+  return resource.lifetime?.() === 'borrowed' && resource.lender?.owner !== owner;
 }
 
 /** State on a connection that outlives the test. A later hook may be meant to end it. */
 export function isLasting({ resource, owner }: Entry): boolean {
-  return resource.tenure?.() === 'lasting' && resource.lender?.owner !== owner;
+  return resource.lifetime?.() === 'lasting' && resource.lender?.owner !== owner;
 }
 
 /** A timer that is set after its test has ended is a link in a chain, which counts as an interval. */
-export const isBrief = ({ resource, isLate }: Entry): boolean => !isLate && resource.tenure?.() === 'brief';
+export const isBrief = ({ resource, isLate }: Entry): boolean => !isLate && resource.lifetime?.() === 'brief';
 
-export const isDueWithFile = (entry: Entry): boolean => entry.resource.tenure?.() === 'lingering' || isLasting(entry);
+export const isDueWithFile = (entry: Entry): boolean => entry.resource.lifetime?.() === 'clearable' || isLasting(entry);
 
 export function isDueWithTest(
   entry: Entry,

@@ -1,13 +1,11 @@
 // The verdicts on a directory from tempDir().
-import { ledger } from '../ledger/ledger.js';
-import { Origin } from '../ledger/origin.js';
-import type { Entry } from '../ledger/entry.js';
-import type { Settings } from '../engine/parse-options.js';
+import type { Settings } from '../model/options.js';
 import { leavesOf, nounFor } from '../platform/disk.js';
-import type { Finding } from '../ledger/finding.js';
 import { path } from '../platform/unspied.js';
-import { entriesOf } from './judge.js';
-import { waitUntil } from './settle.js';
+import type { Finding } from '../ledger/finding.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Entry } from '../ledger/scope.js';
+import { waitUntil } from './waiting.js';
 
 /** Every kind of descriptor names its path, and the directory's random name is in that path however it is spelled. */
 export function isOpenInside({ resource }: Entry, directories: string[]): boolean {
@@ -17,15 +15,15 @@ export function isOpenInside({ resource }: Entry, directories: string[]): boolea
 }
 
 /** Whoever opened them. */
-export function descriptorsInside(directories: string[]): Entry[] {
-  return directories.length === 0 ? [] : entriesOf(ledger.owners()).filter((entry) => isOpenInside(entry, directories));
+export function descriptorsInside(ledger: Ledger, directories: string[]): Entry[] {
+  return directories.length === 0 ? [] : ledger.entries().filter((entry) => isOpenInside(entry, directories));
 }
 
 /** What stays in the directory, once removals that are under way have had their time. */
-export async function findContents(directory: string, { waits }: Settings): Promise<Finding[]> {
-  const origin = Origin.capture();
+export async function findContents(ledger: Ledger, directory: string, { waits }: Settings): Promise<Finding[]> {
+  const origin = ledger.stacks.capture();
   const isEmpty = (): boolean => leavesOf(directory).length === 0;
-  if (!isEmpty()) await waitUntil(isEmpty, () => false, waits);
+  if (!isEmpty()) await waitUntil(ledger, isEmpty, () => false, waits);
   return leavesOf(directory).map((file) => ({
     kind: 'temp',
     description: `${nounFor(file)} ${path.relative(directory, file).replaceAll(path.sep, '/')}`,

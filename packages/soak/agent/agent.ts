@@ -1,25 +1,24 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
 import { collectAll, collectYoung } from '../../../src/platform/collector.js';
-import { codeBytes } from '../../../src/heap/growth/live-memory.js';
-import { countOpenPools } from '../../../src/probes/toolkit/pools.js';
 import { maskData } from '../../../src/platform/secrets/mask.js';
+import {
+  codeBytes,
+  countOpenPools,
+  explainSinceMark,
+  markHeap,
+  watchServer,
+} from '../../../src/engine/doors/server.js';
 import type { Agent } from '../protocol.js';
 import { Sampler } from '../vitals.js';
-import { Census } from '../../../src/engine/server/census.js';
-import { installProbes } from './probes.js';
 
 /** Holders down to this share of the largest are named, so that a large leak does not hide a smaller one. */
 const LEAST_SHARE = 1 / 20;
 /** Less than this comes and goes in any server, and a snapshot itself leaves 64 KiB. */
 const NOISE_BYTES = 96 * 1024;
 
-const loadExplainer = (): Promise<typeof import('../../../src/heap/snapshot/explain.js')> =>
-  import('../../../src/heap/snapshot/explain.js');
-
 export function startAgent(ports: number[]): Agent {
-  installProbes();
-  const census = new Census();
+  const census = watchServer();
   const sampler = new Sampler();
   let isServing = false;
   let highestOldId = 0;
@@ -43,12 +42,12 @@ export function startAgent(ports: number[]): Agent {
     },
     describe: (lines) => census.describe(lines),
     async markHeap() {
-      highestOldId = (await loadExplainer()).markHeap();
+      highestOldId = await markHeap();
     },
     async findHolders(isBesideResources) {
       const search = { highestOldId, leastShare: LEAST_SHARE, isBesideResources };
       // Here, since the server may have secrets that it did not inherit.
-      const holders = maskData((await loadExplainer()).explainSinceMark(search));
+      const holders = maskData(await explainSinceMark(search));
       return holders.filter(({ bytes }, rank) => bytes >= NOISE_BYTES || (rank === 0 && !isBesideResources));
     },
   };

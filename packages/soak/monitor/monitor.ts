@@ -1,6 +1,6 @@
 import { clearInterval, setInterval } from 'node:timers';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import { fieldsOf, invalid } from '../../../src/engine/parse-options.js';
+import { fieldsOf, invalid } from '../../../src/platform/arguments.js';
 import { warn } from '../../../src/platform/unmocked.js';
 import { numberIn, withDefaults } from '../numbers.js';
 import type { Monitor, MonitorAlert, MonitorOptions, MonitorSample } from '../types.js';

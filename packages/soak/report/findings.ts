@@ -1,7 +1,7 @@
+import type { LineDescription } from '../../../src/model/census.js';
 import type { Kind } from '../../../src/model/kinds.js';
 import { formatBytes, formatCount } from '../../../src/model/units.js';
 import type { Growth } from '../judge.js';
-import type { LineDescription } from '../protocol.js';
 import type { SoakFinding } from '../types.js';
 
 const WITH_NO_LINE: Partial<Record<Kind, LineDescription>> = {

@@ -1,124 +1,119 @@
 // Explicit checks. They are assertions: they do not wait for a teardown, and the mode does not soften them.
-import { releasable } from '../../cleanup/policy.js';
-import { release } from '../../cleanup/release.js';
-import { context } from '../../ledger/context.js';
-import { ledger } from '../../ledger/ledger.js';
-import { currentOwner } from '../../ledger/owners.js';
-import { onlyRunningTest } from '../../ledger/running-tests.js';
-import type { Entry } from '../../ledger/entry.js';
-import { Scope } from '../../ledger/scope.js';
-import type { Settings } from '../parse-options.js';
-import { preferencesOf, type Realm } from '../preferences.js';
-import { recogniseLoadedClasses } from '../../probes/toolkit/emitters.js';
-import { announceLoaded } from '../../probes/toolkit/modules.js';
-import { sweep } from '../../probes/toolkit/watch.js';
-import { toFinding, type Finding } from '../../ledger/finding.js';
-import { runningFile, startWatching } from '../engine.js';
+import type { Settings } from '../../model/options.js';
+import type { Modules } from '../../platform/host-modules.js';
+import type { Realm } from '../../platform/realm.js';
 import { nextTick } from '../../platform/unmocked.js';
-import { isBorrowed } from '../../verdict/due.js';
-import { watchedGaps } from '../../ledger/follow-ups.js';
-import { entriesOf, findLeaked, forget } from '../../verdict/judge.js';
+import { toFinding, type Finding } from '../../ledger/finding.js';
+import type { FollowUp } from '../../ledger/follow-ups.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { entriesOf, Scope, type Entry } from '../../ledger/scope.js';
+import { findLeaked } from '../../verdict/leaked.js';
+import type { Engine } from '../engine.js';
+import type { FileRun } from '../file-run.js';
+import type { Preferences } from '../preferences.js';
 
-export const settingsForChecks = (realm: Realm): Settings => ({ ...preferencesOf(realm).settings, mode: 'fail' });
-
-let checksRunning = 0;
-
-/** The caller now knows of these leaks, so nothing else reports them. */
-export function handOver(realm: Realm, leaked: Entry[]): Finding[] {
-  const findings = leaked.map(toFinding);
-  const run = runningFile(realm);
-  if (run) {
-    run.adopt(leaked);
-  } else {
-    // No end of file will come to close them, and a failed check should not also hang the process.
-    const entries = releasable(leaked, preferencesOf(realm).settings);
-    forget(leaked);
-    release(entries.filter(isBorrowed));
-    for (const { resource } of entries) resource.unref?.();
-  }
-  return findings;
-}
-
-async function sweepSoon(scope: Scope, isAlone: boolean): Promise<void> {
-  await nextTick();
-  if (isAlone) sweep(scope);
-}
-
-async function judge(realm: Realm, scope: Scope): Promise<Finding[]> {
-  const leaked = await findLeaked(
-    () => entriesOf([scope]),
-    settingsForChecks(realm),
-    () => watchedGaps(scope),
-  );
-  return handOver(realm, leaked);
-}
-
-/** Judges all that the running test has opened so far. */
-export async function checkTest(realm: Realm): Promise<Finding[]> {
-  if (preferencesOf(realm).isForcedOff) return [];
-  if (!runningFile(realm)) {
-    throw new Error('leakproof: without the setup entry, pass a callback: await expectNoLeaks(() => work()).');
-  }
-  const test = currentOwner()?.test;
-  if (!test?.isRunning)
-    throw new Error('leakproof: outside a test, pass a callback: await expectNoLeaks(() => work()).');
-  await sweepSoon(test, onlyRunningTest() === test);
-  return judge(realm, test);
+/** The module that calls: under Jest its globals and its modules are not the engine's. */
+export interface Caller {
+  realm: Realm;
+  /** They let the probes find pools that were made before them. */
+  loadedModules: Modules;
 }
 
 /** A scope of its own for the user's code. */
 export interface Check {
   scope: Scope;
-  run<T>(work: () => T): T;
   /** Brings in what the code has opened that is seen only a tick later, or only by looking. */
   sweep(): Promise<void>;
 }
 
-/** What `body` leaves in the scope goes to the caller's. `loadedModules` lets the probes find pools made before them. */
-export async function withCheck<T>(
-  realm: Realm,
-  loadedModules: NodeJS.Dict<NodeJS.Module>,
-  body: (check: Check) => Promise<T>,
-): Promise<T> {
-  startWatching(realm);
-  if (!runningFile(realm)) {
-    recogniseLoadedClasses(loadedModules);
-    announceLoaded(loadedModules);
+export class Checks {
+  readonly ledger: Ledger;
+
+  constructor(
+    readonly engine: Engine,
+    private readonly caller: Caller,
+  ) {
+    this.ledger = engine.ledger;
   }
-  const parent = currentOwner();
-  const scope = new Scope('check', parent);
-  if (!parent) scope.allowances.push(...preferencesOf(realm).allowances);
-  const isAlone = (): boolean => checksRunning === 1 && (!parent?.isRunning || onlyRunningTest() !== undefined);
 
-  checksRunning += 1;
-  try {
-    if (isAlone()) sweep(parent);
-    return await body({ scope, run: (work) => context.run(scope, work), sweep: () => sweepSoon(scope, isAlone()) });
-  } finally {
-    checksRunning -= 1;
-    scope.hasEnded = true;
-    // When the callback throws, what it left becomes its test's to answer for.
-    passOn(scope);
+  get preferences(): Preferences {
+    return this.engine.preferencesOf(this.caller.realm);
   }
-}
 
-/** Judges only what the callback opens. */
-export function checkCallback<T>(
-  realm: Realm,
-  work: () => T,
-  loadedModules: NodeJS.Dict<NodeJS.Module>,
-): Promise<{ value: Awaited<T>; findings: Finding[] }> {
-  return withCheck(realm, loadedModules, async (check) => {
-    const value = await check.run(work);
-    await check.sweep();
-    const findings = await judge(realm, check.scope);
-    forget(entriesOf([check.scope]));
-    return { value, findings };
-  });
-}
+  get settings(): Settings {
+    return { ...this.preferences.settings, mode: 'fail' };
+  }
 
-function passOn(check: Scope): void {
-  const entries = entriesOf([check]);
-  forget(entries);
-  if (check.parent) for (const { resource, origin } of entries) ledger.open(resource, check.parent, origin);
+  /** Absent without the setup entry. */
+  get run(): FileRun | undefined {
+    return this.engine.runningFile(this.caller.realm);
+  }
+
+  /** The caller now knows of these leaks, so nothing else reports them. */
+  handOver(leaked: Entry[]): Finding[] {
+    const findings = leaked.map(toFinding);
+    if (this.run) this.run.adopt(leaked);
+    else this.engine.cleanup.afterCheckWithoutFile(leaked, this.preferences.settings);
+    return findings;
+  }
+
+  /** Judges all that the running test has opened so far. */
+  async checkTest(): Promise<Finding[]> {
+    if (this.preferences.isForcedOff) return [];
+    if (!this.run) {
+      throw new Error('leakproof: without the setup entry, pass a callback: await expectNoLeaks(() => work()).');
+    }
+    const test = this.ledger.ownership.owner?.test;
+    if (!test?.isRunning)
+      throw new Error('leakproof: outside a test, pass a callback: await expectNoLeaks(() => work()).');
+    await this.#sweepSoon(test, this.ledger.tests.only === test);
+    return this.#judge(test);
+  }
+
+  /** Judges only what the callback opens. */
+  checkCallback<T>(work: () => T): Promise<{ value: Awaited<T>; findings: Finding[] }> {
+    return this.withCheck(async ({ scope, sweep }) => {
+      const value = await this.ledger.context.run(scope, work);
+      await sweep();
+      const findings = await this.#judge(scope);
+      this.ledger.forget(entriesOf([scope]));
+      return { value, findings };
+    });
+  }
+
+  /** What `body` leaves in the scope goes to the caller's. */
+  async withCheck<T>(body: (check: Check) => Promise<T>): Promise<T> {
+    const { engine, ledger } = this;
+    engine.watchTests(this.caller.realm);
+    if (!this.run) engine.probes.recogniseLoaded(this.caller.loadedModules);
+    const parent = ledger.ownership.owner;
+    const scope = new Scope('check', parent);
+    if (!parent) scope.allowances.push(...this.preferences.allowances);
+    const isAlone = (): boolean =>
+      engine.checksRunning === 1 && (!parent?.isRunning || ledger.tests.only !== undefined);
+
+    engine.checksRunning += 1;
+    try {
+      if (isAlone()) engine.probes.tell('sweep', parent);
+      return await body({ scope, sweep: () => this.#sweepSoon(scope, isAlone()) });
+    } finally {
+      engine.checksRunning -= 1;
+      scope.hasEnded = true;
+      // When the callback throws, what it left becomes its test's to answer for.
+      const entries = entriesOf([scope]);
+      ledger.forget(entries);
+      if (parent) for (const { resource, origin } of entries) ledger.open(resource, parent, origin);
+    }
+  }
+
+  async #sweepSoon(scope: Scope, isAlone: boolean): Promise<void> {
+    await nextTick();
+    if (isAlone) this.engine.probes.tell('sweep', scope);
+  }
+
+  async #judge(scope: Scope): Promise<Finding[]> {
+    const { ledger, settings } = this;
+    const listFollowUps = (): FollowUp[] => ledger.followUps.watched(scope);
+    return this.handOver(await findLeaked(ledger, () => entriesOf([scope]), settings, listFollowUps));
+  }
 }

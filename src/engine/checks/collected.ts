@@ -1,13 +1,12 @@
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import { ledger } from '../../ledger/ledger.js';
-import type { Scope } from '../../ledger/scope.js';
-import type { Settings } from '../parse-options.js';
-import type { Finding } from '../../ledger/finding.js';
-import { pause, waitUntil } from '../../verdict/settle.js';
+import type { Waits } from '../../model/options.js';
 import { collectAll } from '../../platform/collector.js';
-import { detachStacks } from '../../platform/instances.js';
+import type { Finding } from '../../ledger/finding.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Scope } from '../../ledger/scope.js';
 import { explainSurvivor } from '../../heap/snapshot/explain.js';
+import { waitUntil } from '../../verdict/waiting.js';
+import type { Checks } from './checks.js';
 import { excuseMemory, explainOrWarn } from './memory-failures.js';
 
 /** Apart from its caller, whose frame would otherwise hold the object. */
@@ -18,34 +17,35 @@ async function weakResultOf(make: () => unknown): Promise<WeakRef<object>> {
   throw new TypeError(`leakproof: expectCollected()'s callback must return the object to watch, but it gave ${what}.`);
 }
 
-export async function findSurvivor(make: () => unknown, { waits }: Settings): Promise<Finding[]> {
-  const owner = currentOwner();
+export async function findSurvivor({ ledger, settings }: Checks, make: () => unknown): Promise<Finding[]> {
+  const { owner } = ledger.ownership;
   const reference = await weakResultOf(make);
-  return ledger.withoutUnused(() => judgeSurvival(reference, owner, waits));
+  return ledger.withoutUnused(() => judgeSurvival(ledger, reference, owner, settings.waits));
 }
 
 async function judgeSurvival(
+  ledger: Ledger,
   reference: WeakRef<object>,
   owner: Scope | undefined,
-  waits: Settings['waits'],
+  waits: Waits,
 ): Promise<Finding[]> {
   const isCollected = (): boolean => {
-    ledger.letGo();
+    ledger.dropClosed();
     collectAll();
     return reference.deref() === undefined;
   };
-  await pause(0);
+  await ledger.context.pause(0);
   if (isCollected()) return [];
-  detachStacks();
-  // Work that is under way, such as a renderer's clean-up, may be about to let go of it.
-  await waitUntil(isCollected, () => false, waits);
+  ledger.stacks.detachAll();
+  // Work that is under way, such as a renderer's clean-up, may be about to drop it.
+  await waitUntil(ledger, isCollected, () => false, waits);
   if (reference.deref() === undefined) return [];
   // That work may have left stacks too.
-  detachStacks();
+  ledger.stacks.detachAll();
 
   // Looking at it has kept it for this turn.
-  await pause(0);
-  const holder = await explainOrWarn(() => explainSurvivor(reference));
+  await ledger.context.pause(0);
+  const holder = await explainOrWarn(() => explainSurvivor(ledger, reference));
   if (reference.deref() === undefined) return [];
   excuseMemory(owner);
   return [

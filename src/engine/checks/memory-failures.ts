@@ -1,5 +1,5 @@
-import type { Scope } from '../../ledger/scope.js';
 import { warn } from '../../platform/unmocked.js';
+import type { Scope } from '../../ledger/scope.js';
 
 /** The caller now knows of this memory, so the test's heap limit does not report it again. */
 export function excuseMemory(scope: Scope | undefined): void {

@@ -1,17 +1,19 @@
-import { mayRelease } from '../../cleanup/policy.js';
-import { Origin } from '../../ledger/origin.js';
-import type { Entry } from '../../ledger/entry.js';
-import type { Settings } from '../parse-options.js';
-import type { Realm } from '../preferences.js';
-import { toFinding, type Finding } from '../../ledger/finding.js';
-import { toGroups } from '../../report/groups.js';
+import type { Settings } from '../../model/options.js';
 import { formatBytes, formatCount } from '../../model/units.js';
-import { handOver, settingsForChecks, type Check } from './checks.js';
-import { explainGrowth } from '../../heap/snapshot/explain.js';
-import { excuseMemory, explainOrWarn } from './memory-failures.js';
-import { Calls, measure } from '../../heap/growth/measure.js';
+import { toFinding, type Finding } from '../../ledger/finding.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Entry } from '../../ledger/scope.js';
+import { Calls } from '../../heap/growth/calls.js';
+import { measure } from '../../heap/growth/measure.js';
 import { parsePlan, type Plan } from '../../heap/growth/plan.js';
+import { explainGrowth } from '../../heap/snapshot/explain.js';
 import { verdictOn } from '../../verdict/growth/memory.js';
+import { OpenResources } from '../../verdict/growth/open-resources.js';
+import { wouldFail } from '../../verdict/level.js';
+import { toGroups } from '../../report/groups.js';
+import type { Check, Checks } from './checks.js';
+import { excuseMemory, explainOrWarn } from './memory-failures.js';
 
 /** Enough to stand out in a snapshot. */
 const BYTES_TO_EXPLAIN = 512 * 1024;
@@ -31,7 +33,7 @@ function describePile(entry: Entry, calls: number, settings: Settings): Finding 
   return {
     ...finding,
     // Whatever is allowed for its kind, the memory grows.
-    kind: mayRelease(entry, settings) ? finding.kind : 'heap',
+    kind: wouldFail(entry, settings) ? finding.kind : 'heap',
     description: `${finding.description}, unref'd and piling up over ${formatCount(calls)} calls`,
   };
 }
@@ -43,7 +45,12 @@ function mentionPiles(why: string, piles: Finding[]): string {
   return mentions.length > 0 ? `${why} Still open: ${mentions.join('; ')}.` : why;
 }
 
-async function describeGrowth(calls: Calls, bytesPerCall: number, { timeLimit }: Plan): Promise<Finding[]> {
+async function describeGrowth(
+  ledger: Ledger,
+  calls: Calls,
+  bytesPerCall: number,
+  { timeLimit }: Plan,
+): Promise<Finding[]> {
   const growth = `memory, growing by ${formatBytes(bytesPerCall)} per call over ${formatCount(calls.made)} calls`;
   const further = Math.ceil(
     Math.max(FEWEST_CALLS_TO_EXPLAIN, Math.min(calls.made / 4, BYTES_TO_EXPLAIN / bytesPerCall)),
@@ -52,7 +59,7 @@ async function describeGrowth(calls: Calls, bytesPerCall: number, { timeLimit }:
   const until = calls.milliseconds + timeLimit * SHARE_OF_TIME_TO_EXPLAIN;
   // No turns in between: while objects are tracked, V8 walks the whole heap in nearly every turn.
   const holders = await explainOrWarn(() =>
-    explainGrowth(() => calls.makeUpTo(judged + further, until, Infinity), calls),
+    explainGrowth(ledger, () => calls.makeUpTo(judged + further, until, Infinity), calls),
   );
   const finding: Finding = {
     kind: 'heap',
@@ -69,25 +76,32 @@ async function describeGrowth(calls: Calls, bytesPerCall: number, { timeLimit }:
 }
 
 export async function findGrowth(
-  realm: Realm,
-  check: Check,
+  checks: Checks,
+  { scope, sweep }: Check,
   work: (call: number) => unknown,
   options: unknown,
 ): Promise<Growth> {
   const plan = parsePlan(options);
-  const settings = settingsForChecks(realm);
-  const calls = new Calls(work, check);
-  const measurement = await measure(calls, plan, check, settings);
-  if (measurement.resources.length > 0) {
+  const { ledger, settings } = checks;
+  const calls = new Calls(work, ledger.context, scope);
+  const open = new OpenResources(ledger, scope, settings);
+  let growing: Entry[] = [];
+  const measurement = await measure(ledger, calls, plan, async () => {
+    await sweep();
+    growing = await open.count();
+    return growing.length > 0;
+  });
+  if (growing.length === 0) growing = await open.findGrowing();
+  if (growing.length > 0) {
     // Their lines say more than a snapshot would, and they explain the memory too.
-    excuseMemory(check.scope);
-    return { findings: handOver(realm, measurement.resources) };
+    excuseMemory(scope);
+    return { findings: checks.handOver(growing) };
   }
   const verdict = verdictOn(measurement, calls.made, settings.heapLimit);
   if (verdict.is === 'steady') return { findings: [] };
-  excuseMemory(check.scope);
-  const piles = measurement.piles.map((entry) => describePile(entry, calls.made, settings));
+  excuseMemory(scope);
+  const piles = open.piles.find().map((entry) => describePile(entry, calls.made, settings));
   if (verdict.is === 'inconclusive') return { findings: [], inconclusive: mentionPiles(verdict.why, piles) };
   // A snapshot of such a pile takes long, and shows only the tables that Node and the detector keep it in.
-  return { findings: piles.length > 0 ? piles : await describeGrowth(calls, verdict.bytesPerCall, plan) };
+  return { findings: piles.length > 0 ? piles : await describeGrowth(ledger, calls, verdict.bytesPerCall, plan) };
 }

@@ -1,22 +1,18 @@
-import { ledger } from '../../ledger/ledger.js';
-import { Origin } from '../../ledger/origin.js';
-import type { Entry } from '../../ledger/entry.js';
-import { invalid } from '../parse-options.js';
-import type { Realm } from '../preferences.js';
-import { describeCounts, poolOfCheckout, type PoolCounts } from '../../probes/toolkit/checkout.js';
-import { countPool } from '../../probes/index.js';
+import { describeCounts, type PoolCounts } from '../../model/resource.js';
+import { invalid } from '../../platform/arguments.js';
 import type { Finding } from '../../ledger/finding.js';
-import { handOver, settingsForChecks } from './checks.js';
-import { isOutstanding } from '../../ledger/openers.js';
-import { entriesOf } from '../../verdict/judge.js';
-import { waitUntil } from '../../verdict/settle.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Entry } from '../../ledger/scope.js';
+import { waitUntil } from '../../verdict/waiting.js';
+import type { Checks } from './checks.js';
 
 const isAtRest = ({ total, idle, waiting }: PoolCounts): boolean => idle === total && waiting === 0;
 
 /** No findings if every connection is back and nobody waits, whoever took them. */
-export async function checkPool(realm: Realm, pool: unknown): Promise<Finding[]> {
+export async function checkPool(checks: Checks, pool: unknown): Promise<Finding[]> {
+  const { ledger, probes } = checks.engine;
   const count = (): PoolCounts => {
-    const counts = Object(pool) === pool ? countPool(pool as object) : undefined;
+    const counts = Object(pool) === pool ? probes.countPool(pool as object) : undefined;
     if (counts) return counts;
     // The argument is not shown, since a pool's options hold its password.
     throw invalid(
@@ -27,16 +23,18 @@ export async function checkPool(realm: Realm, pool: unknown): Promise<Finding[]>
   };
   if (!isAtRest(count()))
     await waitUntil(
+      ledger,
       () => isAtRest(count()),
       () => count().isBusy,
-      settingsForChecks(realm).waits,
+      checks.settings.waits,
     );
   const counts = count();
   if (isAtRest(counts)) return [];
 
-  const isFromPool = (entry: Entry): boolean => poolOfCheckout(entry) === counts.pool && isOutstanding(entry);
-  const checkouts = entriesOf(ledger.owners()).filter(isFromPool);
-  if (checkouts.length > 0) return handOver(realm, checkouts);
+  const isFromPool = (entry: Entry): boolean =>
+    probes.asCheckout(entry)?.pool === counts.pool && ledger.isOutstanding(entry);
+  const checkouts = ledger.entries().filter(isFromPool);
+  if (checkouts.length > 0) return checks.handOver(checkouts);
   return [
     {
       kind: 'checkout',

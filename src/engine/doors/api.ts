@@ -1,124 +1,118 @@
-// The engine's side of the public functions in index.ts.
+// For the public functions in src/index.ts.
 import type { Failure, Leak } from '../../model/leak.js';
-import { currentOwner } from '../../ledger/owners.js';
-import { invalid, levelOf } from '../parse-options.js';
-import { preferencesOf, type Realm } from '../preferences.js';
+import type { Settings } from '../../model/options.js';
+import { invalid } from '../../platform/arguments.js';
 import { leavesOf, nounFor } from '../../platform/disk.js';
-import { makeManaged, removeManaged } from '../../cleanup/temp-dirs.js';
-import type { Finding } from '../../ledger/finding.js';
-import { toFailure, toLeaks } from '../../report/message.js';
-import { runningFile } from '../engine.js';
 import { warn } from '../../platform/unmocked.js';
-import { parseAllowance } from '../../verdict/allowances.js';
-import { checkCallback, checkTest, handOver, settingsForChecks, withCheck } from '../checks/checks.js';
-import { findLeaked } from '../../verdict/judge.js';
-import { checkPool } from '../checks/pool-health.js';
+import type { Finding } from '../../ledger/finding.js';
+import { findLeaked } from '../../verdict/leaked.js';
+import { byLevel } from '../../verdict/level.js';
 import { descriptorsInside, findContents } from '../../verdict/temp-dirs.js';
+import { toFailure, toLeaks } from '../../report/message.js';
+import { Checks, type Caller } from '../checks/checks.js';
+import { checkPool } from '../checks/pool-health.js';
+import { engine } from '../instance.js';
+import { parseAllowance } from '../parse-options.js';
 
-/** The module that calls: under Jest its globals and its modules are not the engine's. */
-export interface Caller {
-  realm: Realm;
-  loadedModules: NodeJS.Dict<NodeJS.Module>;
-}
+export type { Caller } from '../checks/checks.js';
 
 interface Checked {
   value?: unknown;
   findings: Finding[];
 }
 
+const checksFor = (caller: Caller): Checks => new Checks(engine, caller);
+
 function callbackOf(name: string, work: unknown): () => unknown {
   if (typeof work === 'function') return work as () => unknown;
   throw invalid(`${name}()'s argument`, work === null ? null : typeof work, 'a function');
 }
 
-async function check({ realm, loadedModules }: Caller, name: string, args: unknown[]): Promise<Checked> {
-  if (args.length === 0) return { findings: await checkTest(realm) };
-  return checkCallback(realm, callbackOf(name, args[0]), loadedModules);
+async function check(checks: Checks, name: string, args: unknown[]): Promise<Checked> {
+  return args.length === 0 ? { findings: await checks.checkTest() } : checks.checkCallback(callbackOf(name, args[0]));
 }
 
-function failureOf(
-  realm: Realm,
-  noun: string,
-  findings: Finding[],
-  settings = settingsForChecks(realm),
-): Failure | undefined {
-  const fails = ({ kind }: Finding): boolean => levelOf(kind, settings) === 'fail';
-  const warnings = findings.filter((finding) => !fails(finding));
+const failureOfAny = (noun: string, findings: Finding[]): Failure | undefined =>
+  findings.length > 0 ? toFailure(noun, findings) : undefined;
+
+/** Prints the findings of kinds that only warn. */
+function failureOf(noun: string, findings: Finding[], settings: Settings): Failure | undefined {
+  const { failing, warnings } = byLevel(findings, settings);
   if (warnings.length > 0) warn(toFailure(noun, warnings).message);
-  return findings.some(fails) ? toFailure(noun, findings.filter(fails)) : undefined;
+  return failureOfAny(noun, failing);
 }
 
 export async function expectNoLeaks(caller: Caller, args: unknown[]): Promise<{ value: unknown; failure?: Failure }> {
-  const { value, findings } = await check(caller, 'expectNoLeaks', args);
-  return { value, failure: failureOf(caller.realm, args.length === 0 ? 'this test' : 'the callback', findings) };
+  const checks = checksFor(caller);
+  const { value, findings } = await check(checks, 'expectNoLeaks', args);
+  return { value, failure: failureOf(args.length === 0 ? 'this test' : 'the callback', findings, checks.settings) };
 }
 
 export async function findLeaks(caller: Caller, args: unknown[]): Promise<Leak[]> {
-  return toLeaks((await check(caller, 'findLeaks', args)).findings);
+  return toLeaks((await check(checksFor(caller), 'findLeaks', args)).findings);
 }
 
-export async function expectPoolHealthy({ realm }: Caller, pool: unknown): Promise<Failure | undefined> {
-  const findings = await checkPool(realm, pool);
-  return findings.length > 0 ? toFailure('the pool', findings) : undefined;
+export async function expectPoolHealthy(caller: Caller, pool: unknown): Promise<Failure | undefined> {
+  return failureOfAny('the pool', await checkPool(checksFor(caller), pool));
 }
 
 export async function expectNoGrowth(
-  { realm, loadedModules }: Caller,
+  caller: Caller,
   work: unknown,
   options: unknown,
 ): Promise<{ failure?: Failure; inconclusive?: string }> {
   const callback = callbackOf('expectNoGrowth', work);
+  const checks = checksFor(caller);
   const { findGrowth } = await import('../checks/no-growth.js');
-  const { findings, inconclusive } = await withCheck(realm, loadedModules, (check) =>
-    findGrowth(realm, check, callback, options),
-  );
+  const { findings, inconclusive } = await checks.withCheck((check) => findGrowth(checks, check, callback, options));
   const isMemory = findings.some(({ kind }) => kind === 'heap');
   return {
-    failure: isMemory ? toFailure('the calls', findings) : failureOf(realm, 'the calls', findings),
+    failure: isMemory ? toFailure('the calls', findings) : failureOf('the calls', findings, checks.settings),
     inconclusive,
   };
 }
 
-export async function expectCollected({ realm }: Caller, make: unknown): Promise<Failure | undefined> {
+export async function expectCollected(caller: Caller, make: unknown): Promise<Failure | undefined> {
   const callback = callbackOf('expectCollected', make);
   const { findSurvivor } = await import('../checks/collected.js');
-  const findings = await findSurvivor(callback, settingsForChecks(realm));
-  return findings.length > 0 ? toFailure('the callback', findings) : undefined;
+  return failureOfAny('the callback', await findSurvivor(checksFor(caller), callback));
 }
 
 export function allowLeaks({ realm }: Caller, allowance: unknown, reason: unknown): void {
   const parsed = parseAllowance(allowance, reason);
-  const owner = currentOwner();
-  const scope = owner?.kind === 'check' || runningFile(realm) ? owner : undefined;
-  (scope ?? preferencesOf(realm)).allowances.push(parsed);
+  const { owner } = engine.ledger.ownership;
+  const scope = owner?.kind === 'check' || engine.runningFile(realm) ? owner : undefined;
+  (scope ?? engine.preferencesOf(realm)).allowances.push(parsed);
 }
 
 export function configure({ realm }: Caller, options: unknown): void {
-  preferencesOf(realm).configure(options);
+  engine.preferencesOf(realm).configure(options);
 }
 
 export function makeTempDir({ realm }: Caller): string {
   // A check's callback may hand the directory to its test.
-  const scopes = runningFile(realm) ? currentOwner()?.lineage() : undefined;
-  return makeManaged(scopes?.find(({ kind, hasEnded }) => kind !== 'check' && !hasEnded));
+  const scopes = engine.runningFile(realm) ? engine.ledger.ownership.owner?.lineage() : undefined;
+  return engine.cleanup.makeTempDir(scopes?.find(({ kind, hasEnded }) => kind !== 'check' && !hasEnded));
 }
 
 export function countFiles(directory: string): number {
   return leavesOf(directory).filter((file) => nounFor(file) !== 'directory').length;
 }
 
-export async function expectEmpty({ realm }: Caller, directory: string): Promise<Failure | undefined> {
-  const findings = await findContents(directory, settingsForChecks(realm));
-  return findings.length > 0 ? toFailure(`the directory ${directory}`, findings) : undefined;
+export async function expectEmpty(caller: Caller, directory: string): Promise<Failure | undefined> {
+  const { ledger, settings } = checksFor(caller);
+  return failureOfAny(`the directory ${directory}`, await findContents(ledger, directory, settings));
 }
 
 /** Disposal is no assertion, so the mode applies to it. */
-export async function disposeTempDir({ realm }: Caller, directory: string): Promise<Failure | undefined> {
-  const { settings } = preferencesOf(realm);
+export async function disposeTempDir(caller: Caller, directory: string): Promise<Failure | undefined> {
+  const checks = checksFor(caller);
+  const { ledger } = checks;
+  const { settings } = checks.preferences;
   try {
-    const leaked = await findLeaked(() => descriptorsInside([directory]), settings);
-    return failureOf(realm, currentOwner()?.test ? 'this test' : 'this file', handOver(realm, leaked), settings);
+    const leaked = await findLeaked(ledger, () => descriptorsInside(ledger, [directory]), settings);
+    return failureOf(ledger.ownership.owner?.test ? 'this test' : 'this file', checks.handOver(leaked), settings);
   } finally {
-    removeManaged([directory]);
+    engine.cleanup.deleteTempDirs([directory]);
   }
 }

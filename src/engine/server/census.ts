@@ -1,20 +1,14 @@
 // Counts what the server has open, by the line that opened it.
+import { unknownLine, type LineCount, type LineCounts, type LineDescription } from '../../model/census.js';
 import { groupBy } from '../../platform/group-by.js';
-import { ledger } from '../../ledger/ledger.js';
-import { setStage } from '../../ledger/owners.js';
-import type { Entry } from '../../ledger/entry.js';
-import { Scope } from '../../ledger/scope.js';
-import { forgetExchanges } from '../../ledger/shared-io.js';
-import { isWaiting, poolOfCheckout } from '../../probes/toolkit/checkout.js';
-import { countPool } from '../../probes/index.js';
 import { projectRootOf } from '../../platform/project-root.js';
-import { describeGroup } from '../../report/records/describe-group.js';
-import { toFinding } from '../../ledger/finding.js';
-import { framesToBlame, toGroups } from '../../report/groups.js';
 import { workingDirectory } from '../../platform/unmocked.js';
-import { isOutstanding } from '../../ledger/openers.js';
-import { entriesOf } from '../../verdict/judge.js';
-import { unknownLine, type LineCount, type LineDescription, type Reading } from '../../../packages/soak/protocol.js';
+import { toFinding } from '../../ledger/finding.js';
+import { Scope, type Entry } from '../../ledger/scope.js';
+import type { Probes } from '../../probes/index.js';
+import { framesToBlame, toGroups } from '../../report/groups.js';
+import { describeGroup } from '../../report/records/describe-group.js';
+import type { Layers } from '../layers.js';
 import { StackRation } from './stack-ration.js';
 
 function lineOf({ resource: { kind }, origin }: Entry): string {
@@ -22,13 +16,10 @@ function lineOf({ resource: { kind }, origin }: Entry): string {
   return frame ? `${kind} ${frame.file}:${frame.site.getPosition()}` : unknownLine(kind);
 }
 
-/** Those that wait for a connection are the victims of a leak. */
-const listOpen = (): Entry[] => entriesOf(ledger.owners()).filter((entry) => isOutstanding(entry) && !isWaiting(entry));
-
 /** Under mere overload the connections change hands. Here each has stayed with one borrower. */
-function findStarvingLine(aged: Entry[]): string | undefined {
-  for (const [pool, checkouts] of groupBy(aged, poolOfCheckout)) {
-    const counts = pool && countPool(pool);
+function findStarvingLine(probes: Probes, aged: Entry[]): string | undefined {
+  for (const [pool, checkouts] of groupBy(aged, (entry) => probes.asCheckout(entry)?.pool)) {
+    const counts = pool && probes.countPool(pool);
     if (!counts || counts.waiting === 0 || counts.idle > 0 || counts.isBusy || checkouts.length < counts.total)
       continue;
     const lines = [...groupBy(checkouts, lineOf)].sort(([, a], [, b]) => b.length - a.length);
@@ -46,8 +37,17 @@ export class Census {
   readonly #examples = new Map<string, LineDescription>();
   #agedWithNoLine = 0;
 
-  constructor() {
-    setStage({ file: this.#start, collectingSuite: () => this.#page });
+  constructor(private readonly layers: Layers) {
+    layers.ledger.stacks.isGranted = () => this.#ration.grants();
+    layers.ledger.ownership.setFile({ scope: this.#start, collectingSuite: () => this.#page });
+  }
+
+  /** Those that wait for a connection are the victims of a leak. */
+  #listOpen(): Entry[] {
+    const { ledger, probes } = this.layers;
+    return ledger
+      .entries()
+      .filter((entry) => ledger.isOutstanding(entry) && probes.asCheckout(entry)?.isGranted !== false);
   }
 
   turnPage(): void {
@@ -55,13 +55,14 @@ export class Census {
   }
 
   countOpen(): number {
-    return listOpen().length;
+    return this.#listOpen().length;
   }
 
-  take(): Pick<Reading, 'lines' | 'starvingLine'> {
+  take(): LineCounts {
+    const { ledger, probes } = this.layers;
     ledger.prune();
-    forgetExchanges();
-    const open = listOpen();
+    ledger.sharedIo.forgetExchanges();
+    const open = this.#listOpen();
     const isAged = ({ owner }: Entry): boolean => owner !== this.#page;
     const lines: Record<string, LineCount> = {};
     let agedWithNoLine = 0;
@@ -74,14 +75,14 @@ export class Census {
     // A pool runs dry after a few losses, so one is cause enough.
     this.#ration.lift(agedWithNoLine > this.#agedWithNoLine || Boolean(lines[unknownLine('checkout')]?.aged));
     this.#agedWithNoLine = agedWithNoLine;
-    const starvingLine = findStarvingLine(open.filter(isAged));
+    const starvingLine = findStarvingLine(probes, open.filter(isAged));
     if (starvingLine && !this.#examples.has(starvingLine)) this.describe([starvingLine]);
     this.turnPage();
     return { lines, starvingLine };
   }
 
   describe(lines: string[]): Record<string, LineDescription> {
-    const open = groupBy(listOpen(), lineOf);
+    const open = groupBy(this.#listOpen(), lineOf);
     for (const line of lines) {
       const [group] = toGroups(open.get(line)?.slice(-1).map(toFinding) ?? []);
       if (group) this.#examples.set(line, describeGroup(group, projectRootOf(workingDirectory)));

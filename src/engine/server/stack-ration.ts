@@ -1,5 +1,3 @@
-import { rationStacks } from '../../ledger/origin.js';
-
 const STACKS_PER_SECOND = 500;
 
 /** A busy server cannot afford a stack for everything that it opens. A leak repeats, so a random share will find it. */
@@ -9,11 +7,7 @@ export class StackRation {
   #since = performance.now();
   #isLifted = false;
 
-  constructor() {
-    rationStacks(() => this.#grants());
-  }
-
-  #grants(): boolean {
+  grants(): boolean {
     this.#asked += 1;
     if (this.#asked * this.#share >= STACKS_PER_SECOND) this.adjust();
     return this.#isLifted || Math.random() < this.#share;

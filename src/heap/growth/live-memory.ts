@@ -1,7 +1,6 @@
 import { getHeapCodeStatistics } from 'node:v8';
-import { ledger } from '../../ledger/ledger.js';
-import { pause } from '../../verdict/settle.js';
 import { collectAll, readMemory } from '../../platform/collector.js';
+import type { Ledger } from '../../ledger/ledger.js';
 
 /** V8 serves one `FinalizationRegistry` a turn, and `fetch` alone has several. */
 const TURNS_FOR_FINALIZERS = 10;
@@ -15,10 +14,10 @@ export function usedBytes(): number {
 }
 
 /** A `WeakRef` holds its target to the end of the turn, and the ledger holds what has closed until it is pruned. */
-async function collectGarbage(): Promise<void> {
-  for (let turn = 0; turn < TURNS_FOR_FINALIZERS; turn += 1) await pause(0);
-  ledger.letGo();
-  await pause(0);
+async function collectGarbage(ledger: Ledger): Promise<void> {
+  for (let turn = 0; turn < TURNS_FOR_FINALIZERS; turn += 1) await ledger.context.pause(0);
+  ledger.dropClosed();
+  await ledger.context.pause(0);
   collectAll();
 }
 
@@ -28,13 +27,13 @@ export function codeBytes(): { all: number; machineCode: number } {
   return { all: machineCode + bytecode, machineCode };
 }
 
-export function liveBytes(): Promise<number> {
+export function liveBytes(ledger: Ledger): Promise<number> {
   return ledger.withoutUnused(async () => {
     // Buffers are freed a collection after their objects. Finalizers run between turns, and each can free the next's object.
     let bytes = Infinity;
     for (let round = 0; round < MOST_COLLECTIONS; round += 1) {
       const before = bytes;
-      await collectGarbage();
+      await collectGarbage(ledger);
       bytes = usedBytes();
       if (before - bytes < STILL_FALLING_BYTES) break;
     }

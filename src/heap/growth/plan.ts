@@ -1,11 +1,5 @@
-import { fieldsOf, invalid } from '../../engine/parse-options.js';
-
-export interface GrowthOptions {
-  /** How often to call the function. A cache may take a fifth as many calls to fill. Default: 100,000 if time allows. */
-  calls?: number;
-  /** The most milliseconds to spend in the calls. Default 2000, or no limit when `calls` is given. */
-  timeLimit?: number;
-}
+import type { GrowthOptions } from '../../model/options.js';
+import { fieldsOf, invalid } from '../../platform/arguments.js';
 
 export type Plan = Required<GrowthOptions>;
 

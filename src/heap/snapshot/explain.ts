@@ -1,7 +1,7 @@
 // Says what holds memory, from a snapshot of this process.
 import { Session } from 'node:inspector';
 import { formatBytes, formatCount } from '../../model/units.js';
-import { pause } from '../../verdict/settle.js';
+import type { Ledger } from '../../ledger/ledger.js';
 import { nameBlockVariable } from './block-variables.js';
 import { follow, scriptOf } from './follow.js';
 import { ROOT, type HeapGraph } from './graph.js';
@@ -26,7 +26,6 @@ class SurvivorMark {
   constructor(readonly reference: WeakRef<object>) {}
 }
 
-const marks = new Set<SurvivorMark>();
 const MOST_HOLDERS = 3;
 
 /** A snapshot of this process, and the session that can still be asked about its objects. */
@@ -36,7 +35,7 @@ interface Scene {
   tree: RetainerTree;
 }
 
-/** Disconnecting also stops the tracking of objects, and lets go of those that were asked about. */
+/** Disconnecting also stops the tracking of objects, and drops those that were asked about. */
 function inSession<T>(work: (session: Session) => T): T {
   const session = new Session();
   session.connect();
@@ -49,8 +48,8 @@ function inSession<T>(work: (session: Session) => T): T {
   }
 }
 
-function capture(session: Session): Scene {
-  const graph = takeSnapshot();
+function capture(ledger: Ledger, session: Session): Scene {
+  const graph = takeSnapshot(ledger);
   return { session, graph, tree: new RetainerTree(graph) };
 }
 
@@ -90,8 +89,8 @@ function namedUpTo(graph: HeapGraph, tree: RetainerTree, holder: number, member:
 }
 
 /** Numbers every live object, and gives the highest number. */
-export function markHeap(): number {
-  const graph = takeSnapshot();
+export function markHeap(ledger: Ledger): number {
+  const graph = takeSnapshot(ledger);
   let highest = 0;
   // Objects on V8's heap have odd numbers. The others are counted apart.
   for (let node = 0; node < graph.nodeCount; node += 1)
@@ -103,27 +102,28 @@ export function markHeap(): number {
  * Numbers every live object in a fraction of the time of a snapshot, and resolves to the highest number. From then on
  * V8 walks the whole heap in nearly every turn of the event loop.
  */
-async function numberByTracking(session: Session): Promise<number> {
+async function numberByTracking(ledger: Ledger, session: Session): Promise<number> {
   let highest: number | undefined;
   session.on('HeapProfiler.lastSeenObjectId', ({ params }) => (highest ??= params.lastSeenObjectId));
   session.post('HeapProfiler.startTrackingHeapObjects');
-  while (highest === undefined) await pause(10);
+  while (highest === undefined) await ledger.context.pause(10);
   return highest;
 }
 
 /** The holders of what `work` leaves alive, largest first. `takesTurns` is whether it waits for the event loop. */
 export const explainGrowth = (
+  ledger: Ledger,
   work: () => Promise<unknown>,
   { takesTurns }: { takesTurns: boolean },
 ): Promise<Retention[]> =>
   inSession(async (session) => {
-    const highestOldId = takesTurns ? markHeap() : await numberByTracking(session);
+    const highestOldId = takesTurns ? markHeap(ledger) : await numberByTracking(ledger, session);
     await work();
-    await pause(0);
-    return findGrowth(session, { highestOldId, leastShare: 1 / 4 });
+    await ledger.context.pause(0);
+    return findGrowth(ledger, session, { highestOldId, leastShare: 1 / 4 });
   });
 
-interface Search {
+export interface Search {
   highestOldId: number;
   /** Holders are named down to this share of the largest. */
   leastShare: number;
@@ -132,10 +132,15 @@ interface Search {
 }
 
 /** The holders of what has been made since `markHeap`, largest first. */
-export const explainSinceMark = (search: Search): Retention[] => inSession((session) => findGrowth(session, search));
+export const explainSinceMark = (ledger: Ledger, search: Search): Retention[] =>
+  inSession((session) => findGrowth(ledger, session, search));
 
-function findGrowth(session: Session, { highestOldId, leastShare, isBesideResources }: Search): Retention[] {
-  const scene = capture(session);
+function findGrowth(
+  ledger: Ledger,
+  session: Session,
+  { highestOldId, leastShare, isBesideResources }: Search,
+): Retention[] {
+  const scene = capture(ledger, session);
   const { graph, tree } = scene;
   const ofResources = isBesideResources ? findHeldByResources(graph, highestOldId) : undefined;
 
@@ -165,8 +170,8 @@ function findGrowth(session: Session, { highestOldId, leastShare, isBesideResour
 }
 
 /** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
-export const explainRetained = (bytes: number): Retention | 'the runner' | undefined =>
-  inSession((session) => findAccumulation(capture(session), bytes));
+export const explainRetained = (ledger: Ledger, bytes: number): Retention | 'the runner' | undefined =>
+  inSession((session) => findAccumulation(capture(ledger, session), bytes));
 
 function findAccumulation(scene: Scene, bytes: number): Retention | 'the runner' | undefined {
   const { graph, tree } = scene;
@@ -202,10 +207,10 @@ function findAccumulation(scene: Scene, bytes: number): Retention | 'the runner'
 }
 
 /** What keeps the object alive, or undefined if nothing does by the time of the snapshot. */
-export function explainSurvivor(reference: WeakRef<object>): Retention | undefined {
-  marks.add(new SurvivorMark(reference));
+export function explainSurvivor(ledger: Ledger, reference: WeakRef<object>): Retention | undefined {
+  const marks = new Set([new SurvivorMark(reference)]);
   try {
-    return inSession((session) => findSurvivor(capture(session)));
+    return inSession((session) => findSurvivor(capture(ledger, session)));
   } finally {
     marks.clear();
   }

@@ -1,10 +1,10 @@
 // A runner keeps every mock until the file ends, with its calls, its implementation and the object that it spied on.
+import { filesWith, listFacts } from '../../libraries/look-up.js';
 import { follow, scriptOf } from './follow.js';
 import { ROOT, type HeapGraph } from './graph.js';
 
-const MOCKING_SCRIPT =
-  /[\\/](@vitest[\\/]spy|tinyspy|jest-mock|fake-timers)[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/]spy\./;
-const MOCKING_CLASSES = new Set(['ModuleMocker', 'FakeTimers']);
+const MOCKING_SCRIPT = filesWith('mocks');
+const MOCKING_CLASSES = new Set(listFacts('mockClass'));
 
 function isMocking(graph: HeapGraph, node: number): boolean {
   if (graph.type(node) === 'object') return MOCKING_CLASSES.has(graph.name(node));

@@ -1,22 +1,20 @@
 import fs from 'node:fs';
 import v8 from 'node:v8';
-import { context } from '../../ledger/context.js';
-import { ledger } from '../../ledger/ledger.js';
-import { NOBODY } from '../../ledger/scope.js';
-import { areSnapshotsUnsafe } from '../../probes/node/native-reads.probe.js';
+import { areSnapshotsUnsafe } from '../../platform/native-reads.js';
 import { path, tmpdir } from '../../platform/unspied.js';
+import type { Ledger } from '../../ledger/ledger.js';
 import type { HeapGraph } from './graph.js';
 import { readSnapshot } from './read.js';
 
 const { mkdtempSync, rmSync } = fs;
 
 /** A snapshot holds whatever was in memory, so it is written where only the owner can look, and removed once read. */
-export function takeSnapshot(): HeapGraph {
+export function takeSnapshot(ledger: Ledger): HeapGraph {
   if (areSnapshotsUnsafe()) {
     throw new Error('a heap snapshot can crash Node once fs.openAsBlob() or respondWithFile() has read a file.');
   }
-  ledger.letGo();
-  return context.run(NOBODY, () => {
+  ledger.dropClosed();
+  return ledger.context.unowned(() => {
     const directory = mkdtempSync(path.join(tmpdir(), 'leakproof-heap-'));
     try {
       return readSnapshot(v8.writeHeapSnapshot(path.join(directory, 'heap.heapsnapshot')));

@@ -2,9 +2,8 @@
 import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
 import { nextTick } from '../unmocked.js';
-import type { Carried, Carrier } from '../../ledger/context.js';
+import type { Carrier } from './carrier.js';
 import { onAnyInit, onFollowedPromise } from './hooks.js';
-import { onlyRunningTest } from '../../ledger/running-tests.js';
 import { Stampable } from './stampable.js';
 
 const NOT_ENTERED = -1;
@@ -12,19 +11,21 @@ const NOT_ENTERED = -1;
 const BURST = 1000;
 
 class Stamp extends Stampable {
-  #scope: Carried;
+  #value: unknown;
 
-  static read(target: object, ifUnstamped: Carried): Carried {
-    return #scope in target ? target.#scope : ifUnstamped;
+  static read<Value>(target: object, ifUnstamped: Value): Value {
+    return #value in target ? (target.#value as Value) : ifUnstamped;
   }
 
-  static write(target: object, scope: Carried): void {
-    if (#scope in target) target.#scope = scope;
-    else new Stamp(target).#scope = scope;
+  static write(target: object, value: unknown): void {
+    if (#value in target) target.#value = value;
+    else new Stamp(target).#value = value;
   }
 }
 
-export function createStampedContext(): Carrier {
+/** `isOnlyTest` tells whether a value stands for the one test that is running. */
+export function createStampedCarrier<Value>(isOnlyTest: (value: Value) => boolean): Carrier<Value> {
+  type Carried = Value | undefined;
   // The scope that was entered holds for as long as the callback with this async id is the one running.
   let entered: Carried;
   let enteredAt = NOT_ENTERED;
@@ -53,7 +54,7 @@ export function createStampedContext(): Carrier {
     Stamp.write(promise, scope);
     streak = scope === lastStamped ? streak + 1 : 0;
     lastStamped = scope;
-    if (streak === BURST && scope && scope === onlyRunningTest()) pause(scope);
+    if (streak === BURST && scope && isOnlyTest(scope)) pause(scope);
   }
 
   function setHooks(areWanted: boolean): void {

@@ -1,9 +1,10 @@
 // jsdom serves all frames from one interval, which would make every loop the doing of whoever asked first.
 // So each frame is a resource of its own, and the timer behind it is nobody's.
-import { context } from '../../ledger/context.js';
-import { Origin, SHALLOW_DEPTH } from '../../ledger/origin.js';
-import type { Description, Resource, Status, Tenure } from '../../ledger/entry.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Description, Lifetime, Status } from '../../model/resource.js';
+import type { Resource } from '../../ledger/scope.js';
+import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
+import type { Probe } from '../toolkit/probe.js';
+import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
 
@@ -19,7 +20,7 @@ class AnimationFrame implements Resource {
     return this.isPending() ? 'idle' : 'closed';
   }
 
-  tenure(): Tenure {
+  lifetime(): Lifetime {
     return 'brief';
   }
 
@@ -40,11 +41,11 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
   watch.around(window, 'requestAnimationFrame', (proceed, _self, args) => {
     const [callback] = args;
     if (typeof callback !== 'function') return proceed();
-    const caller = context.get();
+    const caller = watch.ledger.context.get();
     const frame: { id?: unknown } = {};
     args[0] = function (this: unknown, ...time: unknown[]): unknown {
       pending.delete(frame.id);
-      return context.run(caller, () => Reflect.apply(callback, this, time));
+      return watch.ledger.context.run(caller, () => Reflect.apply(callback, this, time));
     };
     const id = (frame.id = timers.during(proceed));
     const timer = timers.latest;
@@ -54,17 +55,18 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
     const isPending = (): boolean => pending.has(id) && isRunning(timer);
     watch.open(
       new AnimationFrame(isPending, () => void Reflect.apply(cancel, window, [id])),
-      Origin.capture(SHALLOW_DEPTH),
+      watch.capture(SHALLOW_DEPTH),
     );
     return id;
   });
   watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));
 }
 
-export const animationFrames: Probe = {
+export default {
   name: 'animation frames',
+  only: 'tests',
   install(watch) {
     let timers: InnerTimers | undefined;
     followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new InnerTimers(watch))));
   },
-};
+} satisfies Probe;

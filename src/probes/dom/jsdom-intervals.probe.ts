@@ -1,10 +1,9 @@
 // jsdom makes an interval out of a chain of timeouts, and only the first of them has the user's line on its stack.
 import { executionAsyncResource } from 'node:async_hooks';
-import { context } from '../../ledger/context.js';
-import { Origin } from '../../ledger/origin.js';
-import type { Resource } from '../../ledger/entry.js';
-import { fixThroughLibrary } from '../node/timers.probe.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
+import { fixThroughLibrary } from '../toolkit/timers.js';
+import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
 
@@ -13,35 +12,37 @@ interface Chain {
   isInCallback: boolean;
 }
 
-const chainsByLink = new WeakMap<object, Chain>();
-
 /** Vitest leaves Node's own function in place, and fake timers put theirs there. */
 const isJsdoms = (setInterval: unknown): boolean => String(setInterval).includes('timerInitializationSteps');
 
-function extend(chain: Chain, link: object): void {
-  chain.link = link;
-  chainsByLink.set(link, chain);
+class Chains extends InnerTimers {
+  readonly #byLink = new WeakMap<object, Chain>();
+
+  constructor(watch: Watch) {
+    super(watch);
+    watch.onInit('Timeout', (timer) => {
+      const chain = this.#byLink.get(executionAsyncResource());
+      if (chain && !chain.isInCallback) this.extend(chain, timer);
+    });
+  }
+
+  extend(chain: Chain, link: object): void {
+    chain.link = link;
+    this.#byLink.set(link, chain);
+  }
 }
 
-function followChains(watch: Watch): InnerTimers {
-  watch.onInit('Timeout', (timer) => {
-    const chain = chainsByLink.get(executionAsyncResource());
-    if (chain && !chain.isInCallback) extend(chain, timer);
-  });
-  return new InnerTimers(watch);
-}
-
-function watchIntervals(watch: Watch, window: DomWindow, timers: InnerTimers): void {
+function watchIntervals(watch: Watch, window: DomWindow, timers: Chains): void {
   const { clearInterval } = window;
   watch.around(window, 'setInterval', (proceed, _self, args) => {
     const [callback, delay] = args;
     if (typeof callback !== 'function') return proceed();
-    const caller = context.get();
+    const caller = watch.ledger.context.get();
     const chain: Chain = { isInCallback: false };
     args[0] = function (this: unknown, ...values: unknown[]): unknown {
       chain.isInCallback = true;
       try {
-        return context.run(caller, () => Reflect.apply(callback, this, values));
+        return watch.ledger.context.run(caller, () => Reflect.apply(callback, this, values));
       } finally {
         chain.isInCallback = false;
       }
@@ -50,8 +51,8 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: InnerTimers): v
     const id = timers.during(proceed) as number;
     const first = timers.latest;
     if (!first || first === before) return id;
-    extend(chain, first);
-    const origin = Origin.capture();
+    timers.extend(chain, first);
+    const origin = watch.capture();
     const interval: Resource = {
       kind: 'timer',
       status: () => (isRunning(chain.link) ? 'idle' : 'closed'),
@@ -66,12 +67,13 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: InnerTimers): v
   });
 }
 
-export const jsdomIntervals: Probe = {
+export default {
   name: 'jsdom intervals',
+  only: 'tests',
   install(watch) {
-    let timers: InnerTimers | undefined;
+    let timers: Chains | undefined;
     followWindows(watch, (window) => {
-      if (isJsdoms(window.setInterval)) watchIntervals(watch, window, (timers ??= followChains(watch)));
+      if (isJsdoms(window.setInterval)) watchIntervals(watch, window, (timers ??= new Chains(watch)));
     });
   },
-};
+} satisfies Probe;

@@ -1,5 +1,6 @@
 // What one test has one observer watch. It holds neither strongly, and its verdict does not depend on the collector.
-import type { Description, Resource, Status, Tenure } from '../../ledger/entry.js';
+import type { Description, Lifetime, Status } from '../../model/resource.js';
+import type { Resource } from '../../ledger/scope.js';
 
 export const OBSERVER_NAMES = ['MutationObserver', 'IntersectionObserver', 'ResizeObserver'] as const;
 export type ObserverName = (typeof OBSERVER_NAMES)[number];
@@ -89,10 +90,10 @@ export class Observation implements Resource {
     return isGone ? 'dormant' : 'idle';
   }
 
-  tenure(): Tenure {
+  lifetime(): Lifetime {
     if (!this.#goesWithContent()) return 'opened';
     for (const node of this.#connected()) this.leftovers.add(node);
-    return 'lingering';
+    return 'clearable';
   }
 
   describe(): Description {

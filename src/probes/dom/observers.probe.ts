@@ -1,11 +1,10 @@
 // Observers are seen through the methods of their class, so no global is added or replaced.
-import { context } from '../../ledger/context.js';
-import { currentTest } from '../../ledger/creators.js';
-import { Origin, SHALLOW_DEPTH } from '../../ledger/origin.js';
-import { runningTests } from '../../ledger/running-tests.js';
-import { NOBODY, type Scope } from '../../ledger/scope.js';
-import { definerOf } from '../toolkit/emitters.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Origin } from '../../ledger/origin.js';
+import type { Scope } from '../../ledger/scope.js';
+import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
+import type { Probe } from '../toolkit/probe.js';
+import { definerOf } from '../toolkit/shapes.js';
+import type { Watch } from '../toolkit/watch.js';
 import {
   Leftovers,
   Observation,
@@ -75,13 +74,13 @@ class Observers {
   }
 
   #observe(name: ObserverName, observer: Observer, target: Target, proceed: () => unknown): unknown {
-    const owner = currentTest();
+    const owner = this.watch.test;
     if (!owner || !isObject(observer) || !isObject(target)) return proceed();
     // Noted first, because a stub may call back at once, and the callback may disconnect.
     const isNew = this.#canSeeEnd(observer) && this.#note(name, observer, target, owner);
     try {
       // A polyfill's own listeners, timers and MutationObserver are parts of the observer.
-      return context.run(NOBODY, proceed);
+      return this.watch.unowned(proceed);
     } catch (error) {
       if (isNew) this.#unobserve(observer, target);
       throw error;
@@ -107,7 +106,7 @@ class Observers {
     if (known) return true;
 
     byOwner.set(owner, observation);
-    const origin = Origin.capture(SHALLOW_DEPTH);
+    const origin = this.watch.capture(SHALLOW_DEPTH);
     const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
     if (!isExcused) this.watch.open(observation, origin.detach(), owner);
     return true;
@@ -126,8 +125,9 @@ class Observers {
   }
 }
 
-export const observers: Probe = {
+export default {
   name: 'observers',
+  only: 'tests',
   install(watch) {
     const seen = new Observers(watch);
     const documentClasses = new WeakSet<object>();
@@ -137,7 +137,7 @@ export const observers: Probe = {
       if (window) for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
     };
     const lookDuringTest = (): void => {
-      if (runningTests.size > 0) lookForClasses();
+      if (watch.ledger.tests.size > 0) lookForClasses();
     };
     const currentWindow = followWindows(watch, ({ document }) => {
       seen.beginDocument();
@@ -147,10 +147,10 @@ export const observers: Probe = {
       // For a stub that the test itself installs: a component makes its element before it observes it.
       watch.after(definer, 'createElement', lookDuringTest);
     });
-    watch.onRealm(lookForClasses);
-    watch.onTestBegin(lookForClasses);
+    watch.on('realm', lookForClasses);
+    watch.on('testBegins', lookForClasses);
     // For a stub from `beforeEach`: both runners set a time limit before each hook and before the test's body.
     watch.onInit('Timeout', lookDuringTest);
     watch.onModule(RESIZE_PONYFILL, (type) => seen.instrument('ResizeObserver', type));
   },
-};
+} satisfies Probe;

@@ -1,5 +1,5 @@
-import type { Realm } from '../../engine/preferences.js';
 import { storeOf } from '../../platform/realm-store.js';
+import type { Realm } from '../../platform/realm.js';
 import type { Watch } from '../toolkit/watch.js';
 
 /** A realm that jsdom or happy-dom has furnished. */
@@ -24,11 +24,11 @@ export function followWindows(watch: Watch, listener: (window: DomWindow) => voi
     documents.add(document);
     listener(window);
   };
-  watch.onRealm((next) => {
+  watch.on('realm', (next) => {
     realm = new WeakRef(next);
     store = new WeakRef(storeOf(next));
     look();
   });
-  watch.onTestBegin(look);
+  watch.on('testBegins', look);
   return () => (hasDocument ? store?.deref() : undefined);
 }

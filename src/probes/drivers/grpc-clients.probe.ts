@@ -1,7 +1,6 @@
 // A gRPC client is a thin front for its channel, which several clients may share. So the channel is what is watched.
-import { answerFor } from '../../ledger/parts.js';
-import type { Probe } from '../toolkit/watch.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
+import type { Probe } from '../toolkit/probe.js';
 
 const STATE_SHUTDOWN = 4;
 const STATUS_CANCELLED = 1;
@@ -19,14 +18,13 @@ interface Channel {
 }
 
 /** Closing a channel lets these go on, and they keep its connection open. */
-const callsInFlight = new WeakMap<Channel, Set<GrpcCall>>();
+type CallsInFlight = WeakMap<Channel, Set<GrpcCall>>;
 
-const callsOf = (channel: Channel): GrpcCall[] => [...(callsInFlight.get(channel) ?? [])];
 const isClosed = (channel: Channel): boolean => channel.getConnectivityState(false) === STATE_SHUTDOWN;
 /** Without the default scheme, and without the credentials or query that a custom resolver's target may have. */
 const addressOf = (channel: Channel): string => channel.getTarget().replace(/^.*@|^dns:\/*|\?.*$/g, '');
 
-function follow(channel: Channel, call: GrpcCall): void {
+function follow(callsInFlight: CallsInFlight, channel: Channel, call: GrpcCall): void {
   const calls = callsInFlight.get(channel) ?? new Set();
   callsInFlight.set(channel, calls.add(call));
   call.addStatusWatcher(() => calls.delete(call));
@@ -37,7 +35,7 @@ function cancelQuietly(call: GrpcCall): void {
   call.cancelWithStatus(STATUS_CANCELLED, 'Cancelled on client');
 }
 
-const grpcChannel: ClientType<Channel> = {
+const grpcChannel = (callsOf: (channel: Channel) => GrpcCall[]): ClientType<Channel> => ({
   status: (channel) => (callsOf(channel).length > 0 ? 'busy' : isClosed(channel) ? 'closed' : 'idle'),
   describe(channel) {
     const state = isClosed(channel) ? 'closed' : 'never closed';
@@ -53,25 +51,29 @@ const grpcChannel: ClientType<Channel> = {
     callsOf(channel).forEach(cancelQuietly);
     if (!isClosed(channel)) channel.close();
   },
-};
+});
 
-export const grpc: Probe = {
+export default {
   name: 'gRPC client',
   install(watch) {
-    const clients = new Clients(watch, grpcChannel);
+    const callsInFlight: CallsInFlight = new WeakMap();
+    const clients = new Clients(
+      watch,
+      grpcChannel((channel) => [...(callsInFlight.get(channel) ?? [])]),
+    );
     type Exports = { ChannelImplementation: { prototype: object } };
     watch.onModule<Exports>(/\/@grpc\/grpc-js\/build\/src\/channel\.js$/, (exports) => {
       const { prototype } = exports.ChannelImplementation;
       watch.afterNew<Channel>(exports, 'ChannelImplementation', (channel) => clients.made(channel));
       watch.after<Channel, GrpcCall>(prototype, 'createCall', (channel, _args, call) => {
-        follow(channel, call);
+        follow(callsInFlight, channel, call);
         clients.using(channel);
       });
       // This is how waitForReady() connects.
       watch.after<Channel>(prototype, 'getConnectivityState', (channel, [tryToConnect]) => {
         if (tryToConnect) clients.using(channel);
       });
-      answerFor(watch, '@grpc/grpc-js');
+      watch.answerFor('@grpc/grpc-js');
     });
   },
-};
+} satisfies Probe;

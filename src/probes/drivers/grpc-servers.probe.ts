@@ -1,10 +1,9 @@
 // A gRPC server listens once for each address of its host name, and only after the user's call has returned.
 import type { Server } from 'node:net';
-import { context } from '../../ledger/context.js';
-import type { Description, Resource, Status } from '../../ledger/entry.js';
-import { NOBODY } from '../../ledger/scope.js';
-import { formatAddress } from '../../model/units.js';
-import type { Probe } from '../toolkit/watch.js';
+import type { Description, Status } from '../../model/resource.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
+import { listeningAddressOf } from '../toolkit/sockets.js';
 
 interface GrpcServer {
   http2Servers: Map<Server, unknown>;
@@ -13,11 +12,6 @@ interface GrpcServer {
 
 const listenersOf = (server: GrpcServer): Server[] =>
   [...server.http2Servers.keys()].filter(({ listening }) => listening);
-
-function addressOf(listener: Server): string {
-  const address = listener.address();
-  return typeof address === 'string' ? address : formatAddress(address?.address, address?.port);
-}
 
 class RunningServer implements Resource {
   readonly kind = 'server';
@@ -32,7 +26,7 @@ class RunningServer implements Resource {
   }
 
   describe(): Description {
-    const addresses = listenersOf(this.server).map(addressOf).join(', ');
+    const addresses = listenersOf(this.server).map(listeningAddressOf).join(', ');
     return {
       description: addresses ? `gRPC server, listening on ${addresses}` : 'gRPC server, about to listen',
       fix: 'Call server.tryShutdown() or server.forceShutdown().',
@@ -44,14 +38,14 @@ class RunningServer implements Resource {
   }
 }
 
-export const grpcServers: Probe = {
+export default {
   name: 'gRPC server',
   install(watch) {
     const servers = new WeakMap<GrpcServer, RunningServer>();
 
     watch.onModule<{ Server: { prototype: object } }>(/\/@grpc\/grpc-js\/build\/src\/server\.js$/, ({ Server }) => {
       // The server answers for its listeners, so they are kept off the ledger.
-      watch.around(Server.prototype, 'bindOneAddress', (proceed) => context.run(NOBODY, proceed));
+      watch.around(Server.prototype, 'bindOneAddress', (proceed) => watch.unowned(proceed));
 
       watch.around<GrpcServer>(Server.prototype, 'bindAsync', (proceed, server, args) => {
         const callback = args[2];
@@ -70,4 +64,4 @@ export const grpcServers: Probe = {
       });
     });
   },
-};
+} satisfies Probe;

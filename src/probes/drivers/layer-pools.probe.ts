@@ -1,17 +1,11 @@
 // The pools that Knex and Sequelize keep for themselves, over any driver. Other layers use the driver's own pool.
-import { context } from '../../ledger/context.js';
 import { Origin } from '../../ledger/origin.js';
-import {
-  asPoolsOwn,
-  Checkout,
-  endLoanOf,
-  isConnectionBusy,
-  openPool,
-  type PoolCounts,
-  type PoolType,
-} from '../toolkit/checkout.js';
-import { hasMethods, oncePerDefiner } from '../toolkit/emitters.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Checkout, PoolType } from '../toolkit/checkout.js';
+import { Connections } from '../toolkit/connections.js';
+import { Pools } from '../toolkit/pools.js';
+import type { Probe } from '../toolkit/probe.js';
+import { hasMethods, oncePerDefiner } from '../toolkit/shapes.js';
+import type { Watch } from '../toolkit/watch.js';
 
 interface Held {
   resource: object;
@@ -40,9 +34,9 @@ interface SequelizePool {
   _inUseObjects: Held[];
 }
 
-const isAnyBusy = (held: Held[]): boolean => held.some(({ resource }) => isConnectionBusy(resource));
+type IsAnyBusy = (held: Held[]) => boolean;
 
-const KNEX_POOL: PoolType<TarnPool, object> = {
+const knexPool = (isAnyBusy: IsAnyBusy): PoolType<TarnPool, object> => ({
   names: { pool: 'Knex pool', connection: 'Knex connection' },
   fixes: {
     pool: 'Call await knex.destroy().',
@@ -66,9 +60,9 @@ const KNEX_POOL: PoolType<TarnPool, object> = {
     return closed;
   },
   giveBack: (pool, connection) => pool.release(connection),
-};
+});
 
-const SEQUELIZE_POOL: PoolType<SequelizePool, object> = {
+const sequelizePool = (isAnyBusy: IsAnyBusy): PoolType<SequelizePool, object> => ({
   names: { pool: 'Sequelize pool', connection: 'Sequelize connection' },
   fixes: { pool: 'Call await sequelize.close().', connection: 'End the transaction that holds it, or release it.' },
   count: (pool) => ({
@@ -85,15 +79,7 @@ const SEQUELIZE_POOL: PoolType<SequelizePool, object> = {
   },
   discard: (pool, connection) => pool.destroy(connection),
   giveBack: (pool, connection) => pool.release(connection),
-};
-
-const counters = new WeakMap<object, () => PoolCounts>();
-
-/** Takes the layer's pool, or a Knex or Sequelize instance. */
-export function countLayerPool(candidate: object): PoolCounts | undefined {
-  const { client, connectionManager } = candidate as Record<string, { pool?: object } | undefined>;
-  return counters.get(client?.pool ?? connectionManager?.pool ?? candidate)?.();
-}
+});
 
 interface PoolModule {
   Pool: { prototype: object };
@@ -102,26 +88,19 @@ interface PoolModule {
 function instrument<Pool extends object>(
   watch: Watch,
   exports: PoolModule,
-  type: PoolType<Pool, object>,
+  typeOf: (isAnyBusy: IsAnyBusy) => PoolType<Pool, object>,
   follow: (acquired: unknown, checkout: Checkout<Pool, object>) => unknown,
 ): void {
   const { prototype } = exports.Pool;
-  const register = (pool: Pool): void => void counters.set(pool, () => type.count(pool));
-  watch.afterNew<Pool>(exports, 'Pool', (pool) => {
-    register(pool);
-    openPool(watch, type, pool);
-  });
-  watch.around<Pool>(prototype, 'acquire', (proceed, pool) => {
-    if (!counters.has(pool)) register(pool);
-    return follow(asPoolsOwn(proceed), new Checkout(watch, type, pool));
-  });
+  const connections = watch.shared(Connections);
+  const pools = new Pools(
+    watch,
+    typeOf((held) => held.some(({ resource }) => connections.of(resource).isBusy)),
+  );
+  watch.afterNew<Pool>(exports, 'Pool', (pool) => pools.made(pool));
+  watch.around<Pool>(prototype, 'acquire', (proceed, pool) => follow(watch.unowned(proceed), pools.checkOut(pool)));
   // Sequelize's pool ends a loan with destroy(connection) too.
-  for (const method of ['release', 'destroy']) {
-    watch.around(prototype, method, (proceed, _pool, [connection]) => {
-      endLoanOf(connection);
-      return asPoolsOwn(proceed);
-    });
-  }
+  for (const method of ['release', 'destroy']) pools.endLoansWith(prototype, method);
 }
 
 /** Knex begins a transaction in a chain of promises that no stack leads out of, so the user's call is carried along. */
@@ -131,18 +110,18 @@ function followKnexTransactions(watch: Watch): void {
     matches: (prototype) => hasMethods(prototype, '_evaluateContainer', 'savepoint'),
     instrument: oncePerDefiner('_evaluateContainer', (prototype) =>
       watch.around<object>(prototype, '_evaluateContainer', (proceed, transaction) =>
-        context.runLibraryCall(calls.get(transaction) ?? Origin.UNKNOWN, proceed),
+        watch.ledger.context.runLibraryCall(calls.get(transaction) ?? Origin.UNKNOWN, proceed),
       ),
     ),
-    constructed: (transaction) => calls.set(transaction, Origin.capture()),
+    constructed: (transaction) => calls.set(transaction, watch.capture()),
   });
 }
 
-export const layerPools: Probe = {
+export default {
   name: 'Knex and Sequelize',
   install(watch) {
     watch.onModule<PoolModule>(/\/tarn\/(lib|dist)\/Pool\.js$/, (exports) =>
-      instrument(watch, exports, KNEX_POOL, (acquired, checkout) => {
+      instrument(watch, exports, knexPool, (acquired, checkout) => {
         const pending = acquired as { promise: Promise<object> };
         // The pool waits for the original promise as it ends, so only the borrower gets the stand-in.
         const promise = checkout.aroundPromise(pending.promise);
@@ -153,9 +132,14 @@ export const layerPools: Probe = {
     );
     followKnexTransactions(watch);
     watch.onModule<PoolModule>(/\/sequelize-pool\/lib\/Pool\.js$/, (exports) =>
-      instrument(watch, exports, SEQUELIZE_POOL, (acquired, checkout) =>
+      instrument(watch, exports, sequelizePool, (acquired, checkout) =>
         checkout.aroundPromise(acquired as Promise<object>),
       ),
     );
   },
-};
+  /** Takes the layer's pool, or a Knex or Sequelize instance. */
+  countPool(candidate, { records }) {
+    const { client, connectionManager } = candidate as Record<string, { pool?: object } | undefined>;
+    return records.get(client?.pool ?? connectionManager?.pool ?? candidate)?.count();
+  },
+} satisfies Probe;

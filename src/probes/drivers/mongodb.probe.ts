@@ -1,11 +1,10 @@
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import { types } from '../../platform/unspied.js';
-import { hasMethods, mute } from '../toolkit/emitters.js';
-import { answerFor } from '../../ledger/parts.js';
-import { destroyQuietly } from '../node/sockets.probe.js';
-import type { Probe } from '../toolkit/watch.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
+import type { Probe } from '../toolkit/probe.js';
+import { destroyQuietly, mute } from '../toolkit/quietly.js';
+import { hasMethods } from '../toolkit/shapes.js';
 
 interface Connection {
   /** Where a command waits for its reply. */
@@ -20,11 +19,6 @@ interface MongoClient extends EventEmitter {
   close(): Promise<void>;
 }
 
-/** By the client's list of hosts, which it hands down to each of its connections. */
-const socketsByHosts = new WeakMap<object, Socket[]>();
-
-const socketsOf = (hosts: object): Socket[] => socketsByHosts.get(hosts)?.filter(({ destroyed }) => !destroyed) ?? [];
-
 const isOpeningOrClosing = (client: MongoClient): boolean => Boolean(client.connectionLock ?? client.closeLock);
 
 const hasLiveTopology = ({ topology }: MongoClient): boolean => Boolean(topology && topology.s.state !== 'closed');
@@ -37,7 +31,7 @@ function abandonCommands(client: MongoClient): void {
   for (const connection of connectionsInUse(client)) connection.dataEvents = null;
 }
 
-const mongoClient: ClientType<MongoClient> = {
+const mongoClient = (socketsOf: (hosts: object) => Socket[]): ClientType<MongoClient> => ({
   status(client) {
     if (isOpeningOrClosing(client)) return 'busy';
     if (!hasLiveTopology(client)) return 'closed';
@@ -53,12 +47,17 @@ const mongoClient: ClientType<MongoClient> = {
     // close() misses a connection that is still in its handshake.
     return client.close().finally(() => socketsOf(client.options.hosts).forEach(destroyQuietly));
   },
-};
+});
 
-export const mongodb: Probe = {
+export default {
   name: 'mongodb',
   install(watch) {
-    const clients = new Clients(watch, mongoClient);
+    /** By the client's list of hosts, which it hands down to each of its connections. */
+    const socketsByHosts = new WeakMap<object, Socket[]>();
+    const socketsOf = (hosts: object): Socket[] =>
+      socketsByHosts.get(hosts)?.filter(({ destroyed }) => !destroyed) ?? [];
+    const clients = new Clients(watch, mongoClient(socketsOf));
+
     watch.onModule<{ MongoClient: { prototype: object } }>(/\/mongodb\/lib\/mongo_client\.js$/, ({ MongoClient }) => {
       // The first operation of a client that is not connected comes here as well.
       watch.around<MongoClient>(MongoClient.prototype, 'connect', (proceed, client) => {
@@ -68,7 +67,7 @@ export const mongodb: Probe = {
         clients.using(client);
         return clients.unlessReleased(client, connected);
       });
-      answerFor(watch, 'mongodb');
+      watch.answerFor('mongodb');
     });
     watch.onModule<object>(/\/mongodb\/lib\/cmap\/connection\.js$/, (exports) => {
       watch.afterNew(exports, 'Connection', (_connection, args) => {
@@ -81,4 +80,4 @@ export const mongodb: Probe = {
       constructed: (client) => clients.made(client),
     });
   },
-};
+} satisfies Probe;

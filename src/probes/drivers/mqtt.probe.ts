@@ -1,15 +1,13 @@
 import type { Duplex } from 'node:stream';
-import { context } from '../../ledger/context.js';
-import type { Origin } from '../../ledger/origin.js';
-import type { Entry } from '../../ledger/entry.js';
-import { NOBODY } from '../../ledger/scope.js';
 import { formatAddress } from '../../model/units.js';
-import { mute } from '../toolkit/emitters.js';
-import { captureCall, Holdings, type Holding } from '../toolkit/connection-state.js';
-import { answerFor } from '../../ledger/parts.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Origin } from '../../ledger/origin.js';
+import type { Entry } from '../../ledger/scope.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
-import { isCalledByUser, isTestsOn } from '../toolkit/subscriptions.js';
+import type { ConnectionState, State } from '../toolkit/connection-state.js';
+import type { Probe } from '../toolkit/probe.js';
+import { mute } from '../toolkit/quietly.js';
+import { isCalledByUser, isTestsOn, stateOn } from '../toolkit/subscriptions.js';
+import type { Watch } from '../toolkit/watch.js';
 
 interface MqttClient {
   options: { protocol?: string; hostname?: string; host?: string; port?: number; reconnectPeriod: number };
@@ -65,7 +63,7 @@ const mqttClient: ClientType<MqttClient> = {
 /** The `ws` package opens this socket, so it would not be known as a part of the client. */
 function hideWebSockets(watch: Watch, client: MqttClient): void {
   if (!client.options.protocol?.startsWith('ws')) return;
-  watch.around(client, 'streamBuilder', (proceed) => context.run(NOBODY, proceed));
+  watch.around(client, 'streamBuilder', (proceed) => watch.unowned(proceed));
 }
 
 function topicsIn(topics: unknown): string[] {
@@ -78,7 +76,7 @@ function topicsIn(topics: unknown): string[] {
 const isInsideListener = ({ frames, innerFrames }: Origin): boolean =>
   frames.slice(innerFrames.length).some((frame) => frame.package === 'mqtt');
 
-function subscriptionTo(client: MqttClient, topic: string, isGivenBack: () => boolean): Holding {
+function subscriptionTo(client: MqttClient, topic: string, isGivenBack: () => boolean): State {
   return {
     kind: 'subscription',
     key: topic,
@@ -92,21 +90,19 @@ function subscriptionTo(client: MqttClient, topic: string, isGivenBack: () => bo
 }
 
 function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<MqttClient>): void {
-  const holdingsByLender = new WeakMap<Entry, Holdings>();
+  const statesByLender = new WeakMap<Entry, ConnectionState>();
 
   watch.around<MqttClient>(prototype, 'subscribe', (proceed, client, args) => {
     const lender = clients.entryOf(client);
     if (!lender || client.disconnecting) return proceed();
-    const holdings =
-      holdingsByLender.get(lender) ??
-      new Holdings(watch, { status: () => lender.resource.status(), lender: () => lender });
-    holdingsByLender.set(lender, holdings);
-    const call = captureCall();
+    const state = statesByLender.get(lender) ?? stateOn(watch, lender);
+    statesByLender.set(lender, state);
+    const call = watch.captureCall();
     const isTests = isTestsOn(lender, call) && isCalledByUser(call.origin, 'mqtt') && !isInsideListener(call.origin);
     let isRefused = false;
     for (const topic of topicsIn(args[0])) {
       const subscription = subscriptionTo(client, topic, () => isRefused);
-      holdings.takeOnce(subscription, isTests ? call : { ...call, owner: undefined });
+      state.takeOnce(subscription, isTests ? call : { ...call, owner: undefined });
     }
     if (!isTests) return proceed();
 
@@ -121,11 +117,11 @@ function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<Mq
 
   watch.after<MqttClient>(prototype, 'unsubscribe', (client, [topics]) => {
     const lender = clients.entryOf(client);
-    for (const topic of topicsIn(topics)) if (lender) holdingsByLender.get(lender)?.dropAll('subscription', topic);
+    for (const topic of topicsIn(topics)) if (lender) statesByLender.get(lender)?.dropAll('subscription', topic);
   });
 }
 
-export const mqtt: Probe = {
+export default {
   name: 'mqtt',
   install(watch) {
     const clients = new Clients(watch, mqttClient);
@@ -143,7 +139,7 @@ export const mqtt: Probe = {
         return result;
       });
       watchSubscriptions(watch, prototype, clients);
-      answerFor(watch, 'mqtt');
+      watch.answerFor('mqtt');
     });
   },
-};
+} satisfies Probe;

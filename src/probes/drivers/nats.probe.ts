@@ -1,12 +1,9 @@
 // `nats` 2 and its successor, `@nats-io/transport-node`, share their insides. The protocol handler is what is watched,
 // since it exists from the first attempt to connect.
 import { Socket } from 'node:net';
-import { never } from '../toolkit/checkout.js';
-import { captureCall } from '../toolkit/connection-state.js';
-import { answerFor } from '../../ledger/parts.js';
-import { destroyQuietly } from '../node/sockets.probe.js';
-import type { Probe } from '../toolkit/watch.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
+import type { Probe } from '../toolkit/probe.js';
+import { destroyQuietly, never } from '../toolkit/quietly.js';
 import { isCalledByUser, noteSubscription } from '../toolkit/subscriptions.js';
 
 const PROTOCOL_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/protocol\.js$/;
@@ -86,7 +83,7 @@ const natsConnection: ClientType<Protocol> = {
   },
 };
 
-export const nats: Probe = {
+export default {
   name: 'nats',
   install(watch) {
     const clients = new Clients(watch, natsConnection);
@@ -106,14 +103,14 @@ export const nats: Probe = {
         clients.connecting(protocol);
         return clients.unlessReleased(protocol, connected);
       });
-      answerFor(watch, ...PACKAGES);
+      watch.answerFor(...PACKAGES);
     });
 
     watch.onModule<{ NatsConnectionImpl: { prototype: object } }>(CONNECTION_MODULE, ({ NatsConnectionImpl }) => {
       const { prototype } = NatsConnectionImpl;
       watch.after<NatsConnection, NatsSubscription>(prototype, 'subscribe', (connection, _args, made) => {
         const { protocol } = connection;
-        const call = captureCall();
+        const call = watch.captureCall();
         if (!isCalledByUser(call.origin)) return;
         connections.set(made, connection);
         noteSubscription(watch, clients.entryOf(protocol), call, {
@@ -130,4 +127,4 @@ export const nats: Probe = {
       });
     });
   },
-};
+} satisfies Probe;

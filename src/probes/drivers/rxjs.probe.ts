@@ -1,11 +1,11 @@
 // RxJS 6 and 7. One call of subscribe() makes many more on its way to the sources, and the outermost answers for them.
-import { currentTest, noteCreation, outlives } from '../../ledger/creators.js';
+import type { Description, Status } from '../../model/resource.js';
 import { Origin } from '../../ledger/origin.js';
-import type { Description, Entry, Resource, Status } from '../../ledger/entry.js';
-import type { Scope } from '../../ledger/scope.js';
-import { isOutstanding } from '../../ledger/openers.js';
-import { collectIfLasting } from '../toolkit/unreachable.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Entry, Resource, Scope } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
+import { onAssigned } from '../toolkit/shapes.js';
+import { CollectionForSuspects } from '../toolkit/unreachable.js';
+import type { Watch } from '../toolkit/watch.js';
 
 const OBSERVABLE_FILE = /\/rxjs\/(dist\/cjs\/)?internal\/Observable\.js$/;
 const SUBJECT_FILE = /\/rxjs\/(dist\/cjs\/)?internal\/Subject\.js$/;
@@ -41,14 +41,6 @@ interface Trace {
   sources: Entry[];
 }
 
-/** A stack holds the objects of its frames, so it lives no longer than its subscriber. */
-const traces = new WeakMap<Subscriber, Trace>();
-/** Those whose outermost subscribe() has returned. */
-const established = new WeakSet<Subscriber>();
-/** What the calls of subscribe() that are under way have reached. */
-const reached: Attachment[] = [];
-let depth = 0;
-
 /** pipe() on a Subject gives another Subject, which only passes its subscribers on. */
 const isPipeline = (subject: Subject): boolean => subject.source !== undefined;
 
@@ -60,17 +52,6 @@ const downstreamOf = (subscriber: Subscriber): Subscriber | null | undefined =>
 const isSubscriber = (observer: unknown): boolean =>
   typeof observer === 'object' && observer !== null && 'destination' in observer && 'add' in observer;
 
-/** The constructor assigns this field. Hearing that leaves the class itself, and so `constructor`, as it is. */
-function noteSubjects(prototype: object): void {
-  Object.defineProperty(prototype, 'thrownError', {
-    configurable: true,
-    set(this: object, value: unknown) {
-      Reflect.defineProperty(this, 'thrownError', { value, writable: true, enumerable: true, configurable: true });
-      noteCreation(this);
-    },
-  });
-}
-
 function isLive({ subject, subscribers }: Attachment): boolean {
   return subject.deref()?.isStopped === false && subscribers.every((link) => link.deref()?.closed === false);
 }
@@ -81,11 +62,15 @@ class Subscription implements Resource {
   readonly #subscriber: WeakRef<Subscriber>;
   #polls = 0;
 
-  constructor(subscriber: Subscriber) {
+  constructor(
+    subscriber: Subscriber,
+    private readonly subscribing: Subscribing,
+  ) {
     this.#subscriber = new WeakRef(subscriber);
   }
 
   get #trace(): Trace | undefined {
+    const { traces, established } = this.subscribing;
     const subscriber = this.#subscriber.deref();
     // A weak table shrinks only when a key is deleted, and its size would count as the user's growth.
     if (subscriber?.closed) for (const table of [traces, established]) table.delete(subscriber);
@@ -100,11 +85,14 @@ class Subscription implements Resource {
     const trace = this.#trace;
     // Only now is the stack read, so a subscription that was ended in time never pays for that.
     if (!trace || !isMadeByUser(trace.origin)) return 'closed';
-    return trace.attachments.some(isLive) && !trace.sources.some(isOutstanding) ? 'idle' : 'dormant';
+    const { ledger } = this.subscribing.watch;
+    return trace.attachments.some(isLive) && !trace.sources.some((entry) => ledger.isOutstanding(entry))
+      ? 'idle'
+      : 'dormant';
   }
 
   suspect(): void {
-    collectIfLasting((this.#polls += 1));
+    this.subscribing.watch.shared(CollectionForSuspects).notePoll((this.#polls += 1));
   }
 
   describe(): Description {
@@ -122,23 +110,6 @@ class Subscription implements Resource {
       // A teardown of the user's threw. RxJS has run the others.
     }
   }
-}
-
-/** The outermost subscription that is already in place downstream, as when switchMap() is fed. */
-function establishedAround(subscriber: Subscriber): Subscriber | undefined {
-  let found: Subscriber | undefined;
-  for (let link = downstreamOf(subscriber); link; link = isSubscriber(link) ? downstreamOf(link) : undefined) {
-    if (established.has(link)) found = link;
-  }
-  return found;
-}
-
-function noteAttachment(subject: Subject, subscriber: Subscriber): void {
-  const attachment = { subject: new WeakRef(subject), subscribers: [new WeakRef(subscriber)], isAtRelay: false };
-  const outer = establishedAround(subscriber);
-  if (!outer) return void reached.push(attachment);
-  const trace = traces.get(outer);
-  if (trace) trace.attachments = [...trace.attachments.filter(isLive), attachment];
 }
 
 /** A relay may stay connected for good. That counts against a subscription only while it listens to the relay. */
@@ -166,47 +137,84 @@ function entriesSince(test: Scope, count: number): Entry[] {
   return entries.filter(({ resource }) => resource.kind === 'timer' || resource.kind === 'listener');
 }
 
-function watchSubscribing(watch: Watch, prototype: object): void {
-  watch.around<Subject>(prototype, 'subscribe', (proceed, source, [observer]) => {
-    const isOutermost = depth === 0;
-    const test = currentTest();
-    const reachedBefore = reached.length;
-    const entriesBefore = test?.entries.size ?? 0;
-    depth += 1;
-    try {
-      const subscriber = proceed() as Subscriber;
-      const isOpen = !subscriber.closed;
-      if (isOpen && isOutermost) established.add(subscriber);
-      if (!test) return subscriber;
-      if (isOpen && !isPipeline(source) && outlives(source, test)) noteAttachment(source, subscriber);
-      if (reached.length === reachedBefore) return subscriber;
-      followRelays(reached.slice(reachedBefore), subscriber, observer);
-      if (!isOpen || (!isOutermost && isSubscriber(observer))) return subscriber;
+class Subscribing {
+  /** A stack holds the objects of its frames, so it lives no longer than its subscriber. */
+  readonly traces = new WeakMap<Subscriber, Trace>();
+  /** Those whose outermost subscribe() has returned. */
+  readonly established = new WeakSet<Subscriber>();
+  /** What the calls of subscribe() that are under way have reached. */
+  readonly #reached: Attachment[] = [];
+  #depth = 0;
 
-      const origin = Origin.capture();
-      if (!isOutermost && !isMadeByObserver(origin)) return subscriber;
-      established.add(subscriber);
-      traces.set(subscriber, {
-        origin,
-        attachments: reached.splice(reachedBefore),
-        sources: entriesSince(test, entriesBefore),
-      });
-      const subscription = new Subscription(subscriber);
-      watch.open(subscription, subscription.origin(), test);
-      return subscriber;
-    } finally {
-      depth -= 1;
-      if (isOutermost && reached.length > 0) reached.length = 0;
+  constructor(readonly watch: Watch) {}
+
+  instrument(prototype: object): void {
+    const { watch, established } = this;
+    const reached = this.#reached;
+    watch.around<Subject>(prototype, 'subscribe', (proceed, source, [observer]) => {
+      const isOutermost = this.#depth === 0;
+      const { test } = watch;
+      const reachedBefore = reached.length;
+      const entriesBefore = test?.entries.size ?? 0;
+      this.#depth += 1;
+      try {
+        const subscriber = proceed() as Subscriber;
+        const isOpen = !subscriber.closed;
+        if (isOpen && isOutermost) established.add(subscriber);
+        if (!test) return subscriber;
+        if (isOpen && !isPipeline(source) && watch.ledger.creators.outlives(source, test))
+          this.#noteAttachment(source, subscriber);
+        if (reached.length === reachedBefore) return subscriber;
+        followRelays(reached.slice(reachedBefore), subscriber, observer);
+        if (!isOpen || (!isOutermost && isSubscriber(observer))) return subscriber;
+
+        const origin = watch.capture();
+        if (!isOutermost && !isMadeByObserver(origin)) return subscriber;
+        established.add(subscriber);
+        this.traces.set(subscriber, {
+          origin,
+          attachments: reached.splice(reachedBefore),
+          sources: entriesSince(test, entriesBefore),
+        });
+        const subscription = new Subscription(subscriber, this);
+        watch.open(subscription, subscription.origin(), test);
+        return subscriber;
+      } finally {
+        this.#depth -= 1;
+        if (isOutermost && reached.length > 0) reached.length = 0;
+      }
+    });
+  }
+
+  #noteAttachment(subject: Subject, subscriber: Subscriber): void {
+    const attachment = { subject: new WeakRef(subject), subscribers: [new WeakRef(subscriber)], isAtRelay: false };
+    const outer = this.#establishedAround(subscriber);
+    if (!outer) return void this.#reached.push(attachment);
+    const trace = this.traces.get(outer);
+    if (trace) trace.attachments = [...trace.attachments.filter(isLive), attachment];
+  }
+
+  /** The outermost subscription that is already in place downstream, as when switchMap() is fed. */
+  #establishedAround(subscriber: Subscriber): Subscriber | undefined {
+    let found: Subscriber | undefined;
+    for (let link = downstreamOf(subscriber); link; link = isSubscriber(link) ? downstreamOf(link) : undefined) {
+      if (this.established.has(link)) found = link;
     }
-  });
+    return found;
+  }
 }
 
-export const rxjs: Probe = {
+export default {
   name: 'RxJS',
   install(watch) {
+    const subscribing = new Subscribing(watch);
+    const noteSubject = (subject: object): void => watch.ledger.creators.note(subject);
     watch.onModule<{ Observable: { prototype: object } }>(OBSERVABLE_FILE, ({ Observable }) =>
-      watchSubscribing(watch, Observable.prototype),
+      subscribing.instrument(Observable.prototype),
     );
-    watch.onModule<{ Subject: { prototype: object } }>(SUBJECT_FILE, ({ Subject }) => noteSubjects(Subject.prototype));
+    // The constructor assigns this field. Hearing that leaves the class itself, and so `constructor`, as it is.
+    watch.onModule<{ Subject: { prototype: object } }>(SUBJECT_FILE, ({ Subject }) =>
+      onAssigned(Subject.prototype, 'thrownError', noteSubject),
+    );
   },
-};
+} satisfies Probe;

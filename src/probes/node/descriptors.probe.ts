@@ -1,69 +1,29 @@
 // Files, streams and directories that are opened through node:fs.
 import fs from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { identify, statDescriptor, tryStat } from '../../platform/file-stats.js';
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Resource } from '../../ledger/entry.js';
-import { displayPath } from '../../report/location.js';
+import { describePath } from '../../platform/paths.js';
 import { closeSync } from '../../platform/unmocked.js';
-import { fileURLToPath, path } from '../../platform/unspied.js';
-import { mute } from '../toolkit/emitters.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
+import { mute } from '../toolkit/quietly.js';
+import type { Watch } from '../toolkit/watch.js';
+import { FsDescriptors, type Opening } from './fs-descriptors.js';
 
 type FileStream = (fs.ReadStream | fs.WriteStream) & { fd: number | null };
 
 /** Past the detector's own frames, and a few more. */
 const TO_THE_CALLERS = 10;
 
-const absolute = (file: unknown): string =>
-  path.resolve(
-    typeof file === 'object' && file !== null && 'href' in file ? fileURLToPath(String(file.href)) : String(file),
-  );
-
-export const describePath = (file: unknown): string => displayPath(absolute(file));
-
-/** Which file a descriptor is open on, or undefined if it is closed. Numbers are reused, so they identify nothing. */
-export function identityOf(fd: number): string | undefined {
-  const stats = tryStat(statDescriptor, fd);
-  return stats && identify(stats);
-}
-
-/** An open descriptor, as a token whose identity outlasts the reuse of its number. */
-interface Opening {
-  readonly file: string | undefined;
-}
-
-const openings = new Map<number, Opening>();
-const openDirectories = new Set<{ path: unknown }>();
-
-function noteOpening(fd: number): Opening {
-  const opening = { file: identityOf(fd) };
-  openings.set(fd, opening);
-  return opening;
-}
-
-const isStillOpen = (fd: number, opening: Opening): boolean =>
-  // Native code and sockets can close a descriptor without node:fs knowing.
-  openings.get(fd) === opening && identityOf(fd) === opening.file;
-
-/** Whether this probe knows the descriptor. A `Dir` does not tell its number, so it is known by its path. */
-export function isOpenedThroughFs(fd: number): boolean {
-  const opening = openings.get(fd);
-  if (opening && isStillOpen(fd, opening)) return true;
-  return openDirectories.size > 0 && tryStat(statDescriptor, fd)?.isDirectory() === true;
-}
-
-function descriptorResource(fd: number, opening: Opening, file: unknown): Resource {
+function descriptorResource(known: FsDescriptors, fd: number, opening: Opening, file: unknown): Resource {
   return {
     kind: 'descriptor',
-    status: () => (isStillOpen(fd, opening) ? 'idle' : 'closed'),
+    status: () => (known.isStillOpen(fd, opening) ? 'idle' : 'closed'),
     describe: () => ({
       description: `file descriptor on ${describePath(file)}`,
       fix: 'Call fs.close() or fs.closeSync() in a finally block.',
     }),
     release() {
-      openings.delete(fd);
+      known.openings.delete(fd);
       closeSync(fd);
     },
   };
@@ -81,7 +41,7 @@ function handleResource(handle: FileHandle, file: unknown): Resource {
   };
 }
 
-function streamResource(stream: FileStream): Resource {
+function streamResource(known: FsDescriptors, stream: FileStream): Resource {
   const isWriter = stream instanceof fs.WriteStream;
   return {
     kind: 'descriptor',
@@ -90,7 +50,7 @@ function streamResource(stream: FileStream): Resource {
       if (stream.closed || stream.path === undefined) return 'closed';
       if (stream.pending) return stream.errored ? 'closed' : 'busy';
       // A mock of node:fs has no descriptor, and `autoClose: false` leaves closing it to the caller.
-      return openings.has(stream.fd!) ? 'idle' : 'closed';
+      return known.openings.has(stream.fd!) ? 'idle' : 'closed';
     },
     describe: () => ({
       description: `${isWriter ? 'write' : 'read'} stream on ${describePath(stream.path)}`,
@@ -107,8 +67,8 @@ function streamResource(stream: FileStream): Resource {
 
 /** Returns a function that opens a resource later, with the stack and the owner of the present call. */
 function opener(watch: Watch): (resource: Resource) => void {
-  const owner = currentOwner();
-  const origin = owner && Origin.capture();
+  const owner = watch.owner;
+  const origin = owner && watch.capture();
   return (resource) => owner && watch.open(resource, origin, owner);
 }
 
@@ -130,36 +90,37 @@ function onFulfilled<T>(watch: Watch, promise: unknown, listener: (value: T) => 
   });
 }
 
-function watchFiles(watch: Watch): void {
+function watchFiles(watch: Watch, known: FsDescriptors): void {
   let isStreamOpening = false;
 
   watch.after<unknown, number>(fs, 'openSync', (_fs, [file, flags, mode], fd) => {
     // This is how readFileSync() calls it, for each module that a runner loads from deep in a stack.
-    const origin = flags === 'r' && mode === 0o666 ? Origin.capture(TO_THE_CALLERS) : undefined;
-    watch.open(descriptorResource(fd, noteOpening(fd), file), origin);
+    const origin = flags === 'r' && mode === 0o666 ? watch.capture(TO_THE_CALLERS) : undefined;
+    watch.open(descriptorResource(known, fd, known.noteOpening(fd), file), origin);
   });
   watch.around(fs, 'open', (proceed, _fs, args) => {
     const open = isStreamOpening ? undefined : opener(watch);
     onSuccess<number>(watch, args, (fd) => {
-      const opening = noteOpening(fd);
-      open?.(descriptorResource(fd, opening, args[0]));
+      const opening = known.noteOpening(fd);
+      open?.(descriptorResource(known, fd, opening, args[0]));
     });
     return proceed();
   });
   watch.around(fs.promises, 'open', (proceed, _fs, [file]) => {
     const open = opener(watch);
     return onFulfilled<FileHandle>(watch, proceed(), (handle) => {
-      noteOpening(handle.fd);
+      known.noteOpening(handle.fd);
       open(handleResource(handle, file));
     });
   });
-  for (const close of ['close', 'closeSync']) watch.after(fs, close, (_fs, [fd]) => openings.delete(fd as number));
+  for (const close of ['close', 'closeSync'])
+    watch.after(fs, close, (_fs, [fd]) => known.openings.delete(fd as number));
 
   // A stream opens its file a tick after it is made. It is recorded as it is made, with the caller's stack.
   watch.onEmitterClass<FileStream>({
     matches: (prototype) =>
       [fs.ReadStream, fs.WriteStream].some((type) => prototype === type.prototype || prototype instanceof type),
-    constructed: (stream) => watch.open(streamResource(stream)),
+    constructed: (stream) => watch.open(streamResource(known, stream)),
   });
   for (const type of [fs.ReadStream, fs.WriteStream]) {
     watch.around(type.prototype, '_construct', (proceed) => {
@@ -173,7 +134,7 @@ function watchFiles(watch: Watch): void {
   }
 }
 
-function watchDirectories(watch: Watch): void {
+function watchDirectories(watch: Watch, known: FsDescriptors): void {
   const tokens = new WeakMap<fs.Dir, { path: unknown }>();
   let isCloseWatched = false;
 
@@ -181,7 +142,7 @@ function watchDirectories(watch: Watch): void {
   // older Node keeps the close() that it finds for the end of an iteration.
   const watchClosing = (): void => {
     for (const close of isCloseWatched ? [] : ['close', 'closeSync']) {
-      watch.after<fs.Dir>(fs.Dir.prototype, close, (closed) => openDirectories.delete(tokens.get(closed)!));
+      watch.after<fs.Dir>(fs.Dir.prototype, close, (closed) => known.directories.delete(tokens.get(closed)!));
     }
     isCloseWatched = true;
   };
@@ -189,10 +150,10 @@ function watchDirectories(watch: Watch): void {
   const follow = (directory: fs.Dir, open: (resource: Resource) => void): void => {
     const token = { path: directory.path };
     tokens.set(directory, token);
-    openDirectories.add(token);
+    known.directories.add(token);
     open({
       kind: 'descriptor',
-      status: () => (openDirectories.has(token) ? 'idle' : 'closed'),
+      status: () => (known.directories.has(token) ? 'idle' : 'closed'),
       describe: () => ({
         description: `open directory ${describePath(token.path)}`,
         fix: 'Iterate it to its end, or call dir.close().',
@@ -220,10 +181,11 @@ function watchDirectories(watch: Watch): void {
   });
 }
 
-export const descriptors: Probe = {
+export default {
   name: 'file descriptors',
   install(watch) {
-    watchFiles(watch);
-    watchDirectories(watch);
+    const known = watch.shared(FsDescriptors);
+    watchFiles(watch, known);
+    watchDirectories(watch, known);
   },
-};
+} satisfies Probe;

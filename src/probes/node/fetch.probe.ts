@@ -1,14 +1,14 @@
 // Requests of `fetch`, the global WebSocket and the undici package, which all publish on the same channels.
 import type { Socket } from 'node:net';
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Description, Resource, Status, Tenure } from '../../ledger/entry.js';
-import type { Scope } from '../../ledger/scope.js';
-import { withoutQuery } from './http.probe.js';
-import { ClientSocket } from './sockets.probe.js';
-import type { Probe } from '../toolkit/watch.js';
+import type { Description, Lifetime, Status } from '../../model/resource.js';
+import { withoutQuery } from '../../model/units.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Call } from '../toolkit/call.js';
+import type { Probe } from '../toolkit/probe.js';
+import { ClientSocket } from './client-socket.js';
+import { Responses } from './fetch-responses.js';
 
-export interface UndiciRequest {
+interface UndiciRequest {
   origin: string | URL;
   method: string;
   path: string;
@@ -36,6 +36,8 @@ class Fetch implements Resource {
   /** `fetch` goes on to the new address and drops this response, whose body the caller never gets to read. */
   isRedirect = false;
   isTakenBack = false;
+  /** What stands for it in the ledger, which lives no longer than the ledger or a verdict needs it. */
+  record: WeakRef<Resource> | undefined;
 
   constructor(private readonly request: UndiciRequest) {}
 
@@ -44,7 +46,7 @@ class Fetch implements Resource {
     return this.isRedirect ? 'dormant' : 'busy';
   }
 
-  tenure(): Tenure {
+  lifetime(): Lifetime {
     return 'borrowed';
   }
 
@@ -69,27 +71,24 @@ class Fetch implements Resource {
   }
 }
 
-const records = new WeakMap<UndiciRequest, WeakRef<Resource>>();
-
-/** What stands for the request in the ledger. It lives no longer than the ledger or a verdict needs it. */
-export const recordOf = (request: UndiciRequest): WeakRef<Resource> | undefined => records.get(request);
-
-export const fetch: Probe = {
+export default {
   name: 'fetch',
-  install(watch) {
+  install(watch, use) {
+    // A server has no verdict that would end their keeping.
+    const responses = use === 'tests' ? new Responses(watch) : undefined;
     const fetches = new WeakMap<UndiciRequest, Fetch>();
-    const upgrades = new WeakMap<UndiciRequest, { origin: Origin; owner: Scope }>();
+    const upgrades = new WeakMap<UndiciRequest, Call>();
 
     watch.onChannel<{ request: UndiciRequest }>('undici:request:create', ({ request }) => {
-      const owner = currentOwner();
+      const owner = watch.owner;
       if (!owner || request.method === 'CONNECT') return;
       if (request.upgrade) {
-        upgrades.set(request, { origin: Origin.capture(), owner });
+        upgrades.set(request, { origin: watch.capture(), owner });
       } else {
         const resource = new Fetch(request);
         fetches.set(request, resource);
         const entry = watch.open(resource);
-        if (entry) records.set(request, new WeakRef(entry.resource));
+        if (entry) resource.record = new WeakRef(entry.resource);
       }
     });
 
@@ -100,11 +99,7 @@ export const fetch: Probe = {
       // After an upgrade the socket is the caller's to close.
       const upgrade = upgrades.get(request);
       if (upgrade)
-        watch.open(
-          new ClientSocket(socket, new URL(request.origin).host, upgrade.origin, true),
-          upgrade.origin,
-          upgrade.owner,
-        );
+        watch.openFor(upgrade, new ClientSocket(watch, socket, new URL(request.origin).host, upgrade.origin, true));
     });
 
     watch.onChannel<{ request: UndiciRequest; response: { statusCode: number } }>(
@@ -114,7 +109,8 @@ export const fetch: Probe = {
         if (!resource) return;
         resource.hasResponse = true;
         resource.isRedirect = REDIRECTS.includes(response.statusCode);
+        if (resource.record) responses?.expect(request.path, resource.record);
       },
     );
   },
-};
+} satisfies Probe;

@@ -1,28 +1,24 @@
 // Names that a test adds to the global object. Nothing announces an assignment, so they are listed after each test.
-import { Origin } from '../../ledger/origin.js';
-import { currentFile } from '../../ledger/owners.js';
-import type { Description, Resource, Status } from '../../ledger/entry.js';
-import type { Realm } from '../../engine/preferences.js';
-import { existsSync, readFileSync } from '../../platform/unmocked.js';
-import { countModuleLoads } from '../toolkit/modules.js';
+import type { Description, Status } from '../../model/resource.js';
+import { listFacts } from '../../libraries/look-up.js';
 import { storeOf } from '../../platform/realm-store.js';
-import type { Probe } from '../toolkit/watch.js';
+import type { Realm } from '../../platform/realm.js';
+import { existsSync, readFileSync } from '../../platform/unmocked.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
 
 /** Tools and frameworks set these for themselves, some only when they are first used. */
-const MARKERS = [
-  /^__(cov|stryker|vite|vi_|jest|wallaby|msw)/i,
-  /^__(react|vue|intlify|pinia|svelte|preact|next|zone|ng|lit|apollo|tanstack|mobx|styled|emotion|sentry|core-js)/i,
-  /^(IS_REACT_ACT_ENVIRONMENT|regeneratorRuntime|ngDevMode|Solid\$\$|_\$HY|(lit\w+|reactiveElement)Versions)$/,
-];
+const MARKERS = listFacts('globals');
 /** How a library names a marker of its own, which it may set on first use. */
 const MARKER_STYLE = /^__\w+__$/;
 /** A window lists its frames by index. */
 const FRAME_INDEX = /^\d+$/;
-/** Jest's and Vitest's mock functions, Sinon's, and fake timers. */
-const SIGNS_OF_STUBS = ['_isMockFunction', 'isSinonProxy', 'clock'];
+const STUB_FIELDS = listFacts('stubField');
 
 const isStub = (value: unknown): boolean =>
-  typeof value === 'function' && SIGNS_OF_STUBS.some((sign) => Object.hasOwn(value, sign));
+  typeof value === 'function' && STUB_FIELDS.some((field) => Object.hasOwn(value, field));
 
 /** Some versions of jsdom define an element's id or name on the window itself. */
 function namesElement(realm: Realm, name: string): boolean {
@@ -38,16 +34,15 @@ function isLeft(realm: Realm, name: string): boolean {
   return property?.value !== undefined && !isStub(property.value);
 }
 
-function isInTestFile(name: string): boolean {
-  const file = currentFile();
+function isInTestFile(name: string, file: string | undefined): boolean {
   return file !== undefined && existsSync(file) && readFileSync(file, 'utf8').includes(name);
 }
 
-const isMarker = (name: string): boolean =>
-  MARKERS.some((marker) => marker.test(name)) || (MARKER_STYLE.test(name) && !isInTestFile(name));
+const isMarker = (name: string, testFile: string | undefined): boolean =>
+  MARKERS.some((marker) => marker.test(name)) || (MARKER_STYLE.test(name) && !isInTestFile(name, testFile));
 
-const isExcused = (realm: Realm, name: string): boolean =>
-  FRAME_INDEX.test(name) || isMarker(name) || name in Object(Object.getPrototypeOf(realm));
+const isExcused = (realm: Realm, name: string, testFile: string | undefined): boolean =>
+  FRAME_INDEX.test(name) || isMarker(name, testFile) || name in Object(Object.getPrototypeOf(realm));
 
 class Global implements Resource {
   readonly kind = 'global';
@@ -75,7 +70,6 @@ class Global implements Resource {
 }
 
 class GlobalNames {
-  countRunnerLoads = (): number => 0;
   readonly #store: object;
   /** No test's doing, also when one deletes such a name and another puts it back. */
   readonly #accepted: Set<string>;
@@ -85,7 +79,10 @@ class GlobalNames {
   #settled: string[] = [];
   #loads = 0;
 
-  constructor(readonly realm: Realm) {
+  constructor(
+    readonly realm: Realm,
+    private readonly ledger: Ledger,
+  ) {
     this.#store = storeOf(realm);
     this.#accepted = new Set(Object.getOwnPropertyNames(realm));
   }
@@ -104,7 +101,7 @@ class GlobalNames {
   /** Tells whether a module was loaded since the last call. */
   noteLoads(): boolean {
     const before = this.#loads;
-    this.#loads = countModuleLoads() + this.countRunnerLoads();
+    this.#loads = this.ledger.modules.count;
     return this.#loads !== before;
   }
 
@@ -112,7 +109,8 @@ class GlobalNames {
   takeAdded(): string[] {
     const hasLoaded = this.noteLoads();
     const unknown = this.#listUnknown();
-    for (const name of unknown) if (hasLoaded || isExcused(this.realm, name)) this.accept(name);
+    for (const name of unknown)
+      if (hasLoaded || isExcused(this.realm, name, this.ledger.ownership.file?.path)) this.accept(name);
     const added = unknown.filter((name) => !this.#accepted.has(name) && isLeft(this.realm, name));
     for (const name of added) this.#charged.add(name);
     return added;
@@ -137,35 +135,25 @@ class GlobalNames {
   }
 }
 
-const namesByRealm = new WeakMap<Realm, GlobalNames>();
-let latest: WeakRef<GlobalNames> | undefined;
-
-/** For a stub that the runner itself sets. */
-export function excuseGlobal(name: string): void {
-  latest?.deref()?.accept(name);
-}
-
-/** For the modules that a runner loads in a way that the engine cannot see. */
-export function countRunnerLoadsWith(realm: Realm, count: () => number): void {
-  const names = namesByRealm.get(realm);
-  if (names) names.countRunnerLoads = count;
-}
-
-export const globals: Probe = {
+export default {
   name: 'globals',
+  only: 'tests',
   install(watch) {
-    watch.onRealm((realm) => {
-      const names = new GlobalNames(realm);
+    const namesByRealm = new WeakMap<Realm, GlobalNames>();
+    let latest: WeakRef<GlobalNames> | undefined;
+    watch.on('realm', (realm) => {
+      const names = new GlobalNames(realm, watch.ledger);
       namesByRealm.set(realm, names);
       latest = new WeakRef(names);
     });
-    watch.onTestBegin(() => void latest?.deref()?.noteLoads());
-    watch.onSetUp(() => latest?.deref()?.acceptSetUp());
-    watch.onSweep((owner) => {
+    watch.on('stubbedGlobal', (name) => latest?.deref()?.accept(name));
+    watch.on('testBegins', () => void latest?.deref()?.noteLoads());
+    watch.on('setUpEnds', () => latest?.deref()?.acceptSetUp());
+    watch.on('sweep', (owner) => {
       const names = latest?.deref();
       if (!names) return;
       if (!owner?.isRunning) return names.acceptAll();
       for (const name of names.takeAdded()) watch.open(new Global(names.realm, name), Origin.UNKNOWN, owner);
     });
   },
-};
+} satisfies Probe;

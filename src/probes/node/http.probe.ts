@@ -1,12 +1,12 @@
 // Requests of node:http and node:https, on new and reused sockets.
 import type { ClientRequest, IncomingMessage } from 'node:http';
-import type { Resource, Status } from '../../ledger/entry.js';
-import { hasMethods, mute } from '../toolkit/emitters.js';
-import { holdsProcess } from './sockets.probe.js';
-import type { Probe } from '../toolkit/watch.js';
-
-/** The query string can hold a secret. */
-export const withoutQuery = (path: string): string => path.replace(/[?#].*/s, '');
+import type { Status } from '../../model/resource.js';
+import { withoutQuery } from '../../model/units.js';
+import { holdsProcess } from '../../platform/private-fields.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
+import { mute } from '../toolkit/quietly.js';
+import { hasMethods } from '../toolkit/shapes.js';
 
 const responseOf = (request: ClientRequest) => (request as { res?: IncomingMessage | null }).res;
 
@@ -30,7 +30,7 @@ function requestResource(request: ClientRequest): Resource {
     kind: 'request',
     status: () => statusOf(request),
     // A response that has arrived in full is no longer in flight. Unread, it only keeps its socket.
-    tenure: () => (responseOf(request)?.complete ? 'opened' : 'borrowed'),
+    lifetime: () => (responseOf(request)?.complete ? 'opened' : 'borrowed'),
     describe() {
       const port = request.socket?.remotePort;
       // Through a proxy the path is a whole URL, which may have credentials.
@@ -56,7 +56,7 @@ function requestResource(request: ClientRequest): Resource {
   };
 }
 
-export const http: Probe = {
+export default {
   name: 'HTTP',
   install(watch) {
     watch.onEmitterClass<ClientRequest>({
@@ -64,4 +64,4 @@ export const http: Probe = {
       constructed: (request) => watch.open(requestResource(request)),
     });
   },
-};
+} satisfies Probe;

@@ -1,29 +1,16 @@
 // Files that native code opens, found in the operating system's own list of descriptors.
 import { isMainThread } from 'node:worker_threads';
-import { identify, statDescriptor, tryStat } from '../../platform/file-stats.js';
-import { Origin } from '../../ledger/origin.js';
-import type { Resource } from '../../ledger/entry.js';
-import { displayPath } from '../../report/location.js';
+import { findDescriptorList, LINUX_LIST } from '../../platform/descriptor-list.js';
+import { identify, identityOf, statDescriptor, tryStat } from '../../platform/file-stats.js';
+import { displayPath } from '../../platform/paths.js';
 import { existsSync, openSync, readdirSync, readlinkSync } from '../../platform/unmocked.js';
-import { identityOf, isOpenedThroughFs } from './descriptors.probe.js';
-import type { Probe } from '../toolkit/watch.js';
-import { isWatched } from './watchers.probe.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Probe } from '../toolkit/probe.js';
+import { FsDescriptors } from './fs-descriptors.js';
 
-const LINUX_LIST = '/proc/self/fd';
-/** On Windows these would be ordinary folders of the current drive. */
-const LISTS = process.platform === 'win32' ? [] : [LINUX_LIST, '/dev/fd'];
 /** Runtimes and native libraries open these once for themselves. */
 const SYSTEM_PATH = /^\/($|(dev|proc|sys)\/|memfd:)/;
-
-/** The listing's own descriptor is among them. */
-export function listDescriptors(): number[] | undefined {
-  try {
-    return readdirSync(LISTS.find(existsSync)!).map(Number);
-  } catch {
-    // There is no list, or no descriptor left to read it with.
-    return undefined;
-  }
-}
 
 function pathOf(link: string): string | undefined {
   try {
@@ -35,11 +22,11 @@ function pathOf(link: string): string | undefined {
 }
 
 /** It has no `release`: closing a descriptor behind native code's back could later close somebody else's. */
-function nativeResource(fd: number, identity: string, file: string | undefined): Resource {
+function nativeResource(known: FsDescriptors, fd: number, identity: string, file: string | undefined): Resource {
   return {
     kind: 'descriptor',
     // An open() of node:fs that was still in flight at the sweep is known by now.
-    status: () => (identityOf(fd) === identity && !isOpenedThroughFs(fd) ? 'idle' : 'closed'),
+    status: () => (identityOf(fd) === identity && !known.has(fd) ? 'idle' : 'closed'),
     describe: () => ({
       description: `file descriptor ${file ? `on ${displayPath(file)}` : fd}, opened by native code`,
       fix: 'Close the native object that holds it, such as a database or an archive.',
@@ -89,22 +76,24 @@ class DescriptorList {
   }
 }
 
-export const nativeDescriptors: Probe = {
+export default {
   name: 'native descriptors',
+  only: 'tests',
   install(watch) {
     // Threads share one list, in which a descriptor cannot be traced to a thread.
-    const directory = isMainThread ? LISTS.find(existsSync) : undefined;
+    const directory = isMainThread ? findDescriptorList() : undefined;
     if (!directory) return;
+    const known = watch.shared(FsDescriptors);
     const list = new DescriptorList(directory);
 
-    watch.onSweep((owner) => {
+    watch.on('sweep', (owner) => {
       for (const { fd, identity } of list.newFiles()) {
-        if (!owner || isOpenedThroughFs(fd)) continue;
+        if (!owner || known.has(fd)) continue;
         // Outside Linux, fs.watch() keeps the file open. The watcher answers for that.
-        if (directory !== LINUX_LIST && isWatched(identity)) continue;
+        if (directory !== LINUX_LIST && known.isWatched(identity)) continue;
         const file = pathOf(`${directory}/${fd}`);
-        if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(fd, identity, file), Origin.UNKNOWN, owner);
+        if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(known, fd, identity, file), Origin.UNKNOWN, owner);
       }
     });
   },
-};
+} satisfies Probe;

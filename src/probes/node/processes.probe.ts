@@ -1,11 +1,11 @@
 import type { ChildProcess } from 'node:child_process';
+import { holdsProcess } from '../../platform/private-fields.js';
 import { hasExited, killTree } from '../../platform/processes/kill-tree.js';
 import { path } from '../../platform/unspied.js';
-import { mute } from '../toolkit/emitters.js';
-import { holdsProcess } from './sockets.probe.js';
-import type { Probe } from '../toolkit/watch.js';
+import type { Probe } from '../toolkit/probe.js';
+import { mute } from '../toolkit/quietly.js';
 
-export const processes: Probe = {
+export default {
   name: 'child processes',
   install(watch) {
     watch.onChannel<{ process: ChildProcess }>('child_process', ({ process: child }) => {
@@ -32,4 +32,4 @@ export const processes: Probe = {
       });
     });
   },
-};
+} satisfies Probe;

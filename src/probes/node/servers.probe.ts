@@ -1,13 +1,10 @@
 import net from 'node:net';
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Resource } from '../../ledger/entry.js';
-import type { Scope } from '../../ledger/scope.js';
-import { noteListening } from '../../ledger/shared-io.js';
-import { formatAddress } from '../../model/units.js';
-import { mute } from '../toolkit/emitters.js';
-import { destroyQuietly, holdsProcess } from './sockets.probe.js';
-import type { Probe } from '../toolkit/watch.js';
+import { holdsProcess } from '../../platform/private-fields.js';
+import type { Resource } from '../../ledger/scope.js';
+import type { Call } from '../toolkit/call.js';
+import type { Probe } from '../toolkit/probe.js';
+import { destroyQuietly, mute } from '../toolkit/quietly.js';
+import { listeningAddressOf } from '../toolkit/sockets.js';
 
 const FIRST_PRUNE_AT = 64;
 
@@ -36,11 +33,10 @@ function serverResource(server: net.Server, accepted: Accepted): Resource {
   return {
     kind: 'server',
     status: () => (!handle || handleOf(server) !== handle ? 'closed' : holdsProcess(server) ? 'idle' : 'dormant'),
-    describe() {
-      const address = server.address();
-      const where = typeof address === 'string' ? address : formatAddress(address?.address, address?.port);
-      return { description: `server, listening on ${where}`, fix: 'Call server.close().' };
-    },
+    describe: () => ({
+      description: `server, listening on ${listeningAddressOf(server)}`,
+      fix: 'Call server.close().',
+    }),
     release() {
       mute(server);
       net.Server.prototype.close.call(server);
@@ -50,15 +46,15 @@ function serverResource(server: net.Server, accepted: Accepted): Resource {
   };
 }
 
-export const servers: Probe = {
+export default {
   name: 'servers',
   install(watch) {
-    const calls = new WeakMap<net.Server, { origin: Origin; owner: Scope | undefined }>();
+    const calls = new WeakMap<net.Server, Call>();
     const acceptedBy = new WeakMap<object, Accepted>();
 
     watch.around<net.Server>(net.Server.prototype, 'listen', (proceed, server) => {
-      noteListening(server);
-      calls.set(server, { origin: Origin.capture(), owner: currentOwner() });
+      watch.ledger.sharedIo.noteListening(server);
+      calls.set(server, watch.captureCall());
       return proceed();
     });
 
@@ -69,11 +65,11 @@ export const servers: Probe = {
       if (!call?.owner) return;
       const accepted = new Accepted();
       acceptedBy.set(server, accepted);
-      watch.open(serverResource(server, accepted), call.origin, call.owner);
+      watch.openFor(call, serverResource(server, accepted));
     });
 
     watch.onChannel<{ socket: net.Socket & { server: object } }>('net.server.socket', ({ socket }) => {
       acceptedBy.get(socket.server)?.add(socket);
     });
   },
-};
+} satisfies Probe;

@@ -1,37 +1,14 @@
 // Who set a timer. Timers are the most numerous resource, so a stack is spared wherever it would tell nothing new.
-import { Origin } from '../../ledger/origin.js';
-import { isRunnersTimeLimit } from '../../ledger/openers.js';
+import { listFacts } from '../../libraries/look-up.js';
+import { callbackOf, delayOf, isSpent, type Timer } from '../../platform/private-fields.js';
+import { isSetByNode } from '../../ledger/openers.js';
+import type { Origin } from '../../ledger/origin.js';
+import type { Watch } from '../toolkit/watch.js';
 
-const TIMER_MODULES = /^node:(internal\/)?(timers|async_hooks|util$)/;
 /** So many live timers in a row, with one callback and one delay, come from one loop. */
 const LOOP_LENGTH = 1000;
-
-export type Timer = NodeJS.Timeout | NodeJS.Immediate;
-
-export const isOver = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
-export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
-const callbackOf = (timer: Timer): (() => void) => (timer as unknown as { _onTimeout: () => void })._onTimeout;
-export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
-
-/** Node's own timers, such as a connect attempt's or the `timeout` of `exec`, end with the thing that they guard. */
-export function isSetByNode({ frames }: Origin): boolean {
-  const setter = frames.find(({ file, source }) => source !== 'node' || !TIMER_MODULES.test(file));
-  // With the scheduler at the top, a timer function itself was the callback.
-  return setter?.source === 'node' && !setter.file.includes('task_queues');
-}
-
-const callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
-
-/** Node sets many timers with one named function, so the second stack of such a function is read at once. */
-function captureUnlessNodes(callback: () => void): Origin | undefined {
-  if (!callback.name) return Origin.capture();
-  const seen = callbacksSeen.get(callback);
-  if (seen === "Node's") return undefined;
-  const origin = Origin.capture();
-  if (!seen) callbacksSeen.set(callback, 'once');
-  else if (seen === 'once') callbacksSeen.set(callback, isSetByNode(origin) ? "Node's" : "another's");
-  return origin;
-}
+/** Both runners set a timer for every test and hook. Knowing it by its callback saves capturing a stack for each. */
+const TIME_LIMIT_CALLBACK = new RegExp(String.raw`^\(\) =>[^]{0,60}(${listFacts('timeLimitCall').join('|')})\(`);
 
 interface Streak {
   first: Timer;
@@ -41,20 +18,38 @@ interface Streak {
   origin?: Origin | undefined;
 }
 
-let streak: Streak | undefined;
+export class TimerOrigins {
+  readonly #callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
+  #streak: Streak | undefined;
 
-/** Called between tests and before a collection, since a timer holds its callback. */
-export function endStreak(): void {
-  streak = undefined;
-}
+  constructor(private readonly watch: Watch) {}
 
-/** Undefined for a timer that is never a leak. */
-export function originOf(timer: Timer): Origin | undefined {
-  const callback = callbackOf(timer);
-  const source = Function.prototype.toString.call(callback);
-  if (isRunnersTimeLimit(source)) return undefined;
-  const delay = delayOf(timer);
-  if (streak?.source === source && streak.delay === delay && !isOver(streak.first)) streak.length += 1;
-  else streak = { first: timer, source, delay, length: 1 };
-  return streak.length < LOOP_LENGTH ? captureUnlessNodes(callback) : (streak.origin ??= captureUnlessNodes(callback));
+  /** Called between tests and before a collection, since a timer holds its callback. */
+  endStreak(): void {
+    this.#streak = undefined;
+  }
+
+  /** Undefined for a timer that is never a leak. */
+  of(timer: Timer): Origin | undefined {
+    const callback = callbackOf(timer);
+    const source = Function.prototype.toString.call(callback);
+    if (TIME_LIMIT_CALLBACK.test(source)) return undefined;
+    const delay = delayOf(timer);
+    let streak = this.#streak;
+    if (streak?.source === source && streak.delay === delay && !isSpent(streak.first)) streak.length += 1;
+    else streak = this.#streak = { first: timer, source, delay, length: 1 };
+    if (streak.length < LOOP_LENGTH) return this.#captureUnlessNodes(callback);
+    return (streak.origin ??= this.#captureUnlessNodes(callback));
+  }
+
+  /** Node sets many timers with one named function, so the second stack of such a function is read at once. */
+  #captureUnlessNodes(callback: () => void): Origin | undefined {
+    if (!callback.name) return this.watch.capture();
+    const seen = this.#callbacksSeen.get(callback);
+    if (seen === "Node's") return undefined;
+    const origin = this.watch.capture();
+    if (!seen) this.#callbacksSeen.set(callback, 'once');
+    else if (seen === 'once') this.#callbacksSeen.set(callback, isSetByNode(origin) ? "Node's" : "another's");
+    return origin;
+  }
 }

@@ -1,13 +1,14 @@
 import { clearImmediate, clearTimeout } from 'node:timers';
+import type { Description, Lifetime, Status } from '../../model/resource.js';
+import { delayOf, isSpent, repeats, type Timer } from '../../platform/private-fields.js';
+import { isSetByNode } from '../../ledger/openers.js';
 import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Description, Resource, Status, Tenure } from '../../ledger/entry.js';
-import type { Scope } from '../../ledger/scope.js';
-import { isSettling } from '../../ledger/work-in-flight.js';
-import { beginGap, currentGap, forgetEndedGaps, letGapsGo, REQUEST_TYPES } from '../../ledger/follow-ups.js';
-import { isPartOfClient } from '../../ledger/parts.js';
-import { delayOf, endStreak, isOver, isSetByNode, originOf, repeats, type Timer } from './timer-origins.js';
-import type { Probe } from '../toolkit/watch.js';
+import type { Parts } from '../../ledger/parts.js';
+import type { Resource, Scope } from '../../ledger/scope.js';
+import { REQUEST_TYPES } from '../../ledger/work-in-flight.js';
+import type { Probe } from '../toolkit/probe.js';
+import { fixThroughLibrary } from '../toolkit/timers.js';
+import { TimerOrigins } from './timer-origins.js';
 
 /** A one-shot timer below this would fire inside a later test. */
 const BRIEF_MS = 1000;
@@ -15,19 +16,15 @@ const BRIEF_MS = 1000;
 // Fake timers replace these on the module, too.
 const clear = { timeout: clearTimeout, immediate: clearImmediate };
 
-function statusOf(timer: Timer, origin: Origin): Status {
-  if (isOver(timer)) return 'closed';
-  return !timer.hasRef() || isSetByNode(origin) || isPartOfClient(origin) ? 'dormant' : 'idle';
+function statusOf(timer: Timer, origin: Origin, parts: Parts): Status {
+  if (isSpent(timer)) return 'closed';
+  return !timer.hasRef() || isSetByNode(origin) || parts.includes(origin) ? 'dormant' : 'idle';
 }
 
 function isSamePlace(one: Origin, other: Origin): boolean {
   const [a, b] = [one, other].map(({ frames }) => frames.find(({ source }) => source !== 'node'));
   return a !== undefined && a.file === b?.file && a.site.getPosition() === b.site.getPosition();
 }
-
-/** The user has no handle to clear. */
-export const fixThroughLibrary = (isInterval: boolean): string =>
-  `Await this call, or stop what it started. The library has to call ${isInterval ? 'clearInterval' : 'clearTimeout'}().`;
 
 class Timeout implements Resource {
   readonly kind = 'timer';
@@ -36,6 +33,7 @@ class Timeout implements Resource {
   readonly #delay: number;
 
   constructor(
+    private readonly parts: Parts,
     private readonly timer: NodeJS.Timeout,
     private readonly origin: Origin,
     /** Where the owner's timer that fired last was set. */
@@ -45,21 +43,21 @@ class Timeout implements Resource {
   }
 
   status(): Status {
-    const status = statusOf(this.timer, this.origin);
+    const status = statusOf(this.timer, this.origin, this.parts);
     return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
   }
 
   isClosed(): boolean {
-    return isOver(this.timer);
+    return isSpent(this.timer);
   }
 
   /** A short wait that a library began by itself, as when a server winds down. Nobody can clear it, so it may run out. */
   #isLibrarysGrace(): boolean {
-    return this.origin.userFrames.length === 0 && this.origin.packages.length > 0 && this.tenure() === 'brief';
+    return this.origin.userFrames.length === 0 && this.origin.packages.length > 0 && this.lifetime() === 'brief';
   }
 
-  tenure(): Tenure {
-    const isRefreshed = this.hasFired && !isOver(this.timer);
+  lifetime(): Lifetime {
+    const isRefreshed = this.hasFired && !isSpent(this.timer);
     return this.#delay < BRIEF_MS && !repeats(this.timer) && !isRefreshed ? 'brief' : 'opened';
   }
 
@@ -102,11 +100,11 @@ class Timeout implements Resource {
   }
 }
 
-function immediateResource(immediate: NodeJS.Immediate, origin: Origin): Resource {
+function immediateResource(parts: Parts, immediate: NodeJS.Immediate, origin: Origin): Resource {
   return {
     kind: 'timer',
-    status: () => statusOf(immediate, origin),
-    tenure: () => 'brief',
+    status: () => statusOf(immediate, origin, parts),
+    lifetime: () => 'brief',
     describe: () => ({
       description: 'immediate that re-arms itself',
       fix: 'Keep its latest handle and pass it to clearImmediate().',
@@ -115,39 +113,42 @@ function immediateResource(immediate: NodeJS.Immediate, origin: Origin): Resourc
   };
 }
 
-export const timers: Probe = {
+export default {
   name: 'timers',
+  only: 'tests',
   install(watch) {
+    const { parts, followUps } = watch.ledger;
+    const origins = new TimerOrigins(watch);
     const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
 
-    watch.onSweep(endStreak);
-    watch.onLetGo(endStreak);
-    watch.onSweep(forgetEndedGaps);
-    watch.onLetGo(letGapsGo);
-    for (const type of REQUEST_TYPES) watch.onInit(type, (request) => currentGap()?.noteRequest(request));
+    watch.on('sweep', () => origins.endStreak());
+    watch.on('beforeCollection', () => origins.endStreak());
+    watch.on('sweep', () => followUps.forgetEnded());
+    watch.on('beforeCollection', () => followUps.dropCallbacks());
+    for (const type of REQUEST_TYPES) watch.onInit(type, (request) => followUps.current?.noteRequest(request));
 
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
-      const owner = timer.hasRef() ? currentOwner() : undefined;
-      const origin = owner && originOf(timer);
+      const owner = timer.hasRef() ? watch.owner : undefined;
+      const origin = owner && origins.of(timer);
       if (!origin) return;
-      const timeout = new Timeout(timer, origin, lastFired.get(owner)?.deref());
+      const timeout = new Timeout(parts, timer, origin, lastFired.get(owner)?.deref());
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
         if (!timer.hasRef() || repeats(timer)) return;
-        if (entry) beginGap(entry);
-        if (isSettling()) lastFired.set(owner, new WeakRef(origin));
+        if (entry) followUps.begin(entry);
+        if (watch.ledger.isSettling) lastFired.set(owner, new WeakRef(origin));
       });
     });
 
     watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
-      const owner = currentOwner();
+      const owner = watch.owner;
       if (!owner) return;
-      currentGap()?.noteImmediate(immediate);
+      followUps.current?.noteImmediate(immediate);
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
-      const origin = isSettling() ? Origin.capture() : Origin.UNKNOWN;
-      watch.open(immediateResource(immediate, origin), origin, owner);
+      const origin = watch.ledger.isSettling ? watch.capture() : Origin.UNKNOWN;
+      watch.open(immediateResource(parts, immediate, origin), origin, owner);
     });
   },
-};
+} satisfies Probe;

@@ -1,7 +1,7 @@
 import { TRACKING_HOOK, type TrackingHook } from '../../model/resource-tracker.js';
-import type { Probe } from '../toolkit/watch.js';
+import type { Probe } from '../toolkit/probe.js';
 
-export const tracked: Probe = {
+export default {
   name: 'ResourceTracker',
   install(watch) {
     const hook: TrackingHook = watch.guard((name, isReleased) => {
@@ -14,6 +14,6 @@ export const tracked: Probe = {
         }),
       });
     });
-    watch.onRealm((realm) => Object.defineProperty(realm, TRACKING_HOOK, { value: hook, configurable: true }));
+    watch.on('realm', (realm) => Object.defineProperty(realm, TRACKING_HOOK, { value: hook, configurable: true }));
   },
-};
+} satisfies Probe;

@@ -1,8 +1,8 @@
 import type { Socket } from 'node:dgram';
-import { symbolField } from '../../ledger/shared-io.js';
 import { formatAddress } from '../../model/units.js';
-import { mute } from '../toolkit/emitters.js';
-import type { Probe } from '../toolkit/watch.js';
+import { symbolField } from '../../platform/private-fields.js';
+import type { Probe } from '../toolkit/probe.js';
+import { mute } from '../toolkit/quietly.js';
 
 interface UdpState {
   handle: { hasRef(): boolean } | null;
@@ -11,7 +11,7 @@ interface UdpState {
 
 const stateOf = (socket: Socket): UdpState => symbolField(socket, 'state symbol') as UdpState;
 
-export const udp: Probe = {
+export default {
   name: 'UDP',
   install(watch) {
     watch.onChannel<{ socket: Socket }>('udp.socket', ({ socket }) => {
@@ -36,4 +36,4 @@ export const udp: Probe = {
       });
     });
   },
-};
+} satisfies Probe;

@@ -1,27 +1,27 @@
 // A test may run the collector itself, to see that an object is gone. The detector must not be what keeps it.
 import vm from 'node:vm';
-import { detachStacks } from '../../platform/instances.js';
-import { ledger } from '../../ledger/ledger.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import type { Probe } from '../toolkit/probe.js';
+import type { Watch } from '../toolkit/watch.js';
 
-function letGoBefore(watch: Watch, holder: { gc?: unknown }): void {
+function dropClosedBefore(watch: Watch, holder: { gc?: unknown }): void {
   watch.around(holder, 'gc', (proceed) => {
-    ledger.letGo();
-    detachStacks();
+    watch.ledger.dropClosed();
+    watch.ledger.stacks.detachAll();
     return proceed();
   });
 }
 
-export const userCollections: Probe = {
+export default {
   name: 'collections',
+  only: 'tests',
   install(watch) {
     // With --expose-gc.
-    watch.onRealm((realm) => typeof realm.gc === 'function' && letGoBefore(watch, realm));
+    watch.on('realm', (realm) => typeof realm.gc === 'function' && dropClosedBefore(watch, realm));
     // Without it, as jest-leak-detector does.
     watch.around(vm, 'runInNewContext', (proceed, _vm, [code, sandbox]) => {
       const holder = { gc: proceed() };
-      if (code === 'gc' && sandbox === undefined && typeof holder.gc === 'function') letGoBefore(watch, holder);
+      if (code === 'gc' && sandbox === undefined && typeof holder.gc === 'function') dropClosedBefore(watch, holder);
       return holder.gc;
     });
   },
-};
+} satisfies Probe;

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import { identify, statPath, tryStat } from '../../platform/file-stats.js';
-import { ownerOfHandle } from '../../ledger/shared-io.js';
-import { describePath } from './descriptors.probe.js';
-import type { Probe, Watch } from '../toolkit/watch.js';
+import { describePath } from '../../platform/paths.js';
+import { ownerOfHandle } from '../../platform/private-fields.js';
+import type { Probe } from '../toolkit/probe.js';
+import type { Watch } from '../toolkit/watch.js';
+import { FsDescriptors } from './fs-descriptors.js';
 
 const { unwatchFile } = fs;
 
@@ -12,12 +14,8 @@ interface WatcherHandle {
   close(): void;
 }
 
-/** Which file each open handle of fs.watch() was started on. */
-const watchedFiles = new Map<WatcherHandle, string>();
-
-export const isWatched = (identity: string): boolean => [...watchedFiles.values()].includes(identity);
-
 function follow(watch: Watch, handle: WatcherHandle, isPolling: boolean): void {
+  const { watchedFiles } = watch.shared(FsDescriptors);
   let file: unknown;
   let isClosed = false;
   // fs.watch, its promised form and fs.watchFile all give the path to the handle here.
@@ -45,10 +43,11 @@ function follow(watch: Watch, handle: WatcherHandle, isPolling: boolean): void {
   });
 }
 
-export const watchers: Probe = {
+export default {
   name: 'file watchers',
+  only: 'tests',
   install(watch) {
     watch.onInit<WatcherHandle>('FSEVENTWRAP', (handle) => follow(watch, handle, false));
     watch.onInit<WatcherHandle>('STATWATCHER', (handle) => follow(watch, handle, true));
   },
-};
+} satisfies Probe;

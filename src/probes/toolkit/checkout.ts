@@ -1,33 +1,15 @@
-// What the pools of all drivers have in common: a wait for a connection, and then the loan of one.
-import { context } from '../../ledger/context.js';
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Description, Entry, Resource, Status, Tenure } from '../../ledger/entry.js';
-import { NOBODY } from '../../ledger/scope.js';
-import { firstUseOf, noteMade } from './first-uses.js';
-import { Borrower, driverViews, evictions, lenders, loans, type Loan } from './connections.js';
-import type { Call } from './connection-state.js';
-import { notePool } from './pools.js';
+// A wait for a pool's connection, and then the loan of one.
+import { describeCounts, type Description, type PoolCounts, type Status } from '../../model/resource.js';
+import type { Origin } from '../../ledger/origin.js';
+import type { Entry, Resource } from '../../ledger/scope.js';
+import type { Call } from './call.js';
+import type { Connection, Connections, PoolLoan } from './connections.js';
+import { describeWaiting, Loan } from './loan.js';
+import type { PoolRecord } from './open-pools.js';
 import type { Watch } from './watch.js';
 
-export interface PoolCounts {
-  /** The driver's own pool, which the user may know through a wrapper. */
-  pool: object;
-  total: number;
-  idle: number;
-  waiting: number;
-  /** Some connection is connecting or running a query. */
-  isBusy: boolean;
-}
-
-export const describeCounts = ({ total, idle, waiting }: PoolCounts): string =>
-  `(pool: ${total} total, ${idle} idle, ${waiting} waiting)`;
-
-/** A connection of a driver with no probe may be at work for all that can be seen. */
-export const isConnectionBusy = (connection: object): boolean => driverViews.get(connection)?.isBusy() ?? true;
-
 /** How one kind of pool behaves. */
-export interface PoolType<Pool, Connection> {
+export interface PoolType<Pool, Subject> {
   /** Such as `pg pool`, and `pg client`. */
   names: { pool: string; connection: string };
   fixes: { pool: string; connection: string };
@@ -36,199 +18,142 @@ export interface PoolType<Pool, Connection> {
   status(pool: Pool): Status;
   end(pool: Pool): unknown;
   /** Closes the connection and frees its place in the pool. */
-  discard(pool: Pool, connection: Connection): unknown;
+  discard(pool: Pool, connection: Subject): unknown;
   /** Closes a connection that lies idle in the pool. Only a pool that users check out of themselves needs it. */
-  evict?(pool: Pool, connection: Connection): void;
+  evict?(pool: Pool, connection: Subject): void;
   /** Hands a connection back as it is. */
-  giveBack(pool: Pool, connection: Connection): void;
+  giveBack(pool: Pool, connection: Subject): void;
   /** Ending the pool ends its loans, rather than waiting for them. */
   endsItsLoans?: boolean;
   /** Whether the packages in the stack are only a wrapper through which the user asked for a connection. */
   isOwnCheckout?(origin: Origin): boolean;
 }
 
-/** These layers make the driver's pool themselves, so the user has no pool to end. */
-const LAYER_FIXES = new Map([
-  ['@prisma/adapter-pg', 'Call await prisma.$disconnect().'],
-  ['typeorm', 'Call await dataSource.destroy().'],
-  ['drizzle-orm', 'Call await db.$client.end().'],
-]);
-
-const poolEntries = new WeakMap<object, Entry>();
-const poolsThatConnected = new WeakSet<object>();
-const checkouts = new WeakMap<Entry, { pool: object; isGranted: boolean }>();
-
-export const poolOfCheckout = (entry: Entry): object | undefined => checkouts.get(entry)?.pool;
-
-export const isWaiting = (entry: Entry): boolean => checkouts.get(entry)?.isGranted === false;
-
-export function openPool<Pool extends object>(watch: Watch, type: PoolType<Pool, never>, pool: Pool): void {
-  noteMade(pool);
-  trackPool(watch, type, pool, { owner: currentOwner(), origin: Origin.capture() });
+/** A pool, with what is known of it. */
+export interface Lender<Pool, Subject> {
+  readonly pool: Pool;
+  readonly type: PoolType<Pool, Subject>;
+  readonly record: PoolRecord;
+  readonly connections: Connections;
 }
 
-function trackPool<Pool extends object>(
-  watch: Watch,
-  type: PoolType<Pool, never>,
-  pool: Pool,
-  { owner, origin }: Call,
-): void {
-  const layerFix = (): string | undefined => origin.packages.map((name) => LAYER_FIXES.get(name)).find(Boolean);
-  const resource: Resource = {
-    kind: 'pool',
-    status() {
-      const status = type.status(pool);
-      // A pool that never connected holds nothing.
-      return status === 'closed' || poolsThatConnected.has(pool) ? status : 'dormant';
-    },
-    describe: () => ({
-      description: `${type.names.pool}, never ended ${describeCounts(type.count(pool))}`,
-      fix: layerFix() ?? type.fixes.pool,
-    }),
-    release: () => type.end(pool),
-  };
-  notePool(pool, () => watch.attempt(() => (type.status(pool) === 'closed' ? undefined : type.count(pool)), undefined));
-  const entry = owner && watch.open(resource, origin, owner);
-  if (entry) poolEntries.set(pool, entry);
-}
-
-/** What a borrower's promise becomes once its wait is taken back. Rejecting it would be an unhandled rejection. */
-export const never = (): Promise<never> => new Promise(() => {});
-
-/** What a pool opens for itself is its own to close, and is not worth a stack. */
-export const asPoolsOwn = <T>(work: () => T): T => context.run(NOBODY, work);
-
-export class Checkout<Pool extends object, Connection extends object> implements Resource, Loan {
+export class Checkout<Pool extends object, Subject extends object> extends Loan implements Resource, PoolLoan {
   readonly kind = 'checkout';
-  readonly borrower = new Borrower();
   readonly origin: Origin;
-  /** Released, or refused. */
-  isOver = false;
-  /** From then on the borrower hears nothing more, and its own release does nothing. */
-  isTakenBack = false;
+  /** Set when it is granted. */
+  #subject: Subject | undefined;
   #connection: Connection | undefined;
   /** The connection came out of the pool inside somebody else's transaction. */
   #hasJoinedTransaction = false;
 
   constructor(
     private readonly watch: Watch,
-    private readonly type: PoolType<Pool, Connection>,
-    readonly pool: Pool,
+    private readonly from: Lender<Pool, Subject>,
+    { owner, origin }: Call,
     /** Called when it is granted, before the borrower hears. */
-    private readonly onGrant?: (connection: Connection) => void,
+    private readonly onGrant?: (connection: Subject) => void,
   ) {
-    const firstUse = firstUseOf(pool);
-    if (firstUse) trackPool(watch, type, pool, firstUse);
-    this.origin = this.borrower.scope ? Origin.capture() : Origin.UNKNOWN;
-    const entry = watch.open(this, this.origin);
-    if (entry) checkouts.set(entry, this);
+    super(owner);
+    this.origin = origin;
+  }
+
+  get pool(): Pool {
+    return this.from.pool;
   }
 
   get isGranted(): boolean {
-    return this.#connection !== undefined;
+    return this.#subject !== undefined;
   }
 
   get lender(): Entry | undefined {
-    return poolEntries.get(this.pool);
+    return this.from.record.entry;
   }
 
   get isImplicit(): boolean {
-    return this.origin.packages.length > 0 && !this.type.isOwnCheckout?.(this.origin);
+    return this.origin.packages.length > 0 && !this.from.type.isOwnCheckout?.(this.origin);
   }
 
   /** Stands in for the borrower's callback. The pool calls it from whoever released, but the work is the borrower's. */
   aroundCallback(callback: (...results: unknown[]) => unknown): (...results: unknown[]) => unknown {
+    const { context } = this.watch.ledger;
     const borrower = context.get();
-    return (...results) =>
-      this.#answer(results[0] ? undefined : (results[1] as Connection))
-        ? context.run(borrower, () => callback(...results))
-        : undefined;
+    return (...results) => {
+      if (!results[0] && results[1]) this.#answer(results[1] as Subject);
+      else this.isOver = true;
+      return this.isTakenBack ? undefined : context.run(borrower, () => callback(...results));
+    };
   }
 
   /** Stands in for the borrower's promise. */
-  aroundPromise(promise: Promise<Connection>): Promise<Connection> {
-    return promise.then(
-      (connection) => (this.#answer(connection) ? connection : never()),
-      (error: unknown) => {
-        if (this.#answer(undefined)) throw error;
-        return never();
-      },
-    );
+  aroundPromise(promise: Promise<Subject>): Promise<Subject> {
+    return this.standInFor(promise, (subject) => (subject ? this.#answer(subject) : (this.isOver = true)));
   }
 
-  /** Returns whether the borrower is to hear the pool's answer. */
-  #answer(connection: Connection | undefined): boolean {
-    const isWanted = !this.isTakenBack;
-    if (connection) this.watch.attempt(() => this.#grant(connection), undefined);
-    else this.isOver = true;
-    return isWanted;
+  #answer(subject: Subject): void {
+    this.watch.attempt(() => this.#grant(subject), undefined);
   }
 
-  #grant(connection: Connection): void {
-    poolsThatConnected.add(this.pool);
-    if (this.isTakenBack) return asPoolsOwn(() => this.type.giveBack(this.pool, connection));
-    endLoanOf(connection);
+  #grant(subject: Subject): void {
+    const { pool, type, record, connections } = this.from;
+    record.hasConnected = true;
+    if (this.isTakenBack) return this.watch.unowned(() => type.giveBack(pool, subject));
+    connections.endLoanOf(subject);
+    const connection = connections.of(subject);
+    this.#subject = subject;
     this.#connection = connection;
-    this.#hasJoinedTransaction = driverViews.get(connection)?.isInTransaction() === true;
-    loans.set(connection, this);
-    if (this.lender) lenders.set(connection, this.lender);
-    this.onGrant?.(connection);
+    this.#hasJoinedTransaction = connection.isInTransaction;
+    connection.loan = this;
+    connection.entry = record.entry ?? connection.entry;
+    this.onGrant?.(subject);
   }
 
   status(): Status {
+    const { pool, type } = this.from;
     if (this.isOver || this.isTakenBack) return 'closed';
-    if (this.type.endsItsLoans && this.type.status(this.pool) === 'closed') return 'closed';
+    if (type.endsItsLoans && type.status(pool) === 'closed') return 'closed';
     const connection = this.#connection;
-    if (!connection) return this.type.count(this.pool).isBusy ? 'busy' : 'idle';
+    if (!connection) return type.count(pool).isBusy ? 'busy' : 'idle';
     // The user asked a layer for a transaction, and that is what gets reported.
-    if (driverViews.get(connection)?.isInTransaction() && !this.#hasJoinedTransaction && this.isImplicit)
-      return 'dormant';
-    return isConnectionBusy(connection) ? 'busy' : 'idle';
+    if (connection.isInTransaction && !this.#hasJoinedTransaction && this.isImplicit) return 'dormant';
+    return connection.isBusy ? 'busy' : 'idle';
   }
 
-  tenure(): Tenure {
-    // An unknown driver's connection may hold anything.
-    const connection = this.borrower.isTeardown && !this.#hasJoinedTransaction ? this.#connection : undefined;
-    return connection && (driverViews.get(connection)?.holdsState() ?? true) ? 'lasting' : 'borrowed';
+  protected holdsState(): boolean {
+    return !this.#hasJoinedTransaction && this.#connection?.holdsState === true;
   }
 
-  ownsState(): boolean {
-    if (this.borrower.isTeardown || this.#hasJoinedTransaction) return false;
-    // State that stays behind in the pool may be meant for its next user: sent through the pool itself, or used since.
-    return !this.isOver || (!this.isImplicit && !this.borrower.isSetUp && loans.get(this.#connection!) === this);
+  protected isLatestUse(): boolean {
+    return !this.isImplicit && this.#connection?.loan === this;
+  }
+
+  override ownsState(): boolean {
+    return !this.#hasJoinedTransaction && super.ownsState();
   }
 
   shutOut(): void {
-    const { type, pool } = this;
-    const connection = this.#connection!;
-    evictions.set(connection, () => asPoolsOwn(() => type.evict?.(pool, connection)));
+    const { pool, type } = this.from;
+    const { unowned } = this.watch;
+    const subject = this.#subject!;
+    this.#connection!.evict = () => unowned(() => type.evict?.(pool, subject));
   }
 
   describe(): Description {
-    const { names, fixes } = this.type;
-    const counts = describeCounts(this.type.count(this.pool));
-    return this.#connection
-      ? { description: `${names.connection}, checked out and not released ${counts}`, fix: fixes.connection }
-      : {
-          description: `checkout still waiting for a ${names.connection} ${counts}`,
-          fix: 'Await it, and release what it is waiting behind.',
-        };
+    const { pool, type } = this.from;
+    const what = type.names.connection;
+    const counts = describeCounts(type.count(pool));
+    if (!this.isGranted) return describeWaiting(`${what} ${counts}`);
+    return { description: `${what}, checked out and not released ${counts}`, fix: type.fixes.connection };
   }
 
   release(): unknown {
     if (this.isTakenBack) return undefined;
     this.isTakenBack = true;
-    const connection = this.#connection;
-    if (!connection) return undefined;
-    const view = driverViews.get(connection);
+    const { pool, type } = this.from;
+    const [subject, connection] = [this.#subject, this.#connection];
+    if (!subject || !connection) return undefined;
     // On a new connection, the pool's next statement would run outside that transaction.
-    if (this.#hasJoinedTransaction && view?.isInTransaction()) return this.type.giveBack(this.pool, connection);
-    view?.silence();
-    return this.type.discard(this.pool, connection);
+    if (this.#hasJoinedTransaction && connection.isInTransaction) return type.giveBack(pool, subject);
+    connection.type?.silence(subject);
+    return type.discard(pool, subject);
   }
-}
-
-export function endLoanOf(connection: unknown): void {
-  const loan = loans.get(connection as object);
-  if (loan) loan.isOver = true;
 }

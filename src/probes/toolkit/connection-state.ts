@@ -1,56 +1,34 @@
 // State that a statement leaves on a connection: a transaction, a lock, a subscription, a cursor.
 // It goes back with the test's own checkout. Anywhere else it may be meant to last, and waits for a later hook.
 import type { Kind } from '../../model/kinds.js';
-import { context } from '../../ledger/context.js';
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Description, Entry, Resource, Status, Tenure } from '../../ledger/entry.js';
-import { NOBODY, type Scope } from '../../ledger/scope.js';
+import type { Description, Lifetime, Status } from '../../model/resource.js';
+import type { Entry, Resource, Scope } from '../../ledger/scope.js';
+import type { Call, OwnCheckout } from './call.js';
+import { Confirmation } from './confirmation.js';
 import type { Watch } from './watch.js';
 
-/** A test's checkout, as the state that is left under it knows it. */
-export interface OwnCheckout {
-  /** Whether no other code can be relying on that state. */
-  ownsState(): boolean;
-  /** From now on its holder gets an error, and never a statement that runs without that state. */
-  shutOut(): void;
-}
-
-/** Who sent a statement, and from where. It is taken at the call, since the answer comes on another stack. */
-export interface Call {
-  readonly owner: Scope | undefined;
-  readonly origin: Origin;
-  /** Absent unless the owner sent it on a connection that it had checked out itself. */
-  readonly checkout?: OwnCheckout | undefined;
-}
-
-export function captureCall(): Call {
-  const owner = currentOwner();
-  return { owner, origin: owner ? Origin.capture() : Origin.UNKNOWN };
-}
-
-/** What holdings need to know of their connection. */
-export interface Connection {
-  /** `closed` ends every holding whose test is still running. `busy` gives a suspect the longer wait. */
+/** What state needs to know of its connection. */
+export interface StateHolder {
+  /** `closed` ends all state whose test is still running. `busy` gives a suspect the longer wait. */
   status(): Status;
   /** The entry of the client, or of its pool. */
   lender(): Entry | undefined;
 }
 
-export interface Holding {
+export interface State {
   kind: Kind;
-  /** Tells holdings of one kind apart: a lock's or a channel's name. */
+  /** Tells apart several of one kind: a lock's or a channel's name. */
   key?: string;
   describe(): Description;
   /** Gives it back. A promise is waited for, and its rejection is ignored. */
   undo?(): unknown;
   /** Asks the server whether it is still held. Called only for a suspect, and once for each verdict. */
-  confirm?(): Promise<boolean>;
+  confirm?: () => Promise<boolean>;
   /** For one whose end is seen by looking, rather than in a statement. */
   isGivenBack?(): boolean;
 }
 
-class Held implements Resource {
+class HeldState implements Resource {
   /** The connection no longer has it. */
   isOver = false;
   hasOutlastedTest = false;
@@ -58,16 +36,19 @@ class Held implements Resource {
   overtakenBy: Scope | undefined;
   /** It ended only by the way, as that test cleared up its own. */
   #wasAbandoned = false;
-  #confirmation: 'not asked' | 'asked' | 'answered' = 'not asked';
+  readonly #confirmation: Confirmation;
 
   constructor(
-    readonly holding: Holding,
-    private readonly connection: Connection,
+    watch: Watch,
+    readonly state: State,
+    private readonly connection: StateHolder,
     private readonly checkout: OwnCheckout | undefined,
-  ) {}
+  ) {
+    this.#confirmation = new Confirmation(watch);
+  }
 
   get kind(): Kind {
-    return this.holding.kind;
+    return this.state.kind;
   }
 
   get lender(): Entry | undefined {
@@ -75,7 +56,7 @@ class Held implements Resource {
   }
 
   get isGone(): boolean {
-    return this.isOver || this.holding.isGivenBack?.() === true;
+    return this.isOver || this.state.isGivenBack?.() === true;
   }
 
   end(): void {
@@ -87,7 +68,7 @@ class Held implements Resource {
     if (this.isGone) return this.#wasAbandoned ? 'idle' : 'closed';
     const status = this.connection.status();
     if (status === 'closed') return this.hasOutlastedTest ? 'idle' : 'closed';
-    return status === 'busy' || this.#confirmation === 'asked' ? 'busy' : 'idle';
+    return status === 'busy' || this.#confirmation.state === 'asked' ? 'busy' : 'idle';
   }
 
   get #isOnConnection(): boolean {
@@ -95,34 +76,26 @@ class Held implements Resource {
   }
 
   suspect(): void {
-    if (this.#confirmation !== 'not asked' || !this.holding.confirm) return;
-    if (!this.#isOnConnection || this.status() !== 'idle') return;
-    this.#confirmation = 'asked';
-    void context
-      .run(NOBODY, () => this.holding.confirm!())
-      // With no answer, what the statements said stands.
-      .catch(() => true)
-      .then((isHeld) => {
-        this.#confirmation = 'answered';
-        this.isOver ||= !isHeld;
-      });
+    const { confirm } = this.state;
+    if (!confirm || this.#confirmation.state !== 'not asked') return;
+    if (this.#isOnConnection && this.status() === 'idle') this.#confirmation.ask(confirm, () => (this.isOver = true));
   }
 
   outlastTest(): boolean {
     if (!this.#isOnConnection) return true;
     // Once the connection is closed, there is nobody left to ask.
     this.suspect();
-    if (this.holding.confirm && this.#confirmation !== 'answered') return false;
-    this.#confirmation = 'not asked';
+    if (this.state.confirm && this.#confirmation.state !== 'answered') return false;
+    this.#confirmation.state = 'not asked';
     return (this.hasOutlastedTest = true);
   }
 
-  tenure(): Tenure {
+  lifetime(): Lifetime {
     return !this.hasOutlastedTest && this.checkout?.ownsState() ? 'borrowed' : 'lasting';
   }
 
   describe(): Description {
-    return this.holding.describe();
+    return this.state.describe();
   }
 
   release(): unknown {
@@ -131,32 +104,32 @@ class Held implements Resource {
     this.#wasAbandoned = false;
     if (!isThere) return undefined;
     this.checkout?.shutOut();
-    return this.holding.undo?.();
+    return this.state.undo?.();
   }
 }
 
 /** All that one connection holds. */
-export class Holdings {
-  #held: Held[] = [];
+export class ConnectionState {
+  #held: HeldState[] = [];
 
   constructor(
     private readonly watch: Watch,
-    private readonly connection: Connection,
+    private readonly connection: StateHolder,
   ) {}
 
   get isEmpty(): boolean {
     return this.#held.every(({ isGone }) => isGone);
   }
 
-  take(holding: Holding, { owner, origin, checkout }: Call): void {
-    const held = new Held(holding, this.connection, checkout);
+  take(state: State, call: Call): void {
+    const held = new HeldState(this.watch, state, this.connection, call.checkout);
     this.#held = [...this.#held.filter(({ isGone }) => !isGone), held];
-    if (owner) this.watch.open(held, origin, owner);
+    this.watch.openFor(call, held);
   }
 
   /** For what a connection has once at most. A repeat adds nothing, unless it is a later test's. */
-  takeOnce(holding: Holding, call: Call): void {
-    if (this.overtake(holding.kind, holding.key, call)) this.take(holding, call);
+  takeOnce(state: State, call: Call): void {
+    if (this.overtake(state.kind, state.key, call)) this.take(state, call);
   }
 
   /** Notes that the call begins again what earlier tests left. Returns whether nothing else of the sort is held. */
@@ -168,8 +141,8 @@ export class Holdings {
   }
 
   /** Oldest first. With no key, all of the kind. */
-  list(kind: Kind, key?: string): Holding[] {
-    return this.#matching(kind, key).map(({ holding }) => holding);
+  list(kind: Kind, key?: string): State[] {
+    return this.#matching(kind, key).map(({ state }) => state);
   }
 
   /** Ends the newest match, as when a lock that was taken twice is released once. */
@@ -188,9 +161,9 @@ export class Holdings {
     for (const held of this.#matching(kind, undefined)) held.hasOutlastedTest = false;
   }
 
-  #matching(kind: Kind, key: string | undefined): Held[] {
+  #matching(kind: Kind, key: string | undefined): HeldState[] {
     return this.#held.filter(
-      (held) => !held.isGone && held.kind === kind && (key === undefined || held.holding.key === key),
+      (held) => !held.isGone && held.kind === kind && (key === undefined || held.state.key === key),
     );
   }
 }

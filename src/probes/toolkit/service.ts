@@ -1,30 +1,30 @@
 // The life of something that starts and stops slowly, outside this process: a container, a network, a database.
-import { context } from '../../ledger/context.js';
-import type { Description, Resource, Status } from '../../ledger/entry.js';
-import { NOBODY } from '../../ledger/scope.js';
+import type { Description, Status } from '../../model/resource.js';
+import type { Resource } from '../../ledger/scope.js';
+import { Confirmation } from './confirmation.js';
+import type { Watch } from './watch.js';
 
 export interface Service<Started> {
   describe(): Description;
   stop(started: Started): Promise<unknown>;
   /** Asks whether it is still there. Called once, and only for a suspect. */
-  confirm?(started: Started): Promise<boolean>;
+  confirm?: (started: Started) => Promise<boolean>;
 }
 
-/** The sockets, streams and timers that the work opens are parts of the service, so nobody answers for them. */
-export const asPart = <T>(work: () => T): T => context.run(NOBODY, work);
-
-export class Running<Started> implements Resource {
+export class RunningService<Started> implements Resource {
   readonly kind = 'container';
   #phase: 'starting' | 'running' | 'gone' = 'starting';
   #stopsUnderWay = 0;
-  #confirmation: 'not asked' | 'asked' | 'answered' = 'not asked';
+  readonly #confirmation: Confirmation;
   /** The caller gets this in place of the original, so that a rejection which it ignores is still unhandled. */
   readonly started: Promise<Started>;
 
   constructor(
+    watch: Watch,
     starting: Promise<Started>,
     private readonly service: Service<Started>,
   ) {
+    this.#confirmation = new Confirmation(watch);
     this.started = starting.then(
       (started) => {
         this.#phase = 'running';
@@ -51,19 +51,16 @@ export class Running<Started> implements Resource {
   status(): Status {
     if (this.#phase === 'gone') return 'closed';
     if (this.#stopsUnderWay > 0) return 'dormant';
-    return this.#phase === 'starting' || this.#confirmation === 'asked' ? 'busy' : 'idle';
+    return this.#phase === 'starting' || this.#confirmation.state === 'asked' ? 'busy' : 'idle';
   }
 
   suspect(): void {
-    if (this.#confirmation !== 'not asked' || !this.service.confirm || this.status() !== 'idle') return;
-    this.#confirmation = 'asked';
-    void asPart(() => this.started.then((started) => this.service.confirm!(started)))
-      // With no answer, what the calls said stands.
-      .catch(() => true)
-      .then((isThere) => {
-        this.#confirmation = 'answered';
-        if (!isThere) this.#phase = 'gone';
-      });
+    const { confirm } = this.service;
+    if (!confirm || this.#confirmation.state !== 'not asked' || this.status() !== 'idle') return;
+    this.#confirmation.ask(
+      () => this.started.then(confirm),
+      () => (this.#phase = 'gone'),
+    );
   }
 
   describe(): Description {

@@ -1,7 +1,9 @@
 // A subscription or consumer that a test leaves on a client that outlives it goes on taking later tests' messages.
+import type { Description } from '../../model/resource.js';
 import type { Origin } from '../../ledger/origin.js';
-import type { Description, Entry, Status } from '../../ledger/entry.js';
-import { Holdings, type Call } from './connection-state.js';
+import type { Entry } from '../../ledger/scope.js';
+import type { Call } from './call.js';
+import { ConnectionState } from './connection-state.js';
 import type { Watch } from './watch.js';
 
 export interface Subscription {
@@ -20,6 +22,13 @@ export const isCalledByUser = (origin: Origin, driver?: string): boolean =>
 export const isTestsOn = (lender: Entry, { owner }: Call): boolean =>
   owner?.isRunning === true && !lender.owner.lineage().includes(owner);
 
+/** For a client whose one connection comes and goes with it. */
+export const stateOn = (watch: Watch, lender: Entry, isCutOff?: () => boolean): ConnectionState =>
+  new ConnectionState(watch, {
+    status: () => (isCutOff?.() ? 'closed' : lender.resource.status()),
+    lender: () => lender,
+  });
+
 export function noteSubscription(
   watch: Watch,
   lender: Entry | undefined,
@@ -27,10 +36,6 @@ export function noteSubscription(
   subscription: Subscription,
 ): void {
   if (!lender || !isTestsOn(lender, call)) return;
-  const status = (): Status => (subscription.isCutOff?.() ? 'closed' : lender.resource.status());
-  const { describe, isCancelled: isGivenBack, cancel: undo } = subscription;
-  new Holdings(watch, { status, lender: () => lender }).take(
-    { kind: 'subscription', describe, isGivenBack, undo },
-    call,
-  );
+  const { describe, isCutOff, isCancelled: isGivenBack, cancel: undo } = subscription;
+  stateOn(watch, lender, isCutOff).take({ kind: 'subscription', describe, isGivenBack, undo }, call);
 }

@@ -1,72 +1,79 @@
-// All that a probe may do. Every call into a probe passes a guard here, so a broken probe stands down and fails no test.
+// All that a probe may do. Each listener that is given here is guarded.
 import { subscribe } from 'node:diagnostics_channel';
-import { syncBuiltinESMExports } from 'node:module';
 import { onCallback, onInit } from '../../platform/async/hooks.js';
-import { ledger } from '../../ledger/ledger.js';
-import { Origin } from '../../ledger/origin.js';
-import { currentOwner } from '../../ledger/owners.js';
-import type { Description, Entry, Resource, Status, Tenure } from '../../ledger/entry.js';
-import type { Scope } from '../../ledger/scope.js';
-import type { Realm } from '../../engine/preferences.js';
-import { warn } from '../../platform/unmocked.js';
-import { onEmitterClass, type EmitterClass } from './emitters.js';
-import { onModule } from './modules.js';
 import { hideOwnFrames, replace, replaceClass } from '../../platform/patch.js';
-
-export interface Probe {
-  name: string;
-  install(watch: Watch): void;
-}
+import type { Ledger } from '../../ledger/ledger.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Entry, Resource, Scope } from '../../ledger/scope.js';
+import type { Call } from './call.js';
+import { EmitterClasses, type EmitterClass } from './emitter-classes.js';
+import { Guard, GuardedResource } from './guard.js';
+import type { Hub, ProbeEvents, Shareable } from './hub.js';
+import { ModuleListeners } from './module-listeners.js';
 
 type Method = (...args: unknown[]) => unknown;
 /** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
 type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
 
-const sweepers: ((owner: Scope | undefined) => void)[] = [];
+export class Watch extends Guard {
+  readonly ledger: Ledger;
+  /** The present stack. That is cheap, as long as nothing reads its frames. */
+  readonly capture: (depth?: number) => Origin;
+  /** Runs work whose sockets and timers are parts of something else, so that nobody answers for them. */
+  readonly unowned: <T>(work: () => T) => T;
 
-const testListeners: (() => void)[] = [];
-const setUpListeners: (() => void)[] = [];
-const realmListeners: ((realm: Realm) => void)[] = [];
-const existingListeners: ((value: unknown) => void)[] = [];
-const realms = new WeakSet<Realm>();
-
-export class Watch {
-  #isDown = false;
-
-  constructor(private readonly name: string) {}
-
-  get isDown(): boolean {
-    return this.#isDown;
+  constructor(
+    name: string,
+    private readonly hub: Hub,
+  ) {
+    super(name);
+    this.ledger = hub.ledger;
+    this.capture = hub.ledger.stacks.capture;
+    this.unowned = hub.ledger.context.unowned;
   }
 
-  standDown(error: unknown): void {
-    if (this.#isDown) return;
-    this.#isDown = true;
-    // A TypeError names a field. Any other error may quote the user's data.
-    const cause = error instanceof TypeError ? error.message : error instanceof Error ? error.name : 'unknown error';
-    warn(`the ${this.name} probe has stood down, so these leaks go unseen in this process (${cause}).`);
+  /** The scope that is at work, if anybody answers for what it opens. */
+  get owner(): Scope | undefined {
+    return this.ledger.ownership.owner;
   }
 
-  attempt<T>(work: () => T, fallback: T): T {
-    if (this.#isDown) return fallback;
-    try {
-      return work();
-    } catch (error) {
-      this.standDown(error);
-      return fallback;
-    }
+  /** The test or check that is at work. */
+  get test(): Scope | undefined {
+    return this.ledger.ownership.test;
   }
 
-  guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
-    return (...args) => this.attempt(() => listener(...args), undefined);
+  /** For a resource that is opened later, on another stack. */
+  captureCall(): Call {
+    const { owner } = this;
+    return { owner, origin: owner ? this.capture() : Origin.UNKNOWN };
   }
 
   /** Records a resource against the scope that is at work. Undefined when there is none. */
-  open(resource: Resource, origin?: Origin, owner = currentOwner()): Entry | undefined {
+  open(resource: Resource, origin?: Origin, owner = this.owner): Entry | undefined {
     if (!owner || owner.root.hasEnded) return undefined;
-    return ledger.open(new GuardedResource(resource, this), owner, origin ?? Origin.capture());
+    return this.ledger.open(new GuardedResource(resource, this), owner, origin ?? this.capture());
   }
 
+  /** Records a resource against an earlier call. */
+  openFor({ owner, origin }: Call, resource: Resource): Entry | undefined {
+    return owner && this.open(resource, origin, owner);
+  }
+
+  /** Makes the sockets and timers of these packages parts of what the probe opens, unless it stands down. */
+  answerFor(...packages: string[]): void {
+    this.ledger.parts.answerFor(this, packages);
+  }
+
+  /** The one instance of a class that several probes use. */
+  shared<T>(type: Shareable<T>): T {
+    return this.hub.shared(type);
+  }
+
+  on<Event extends keyof ProbeEvents>(event: Event, listener: (argument: ProbeEvents[Event]) => void): void {
+    this.hub.on(event, this.guard(listener));
+  }
+
+  /** Hears of each new async resource of a type, such as `Timeout`. For tests only. */
   onInit<T extends object>(type: string, listener: (resource: T) => void): void {
     onInit(type, this.guard(listener) as (resource: object) => void);
   }
@@ -81,7 +88,7 @@ export class Watch {
 
   /** Recognises a class of emitters by its shape, as its first instance is made. No module has to be intercepted. */
   onEmitterClass<T extends object>({ matches, instrument, constructed }: EmitterClass<T>): void {
-    onEmitterClass<T>({
+    this.shared(EmitterClasses).add<T>({
       matches: (prototype) => this.attempt(() => matches(prototype), false),
       instrument: instrument && this.guard(instrument),
       constructed: constructed && this.guard(constructed),
@@ -90,37 +97,7 @@ export class Watch {
 
   /** Hands over the exports of each CommonJS module whose path, written with `/`, matches. Under Jest, once per file. */
   onModule<Exports>(pattern: RegExp, listener: (exports: Exports, file: string) => void): void {
-    onModule(pattern, this.guard(listener));
-  }
-
-  /** Calls the listener once with each global object that tests run in. */
-  onRealm(listener: (realm: Realm) => void): void {
-    realmListeners.push(this.guard(listener));
-  }
-
-  /** Hands over the globals, and the exports of the project's modules, that were there when the entry ran. */
-  onExisting(listener: (value: unknown) => void): void {
-    existingListeners.push(this.guard(listener));
-  }
-
-  /** Calls the listener as each test begins, before its `beforeEach` hooks. It must take next to no time. */
-  onTestBegin(listener: () => void): void {
-    testListeners.push(this.guard(listener));
-  }
-
-  /** Calls the listener when `beforeEach` hooks have run, and the test's body has not. */
-  onSetUp(listener: () => void): void {
-    setUpListeners.push(this.guard(listener));
-  }
-
-  /** For resources that are found by looking. The listener opens what is new against the owner, if there is one. */
-  onSweep(listener: (owner: Scope | undefined) => void): void {
-    sweepers.push(this.guard(listener));
-  }
-
-  /** Calls the listener before memory is measured, to drop what the probe remembers of closed resources. */
-  onLetGo(listener: () => void): void {
-    ledger.onLetGo(this.guard(listener));
+    this.shared(ModuleListeners).add(pattern, this.guard(listener));
   }
 
   /** A proxy keeps the method's name, length, properties and promisified form. */
@@ -128,7 +105,7 @@ export class Watch {
     const original: unknown = Reflect.get(target, key);
     if (typeof original !== 'function') throw new TypeError(`${String(key)} is not a function`);
     const apply = (method: Method, self: Self, args: unknown[]): unknown => {
-      if (this.#isDown) return Reflect.apply(method, self, args);
+      if (this.isDown) return Reflect.apply(method, self, args);
       let state = 'not called' as 'not called' | 'threw' | 'returned';
       let result: unknown;
       const proceed = (): unknown => {
@@ -168,86 +145,4 @@ export class Watch {
       return result;
     });
   }
-}
-
-class GuardedResource implements Resource {
-  constructor(
-    private readonly inner: Resource,
-    private readonly watch: Watch,
-  ) {}
-
-  get kind(): Resource['kind'] {
-    return this.inner.kind;
-  }
-
-  get isWeak(): boolean {
-    return this.inner.isWeak === true;
-  }
-
-  get lender(): Entry | undefined {
-    return this.inner.lender;
-  }
-
-  status(): Status {
-    return this.watch.attempt(() => this.inner.status(), 'closed');
-  }
-
-  isClosed(): boolean {
-    return this.watch.attempt(() => this.inner.isClosed?.() ?? this.inner.status() === 'closed', true);
-  }
-
-  tenure(): Tenure {
-    return this.watch.attempt(() => this.inner.tenure?.(), undefined) ?? 'opened';
-  }
-
-  describe(): Description {
-    return this.watch.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
-  }
-
-  suspect(): void {
-    this.watch.attempt(() => this.inner.suspect?.(), undefined);
-  }
-
-  outlastTest(): boolean {
-    return this.watch.attempt(() => this.inner.outlastTest?.(), undefined) ?? true;
-  }
-
-  release(): unknown {
-    return this.watch.attempt(() => this.inner.release?.(), undefined);
-  }
-
-  unref(): void {
-    this.watch.attempt(() => this.inner.unref?.(), undefined);
-  }
-}
-
-export function install(probes: readonly Probe[]): void {
-  for (const probe of probes) {
-    const watch = new Watch(probe.name);
-    watch.attempt(() => probe.install(watch), undefined);
-  }
-  syncBuiltinESMExports();
-}
-
-/** Lets the probes that find resources by looking give what is new to the owner. */
-export function sweep(owner: Scope | undefined): void {
-  for (const sweeper of sweepers) sweeper(owner);
-}
-
-export function announceRealm(realm: Realm): void {
-  if (realms.has(realm)) return;
-  realms.add(realm);
-  for (const listener of realmListeners) listener(realm);
-}
-
-export function announceExisting(values: unknown[]): void {
-  for (const listener of existingListeners) for (const value of values) listener(value);
-}
-
-export function announceTest(): void {
-  for (const listener of testListeners) listener();
-}
-
-export function announceSetUp(): void {
-  for (const listener of setUpListeners) listener();
 }

@@ -1,7 +1,7 @@
+import type { RecordedFinding } from '../../model/record.js';
 import { portablePath } from '../../platform/project-root.js';
 import { codeAt } from '../excerpt.js';
 import type { Group } from '../groups.js';
-import type { RecordedFinding } from '../../model/record.js';
 
 /** A group of leaks as it is stored, with paths from `root`. */
 export function describeGroup(

@@ -1,20 +1,24 @@
 // What happened in one test file: held against the baseline as it happens, and written as a record at the end.
-import { context } from '../../ledger/context.js';
-import { NOBODY } from '../../ledger/scope.js';
-import type { Preferences } from '../../engine/preferences.js';
+import type { Settings } from '../../model/options.js';
+import {
+  RECORD_FORMAT,
+  RECORD_VERSION,
+  type FileRecord,
+  type FindingStatus,
+  type Readings,
+  type RecordedFinding,
+  type RecordedTest,
+} from '../../model/record.js';
+import { writeAtomically } from '../../platform/atomic-write.js';
 import { portablePath, projectRootOf } from '../../platform/project-root.js';
-import type { Finding } from '../../ledger/finding.js';
-import { toGroups } from '../groups.js';
 import { warn, workingDirectory } from '../../platform/unmocked.js';
 import { path } from '../../platform/unspied.js';
-import { writeAtomically } from '../../platform/atomic-write.js';
+import type { Finding } from '../../ledger/finding.js';
+import { toGroups } from '../groups.js';
 import { describeGroup } from './describe-group.js';
-import { KnownLeaks, type Pass } from './known-leaks.js';
+import type { KnownLeaks, Pass } from './known-leaks.js';
 import { maskRecord } from './masked.js';
-import { takeReadings } from '../../engine/readings.js';
 import { recordIdOf, recordNameOf } from './record-id.js';
-import { RECORD_FORMAT, RECORD_VERSION } from '../../model/record.js';
-import type { FileRecord, FindingStatus, RecordedFinding, RecordedTest } from '../../model/record.js';
 
 /** What a runner says of the file that it runs. */
 export interface TestFile {
@@ -42,38 +46,32 @@ interface Page {
 
 /** Fake timers replace the global. */
 const RealDate = Date;
-let root: string | undefined;
-const projectRoot = (): string => (root ??= projectRootOf(workingDirectory));
-
-/** A title can be made from a path, which differs between checkouts. */
-const portable = (title: string): string =>
-  path.dirname(projectRoot()) === projectRoot() ? title : title.replaceAll(projectRoot() + path.sep, '');
-
-const titleOf = (attempt: Attempt | undefined): string | null => (attempt ? portable(attempt.title()) : null);
-
-function findKnownLeaks(file: TestFile, preferences: Preferences): KnownLeaks | undefined {
-  try {
-    return KnownLeaks.of(file.path, file.project);
-  } catch (error) {
-    const { message } = error as Error;
-    if (!preferences.isForcedToWarn) throw new Error(`leakproof: ${message}`, { cause: error });
-    warn(message);
-    return undefined;
-  }
-}
 
 /** An undefined attempt stands for the file itself. */
 export class Journal {
   readonly #startedAt = new RealDate();
   readonly #pages = new Map<Attempt | undefined, Page>();
-  readonly #known: KnownLeaks | undefined;
+  #projectRoot: string | undefined;
   #titlesToRun: Set<string> | undefined;
 
   constructor(
     private readonly file: TestFile,
-    private readonly preferences: Preferences,
-  ) {
-    this.#known = findKnownLeaks(file, preferences);
+    private readonly preferences: { readonly settings: Settings },
+    private readonly known: KnownLeaks | undefined,
+  ) {}
+
+  get #root(): string {
+    return (this.#projectRoot ??= projectRootOf(workingDirectory));
+  }
+
+  /** A title can be made from a path, which differs between checkouts. */
+  #portable(title: string): string {
+    const root = this.#root;
+    return path.dirname(root) === root ? title : title.replaceAll(root + path.sep, '');
+  }
+
+  #titleOf(attempt: Attempt | undefined): string | null {
+    return attempt ? this.#portable(attempt.title()) : null;
   }
 
   get #directory(): string | undefined {
@@ -87,10 +85,10 @@ export class Journal {
 
   /** The findings that the baseline lists. They are recorded, and need nothing more. */
   claimKnown(attempt: Attempt | undefined, findings: Finding[]): Finding[] {
-    const known = this.#known;
+    const { known } = this;
     if (!known || findings.length === 0) return [];
     const claimed = toGroups(findings).flatMap((group) => {
-      const passes = known.claim(titleOf(attempt), group, () => this.#listTitlesToRun());
+      const passes = known.claim(this.#titleOf(attempt), group, () => this.#listTitlesToRun());
       for (const pass of passes) this.#pageOf(attempt).passes.push(pass);
       return group.findings.slice(0, passes.length);
     });
@@ -99,18 +97,24 @@ export class Journal {
   }
 
   #listTitlesToRun(): Set<string> {
-    this.#titlesToRun ??= new Set(this.file.listTests().flatMap((test) => (test.willRun ? portable(test.title) : [])));
+    this.#titlesToRun ??= new Set(
+      this.file.listTests().flatMap((test) => (test.willRun ? this.#portable(test.title) : [])),
+    );
     return this.#titlesToRun;
   }
 
   noteFindings(attempt: Attempt | undefined, findings: Finding[], status: FindingStatus): void {
     if (!this.#directory) return;
     for (const group of toGroups(findings))
-      this.#pageOf(attempt).findings.push({ test: titleOf(attempt), status, ...describeGroup(group, projectRoot()) });
+      this.#pageOf(attempt).findings.push({
+        test: this.#titleOf(attempt),
+        status,
+        ...describeGroup(group, this.#root),
+      });
   }
 
-  noteEnd(attempt: Attempt, { hasFailed }: { hasFailed: boolean }): void {
-    if (this.#directory) this.#pageOf(attempt).test = { title: titleOf(attempt)!, hasFailed, ...takeReadings() };
+  noteEnd(attempt: Attempt, hasFailed: boolean, takeReadings: () => Readings): void {
+    if (this.#directory) this.#pageOf(attempt).test = { title: this.#titleOf(attempt)!, hasFailed, ...takeReadings() };
   }
 
   /** For an attempt that a retry replaces. */
@@ -121,26 +125,26 @@ export class Journal {
 
   write(): void {
     if (!this.#directory) return;
-    const directory = path.resolve(projectRoot(), this.#directory);
+    const directory = path.resolve(this.#root, this.#directory);
     try {
       const record = maskRecord(this.#toRecord());
-      context.run(NOBODY, () => writeAtomically(path.join(directory, recordNameOf(record)), JSON.stringify(record)));
+      writeAtomically(path.join(directory, recordNameOf(record)), JSON.stringify(record));
     } catch (error) {
-      warn(`the record of ${portablePath(projectRoot(), this.file.path)} was not written: ${(error as Error).message}`);
+      warn(`the record of ${portablePath(this.#root, this.file.path)} was not written: ${(error as Error).message}`);
     }
   }
 
   #toRecord(): FileRecord {
     const { runner, project, projectId } = this.file;
-    const file = portablePath(projectRoot(), this.file.path);
+    const file = portablePath(this.#root, this.file.path);
     const pages = [...this.#pages.values()];
     const tests = pages.flatMap(({ test }) => test ?? []);
     const ran = new Set(tests.map(({ title }) => title));
-    const listed = this.file.listTests().map((test) => ({ ...test, title: portable(test.title) }));
+    const listed = this.file.listTests().map((test) => ({ ...test, title: this.#portable(test.title) }));
     return {
       format: RECORD_FORMAT,
       formatVersion: RECORD_VERSION,
-      id: recordIdOf(projectRoot(), [runner, project || projectId || '', file]),
+      id: recordIdOf(this.#root, [runner, project || projectId || '', file]),
       runner,
       project: project || undefined,
       file,

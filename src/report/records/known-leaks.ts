@@ -1,35 +1,15 @@
 // What the baseline still allows one test file.
-import { statPath } from '../../platform/file-stats.js';
-import { folderWith, portablePath } from '../../platform/project-root.js';
-import type { Group } from '../groups.js';
+import { groupBy } from '../../platform/group-by.js';
 import { MASK } from '../../platform/secrets/mask.js';
-import { path } from '../../platform/unspied.js';
-import {
-  BASELINE_FILE,
-  fingerprintKey,
-  fingerprintOf,
-  type Baseline,
-  type BaselineEntry,
-  type Fingerprint,
-} from './baseline.js';
-import { createEntryMask, isFingerprintMaskedFrom, isTitleOf } from './masked.js';
-import { readBaseline } from './read-baseline.js';
+import type { Group } from '../groups.js';
+import { fingerprintKey, fingerprintOf, type BaselineEntry, type Fingerprint } from './baseline.js';
 import { describeGroup } from './describe-group.js';
+import { createEntryMask, isFingerprintMaskedFrom, isTitleOf } from './masked.js';
 
 /** An entry, with how many more leaks it lets through. */
 export interface Pass {
   entry: BaselineEntry;
   left: number;
-}
-
-/** A Jest worker runs many files. */
-let latest: { stamp: string; baseline: Baseline } | undefined;
-
-function loadBaseline(file: string): Baseline {
-  const { mtimeNs, size } = statPath(file);
-  const stamp = `${file} ${mtimeNs} ${size}`;
-  if (latest?.stamp !== stamp) latest = { stamp, baseline: readBaseline(file) };
-  return latest.baseline;
 }
 
 /** The passes that have one fingerprint, once it is masked as a new leak's is. */
@@ -40,13 +20,10 @@ interface Line {
 
 function linesOf(passes: Pass[]): Map<string, Line> {
   const maskEntry = createEntryMask();
+  const masked = passes.map((pass) => ({ pass, fingerprint: maskEntry(pass.entry) }));
   const lines = new Map<string, Line>();
-  for (const pass of passes) {
-    const fingerprint = maskEntry(pass.entry);
-    const key = fingerprintKey(fingerprint);
-    if (!lines.has(key)) lines.set(key, { fingerprint, passes: [] });
-    lines.get(key)!.passes.push(pass);
-  }
+  for (const [key, alike] of groupBy(masked, ({ fingerprint }) => fingerprintKey(fingerprint)))
+    lines.set(key, { fingerprint: alike[0]!.fingerprint, passes: alike.map(({ pass }) => pass) });
   return lines;
 }
 
@@ -58,22 +35,11 @@ export class KnownLeaks {
   /** Made for the first leak, so that a file with none masks nothing. */
   #lines: Map<string, Line> | undefined;
 
-  private constructor(
+  constructor(
     private readonly root: string,
     entries: BaselineEntry[],
   ) {
     this.#passes = entries.map((entry) => ({ entry, left: entry.count }));
-  }
-
-  /** From the nearest baseline above the test file. Undefined when nothing is known of the file. */
-  static of(testFile: string, project: string | undefined): KnownLeaks | undefined {
-    const root = folderWith(BASELINE_FILE, path.dirname(testFile));
-    const entries = root && loadBaseline(path.join(root, BASELINE_FILE)).get(portablePath(root, testFile));
-    if (!root || !entries) return undefined;
-    return new KnownLeaks(
-      root,
-      entries.filter((entry) => entry.project === undefined || entry.project === project),
-    );
   }
 
   /**

@@ -1,9 +1,9 @@
 // Records and baselines with no secret in them. One that was stored by another run may still have some.
+import type { FileRecord } from '../../model/record.js';
 import { knownSecrets } from '../../platform/secrets/known.js';
 import { currentMask, MASK, maskData, maskOf, type Mask } from '../../platform/secrets/mask.js';
 import { maskSource } from '../../platform/secrets/source.js';
 import { essenceOf, withoutNumbers, type Baseline, type BaselineEntry, type Fingerprint } from './baseline.js';
-import type { FileRecord } from '../../model/record.js';
 
 export function maskRecord(record: FileRecord, mask: Mask = currentMask()): FileRecord {
   const masked = maskData(record, mask);

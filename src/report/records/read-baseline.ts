@@ -1,4 +1,4 @@
-import { displayPath } from '../location.js';
+import { displayPath } from '../../platform/paths.js';
 import { readFileSync } from '../../platform/unmocked.js';
 import { BASELINE_VERSION, type Baseline, type BaselineEntry } from './baseline.js';
 

@@ -1,6 +1,6 @@
+import { RECORD_ENDING, type FileRecord } from '../../model/record.js';
 import { readFileSync } from '../../platform/unmocked.js';
 import { path } from '../../platform/unspied.js';
-import { RECORD_ENDING, type FileRecord } from '../../model/record.js';
 
 const ID_LENGTH = 16;
 const LONGEST_NAME = 80;

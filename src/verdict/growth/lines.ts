@@ -1,5 +1,5 @@
 import { groupBy } from '../../platform/group-by.js';
-import type { Entry } from '../../ledger/entry.js';
+import type { Entry } from '../../ledger/scope.js';
 
 /** Fewer from one line were opened once, or replace each other. */
 export const FEWEST_THAT_GROW = 3;

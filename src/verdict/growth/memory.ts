@@ -5,14 +5,14 @@ import { FEWEST_CALLS } from '../../heap/growth/plan.js';
 /** When time cuts the calls short, this many still let a cache of 1,000 entries fill. */
 const CALLS_THAT_FILL_A_CACHE = 5000;
 
-export type Verdict = { is: 'steady' } | { is: 'growing'; bytesPerCall: number } | { is: 'inconclusive'; why: string };
+type GrowthVerdict = { is: 'steady' } | { is: 'growing'; bytesPerCall: number } | { is: 'inconclusive'; why: string };
 
 const MORE_TIME = "Raise the timeLimit option and the test's time-out";
 
 /** Growth past `heapLimit` is a leak after any number of calls: it would fail the test as a cache, too. */
-export function verdictOn({ endedBy, trend }: Measurement, calls: number, heapLimit: number): Verdict {
+export function verdictOn({ endedBy, trend }: Measurement, calls: number, heapLimit: number): GrowthVerdict {
   const count = `${formatCount(calls)} ${calls === 1 ? 'call' : 'calls'}`;
-  const inconclusive = (why: string): Verdict => ({ is: 'inconclusive', why });
+  const inconclusive = (why: string): GrowthVerdict => ({ is: 'inconclusive', why });
   if (!trend && endedBy === 'memory')
     return inconclusive(`${count} kept too much memory to go on. Give each call less data.`);
   if (!trend || (endedBy === 'time' && calls < FEWEST_CALLS))

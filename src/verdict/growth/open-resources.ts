@@ -1,9 +1,9 @@
 // Tells resources that pile up with the calls from those that were opened once, or that replace each other.
+import type { Settings } from '../../model/options.js';
 import { groupBy } from '../../platform/group-by.js';
-import type { Entry } from '../../ledger/entry.js';
-import type { Settings } from '../../engine/parse-options.js';
-import type { Check } from '../../engine/checks/checks.js';
-import { entriesOf, findLeaked, forgetClosed } from '../judge.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { entriesOf, type Entry, type Scope } from '../../ledger/scope.js';
+import { findLeaked } from '../leaked.js';
 import { byLine, FEWEST_THAT_GROW } from './lines.js';
 import { Piles } from './piles.js';
 
@@ -16,15 +16,15 @@ export class OpenResources {
   readonly piles = new Piles();
 
   constructor(
-    private readonly check: Check,
+    private readonly ledger: Ledger,
+    private readonly scope: Scope,
     private readonly settings: Settings,
   ) {}
 
   /** Called after each round. Resolves to what has grown, once that is too much to go on. */
   async count(): Promise<Entry[]> {
-    const { scope } = this.check;
-    await this.check.sweep();
-    forgetClosed(scope);
+    const { scope } = this;
+    this.ledger.forgetClosed(scope);
     const entries = groupBy(entriesOf([scope]), ({ resource }) =>
       resource.status() === 'dormant' ? 'dormant' : 'open',
     );
@@ -40,12 +40,12 @@ export class OpenResources {
 
   /** Called after the last round. */
   async findGrowing(): Promise<Entry[]> {
-    const mayGrow = this.#growing(byLine(entriesOf([this.check.scope])), FEWEST_THAT_GROW).length > 0;
+    const mayGrow = this.#growing(byLine(entriesOf([this.scope])), FEWEST_THAT_GROW).length > 0;
     return mayGrow ? this.#growing(byLine(await this.#settled()), FEWEST_THAT_GROW) : [];
   }
 
   #settled(): Promise<Entry[]> {
-    return findLeaked(() => entriesOf([this.check.scope]), this.settings);
+    return findLeaked(this.ledger, () => entriesOf([this.scope]), this.settings);
   }
 
   /** Those whose line has more open than it had after half of the calls. */

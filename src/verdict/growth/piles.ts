@@ -1,12 +1,10 @@
 // Timers and handles that are unref'd are no leak by themselves, so they never end the calls: a bounded cache may have
 // one for each entry. But when memory grows and they pile up with it, their line is the answer.
-import type { Kind } from '../../model/kinds.js';
-import type { Entry } from '../../ledger/entry.js';
+import { hasTrait } from '../../model/kinds.js';
 import { isOpenedByRunner } from '../../ledger/openers.js';
+import type { Entry } from '../../ledger/scope.js';
 import { byLine, FEWEST_THAT_GROW } from './lines.js';
 
-/** These go on existing, and holding memory, while they hold no process open. */
-const KINDS = new Set<Kind>(['timer', 'socket', 'server', 'process', 'worker', 'port', 'watcher']);
 /** Only so many stacks are read, however large the pile is. */
 const SAMPLE_SIZE = 200;
 /** Between the halfway mark and the end, a pile that keeps its pace doubles. */
@@ -26,7 +24,7 @@ export class Piles {
 
   /** Called after each round with the entries that are dormant, oldest first. */
   note(dormant: Entry[]): void {
-    const entries = dormant.filter(({ resource }) => KINDS.has(resource.kind));
+    const entries = dormant.filter(({ resource }) => hasTrait(resource.kind, 'outlives unref'));
     const sample = entries.slice(-SAMPLE_SIZE).map((entry) => new WeakRef(entry));
     this.#rounds = [...this.#rounds, { count: entries.length, sample }].slice(-ROUNDS_SINCE_HALFWAY);
   }

@@ -1,14 +1,14 @@
 // Both of amqplib's forms, with promises and with callbacks, connect through one function.
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { Entry } from '../../../ledger/entry.js';
 import { formatAddress } from '../../../model/units.js';
-import { hasMethods, mute } from '../../toolkit/emitters.js';
-import { answerFor } from '../../../ledger/parts.js';
-import { destroyQuietly, socketStatus } from '../../node/sockets.probe.js';
-import type { Probe } from '../../toolkit/watch.js';
-import { watchConsumers } from './consumers.js';
+import type { Entry } from '../../../ledger/scope.js';
 import { Clients, type ClientType } from '../../toolkit/clients.js';
+import type { Probe } from '../../toolkit/probe.js';
+import { destroyQuietly, mute } from '../../toolkit/quietly.js';
+import { hasMethods } from '../../toolkit/shapes.js';
+import { socketStatus } from '../../toolkit/sockets.js';
+import { watchConsumers } from './consumers.js';
 
 interface Connection extends EventEmitter {
   stream: Socket;
@@ -53,10 +53,10 @@ function addressOf(url: unknown): string | undefined {
 }
 
 const amqpLink: ClientType<Link> = {
-  status(link) {
+  status(link, watch) {
     if (link.isConnecting) return 'busy';
     const { connection } = link;
-    const status = !connection || hasClosed(connection) ? 'closed' : socketStatus(connection.stream);
+    const status = !connection || hasClosed(connection) ? 'closed' : socketStatus(connection.stream, watch);
     return status === 'closed' && willRecover(link) ? 'idle' : status;
   },
   describe: ({ address }) => ({
@@ -71,7 +71,7 @@ const amqpLink: ClientType<Link> = {
   },
 };
 
-export const amqplib: Probe = {
+export default {
   name: 'amqplib',
   install(watch) {
     const clients = new Clients(watch, amqpLink);
@@ -92,7 +92,7 @@ export const amqplib: Probe = {
     watch.onModule<object>(/\/amqplib\/lib\/connect\.js$/, (exports) => {
       watch.around(exports, 'connect', (proceed, _self, args) => {
         // Not sooner: a copy that was loaded before the probes were in keeps the function as it was.
-        answerFor(watch, 'amqplib');
+        watch.answerFor('amqplib');
         const link = current ?? {};
         const callback = args[2] as (error: unknown, connection?: Connection) => unknown;
         args[2] = (error: unknown, connection?: Connection): unknown => {
@@ -138,4 +138,4 @@ export const amqplib: Probe = {
 
     watchConsumers(watch, (connection) => lenders.get(connection));
   },
-};
+} satisfies Probe;

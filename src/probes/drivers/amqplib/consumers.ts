@@ -1,7 +1,7 @@
-import type { Entry } from '../../../ledger/entry.js';
-import { captureCall, type Call } from '../../toolkit/connection-state.js';
-import type { Watch } from '../../toolkit/watch.js';
+import type { Entry } from '../../../ledger/scope.js';
+import type { Call } from '../../toolkit/call.js';
 import { isCalledByUser, noteSubscription, type Subscription } from '../../toolkit/subscriptions.js';
+import type { Watch } from '../../toolkit/watch.js';
 
 type Handler = (message: unknown) => unknown;
 
@@ -42,7 +42,7 @@ export function watchConsumers(watch: Watch, lenderOf: (connection: object) => E
 
   watch.onModule<{ Channel: { prototype: object } }>(/\/amqplib\/lib\/(channel|callback)_model\.js$/, ({ Channel }) => {
     watch.after<Channel>(Channel.prototype, 'consume', (channel, [queue, handler]) => {
-      const request = { handler, queue: String(queue), call: captureCall() };
+      const request = { handler, queue: String(queue), call: watch.captureCall() };
       requests.set(channel, [...(requests.get(channel) ?? []), request]);
     });
 

@@ -1,7 +1,8 @@
 // The shape of `mysql2`, and every use of its private fields. Its promise form wraps these same objects.
 import type { Socket } from 'node:net';
-import type { PoolCounts } from '../../toolkit/checkout.js';
-import { hasMethods, mute } from '../../toolkit/emitters.js';
+import type { PoolCounts } from '../../../model/resource.js';
+import { mute } from '../../toolkit/quietly.js';
+import { hasMethods } from '../../toolkit/shapes.js';
 
 export interface MysqlConnection {
   config: { host: string; port: number; socketPath?: string };

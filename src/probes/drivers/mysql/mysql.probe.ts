@@ -1,14 +1,13 @@
-import type { Frame } from '../../../ledger/origin.js';
-import type { Resource } from '../../../ledger/entry.js';
 import { formatAddress } from '../../../model/units.js';
-import { firstUseOf, noteMade } from '../../toolkit/first-uses.js';
-import { asPoolsOwn, Checkout, endLoanOf, openPool, type PoolType } from '../../toolkit/checkout.js';
-import { driverViews, evictIfStale, openConnection } from '../../toolkit/connections.js';
-import { oncePerDefiner } from '../../toolkit/emitters.js';
-import { captureCall } from '../../toolkit/connection-state.js';
-import { answerFor } from '../../../ledger/parts.js';
-import { socketStatus } from '../../node/sockets.probe.js';
-import type { Probe, Watch } from '../../toolkit/watch.js';
+import type { Frame } from '../../../platform/frames.js';
+import type { PoolType } from '../../toolkit/checkout.js';
+import { Clients, type ClientType } from '../../toolkit/clients.js';
+import { Connections, type ConnectionType } from '../../toolkit/connections.js';
+import { Pools } from '../../toolkit/pools.js';
+import type { Probe } from '../../toolkit/probe.js';
+import { oncePerDefiner } from '../../toolkit/shapes.js';
+import { socketStatus } from '../../toolkit/sockets.js';
+import type { Watch } from '../../toolkit/watch.js';
 import {
   closeQuietly,
   countMysqlPool,
@@ -20,8 +19,10 @@ import {
   isPooled,
   resend,
   silence,
+  type Command,
+  type MysqlConnection,
+  type MysqlPool,
 } from './driver.js';
-import type { Command, MysqlConnection, MysqlPool } from './driver.js';
 import { MysqlSession } from './session.js';
 
 const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(site.getFunctionName() ?? '');
@@ -40,86 +41,69 @@ const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
     innerFrames.every((frame) => frame.source === 'node' || (frame.package === 'mysql2' && !sendsThroughPool(frame))),
 };
 
-function connectionResource(connection: MysqlConnection): Resource {
-  return {
-    kind: 'client',
-    status: () => (isOver(connection) ? 'closed' : socketStatus(connection.stream)),
-    describe() {
-      const { host, port, socketPath } = connection.config;
-      return {
-        description: `mysql2 connection to ${socketPath ?? formatAddress(host, port)}, never ended`,
-        fix: 'Call await connection.end().',
-      };
-    },
-    release: () => closeQuietly(connection),
-  };
-}
+const MYSQL_CLIENT: ClientType<MysqlConnection> = {
+  status: (connection, watch) => (isOver(connection) ? 'closed' : socketStatus(connection.stream, watch)),
+  describe: ({ config: { host, port, socketPath } }) => ({
+    description: `mysql2 connection to ${socketPath ?? formatAddress(host, port)}, never ended`,
+    fix: 'Call await connection.end().',
+  }),
+  closeQuietly,
+};
+
+const MYSQL_CONNECTION: ConnectionType<MysqlConnection> = { isOver, isAtWork, silence };
 
 function watchPools(watch: Watch): void {
+  const pools = new Pools(watch, MYSQL_POOL);
   watch.onEmitterClass<MysqlPool>({
     matches: isPoolClass,
     instrument: oncePerDefiner('_removeIdleTimeoutConnections', (prototype) => {
-      answerFor(watch, 'mysql2');
+      watch.answerFor('mysql2');
       // The pool asks again with a waiter's callback when a connection is lost.
       const followed = new WeakSet<object>();
       watch.around<MysqlPool>(prototype, 'getConnection', (proceed, pool, args) => {
         const [callback] = args;
         if (typeof callback !== 'function' || followed.has(callback)) return proceed();
-        args[0] = new Checkout(watch, MYSQL_POOL, pool).aroundCallback(callback as () => unknown);
+        args[0] = pools.checkOut(pool).aroundCallback(callback as () => unknown);
         followed.add(args[0] as object);
         return proceed();
       });
-      watch.around(prototype, 'releaseConnection', (proceed, _pool, [connection]) => {
-        endLoanOf(connection);
-        return asPoolsOwn(proceed);
-      });
+      pools.endLoansWith(prototype, 'releaseConnection');
     }),
-    constructed: (pool) => openPool(watch, MYSQL_POOL, pool),
+    constructed: (pool) => pools.made(pool),
   });
 }
 
 function watchConnections(watch: Watch): void {
-  const sessions = new WeakMap<MysqlConnection, MysqlSession>();
-  const follow = (connection: MysqlConnection): MysqlSession => {
-    const session = new MysqlSession(watch, connection);
-    sessions.set(connection, session);
-    driverViews.set(connection, {
-      isBusy: () => isAtWork(connection),
-      isInTransaction: () => session.isInTransaction,
-      holdsState: () => session.holdsState,
-      silence: () => silence(connection),
-    });
-    return session;
-  };
+  const clients = new Clients(watch, MYSQL_CLIENT);
+  const connections = watch.shared(Connections);
 
   watch.onEmitterClass<MysqlConnection>({
     matches: isConnectionClass,
     instrument: oncePerDefiner('addCommand', (prototype) => {
-      answerFor(watch, 'mysql2');
-      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, connection, [command]) => {
-        const session = sessions.get(connection) ?? follow(connection);
-        const firstUse = firstUseOf(connection);
-        if (firstUse && !isPooled(connection))
-          openConnection(watch, connection, connectionResource(connection), firstUse);
+      watch.answerFor('mysql2');
+      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, client, [command]) => {
+        const connection = connections.of(client, MYSQL_CONNECTION);
+        const session = (connection.session ??= new MysqlSession(watch, client, connection)) as MysqlSession;
+        if (!isPooled(client) && clients.adopt(client)) connection.entry = clients.entryOf(client);
         const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
-        if (isUsersStatement && evictIfStale(connection)) return resend(connection, command);
+        if (isUsersStatement && connection.evictIfStale()) return resend(client, command);
         const result = proceed();
         session.noteCommand(command as Command);
         return result;
       });
     }),
-    constructed(connection) {
-      noteMade(connection);
-      follow(connection);
-      if (!isPooled(connection)) openConnection(watch, connection, connectionResource(connection), captureCall());
+    constructed(client) {
+      const connection = connections.of(client, MYSQL_CONNECTION);
+      if (!isPooled(client)) connection.entry = clients.opened(client);
     },
   });
 }
 
-export const mysql: Probe = {
+export default {
   name: 'mysql2',
   install(watch) {
     watchPools(watch);
     watchConnections(watch);
   },
-};
+  countPool: countMysqlPool,
+} satisfies Probe;

@@ -1,10 +1,11 @@
 // What statements leave on one MySQL connection. They are read as they are sent, and the server confirms a suspect:
 // it alone knows of an implicit commit, a deadlock's rollback, or a lock that was not granted.
-import { captureCallOn, discardImplicitLoan, lenders } from '../../toolkit/connections.js';
-import { Holdings, type Call } from '../../toolkit/connection-state.js';
 import { blankText, functionCalls, statementsOf } from '../sql/statements.js';
+import type { Call } from '../../toolkit/call.js';
+import { ConnectionState } from '../../toolkit/connection-state.js';
+import type { Connection, Session } from '../../toolkit/connections.js';
 import type { Watch } from '../../toolkit/watch.js';
-import { isAtWork, isOver, resetsSession, type Command, type MysqlConnection } from './driver.js';
+import { resetsSession, type Command, type MysqlConnection } from './driver.js';
 
 const STATEFUL = /\b(begin|start|commit|rollback|autocommit|get_lock|release_lock|release_all_locks)\b/i;
 const BEGINS = /^(begin(\s+work)?\s*$|start\s+transaction\b)/i;
@@ -17,44 +18,38 @@ const SERVER_STATUS_IN_TRANSACTION = 1;
 /** MySQL escapes with backslashes. Blanking those first lets the common reader find the ends of strings. */
 const withoutEscapes = (sql: string): string => sql.replace(/\\./gs, '__');
 
-export class MysqlSession {
-  readonly #holdings: Holdings;
+export class MysqlSession implements Session {
+  readonly state: ConnectionState;
   #isAutocommitting = true;
   isAsking = false;
 
   constructor(
-    watch: Watch,
-    private readonly connection: MysqlConnection,
+    private readonly watch: Watch,
+    private readonly client: MysqlConnection,
+    private readonly connection: Connection,
   ) {
-    this.#holdings = new Holdings(watch, {
-      status: () => (isOver(connection) ? 'closed' : isAtWork(connection) ? 'busy' : 'idle'),
-      lender: () => lenders.get(connection),
-    });
+    this.state = new ConnectionState(watch, connection);
   }
 
   get isInTransaction(): boolean {
-    return this.#holdings.list('transaction').length > 0;
-  }
-
-  get holdsState(): boolean {
-    return !this.#holdings.isEmpty;
+    return this.state.list('transaction').length > 0;
   }
 
   noteCommand(command: Command): void {
     const { sql } = command;
     if (typeof sql !== 'string') return resetsSession(command) ? this.#reset() : undefined;
     if (this.isAsking) return;
-    if (this.holdsState && MAY_COMMIT.test(sql)) this.#holdings.doubt('transaction');
+    if (!this.state.isEmpty && MAY_COMMIT.test(sql)) this.state.doubt('transaction');
     if (this.#isAutocommitting && !STATEFUL.test(sql)) return;
     let captured: Call | undefined;
-    const call = (): Call => (captured ??= captureCallOn(this.connection));
+    const call = (): Call => (captured ??= this.connection.captureCall(this.watch));
     for (const statement of statementsOf(withoutEscapes(sql))) this.#readTransaction(statement, call);
     this.#readLocks(sql, command, call);
   }
 
   #reset(): void {
     this.#isAutocommitting = true;
-    for (const kind of ['transaction', 'lock'] as const) this.#holdings.dropAll(kind);
+    for (const kind of ['transaction', 'lock'] as const) this.state.dropAll(kind);
   }
 
   #readTransaction(statement: string, call: () => Call): void {
@@ -63,14 +58,14 @@ export class MysqlSession {
     const begins = BEGINS.test(statement);
     const ends = ENDS.test(statement) || (autocommit !== undefined && this.#isAutocommitting);
     // BEGIN commits the transaction that it finds.
-    if (begins) this.#holdings.overtake('transaction', undefined, call());
-    if (begins || ends) this.#holdings.dropAll('transaction');
+    if (begins) this.state.overtake('transaction', undefined, call());
+    if (begins || ends) this.state.dropAll('transaction');
     // With autocommit off, any statement may begin one.
     if (begins || (!ends && !autocommit && !this.#isAutocommitting && !this.isInTransaction)) this.#begin(call());
   }
 
   #begin(call: Call): void {
-    this.#holdings.take(
+    this.state.take(
       {
         kind: 'transaction',
         describe: () => ({
@@ -79,7 +74,7 @@ export class MysqlSession {
         }),
         confirm: async () =>
           Boolean((await this.#ask<{ serverStatus: number }>('do 0')).serverStatus & SERVER_STATUS_IN_TRANSACTION),
-        undo: () => discardImplicitLoan(this.connection) || this.#ask('rollback'),
+        undo: () => this.connection.discardImplicitLoan() || this.#ask('rollback'),
       },
       call,
     );
@@ -92,8 +87,8 @@ export class MysqlSession {
       const start = code.indexOf(first, index);
       let parameter = blankText(code.slice(0, start)).split('?').length - 1;
       const written = sql.slice(start, start + first.length);
-      const key = parameters ? written.replace(/\?/g, () => this.connection.escape(parameters[parameter++])) : written;
-      if (name === 'release_all_locks') this.#holdings.dropAll('lock');
+      const key = parameters ? written.replace(/\?/g, () => this.client.escape(parameters[parameter++])) : written;
+      if (name === 'release_all_locks') this.state.dropAll('lock');
       else if (name === 'release_lock') this.#unlock(key);
       // A name that came as a query parameter is not shown.
       else this.#lock(key, [values ?? parameters ?? []].flat().length === 0 ? key : '…', call());
@@ -102,12 +97,12 @@ export class MysqlSession {
 
   #unlock(key: string): void {
     // One name can be written in many ways.
-    if (!this.#holdings.dropOne('lock', key)) this.#holdings.doubt('lock');
+    if (!this.state.dropOne('lock', key)) this.state.doubt('lock');
   }
 
   /** The key is the SQL expression that the statement gave for the lock's name. */
   #lock(key: string, shown: string, call: Call): void {
-    this.#holdings.take(
+    this.state.take(
       {
         kind: 'lock',
         key,
@@ -127,7 +122,7 @@ export class MysqlSession {
     return new Promise((resolve, reject) => {
       this.isAsking = true;
       try {
-        this.connection.query(sql, (error, result) => (error ? reject(error) : resolve(result as Result)));
+        this.client.query(sql, (error, result) => (error ? reject(error) : resolve(result as Result)));
       } finally {
         this.isAsking = false;
       }

@@ -1,7 +1,8 @@
 // The shape of `pg`, and every use of its private fields.
 import type { Socket } from 'node:net';
-import type { PoolCounts } from '../../toolkit/checkout.js';
-import { hasMethods, mute } from '../../toolkit/emitters.js';
+import type { PoolCounts } from '../../../model/resource.js';
+import { mute } from '../../toolkit/quietly.js';
+import { hasMethods } from '../../toolkit/shapes.js';
 
 export interface PgClient {
   host: string;

@@ -1,55 +1,63 @@
-import type { Resource } from '../../../ledger/entry.js';
 import { formatAddress } from '../../../model/units.js';
-import { firstUseOf, noteMade } from '../../toolkit/first-uses.js';
-import { driverViews, openConnection } from '../../toolkit/connections.js';
-import { oncePerDefiner } from '../../toolkit/emitters.js';
-import { captureCall } from '../../toolkit/connection-state.js';
-import { answerFor } from '../../../ledger/parts.js';
-import { socketStatus } from '../../node/sockets.probe.js';
-import type { Probe } from '../../toolkit/watch.js';
-import { hasBegunToConnect, isClientClass, isOver, silence, type PgClient } from './driver.js';
-import { viewOf, watchStatements } from './statements.js';
-import { isConnectingForPool, watchPools } from './pools.js';
+import { Clients, type ClientType } from '../../toolkit/clients.js';
+import { Connections, type Connection, type ConnectionType } from '../../toolkit/connections.js';
+import { FirstUses } from '../../toolkit/first-uses.js';
+import type { Probe } from '../../toolkit/probe.js';
+import { oncePerDefiner } from '../../toolkit/shapes.js';
+import { socketStatus } from '../../toolkit/sockets.js';
+import { countPgPool, hasBegunToConnect, isAtWork, isClientClass, isOver, silence, type PgClient } from './driver.js';
+import { PgPools } from './pools.js';
+import { watchStatements } from './statements.js';
 
-function clientResource(client: PgClient): Resource {
-  return {
-    kind: 'client',
-    status: () => (isOver(client) ? 'closed' : socketStatus(client.connection.stream)),
-    describe: () => ({
-      description: `pg client, connected to ${formatAddress(client.host, client.port)} and never ended`,
-      fix: 'Call await client.end().',
-    }),
-    release() {
-      silence(client);
-      client.end(() => {});
-    },
-  };
-}
+const PG_CLIENT: ClientType<PgClient> = {
+  status: (client, watch) => (isOver(client) ? 'closed' : socketStatus(client.connection.stream, watch)),
+  describe: ({ host, port }) => ({
+    description: `pg client, connected to ${formatAddress(host, port)} and never ended`,
+    fix: 'Call await client.end().',
+  }),
+  closeQuietly(client) {
+    silence(client);
+    client.end(() => {});
+  },
+};
 
-export const pg: Probe = {
+const PG_CONNECTION: ConnectionType<PgClient> = { isOver, isAtWork, silence };
+
+export default {
   name: 'pg',
   install(watch) {
-    watchPools(watch);
+    const pools = new PgPools(watch);
+    const clients = new Clients(watch, PG_CLIENT);
+    const firstUses = watch.shared(FirstUses);
+    const connectionOf = (client: PgClient): Connection => watch.shared(Connections).of(client, PG_CONNECTION);
+    const begun = new WeakSet<PgClient>();
+
+    function noteFirstQuery(client: PgClient): Connection {
+      const connection = connectionOf(client);
+      if (!hasBegunToConnect(client)) return connection;
+      begun.add(client);
+      // A pool gives each of its clients this method.
+      if (!client.release && clients.adopt(client)) connection.entry = clients.entryOf(client);
+      return connection;
+    }
+
+    function noteConnect(client: PgClient): void {
+      if (begun.has(client)) return;
+      begun.add(client);
+      const connection = connectionOf(client);
+      if (!pools.isConnecting) connection.entry = clients.opened(client, firstUses.take(client));
+    }
+
     watch.onEmitterClass<PgClient>({
       matches: isClientClass,
       instrument: oncePerDefiner('_pulseQueryQueue', (prototype) => {
-        answerFor(watch, 'pg');
-        watchStatements(watch, prototype, (client) => {
-          if (!hasBegunToConnect(client)) return;
-          // A pool gives each of its clients this method.
-          const firstUse = client.release ? undefined : firstUseOf(client);
-          if (firstUse) openConnection(watch, client, clientResource(client), firstUse);
-          if (!driverViews.has(client)) driverViews.set(client, viewOf(client));
-        });
+        watch.answerFor('pg');
+        watchStatements(watch, prototype, noteFirstQuery);
         // Both forms of connect() come here, and so does a connect() that a test has spied on.
-        watch.after<PgClient>(prototype, '_connect', (client) => {
-          if (driverViews.has(client)) return;
-          driverViews.set(client, viewOf(client));
-          if (!isConnectingForPool())
-            openConnection(watch, client, clientResource(client), firstUseOf(client) ?? captureCall());
-        });
+        watch.after(prototype, '_connect', noteConnect);
       }),
-      constructed: noteMade,
+      constructed: (client) => firstUses.noteMade(client),
     });
   },
-};
+  countPool: countPgPool,
+} satisfies Probe;

@@ -1,17 +1,13 @@
-import { asPoolsOwn, Checkout, openPool, type PoolType } from '../../toolkit/checkout.js';
-import { oncePerDefiner } from '../../toolkit/emitters.js';
-import { answerFor } from '../../../ledger/parts.js';
+import type { Checkout, PoolType } from '../../toolkit/checkout.js';
+import { Pools } from '../../toolkit/pools.js';
+import { oncePerDefiner } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { countPgPool, isPoolClass, removeFromPool, type PgClient, type PgPool } from './driver.js';
 
 type Release = NonNullable<PgClient['release']>;
 
-/** The pool makes a new release function for each loan. This leads from the watched one to the pool's. */
-const releasesByPool = new WeakMap<Release, Release>();
-
-const releaseOf = (client: PgClient): Release => releasesByPool.get(client.release!) ?? client.release!;
-
-const PG_POOL: PoolType<PgPool, PgClient> = {
+/** `releaseOf` gives the pool's own function, past the one that is watched. */
+const pgPool = (releaseOf: (client: PgClient) => Release): PoolType<PgPool, PgClient> => ({
   names: { pool: 'pg pool', connection: 'pg client' },
   fixes: { pool: 'Call await pool.end().', connection: 'Call client.release() in a finally block.' },
   count: (pool) => countPgPool(pool)!,
@@ -26,54 +22,61 @@ const PG_POOL: PoolType<PgPool, PgClient> = {
   },
   evict: removeFromPool,
   giveBack: (_pool, client) => releaseOf(client)(),
-};
+});
 
-let isPoolConnecting = false;
+export class PgPools {
+  /** Whether the client that is connecting right now is a pool's, which answers for it. */
+  isConnecting = false;
+  /** The pool makes a new release function for each loan. This leads from the watched one to the pool's. */
+  readonly #releasesByPool = new WeakMap<Release, Release>();
+  readonly #pools: Pools<PgPool, PgClient>;
 
-/** Whether the client that is connecting right now is a pool's, which answers for it. */
-export const isConnectingForPool = (): boolean => isPoolConnecting;
-
-/** Apart from `connect`, since the idle client keeps these closures and must not keep the borrower's callback. */
-function openCheckout(watch: Watch, pool: PgPool): Checkout<PgPool, PgClient> {
-  const checkout: Checkout<PgPool, PgClient> = new Checkout(watch, PG_POOL, pool, (client) => {
-    const byPool = client.release!;
-    watch.around(client, 'release', (release) => {
-      if (checkout.isTakenBack) return undefined;
-      checkout.isOver = true;
-      return asPoolsOwn(release);
-    });
-    releasesByPool.set(client.release!, byPool);
-  });
-  return checkout;
-}
-
-function instrumentPool(watch: Watch, prototype: object): void {
-  answerFor(watch, 'pg-pool');
-
-  watch.around(prototype, 'newClient', (proceed) => {
-    isPoolConnecting = true;
-    try {
-      return proceed();
-    } finally {
-      isPoolConnecting = false;
-    }
-  });
-
-  watch.around<PgPool>(prototype, 'connect', (proceed, pool, args) => {
-    const checkout = openCheckout(watch, pool);
-    const [callback] = args;
-    if (typeof callback !== 'function') return checkout.aroundPromise(proceed() as Promise<PgClient>);
-    args[0] = checkout.aroundCallback((error, client, release) =>
-      callback(error, client, (client as PgClient | undefined)?.release ?? release),
+  constructor(private readonly watch: Watch) {
+    this.#pools = new Pools(
+      watch,
+      pgPool(({ release }) => this.#releasesByPool.get(release!) ?? release!),
     );
-    return proceed();
-  });
-}
+    watch.onEmitterClass<PgPool>({
+      matches: isPoolClass,
+      instrument: oncePerDefiner('_pulseQueue', (prototype) => this.#instrument(prototype)),
+      constructed: (pool) => this.#pools.made(pool),
+    });
+  }
 
-export function watchPools(watch: Watch): void {
-  watch.onEmitterClass<PgPool>({
-    matches: isPoolClass,
-    instrument: oncePerDefiner('_pulseQueue', (prototype) => instrumentPool(watch, prototype)),
-    constructed: (pool) => openPool(watch, PG_POOL, pool),
-  });
+  #instrument(prototype: object): void {
+    this.watch.answerFor('pg-pool');
+
+    this.watch.around(prototype, 'newClient', (proceed) => {
+      this.isConnecting = true;
+      try {
+        return proceed();
+      } finally {
+        this.isConnecting = false;
+      }
+    });
+
+    this.watch.around<PgPool>(prototype, 'connect', (proceed, pool, args) => {
+      const checkout = this.#checkOut(pool);
+      const [callback] = args;
+      if (typeof callback !== 'function') return checkout.aroundPromise(proceed() as Promise<PgClient>);
+      args[0] = checkout.aroundCallback((error, client, release) =>
+        callback(error, client, (client as PgClient | undefined)?.release ?? release),
+      );
+      return proceed();
+    });
+  }
+
+  /** Apart from `connect`, since the idle client keeps these closures and must not keep the borrower's callback. */
+  #checkOut(pool: PgPool): Checkout<PgPool, PgClient> {
+    const checkout = this.#pools.checkOut(pool, (client) => {
+      const byPool = client.release!;
+      this.watch.around(client, 'release', (release) => {
+        if (checkout.isTakenBack) return undefined;
+        checkout.isOver = true;
+        return this.watch.unowned(release);
+      });
+      this.#releasesByPool.set(client.release!, byPool);
+    });
+    return checkout;
+  }
 }

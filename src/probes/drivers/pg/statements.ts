@@ -1,33 +1,14 @@
 // Follows a pg client's statements to the server's answer, and tells its session.
-import { context } from '../../../ledger/context.js';
-import { NOBODY } from '../../../ledger/scope.js';
-import {
-  captureCallOn,
-  discardImplicitLoan,
-  evictIfStale,
-  lenders,
-  type DriverView,
-} from '../../toolkit/connections.js';
-import { mute } from '../../toolkit/emitters.js';
-import type { Call } from '../../toolkit/connection-state.js';
 import { mayLeaveState, PostgresSession, type Statement, type TransactionStatus } from '../sql/postgres-session.js';
+import type { Call } from '../../toolkit/call.js';
+import type { Connection } from '../../toolkit/connections.js';
+import { mute } from '../../toolkit/quietly.js';
 import type { Watch } from '../../toolkit/watch.js';
-import {
-  activeQueryOf,
-  cursorOf,
-  firstValueOf,
-  isAtWork,
-  isOver,
-  silence,
-  type PgClient,
-  type PgQuery,
-} from './driver.js';
+import { activeQueryOf, cursorOf, firstValueOf, type PgClient, type PgQuery } from './driver.js';
 
 type Query = (this: PgClient, sql: string) => Promise<{ rows: unknown[] } | { rows: unknown[] }[]>;
 
-const states = new WeakMap<PgClient, ClientState>();
-
-class ClientState {
+class Statements {
   readonly session: PostgresSession;
   /** Statements that may leave state, sent and not yet answered. */
   readonly #sent: { text: string; call: Call }[] = [];
@@ -37,15 +18,16 @@ class ClientState {
   #failedQuery: PgQuery | undefined;
 
   constructor(
-    watch: Watch,
+    private readonly watch: Watch,
     private readonly client: PgClient,
+    readonly connection: Connection,
     query: Query,
   ) {
-    this.session = new PostgresSession(watch, {
-      status: () => (isOver(client) ? 'closed' : isAtWork(client) ? 'busy' : 'idle'),
-      lender: () => lenders.get(client),
+    this.session = connection.session = new PostgresSession(watch, {
+      status: () => connection.status(),
+      lender: () => connection.entry,
       hasRows: async (sql) => [await query.call(client, sql)].flat().some(({ rows }) => rows.length > 0),
-      discardLoan: () => discardImplicitLoan(client),
+      discardLoan: () => connection.discardImplicitLoan(),
     });
   }
 
@@ -53,7 +35,7 @@ class ClientState {
     const text = typeof config === 'string' ? config : config.text;
     if (typeof config !== 'string' && cursorOf(config)) this.#openCursor(config);
     else if (typeof text === 'string' && mayLeaveState(text))
-      this.#sent.push({ text, call: captureCallOn(this.client) });
+      this.#sent.push({ text, call: this.connection.captureCall(this.watch) });
   }
 
   noteError(): void {
@@ -65,7 +47,7 @@ class ClientState {
   noteReady(status: TransactionStatus): void {
     const query = this.#failedQuery ?? activeQueryOf(this.client);
     const cursorKey = query && this.#cursorKeys.get(query);
-    if (cursorKey) this.session.holdings.dropOne('cursor', cursorKey);
+    if (cursorKey) this.session.state.dropOne('cursor', cursorKey);
     this.session.ready(status, query && this.#takeStatement(query));
     this.#failedQuery = undefined;
   }
@@ -84,7 +66,7 @@ class ClientState {
     // With a space, which the name of a declared cursor is unlikely to have.
     const key = `portal ${(this.#cursorsOpened += 1)}`;
     this.#cursorKeys.set(query, key);
-    this.session.holdings.take(
+    this.session.state.take(
       {
         kind: 'cursor',
         key,
@@ -97,46 +79,40 @@ class ClientState {
             : { description: 'pg cursor, still open', fix: 'Call await cursor.close() in a finally block.' },
         undo: () => {
           if (query.cursor) mute(query);
-          return discardImplicitLoan(this.client) ?? new Promise((resolve) => cursor.close(resolve));
+          return this.connection.discardImplicitLoan() ?? new Promise((resolve) => cursor.close(resolve));
         },
       },
-      captureCallOn(this.client),
+      this.connection.captureCall(this.watch),
     );
   }
 }
 
-export const viewOf = (client: PgClient): DriverView => ({
-  isBusy: () => isAtWork(client),
-  isInTransaction: () => states.get(client)?.session.isInTransaction === true,
-  holdsState: () => states.get(client)?.session.holdings.isEmpty === false,
-  silence: () => silence(client),
-});
-
 /** Listens ahead of the client. Its own handlers cannot be wrapped once it has connected, since it binds them. */
-function follow(watch: Watch, client: PgClient, query: Query): ClientState {
-  const state = new ClientState(watch, client, query);
-  context.run(NOBODY, () => {
+function follow(watch: Watch, client: PgClient, connection: Connection, query: Query): Statements {
+  const statements = new Statements(watch, client, connection, query);
+  watch.unowned(() => {
     client.connection.prependListener(
       'errorMessage',
-      watch.guard(() => state.noteError()),
+      watch.guard(() => statements.noteError()),
     );
     client.connection.prependListener(
       'readyForQuery',
-      watch.guard(({ status }: { status: TransactionStatus }) => state.noteReady(status)),
+      watch.guard(({ status }: { status: TransactionStatus }) => statements.noteReady(status)),
     );
   });
-  states.set(client, state);
-  return state;
+  return statements;
 }
 
 /** `onFirstQuery` is called ahead of each client's first statement. */
-export function watchStatements(watch: Watch, prototype: object, onFirstQuery: (client: PgClient) => void): void {
+export function watchStatements(watch: Watch, prototype: object, onFirstQuery: (client: PgClient) => Connection): void {
   const { query } = prototype as { query: Query };
+  const byClient = new WeakMap<PgClient, Statements>();
   watch.around<PgClient>(prototype, 'query', (proceed, client, [config]) => {
     if (!config) return proceed();
-    if (!states.has(client)) onFirstQuery(client);
-    evictIfStale(client);
-    (states.get(client) ?? follow(watch, client, query)).noteQuery(config as string | PgQuery);
+    let statements = byClient.get(client);
+    if (!statements) byClient.set(client, (statements = follow(watch, client, onFirstQuery(client), query)));
+    statements.connection.evictIfStale();
+    statements.noteQuery(config as string | PgQuery);
     return proceed();
   });
 }

@@ -1,9 +1,11 @@
 // `query.cursor()` keeps its connection until the last batch has been read.
-import type { Description, Entry, Resource, Status, Tenure } from '../../../ledger/entry.js';
+import type { Description, Lifetime, Status } from '../../../model/resource.js';
+import { track } from '../../../platform/under-way.js';
 import { sleep } from '../../../platform/unmocked.js';
+import type { Entry, Resource } from '../../../ledger/scope.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { isRunning, type Query } from './driver.js';
-import { track, type Pool } from './pool.js';
+import type { Pool } from './pool.js';
 
 type Reader = (rows: unknown) => unknown;
 
@@ -38,7 +40,7 @@ class Cursor implements Resource {
     if (this.isClosing) stop();
   }
 
-  tenure(): Tenure {
+  lifetime(): Lifetime {
     return 'borrowed';
   }
 

@@ -1,23 +1,13 @@
 // Sees each `sql` as it is made. The driver is no emitter, and an ES module's exports cannot be wrapped. But `sql` is a
 // function that is assigned a field named `largeObject`, and an assignment runs a setter that the function inherits.
 import vm from 'node:vm';
+import { onAssigned } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
 import type { Sql } from './driver.js';
 
 const FIRST_FIELD = 'largeObject';
 const LAST_FIELD = 'end';
 const COMMONJS_ENTRY = /\/node_modules\/postgres[^/]*\/(cjs\/)?src\/index\.js$/;
-
-/** Calls the listener when the field is first assigned on the target or on an heir, where it becomes an ordinary one. */
-export function onAssigned<T extends object>(target: object, key: PropertyKey, listener: (self: T) => void): void {
-  Object.defineProperty(target, key, {
-    configurable: true,
-    set(this: T, value: unknown) {
-      Reflect.defineProperty(this, key, { value, configurable: true, enumerable: true, writable: true });
-      listener(this);
-    },
-  });
-}
 
 export const isSql = (value: unknown): value is Sql =>
   typeof value === 'function' &&

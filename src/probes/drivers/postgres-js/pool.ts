@@ -1,6 +1,7 @@
-import type { Description, Entry, Resource, Status } from '../../../ledger/entry.js';
+import type { Description, Status } from '../../../model/resource.js';
+import type { Entry, Resource } from '../../../ledger/scope.js';
+import { onAssigned } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
-import { onAssigned } from './discovery.js';
 import {
   backendOf,
   hasConnected,
@@ -86,12 +87,4 @@ export class Pool implements Resource {
     this.sql.options.onclose = undefined;
     return this.sql.end({ timeout: 0 });
   }
-}
-
-/** Keeps the work in the set for as long as it runs. */
-export function track<T>(set: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
-  const finish = (): void => void set.delete(work);
-  set.add(work);
-  work.then(finish, finish);
-  return work;
 }

@@ -1,6 +1,7 @@
 // Follows what statements leave on each connection of a pool.
-import type { Entry, Status } from '../../../ledger/entry.js';
-import type { Call } from '../../toolkit/connection-state.js';
+import type { Status } from '../../../model/resource.js';
+import { track } from '../../../platform/under-way.js';
+import type { Entry } from '../../../ledger/scope.js';
 import {
   beginsTransaction,
   endsTransaction,
@@ -9,6 +10,7 @@ import {
   type TransactionStatus,
 } from '../sql/postgres-session.js';
 import { statementsOf } from '../sql/statements.js';
+import type { Call } from '../../toolkit/call.js';
 import type { Watch } from '../../toolkit/watch.js';
 import {
   backendOf,
@@ -23,8 +25,8 @@ import {
   type Handler,
   type Query,
 } from './driver.js';
-import { underLoan } from './loans.js';
-import { track, type Pool } from './pool.js';
+import { SqlLoans } from './loan.js';
+import type { Pool } from './pool.js';
 
 export const mayEndTransaction = (text: string): boolean => /\b(commit|end|abort|rollback|transaction)\b/i.test(text);
 
@@ -127,7 +129,7 @@ export class Sessions {
       const { session } = this.#serverOf(backend, handlerOf(query), taker());
       const statement = {
         ...statementOf(query),
-        call: underLoan(query, call, session.holdings),
+        call: this.watch.shared(SqlLoans).tie(query, call, session.state),
         hasFailed,
         answer: firstValueOf(rows),
       };

@@ -1,16 +1,9 @@
 // BullMQ's queues, workers and listeners. The clients and timers that each makes for itself are its parts.
-import type { Origin } from '../../../ledger/origin.js';
-import type { Resource, Status } from '../../../ledger/entry.js';
-import { hasMethods, mute } from '../../toolkit/emitters.js';
-import { answerFor } from '../../../ledger/parts.js';
-import type { Probe } from '../../toolkit/watch.js';
-
-export interface OwnClient {
-  status(): Status;
-  isConnected(): boolean;
-  /** For good: it does not reconnect, and its pending commands neither resolve nor reject. */
-  closeQuietly(): unknown;
-}
+import type { Resource } from '../../../ledger/scope.js';
+import type { Probe } from '../../toolkit/probe.js';
+import { mute } from '../../toolkit/quietly.js';
+import { hasMethods } from '../../toolkit/shapes.js';
+import { BullmqClients, type OwnClient } from './bullmq-clients.js';
 
 interface Instance {
   name?: string;
@@ -26,16 +19,6 @@ const CLASSES = [
   { name: 'QueueEventsProducer', variable: 'producer', method: 'publishEvent' },
   { name: 'FlowProducer', variable: 'flowProducer', method: 'getFlow' },
 ] as const;
-
-/** An instance makes its clients in its constructor, so they are those of the latest one. */
-let clientsOfLatest: WeakRef<OwnClient[]> | undefined;
-
-/** Gives a client that BullMQ is making to the instance that it is for. False for any other client. */
-export function joinBullmq(client: OwnClient, origin: Origin): boolean {
-  if (!clientsOfLatest || !origin.packages.includes('bullmq')) return false;
-  clientsOfLatest.deref()?.push(client);
-  return true;
-}
 
 function resourceOf(instance: Instance, type: (typeof CLASSES)[number], clients: OwnClient[]): Resource {
   return {
@@ -61,19 +44,19 @@ function resourceOf(instance: Instance, type: (typeof CLASSES)[number], clients:
   };
 }
 
-export const bullmq: Probe = {
+export default {
   name: 'BullMQ',
   install(watch) {
     for (const type of CLASSES) {
       watch.onEmitterClass<Instance>({
         matches: (prototype) => hasMethods(prototype, type.method, 'waitUntilReady', 'disconnect', 'close'),
-        instrument: () => answerFor(watch, 'bullmq'),
+        instrument: () => watch.answerFor('bullmq'),
         constructed(instance) {
           const clients: OwnClient[] = [];
-          clientsOfLatest = new WeakRef(clients);
+          watch.shared(BullmqClients).ofLatest = new WeakRef(clients);
           watch.open(resourceOf(instance, type, clients));
         },
       });
     }
   },
-};
+} satisfies Probe;

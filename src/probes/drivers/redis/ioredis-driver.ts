@@ -1,10 +1,11 @@
 // The shape of `ioredis`, and every use of its private fields.
 import type { Socket } from 'node:net';
-import type { Status } from '../../../ledger/entry.js';
+import type { Status } from '../../../model/resource.js';
 import { formatAddress } from '../../../model/units.js';
-import { never } from '../../toolkit/checkout.js';
-import { hasMethods, mute } from '../../toolkit/emitters.js';
-import { destroyQuietly, socketStatus } from '../../node/sockets.probe.js';
+import { destroyQuietly, mute, never } from '../../toolkit/quietly.js';
+import { hasMethods } from '../../toolkit/shapes.js';
+import { socketStatus } from '../../toolkit/sockets.js';
+import type { Watch } from '../../toolkit/watch.js';
 import type { Argument, SideConnection } from './locks.js';
 
 export interface Command {
@@ -48,12 +49,12 @@ const isToldToClose = (client: Ioredis): boolean =>
 
 const isAwaitingReplies = (client: Ioredis): boolean => Boolean((client as Internals).commandQueue?.length);
 
-export function statusOf(client: Ioredis): Status {
+export function statusOf(client: Ioredis, watch: Watch): Status {
   if (client.status === 'end' || isToldToClose(client)) return 'closed';
   // A cluster whose constructor threw has no status.
   if (client.status === 'wait' || !client.status) return 'dormant';
   if (client.status !== 'ready') return 'busy';
-  if (client.stream && socketStatus(client.stream) === 'dormant') return 'dormant';
+  if (client.stream && socketStatus(client.stream, watch) === 'dormant') return 'dormant';
   return (client.nodes?.() ?? [client]).some(isAwaitingReplies) ? 'busy' : 'idle';
 }
 

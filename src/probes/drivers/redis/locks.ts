@@ -1,8 +1,9 @@
 // Locks with no expiry. They live on the server, so they outlast their client and any client can give them back.
-import type { Origin } from '../../../ledger/origin.js';
-import type { Entry } from '../../../ledger/entry.js';
 import { wordsOf } from '../../../platform/words.js';
-import { Holdings, type Call } from '../../toolkit/connection-state.js';
+import type { Origin } from '../../../ledger/origin.js';
+import type { Entry } from '../../../ledger/scope.js';
+import type { Call } from '../../toolkit/call.js';
+import { ConnectionState } from '../../toolkit/connection-state.js';
 import type { Watch } from '../../toolkit/watch.js';
 
 export type Argument = string | number | Buffer;
@@ -17,9 +18,6 @@ const EXPIRY_OPTIONS = new Set(['EX', 'PX', 'EXAT', 'PXAT']);
 const LOCK_WORD = /^(\w*(?<![bcf])locks?|mutex(es)?|leases?|semaphores?)$/;
 /** What PTTL answers for a key that exists and never expires. */
 const NO_EXPIRY = -1;
-
-/** Plain data, so that a lock that is never given back keeps no test file alive. */
-const heldByKey = new Map<string, { isHeld: boolean }>();
 
 /** For a SET or SETNX that would take its key for ever, tells from the reply whether it did. */
 export function grantTestOf(name: string, args: readonly unknown[]): ((reply: unknown) => boolean) | undefined {
@@ -37,12 +35,25 @@ export function isMeantAsLock(key: string, origin: Origin): boolean {
   return [key, site?.getFunctionName(), site?.getTypeName()].some((name) => speaksOfLock(name ?? ''));
 }
 
-export function giveBack(keys: Iterable<unknown> = heldByKey.keys()): void {
-  if (heldByKey.size === 0) return;
-  for (const key of keys) {
-    const lock = heldByKey.get(String(key));
-    if (lock) lock.isHeld = false;
-    heldByKey.delete(String(key));
+/** The locks of all clients. Plain data, so that one that is never given back keeps no test file alive. */
+export class LocksByKey {
+  readonly #held = new Map<string, { isHeld: boolean }>();
+
+  take(key: string): { isHeld: boolean } {
+    // It was granted, so whoever had it before has given it up.
+    this.giveBack([key]);
+    const lock = { isHeld: true };
+    this.#held.set(key, lock);
+    return lock;
+  }
+
+  giveBack(keys: Iterable<unknown> = this.#held.keys()): void {
+    if (this.#held.size === 0) return;
+    for (const key of keys) {
+      const lock = this.#held.get(String(key));
+      if (lock) lock.isHeld = false;
+      this.#held.delete(String(key));
+    }
   }
 }
 
@@ -58,11 +69,8 @@ export class Locks {
 
   take(key: Argument, database: number, call: Call, lender: Entry | undefined): void {
     const name = String(key);
-    // It was granted, so whoever had it before has let go.
-    giveBack([name]);
-    const lock = { isHeld: true };
-    heldByKey.set(name, lock);
-    new Holdings(this.watch, { status: () => 'idle', lender: () => lender }).take(
+    const lock = this.watch.shared(LocksByKey).take(name);
+    new ConnectionState(this.watch, { status: () => 'idle', lender: () => lender }).take(
       {
         kind: 'lock',
         describe: () => ({

@@ -1,6 +1,6 @@
 // The shape of `redis` 4 to 6, and every use of its private fields.
 import { formatAddress } from '../../../model/units.js';
-import { hasMethods } from '../../toolkit/emitters.js';
+import { hasMethods } from '../../toolkit/shapes.js';
 import type { Argument, SideConnection } from './locks.js';
 import type { SubscriptionType } from './session.js';
 
@@ -60,31 +60,33 @@ export function addressOf({ options }: NodeRedis): string {
   return path ?? formatAddress(host, port);
 }
 
-let isClosingQuietly = false;
-const closedQuietly = new WeakSet<Closable>();
+export class QuietCloser {
+  /** Closing fails the pending commands, and a rejection that nobody awaits fails the whole run. */
+  mustLeaveCommandsPending = false;
+  readonly #closed = new WeakSet<Closable>();
 
-export const wasClosedQuietly = (client: Closable): boolean => closedQuietly.has(constructedOf(client));
+  hasClosed(client: Closable): boolean {
+    return this.#closed.has(constructedOf(client));
+  }
 
-/** Closing fails the pending commands, and a rejection that nobody awaits fails the whole run. */
-export const mustLeaveCommandsPending = (): boolean => isClosingQuietly;
-
-export function closeQuietly(client: Closable): unknown {
-  // A socket that was still connecting is out of reach until it says so, and then must not hold the process.
-  constructedOf(client).emit = () => client.unref?.();
-  closedQuietly.add(constructedOf(client));
-  if (!client.isOpen) return undefined;
-  isClosingQuietly = true;
-  try {
-    return client.destroy ? client.destroy() : client.disconnect();
-  } finally {
-    isClosingQuietly = false;
+  close(client: Closable): unknown {
+    // A socket that was still connecting is out of reach until it says so, and then must not hold the process.
+    constructedOf(client).emit = () => client.unref?.();
+    this.#closed.add(constructedOf(client));
+    if (!client.isOpen) return undefined;
+    this.mustLeaveCommandsPending = true;
+    try {
+      return client.destroy ? client.destroy() : client.disconnect();
+    } finally {
+      this.mustLeaveCommandsPending = false;
+    }
   }
 }
 
-export async function connectAside(client: NodeRedis): Promise<SideConnection> {
+export async function connectAside(client: NodeRedis, closer: QuietCloser): Promise<SideConnection> {
   const socket = { ...client.options?.socket, reconnectStrategy: false };
   const side = client.duplicate({ socket, legacyMode: false, clientSideCache: undefined });
   side.on('error', () => {});
   await side.connect();
-  return { send: (...command) => side.sendCommand(command), close: () => void closeQuietly(side) };
+  return { send: (...command) => side.sendCommand(command), close: () => void closer.close(side) };
 }

@@ -1,9 +1,11 @@
 // What the commands of one client leave behind, whichever driver sends them.
-import type { Description } from '../../../ledger/entry.js';
-import { captureCall, Holdings, type Call } from '../../toolkit/connection-state.js';
+import type { Description } from '../../../model/resource.js';
+import type { Entry } from '../../../ledger/scope.js';
+import type { Call } from '../../toolkit/call.js';
+import type { Clients } from '../../toolkit/clients.js';
+import { ConnectionState } from '../../toolkit/connection-state.js';
 import type { Watch } from '../../toolkit/watch.js';
-import type { TrackedClient } from './clients.js';
-import { giveBack, grantTestOf, isMeantAsLock, Locks, type Argument, type SideConnection } from './locks.js';
+import { grantTestOf, isMeantAsLock, Locks, LocksByKey, type Argument, type SideConnection } from './locks.js';
 
 export const SUBSCRIPTIONS = {
   CHANNELS: { noun: 'channel', undo: 'unsubscribe' },
@@ -27,18 +29,23 @@ export interface Commands {
 /** To be called with the server's reply, or with nothing when the command failed. */
 export type OnAnswer = (reply?: unknown) => void;
 
-export class Session {
-  readonly #holdings: Holdings;
+export class RedisSession<Client extends object> {
+  readonly #state: ConnectionState;
   readonly #locks: Locks;
   #selected: number | undefined;
 
   constructor(
-    watch: Watch,
-    readonly tracked: TrackedClient,
+    private readonly watch: Watch,
+    private readonly clients: Clients<Client>,
+    private readonly client: Client,
     private readonly commands: Commands,
   ) {
-    this.#holdings = new Holdings(watch, { status: () => tracked.client.status(), lender: () => tracked.entry });
+    this.#state = new ConnectionState(watch, { status: () => clients.statusOf(client), lender: () => this.#entry });
     this.#locks = new Locks(watch, () => commands.connectAside());
+  }
+
+  get #entry(): Entry | undefined {
+    return this.clients.entryOf(this.client);
   }
 
   /** Called as a command is sent, with its name in capitals. Undefined when its answer is of no interest. */
@@ -59,14 +66,14 @@ export class Session {
       // The common ways to give a lock back, which spare the round trip that would find out.
       case 'DEL':
       case 'UNLINK':
-        return void giveBack(args);
+        return void this.watch.shared(LocksByKey).giveBack(args);
       case 'GETDEL':
       case 'EXPIRE':
       case 'PEXPIRE':
-        return void giveBack(args.slice(0, 1));
+        return void this.watch.shared(LocksByKey).giveBack(args.slice(0, 1));
       case 'FLUSHDB':
       case 'FLUSHALL':
-        return void giveBack();
+        return void this.watch.shared(LocksByKey).giveBack();
       default:
         return undefined;
     }
@@ -83,32 +90,32 @@ export class Session {
           fix: `Call await client.${this.commands.unsubscribeMethod(type)}() with its name.`,
         });
         const undo = (): Promise<unknown> => this.commands.unsubscribe(type, channel);
-        this.#holdings.takeOnce({ kind: 'subscription', key, describe, undo }, call);
+        this.#state.takeOnce({ kind: 'subscription', key, describe, undo }, call);
       }
     };
   }
 
   endSubscriptions(type: SubscriptionType, hasEnded: (channel: string) => boolean): void {
-    for (const { key } of this.#holdings.list('subscription')) {
-      if (key?.startsWith(type) && hasEnded(key.slice(type.length + 1))) this.#holdings.dropAll('subscription', key);
+    for (const { key } of this.#state.list('subscription')) {
+      if (key?.startsWith(type) && hasEnded(key.slice(type.length + 1))) this.#state.dropAll('subscription', key);
     }
   }
 
   /** A lost connection ends it too. Subscriptions outlive that, since the drivers renew them. */
   endTransaction(): void {
-    this.#holdings.dropAll('transaction');
+    this.#state.dropAll('transaction');
   }
 
   reset(): void {
     this.endTransaction();
-    this.#holdings.dropAll('subscription');
+    this.#state.dropAll('subscription');
     this.#selected = undefined;
   }
 
   /** State on one's own client ends with that client, which is the one finding. So it is given no owner. */
   #callOnLoan(): Call {
-    const call = captureCall();
-    return call.owner === this.tracked.entry?.owner || this.tracked.isPart ? { ...call, owner: undefined } : call;
+    const call = this.watch.captureCall();
+    return call.owner === this.#entry?.owner || this.clients.isPart(this.client) ? { ...call, owner: undefined } : call;
   }
 
   #noteMulti(): OnAnswer {
@@ -119,7 +126,7 @@ export class Session {
     });
     return (reply) => {
       if (reply === undefined) return;
-      this.#holdings.take({ kind: 'transaction', describe, undo: () => this.commands.discard() }, call);
+      this.#state.take({ kind: 'transaction', describe, undo: () => this.commands.discard() }, call);
     };
   }
 
@@ -127,10 +134,10 @@ export class Session {
     const isGranted = grantTestOf(name, args);
     if (!isGranted) return undefined;
     const key = args[0] as Argument;
-    const call = captureCall();
+    const call = this.watch.captureCall();
     if (!isMeantAsLock(String(key), call.origin)) return undefined;
     return (reply) => {
-      if (isGranted(reply)) this.#locks.take(key, this.#selected ?? this.commands.database(), call, this.tracked.entry);
+      if (isGranted(reply)) this.#locks.take(key, this.#selected ?? this.commands.database(), call, this.#entry);
     };
   }
 }

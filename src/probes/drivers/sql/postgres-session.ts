@@ -1,7 +1,9 @@
 // What statements leave on one PostgreSQL connection, whichever driver sends them.
-import { Holdings, type Call, type Connection } from '../../toolkit/connection-state.js';
-import { blankText, functionCalls, statementsOf } from './statements.js';
+import type { Call } from '../../toolkit/call.js';
+import { ConnectionState, type StateHolder } from '../../toolkit/connection-state.js';
+import type { Session } from '../../toolkit/connections.js';
 import type { Watch } from '../../toolkit/watch.js';
+import { blankText, functionCalls, statementsOf } from './statements.js';
 
 /** From the server's ReadyForQuery message: idle, in a transaction, or in a failed one. */
 export type TransactionStatus = 'I' | 'T' | 'E';
@@ -15,7 +17,7 @@ export interface Statement {
   answer?: unknown;
 }
 
-export interface PostgresConnection extends Connection {
+export interface PostgresConnection extends StateHolder {
   /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
   hasRows(sql: string): Promise<boolean>;
   /** Frees a connection that a layer took from its pool for the transaction. Falsy when there is none. */
@@ -42,8 +44,8 @@ const unquote = (name: string): string =>
 const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 const literal = (text: string): string => `E'${text.replace(/['\\]/g, '$&$&')}'`;
 
-export class PostgresSession {
-  readonly holdings: Holdings;
+export class PostgresSession implements Session {
+  readonly state: ConnectionState;
   #status: TransactionStatus = 'I';
   #undoing: { statements: string[]; done: Promise<unknown> } | undefined;
 
@@ -51,7 +53,7 @@ export class PostgresSession {
     watch: Watch,
     private readonly connection: PostgresConnection,
   ) {
-    this.holdings = new Holdings(watch, connection);
+    this.state = new ConnectionState(watch, connection);
   }
 
   get isInTransaction(): boolean {
@@ -65,7 +67,7 @@ export class PostgresSession {
     const begins = script.some(beginsTransaction);
     // One script can end a transaction and begin the next.
     if (status === 'I' || (begins && status === 'T' && script.some((text) => endsTransaction(text))))
-      this.holdings.dropAll('transaction');
+      this.state.dropAll('transaction');
     if (statement && status !== 'I' && begins) this.#begin(statement.call);
     if (!statement || statement.hasFailed) return;
     for (const text of script) this.#readCommand(text, statement.call);
@@ -83,7 +85,7 @@ export class PostgresSession {
   }
 
   #begin(call: Call): void {
-    this.holdings.takeOnce(
+    this.state.takeOnce(
       {
         kind: 'transaction',
         describe: () => ({
@@ -102,17 +104,17 @@ export class PostgresSession {
     const name = unquote(quoted);
     const command = word.toLowerCase();
     if (command === 'listen') this.#listen(name, call);
-    else if (command === 'unlisten') this.holdings.dropAll('subscription', quoted === '*' ? undefined : name);
+    else if (command === 'unlisten') this.state.dropAll('subscription', quoted === '*' ? undefined : name);
     // Any other cursor ends with its transaction.
     else if (command === 'declare' && /\bwith\s+hold\b/i.test(blankText(text))) this.#declare(name, call);
-    else if (command === 'close') this.holdings.dropAll('cursor', /^all$/i.test(quoted) ? undefined : name);
+    else if (command === 'close') this.state.dropAll('cursor', /^all$/i.test(quoted) ? undefined : name);
     else if (command === 'discard' && name === 'all') {
-      for (const kind of ['subscription', 'cursor', 'lock'] as const) this.holdings.dropAll(kind);
+      for (const kind of ['subscription', 'cursor', 'lock'] as const) this.state.dropAll(kind);
     }
   }
 
   #listen(channel: string, call: Call): void {
-    this.holdings.takeOnce(
+    this.state.takeOnce(
       {
         kind: 'subscription',
         key: channel,
@@ -129,7 +131,7 @@ export class PostgresSession {
   }
 
   #declare(cursor: string, call: Call): void {
-    this.holdings.take(
+    this.state.take(
       {
         kind: 'cursor',
         key: cursor,
@@ -153,10 +155,10 @@ export class PostgresSession {
         .join()
         .replace(/\$(\d+)/g, (_match, n: string) => String(values?.[Number(n) - 1]))
         .replace(/::\w+|[\s']/g, '');
-      if (name.endsWith('unlock_all')) this.holdings.dropAll('lock');
+      if (name.endsWith('unlock_all')) this.state.dropAll('lock');
       else if (!name.includes('unlock')) this.#lock(key, name.endsWith('_shared'), call);
       // One key can be written in many ways.
-      else if (!this.holdings.dropOne('lock', key)) this.holdings.dropOne('lock');
+      else if (!this.state.dropOne('lock', key)) this.state.dropOne('lock');
     }
   }
 
@@ -165,7 +167,7 @@ export class PostgresSession {
     const unlockOne = /^-?\d+(,-?\d+)?$/.test(key)
       ? `select pg_advisory_unlock${isShared ? '_shared' : ''}(${key})`
       : undefined;
-    this.holdings.take(
+    this.state.take(
       {
         kind: 'lock',
         key,
@@ -176,7 +178,7 @@ export class PostgresSession {
         confirm: () =>
           this.connection.hasRows("select 1 from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"),
         // Unlocking all is right only when nobody else holds a lock on this connection.
-        undo: () => this.#undo(this.holdings.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : unlockOne),
+        undo: () => this.#undo(this.state.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : unlockOne),
       },
       call,
     );

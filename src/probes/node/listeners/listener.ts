@@ -1,8 +1,8 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
+import type { Description, Lifetime, Status } from '../../../model/resource.js';
 import { Origin } from '../../../ledger/origin.js';
-import type { Description, Resource, Status, Tenure } from '../../../ledger/entry.js';
-import type { Scope } from '../../../ledger/scope.js';
-import { collectIfLasting } from '../../toolkit/unreachable.js';
+import type { Resource, Scope } from '../../../ledger/scope.js';
+import { CollectionForSuspects } from '../../toolkit/unreachable.js';
 import type { Watch } from '../../toolkit/watch.js';
 
 /** What differs between emitters and event targets. */
@@ -15,7 +15,7 @@ export interface TargetType<Target extends object> {
   isDead(target: Target): boolean;
   /** False for what the process or the document holds, on which no collection is spent. */
   canBeDropped(target: Target): boolean;
-  tenure?(target: Target): Tenure;
+  lifetime?(target: Target): Lifetime;
 }
 
 export interface Addition<Target extends object> {
@@ -33,7 +33,7 @@ interface Record {
 }
 
 /** A stack holds the objects of its frames, so it lives only as long as both the target and the listener do. */
-const records = new WeakMap<object, WeakMap<object, Map<object, Record>>>();
+type Records = WeakMap<object, WeakMap<object, Map<object, Record>>>;
 
 class Listener<Target extends object> implements Resource {
   readonly kind = 'listener';
@@ -43,7 +43,11 @@ class Listener<Target extends object> implements Resource {
   readonly #listener: WeakRef<object>;
   #polls = 0;
 
-  constructor({ type, target, listener }: Addition<Target>) {
+  constructor(
+    { type, target, listener }: Addition<Target>,
+    private readonly records: Records,
+    private readonly collection: CollectionForSuspects,
+  ) {
     this.#type = type;
     this.#target = new WeakRef(target);
     this.#listener = new WeakRef(listener);
@@ -51,7 +55,7 @@ class Listener<Target extends object> implements Resource {
 
   #resolve(): (Record & { target: Target; listener: object }) | undefined {
     const [target, listener] = [this.#target.deref(), this.#listener.deref()];
-    const record = target && listener && records.get(target)?.get(listener)?.get(this);
+    const record = target && listener && this.records.get(target)?.get(listener)?.get(this);
     return record && { ...record, target, listener };
   }
 
@@ -65,7 +69,7 @@ class Listener<Target extends object> implements Resource {
     const { target, listener, event, rank, origin } = found;
     const isPresent = this.#type.count(target, event, listener) >= rank;
     if (isPresent && !origin.isLoadingModule) return this.#type.isDead(target) ? 'dormant' : 'idle';
-    const byListener = records.get(target)!;
+    const byListener = this.records.get(target)!;
     const copies = byListener.get(listener)!;
     copies.delete(this);
     // A weak table shrinks only when a key is deleted, and its size would count as the user's growth.
@@ -73,14 +77,14 @@ class Listener<Target extends object> implements Resource {
     return 'closed';
   }
 
-  tenure(): Tenure {
+  lifetime(): Lifetime {
     const target = this.#target.deref();
-    return (target && this.#type.tenure?.(target)) ?? 'opened';
+    return (target && this.#type.lifetime?.(target)) ?? 'opened';
   }
 
   suspect(): void {
     const target = this.#target.deref();
-    if (target && this.#type.canBeDropped(target)) collectIfLasting((this.#polls += 1));
+    if (target && this.#type.canBeDropped(target)) this.collection.notePoll((this.#polls += 1));
   }
 
   describe(): Description {
@@ -97,51 +101,55 @@ class Listener<Target extends object> implements Resource {
   }
 }
 
-/** Called when the function has been added, and is now there `rank` times. */
-export function openListener<Target extends object>(
-  watch: Watch,
-  addition: Addition<Target>,
-  rank: number,
-  origin: Origin,
-  owner: Scope,
-): void {
-  const { target, listener, event } = addition;
-  const byListener = records.get(target) ?? new WeakMap<object, Map<object, Record>>();
-  records.set(target, byListener);
-  const copies = byListener.get(listener) ?? new Map<object, Record>();
-  byListener.set(listener, copies);
-  // A copy of this rank was removed since, and must not seem to be back.
-  for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
-
-  const resource = new Listener(addition);
-  copies.set(resource, { event, rank, origin });
-  watch.open(resource, weakOrigin(resource), owner);
-}
-
-/** Apart from `openListener`, so that the closure holds nothing else. */
+/** Apart from `open`, so that the closure holds nothing else. */
 const weakOrigin = (resource: { origin(): Origin }): Origin => Origin.chosenLater(() => resource.origin());
 
-const firstsOfLibraries = new WeakMap<object, Map<string, { listener: WeakRef<object>; owner: Scope }>>();
+interface First {
+  listener: WeakRef<object>;
+  owner: Scope;
+}
 
-/**
- * A library may install one listener for itself, for good. It leaks when the same line of it adds another to the same
- * event in a later test, while the first is still there.
- */
-export function isRepeatOfLibrary<Target extends object>(
-  { type, target, event, listener }: Addition<Target>,
-  origin: Origin,
-  owner: Scope,
-  flavour = '',
-): boolean {
-  const { file, site } = origin.frames.find(({ source }) => source === 'package')!;
-  const key = `${file}:${site.getPosition()}:${String(event)}:${flavour}`;
-  const firsts = firstsOfLibraries.get(target) ?? new Map<string, { listener: WeakRef<object>; owner: Scope }>();
-  firstsOfLibraries.set(target, firsts);
-  const first = firsts.get(key);
-  const earlier = first?.listener.deref();
-  if (earlier && type.count(target, event, earlier) > (earlier === listener ? 1 : 0)) {
-    return first!.owner !== owner && origin.userFrames.length > 0;
+export class Listeners {
+  readonly #records: Records = new WeakMap();
+  readonly #firstsOfLibraries = new WeakMap<object, Map<string, First>>();
+
+  constructor(private readonly watch: Watch) {}
+
+  /** Called when the function has been added, and is now there `rank` times. */
+  open<Target extends object>(addition: Addition<Target>, rank: number, origin: Origin, owner: Scope): void {
+    const { target, listener, event } = addition;
+    const byListener = this.#records.get(target) ?? new WeakMap<object, Map<object, Record>>();
+    this.#records.set(target, byListener);
+    const copies = byListener.get(listener) ?? new Map<object, Record>();
+    byListener.set(listener, copies);
+    // A copy of this rank was removed since, and must not seem to be back.
+    for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
+
+    const resource = new Listener(addition, this.#records, this.watch.shared(CollectionForSuspects));
+    copies.set(resource, { event, rank, origin });
+    this.watch.open(resource, weakOrigin(resource), owner);
   }
-  firsts.set(key, { listener: new WeakRef(listener), owner });
-  return false;
+
+  /**
+   * A library may install one listener for itself, for good. It leaks when the same line of it adds another to the same
+   * event in a later test, while the first is still there.
+   */
+  isRepeatOfLibrary<Target extends object>(
+    { type, target, event, listener }: Addition<Target>,
+    origin: Origin,
+    owner: Scope,
+    flavour = '',
+  ): boolean {
+    const { file, site } = origin.frames.find(({ source }) => source === 'package')!;
+    const key = `${file}:${site.getPosition()}:${String(event)}:${flavour}`;
+    const firsts = this.#firstsOfLibraries.get(target) ?? new Map<string, First>();
+    this.#firstsOfLibraries.set(target, firsts);
+    const first = firsts.get(key);
+    const earlier = first?.listener.deref();
+    if (earlier && type.count(target, event, earlier) > (earlier === listener ? 1 : 0)) {
+      return first!.owner !== owner && origin.userFrames.length > 0;
+    }
+    firsts.set(key, { listener: new WeakRef(listener), owner });
+    return false;
+  }
 }

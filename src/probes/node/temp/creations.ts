@@ -1,8 +1,8 @@
 // What the tests of one file have made in the temporary directory.
-import type { Description, Resource, Status } from '../../../ledger/entry.js';
-import type { Scope } from '../../../ledger/scope.js';
-import { path } from '../../../platform/unspied.js';
+import type { Description, Status } from '../../../model/resource.js';
 import { exists, nounFor } from '../../../platform/disk.js';
+import { path } from '../../../platform/unspied.js';
+import type { Resource } from '../../../ledger/scope.js';
 
 /** It has no `release`: nothing of the user's is ever deleted. */
 export class Creation implements Resource {
@@ -65,12 +65,4 @@ export class Creations {
     const prefix = directory + path.sep;
     for (const file of this.#byPath.keys()) if (file.startsWith(prefix)) this.forget(file);
   }
-}
-
-const creationsByRoot = new WeakMap<Scope, Creations>();
-
-export function creationsAround({ root }: Scope): Creations {
-  const creations = creationsByRoot.get(root) ?? new Creations();
-  creationsByRoot.set(root, creations);
-  return creations;
 }

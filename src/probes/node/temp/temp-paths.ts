@@ -1,11 +1,9 @@
 // Which paths count as temporary.
+import { exists, realPathOf, systemTempDirectory } from '../../../platform/disk.js';
 import { workingDirectory } from '../../../platform/unmocked.js';
 import { fileURLToPath, path, tmpdir, types } from '../../../platform/unspied.js';
-import { exists, realPathOf } from '../../../platform/disk.js';
 
 const PROJECT_MARKS = ['package.json', '.git'];
-
-export const systemTempDirectory = (): string => realPathOf(path.resolve(tmpdir()));
 
 /** The directories between a path and a root that ends with a separator, innermost first. */
 export function directoriesBetween(file: string, root: string): string[] {
@@ -36,7 +34,7 @@ function projectBelow(root: string): string | undefined {
 /** Asked for every test, for which `os.tmpdir()` is too slow. */
 const readVariable = (): string | undefined => process.env[process.platform === 'win32' ? 'TEMP' : 'TMPDIR'];
 
-export class Territory {
+export class TempPaths {
   readonly #variable = readVariable();
   readonly #alias = path.resolve(tmpdir()) + path.sep;
   readonly root = systemTempDirectory() + path.sep;

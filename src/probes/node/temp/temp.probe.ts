@@ -1,32 +1,31 @@
 // Files and directories that a test makes in the system's temporary directory.
 import fs from 'node:fs';
-import { currentTest } from '../../../ledger/creators.js';
-import { Origin } from '../../../ledger/origin.js';
-import { currentOwner } from '../../../ledger/owners.js';
-import type { Scope } from '../../../ledger/scope.js';
-import { path } from '../../../platform/unspied.js';
-import type { Probe, Watch } from '../../toolkit/watch.js';
-import { followCalls, MAKERS, type Ending, type Maker } from './calls.js';
-import { creationsAround, type Creation, type Creations } from './creations.js';
 import { exists, realPathOf } from '../../../platform/disk.js';
+import { path } from '../../../platform/unspied.js';
+import type { Origin } from '../../../ledger/origin.js';
+import type { Scope } from '../../../ledger/scope.js';
+import type { Probe } from '../../toolkit/probe.js';
+import type { Watch } from '../../toolkit/watch.js';
+import { followCalls, MAKERS, type Ending, type Maker } from './calls.js';
+import { Creations, type Creation } from './creations.js';
 import { isOnBehalfOfTest } from './makers.js';
-import { isManaged } from '../../../cleanup/temp-dirs.js';
-import { directoriesBetween, Territory } from './temp-paths.js';
+import { directoriesBetween, TempPaths } from './temp-paths.js';
 
 /** The data directory of startPostgres() is a part of the database, which is reported as one thing. */
 const DATABASE_PREFIX = 'leakproof-postgres-';
 
 class TempFiles {
-  #territory = new Territory();
+  #paths = new TempPaths();
   readonly #streamOrigins = new WeakMap<object, Origin>();
+  readonly #creationsByFile = new WeakMap<Scope, Creations>();
   #openingStream: Origin | undefined;
 
   constructor(private readonly watch: Watch) {}
 
   install(): void {
     const { watch } = this;
-    watch.onTestBegin(() => {
-      if (this.#territory.isOutdated) this.#territory = new Territory();
+    watch.on('testBegins', () => {
+      if (this.#paths.isOutdated) this.#paths = new TempPaths();
     });
     for (const maker of MAKERS) followCalls(watch, maker.name, (args) => this.#beginNamed(maker, args));
     for (const name of ['mkdtemp', 'mkdtempDisposable'])
@@ -39,7 +38,7 @@ class TempFiles {
     this.watch.onEmitterClass<fs.WriteStream>({
       matches: (prototype) => prototype === fs.WriteStream.prototype || prototype instanceof fs.WriteStream,
       constructed: (stream) => {
-        if (this.#territory.locate(stream.path)) this.#streamOrigins.set(stream, Origin.capture());
+        if (this.#paths.locate(stream.path)) this.#streamOrigins.set(stream, this.watch.capture());
       },
     });
     this.watch.around<object>(fs.WriteStream.prototype, '_construct', (proceed, stream) => {
@@ -54,22 +53,22 @@ class TempFiles {
   }
 
   #beginNamed(maker: Maker, args: unknown[]): Ending | undefined {
-    const target = maker.applies?.(args) === false ? undefined : this.#territory.locate(args[maker.target]);
-    const owner = target === undefined ? undefined : currentOwner();
+    const target = maker.applies?.(args) === false ? undefined : this.#paths.locate(args[maker.target]);
+    const owner = target === undefined ? undefined : this.watch.owner;
     if (target === undefined || !owner) return undefined;
-    const creations = creationsAround(owner);
+    const creations = this.#creationsAround(owner);
     if (this.#isInsideKnown(target, creations) || exists(target)) return undefined;
 
-    const parents = maker.makesParents ? directoriesBetween(target, this.#territory.root) : [];
+    const parents = maker.makesParents ? directoriesBetween(target, this.#paths.root) : [];
     const file = parents.findLast((parent) => !exists(parent)) ?? target;
     // One function of node:fs calls another: writeFile() opens the file.
     if (creations.isUnderWay(file)) return undefined;
     creations.forget(file);
     if (maker.makesTree) creations.forgetBelow(file);
 
-    const test = currentTest();
+    const test = this.watch.test;
     if (!test || (maker.moves && this.#existedBefore(args[0], creations))) return undefined;
-    const origin = this.#openingStream ?? Origin.capture();
+    const origin = this.#openingStream ?? this.watch.capture();
     const creation = isOnBehalfOfTest(origin, false) ? this.#record(file, origin, test) : undefined;
     if (!creation) return undefined;
     return (error) => {
@@ -80,14 +79,14 @@ class TempFiles {
 
   #beginUnique(prefix: unknown): Ending | undefined {
     // The prefix may be the temporary directory itself, with a separator at its end.
-    const sample = this.#territory.locate(typeof prefix === 'string' ? `${prefix}X` : prefix);
-    const test = sample === undefined ? undefined : currentTest();
+    const sample = this.#paths.locate(typeof prefix === 'string' ? `${prefix}X` : prefix);
+    const test = sample === undefined ? undefined : this.watch.test;
     if (sample === undefined || !test || path.basename(sample).startsWith(DATABASE_PREFIX)) return undefined;
-    if (this.#isInsideKnown(sample, creationsAround(test))) return undefined;
-    const origin = Origin.capture();
+    if (this.#isInsideKnown(sample, this.#creationsAround(test))) return undefined;
+    const origin = this.watch.capture();
     if (!isOnBehalfOfTest(origin, true)) return undefined;
     return (error, made) => {
-      const file = error ? undefined : this.#territory.locate((made as { path?: unknown }).path ?? made);
+      const file = error ? undefined : this.#paths.locate((made as { path?: unknown }).path ?? made);
       const creation = file === undefined ? undefined : this.#record(file, origin, test);
       if (creation) creation.state = 'made';
     };
@@ -96,24 +95,33 @@ class TempFiles {
   #record(file: string, origin: Origin, test: Scope): Creation | undefined {
     // A link on the way may lead out of the temporary directory.
     const real = path.join(realPathOf(path.dirname(file)), path.basename(file));
-    if (this.#territory.locate(real) === undefined) return undefined;
-    const creation = creationsAround(test).add(file);
+    if (this.#paths.locate(real) === undefined) return undefined;
+    const creation = this.#creationsAround(test).add(file);
     this.watch.open(creation, origin, test);
     return creation;
   }
 
+  #creationsAround({ root }: Scope): Creations {
+    const creations = this.#creationsByFile.get(root) ?? new Creations();
+    this.#creationsByFile.set(root, creations);
+    return creations;
+  }
+
   /** A directory answers for all that is in it. */
   #isInsideKnown(file: string, creations: Creations): boolean {
-    return directoriesBetween(file, this.#territory.root).some((parent) => isManaged(parent) || creations.has(parent));
+    const { tempDirs } = this.watch.ledger;
+    return directoriesBetween(file, this.#paths.root).some((parent) => tempDirs.has(parent) || creations.has(parent));
   }
 
   /** Moving such a thing aside, or back, adds nothing to the temporary directory. */
   #existedBefore(source: unknown, creations: Creations): boolean {
-    const file = this.#territory.locate(source);
+    const file = this.#paths.locate(source);
     return file !== undefined && !creations.has(file) && !this.#isInsideKnown(file, creations);
   }
 }
 
-export const tempProbes: readonly Probe[] = [
-  { name: 'temporary files', install: (watch) => new TempFiles(watch).install() },
-];
+export default {
+  name: 'temporary files',
+  only: 'tests',
+  install: (watch) => new TempFiles(watch).install(),
+} satisfies Probe;

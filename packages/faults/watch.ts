@@ -1,0 +1,3 @@
+import { createWatch } from '../../src/engine/doors/service.js';
+
+export const watch = createWatch('fault proxy');

@@ -1,0 +1,26 @@
+// For the adapter of a test runner.
+import type { Realm } from '../../platform/realm.js';
+import type { Context } from '../../ledger/context.js';
+import type { FileRun, Runner } from '../file-run.js';
+import { engine } from '../instance.js';
+
+export { Scope } from '../../ledger/scope.js';
+export type { Author, LoadedEarlier, Surroundings } from '../../ledger/surroundings.js';
+export type { FileRun } from '../file-run.js';
+
+export const shouldBeginFile = (realm: Realm): boolean => engine.shouldBeginFile(realm);
+
+export const beginFile = (realm: Realm, runner: Runner): FileRun => engine.beginFile(realm, runner);
+
+export const resetPreferences = (realm: Realm): void => engine.resetPreferences(realm);
+
+/** Puts the user's hooks and tests in their scopes. */
+export const context: Pick<Context, 'run' | 'enter' | 'unowned'> = engine.ledger.context;
+
+/** For a stub that the runner itself sets. */
+export const excuseGlobal = (name: string): void => engine.probes.tell('stubbedGlobal', name);
+
+/** For a signal that the runner makes for one test ahead of time. */
+export const excuseSignal = (signal: object): void => engine.probes.tell('runnersSignal', signal);
+
+export const { filesInSandbox } = engine.ledger.modules;

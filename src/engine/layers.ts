@@ -1,0 +1,14 @@
+import { Ledger } from '../ledger/ledger.js';
+import { Probes } from '../probes/index.js';
+import { RetainedMemory } from '../heap/retained.js';
+import { Cleanup } from '../cleanup/cleanup.js';
+import { Baselines } from '../report/records/baselines.js';
+
+/** One of each layer's objects, which last as long as the process and hold all its state. */
+export class Layers {
+  readonly ledger = new Ledger();
+  readonly probes = new Probes(this.ledger);
+  readonly memory = new RetainedMemory(this.ledger);
+  readonly cleanup = new Cleanup(this.ledger);
+  readonly baselines = new Baselines();
+}

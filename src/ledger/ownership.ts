@@ -1,0 +1,49 @@
+// Answers one question: who owns what is being opened right now?
+import type { Context } from './context.js';
+import type { RunningTests } from './running-tests.js';
+import { NOBODY, type Scope } from './scope.js';
+import type { Surroundings } from './surroundings.js';
+
+export interface RunningFile {
+  scope: Scope;
+  /** Absent in a server under load. */
+  path?: string;
+  surroundings?: Surroundings | undefined;
+  /** The suite whose `describe` body is running, if any. */
+  collectingSuite(): Scope | undefined;
+  /** Changes whenever the runner loads a module in a way that the probes cannot see. */
+  modulesLoaded?(): number;
+}
+
+export class Ownership {
+  #file: RunningFile | undefined;
+
+  constructor(
+    private readonly context: Context,
+    readonly tests: RunningTests,
+  ) {}
+
+  get file(): RunningFile | undefined {
+    return this.#file;
+  }
+
+  setFile(file: RunningFile | undefined): void {
+    this.#file = file;
+    this.tests.clear();
+  }
+
+  /** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */
+  get owner(): Scope | undefined {
+    let scope = this.context.get();
+    if (scope === NOBODY) return undefined;
+    while (scope?.kind === 'check' && scope.hasEnded) scope = scope.parent;
+    if (scope && !scope.root.hasEnded) return scope;
+    return this.#file && (this.#file.collectingSuite() ?? this.#file.scope);
+  }
+
+  /** The test or check that is at work. Undefined in what a suite or a module sets up for the whole file. */
+  get test(): Scope | undefined {
+    const { owner } = this;
+    return owner?.isRunning ? owner : undefined;
+  }
+}

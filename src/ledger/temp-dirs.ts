@@ -1,0 +1,9 @@
+import type { Scope } from './scope.js';
+
+/** The directories that tempDir() has made and not yet removed, with their owners. One with none stays until exit. */
+export class TempDirs extends Map<string, Scope | undefined> {
+  /** Those of the scope, and of the scopes inside it. */
+  within(scope: Scope): string[] {
+    return [...this].flatMap(([directory, owner]) => (owner?.lineage().includes(scope) ? directory : []));
+  }
+}

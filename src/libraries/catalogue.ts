@@ -1,0 +1,134 @@
+// What is known about single libraries, as data. A library that is not here is judged by the general rules.
+// How to recognise, read and release a driver's pools and clients is code, and lives in that driver's probe.
+
+export type Role =
+  /** What it opens is the runner's business, though it runs inside a test. */
+  | 'runner'
+  /** What any package opens while this one is on the stack is the runner's too. */
+  | 'transformer'
+  /** A module is being evaluated while it is on the stack. */
+  | 'module loader'
+  /** It only passes a call on, so its frames are left out of a stack. */
+  | 'go-between'
+  /** It keeps every mock until the file ends, with its calls. */
+  | 'mocks'
+  | 'dom'
+  /** It parks and closes its own sockets, and its requests are reported as requests. */
+  | 'fetch'
+  | 'websocket'
+  /** It gives out no handle for its timers, so nobody can clear them. */
+  | 'keeps its timers'
+  /** It adds a listener only when asked to, on its caller's behalf. */
+  | 'listens for its caller'
+  /** It calls a waiter back from within somebody else's release(), whose line is then on the stack. */
+  | 'calls back from a release'
+  /** It makes up a new name each time, as mkdtemp() does, so what it makes is no cache. */
+  | 'names temporary files'
+  /** It writes where its caller tells it to. */
+  | 'writes for its caller';
+
+export interface Library {
+  /** `*` stands for any ending. */
+  packages: string[];
+  /** Copies of its code that are bundled into another package. */
+  files?: RegExp;
+  roles?: Role[];
+  /** Globals that it sets for itself, some only when it is first used. */
+  globals?: RegExp;
+  /** A field that its stubs of functions have. */
+  stubField?: string;
+  /** The class in which it keeps its mocks. */
+  mockClass?: string;
+  /** What the callback calls of the timer that it sets for each test and hook. */
+  timeLimitCall?: string;
+  /** It makes the driver's pool itself, so the user has no pool to end. */
+  poolFix?: string;
+}
+
+export const CATALOGUE: readonly Library[] = [
+  // Runners
+  {
+    packages: ['vitest', '@vitest/*', 'vite', 'tinypool'],
+    roles: ['runner'],
+    globals: /^__(vite|vi_)/i,
+    mockClass: 'FakeTimers',
+    timeLimitCall: 'rejectTimeoutError',
+  },
+  {
+    packages: ['vite-node'],
+    files: /[\\/]vite(st)?[\\/]dist[\\/].*module-(evaluator|runner)/,
+    roles: ['runner', 'module loader'],
+  },
+  {
+    packages: ['jest', '@jest/*', 'expect', 'jest-circus', 'jest-runner', 'jest-snapshot', 'jest-worker', 'jest-util'],
+    roles: ['runner'],
+    globals: /^__jest/i,
+    timeLimitCall: '_makeTimeoutMessage',
+  },
+  { packages: ['jest-environment-node', 'jest-environment-jsdom'], roles: ['runner'] },
+  { packages: ['jest-runtime'], roles: ['runner', 'module loader'] },
+  { packages: ['@jest/transform'], roles: ['transformer'] },
+
+  // Mocks
+  { packages: ['jest-mock'], roles: ['go-between', 'mocks'], stubField: '_isMockFunction', mockClass: 'ModuleMocker' },
+  {
+    packages: ['@vitest/spy', 'tinyspy'],
+    files: /[\\/]vitest[\\/]dist[\\/]chunks[\\/]spy\./,
+    roles: ['go-between', 'mocks'],
+  },
+  { packages: ['@sinonjs/fake-timers', '@jest/fake-timers'], roles: ['runner', 'mocks'], stubField: 'clock' },
+  { packages: ['sinon'], roles: ['go-between'], stubField: 'isSinonProxy' },
+  { packages: ['msw'], globals: /^__msw/i },
+
+  // Other tools
+  { packages: ['istanbul-lib-instrument'], globals: /^__cov/i },
+  { packages: ['@stryker-mutator/*'], globals: /^__stryker/i },
+  { packages: ['wallaby'], globals: /^__wallaby/i },
+  { packages: ['core-js'], globals: /^__core-js/i },
+  { packages: ['regenerator-runtime'], globals: /^regeneratorRuntime$/ },
+  { packages: ['@sentry/*'], globals: /^__sentry/i },
+
+  // Front ends
+  { packages: ['jsdom', 'happy-dom'], roles: ['go-between', 'dom'] },
+  { packages: ['@happy-dom/jest-environment'], roles: ['go-between'] },
+  // It waits 3 s for its developer tools wherever the DOM is not jsdom, and times its async components.
+  { packages: ['@vue/runtime-core'], roles: ['keeps its timers'], globals: /^__vue/i },
+  { packages: ['pinia', 'vue-i18n'], globals: /^__(pinia|intlify)/i },
+  { packages: ['react', 'preact', 'next'], globals: /^__(p?react|next)/i },
+  { packages: ['@testing-library/react'], globals: /^IS_REACT_ACT_ENVIRONMENT$/ },
+  { packages: ['@angular/core'], globals: /^ngDevMode$/ },
+  { packages: ['zone.js'], globals: /^__(zone|ng)/i },
+  { packages: ['svelte'], globals: /^__svelte/i },
+  { packages: ['solid-js'], globals: /^(Solid\$\$|_\$HY)$/ },
+  { packages: ['lit'], globals: /^__lit/i },
+  { packages: ['lit-html', '@lit/reactive-element'], globals: /^(lit\w+|reactiveElement)Versions$/ },
+  { packages: ['@apollo/client', '@tanstack/*', 'mobx'], globals: /^__(apollo|tanstack|mobx)/i },
+  { packages: ['styled-components', '@emotion/*'], globals: /^__(styled|emotion)/i },
+  { packages: ['rxjs*'], roles: ['listens for its caller'] },
+
+  // The network
+  { packages: ['undici'], roles: ['fetch'] },
+  { packages: ['ws'], roles: ['websocket'] },
+
+  // Databases
+  { packages: ['pg-pool'], roles: ['calls back from a release'] },
+  { packages: ['@prisma/adapter-pg'], poolFix: 'Call await prisma.$disconnect().' },
+  { packages: ['typeorm'], poolFix: 'Call await dataSource.destroy().' },
+  { packages: ['drizzle-orm'], poolFix: 'Call await db.$client.end().' },
+
+  // Files
+  { packages: ['graceful-fs'], roles: ['go-between'] },
+  { packages: ['tmp', 'tmp-promise', 'temp', 'tempy', 'temp-write'], roles: ['names temporary files'] },
+  {
+    packages: ['multer', 'formidable', 'multiparty', 'express-fileupload', '@fastify/multipart'],
+    roles: ['names temporary files'],
+  },
+  {
+    packages: ['fs-extra', 'jsonfile', 'universalify', 'fs-jetpack', 'mz', 'thenify', 'pify', 'shelljs'],
+    roles: ['writes for its caller'],
+  },
+  {
+    packages: ['mkdirp', 'make-dir', 'write-file-atomic', 'write-json-file', 'cpy', 'copy-file', 'move-file'],
+    roles: ['writes for its caller'],
+  },
+];

@@ -1,0 +1,36 @@
+// The words in which a probe speaks of a resource.
+
+/**
+ * - `closed`: gone for good.
+ * - `dormant`: no leak as it stands (unref'd, or part of something that answers for it), though that may change.
+ * - `idle`: open, with no sign of closing.
+ * - `busy`: open, and visibly closing or at work.
+ */
+export type Status = 'closed' | 'dormant' | 'idle' | 'busy';
+
+/**
+ * - `opened`: may live until the last enclosing teardown.
+ * - `borrowed`: the test's own checkout or request, and what it left on that. Due when the test ends, and then taken back.
+ * - `lasting`: any other state on a connection, which may be meant to last until a later hook. Due when the file ends.
+ * - `brief`: would go off inside a later test. Due when the test ends.
+ * - `clearable`: a later test's `beforeEach` may clear it away. Due when the file ends.
+ */
+export type Lifetime = 'opened' | 'borrowed' | 'lasting' | 'brief' | 'clearable';
+
+export interface Description {
+  description: string;
+  fix: string;
+}
+
+export interface PoolCounts {
+  /** The driver's own pool, which the user may know through a wrapper. */
+  pool: object;
+  total: number;
+  idle: number;
+  waiting: number;
+  /** Some connection is connecting or running a query. */
+  isBusy: boolean;
+}
+
+export const describeCounts = ({ total, idle, waiting }: PoolCounts): string =>
+  `(pool: ${total} total, ${idle} idle, ${waiting} waiting)`;

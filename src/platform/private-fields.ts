@@ -1,0 +1,36 @@
+// Private fields of Node's that more than one layer reads.
+
+const symbolsByName = new Map<string, symbol>();
+
+/** Reads a field that Node keeps under a symbol of its own. */
+export function symbolField(object: object, name: string): unknown {
+  const symbol =
+    symbolsByName.get(name) ?? Object.getOwnPropertySymbols(object).find((key) => key.description === name);
+  if (symbol) symbolsByName.set(name, symbol);
+  return symbol && Reflect.get(object, symbol);
+}
+
+/** The public object of a native handle: its socket, server or watcher. */
+export const ownerOfHandle = (handle: object): unknown => symbolField(handle, 'owner_symbol');
+
+interface Handle {
+  hasRef?(): boolean;
+  _parent?: Handle;
+}
+
+/** False for a mock with no handle. A TLS handle leaves the answer to the TCP handle beneath it. */
+export function holdsProcess(owner: object): boolean {
+  const handle = (owner as { _handle?: Handle | null })._handle;
+  return (handle?._parent ?? handle)?.hasRef?.() === true;
+}
+
+export type Timer = NodeJS.Timeout | NodeJS.Immediate;
+
+export const isSpent = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
+export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
+export const callbackOf = (timer: Timer): (() => void) => (timer as unknown as { _onTimeout: () => void })._onTimeout;
+export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
+
+/** File operations, look-ups, connects and writes that Node has yet to finish. */
+export const activeRequests = (): object[] =>
+  (process as { _getActiveRequests?(): object[] })._getActiveRequests?.() ?? [];

@@ -1,0 +1,69 @@
+import type net from 'node:net';
+import type { Description, Status } from '../../model/resource.js';
+import { packageWith } from '../../libraries/look-up.js';
+import type { Origin } from '../../ledger/origin.js';
+import type { Resource } from '../../ledger/scope.js';
+import { destroyQuietly } from '../toolkit/quietly.js';
+import { socketStatus } from '../toolkit/sockets.js';
+import type { Watch } from '../toolkit/watch.js';
+
+const isFetchPackage = packageWith('fetch');
+const isWebSocketPackage = packageWith('websocket');
+
+const carriesRequest = (socket: net.Socket): boolean => Boolean((socket as { _httpMessage?: unknown })._httpMessage);
+
+/** `fetch` parks and closes its own sockets, and a request in flight is reported as a request. */
+const isOpenedByFetch = (origin: Origin): boolean =>
+  origin.passesThrough('node:internal/deps/undici/undici') || isFetchPackage(origin.packages[0]);
+
+/** From a plain socket to the TLS socket that wraps it, and sees the traffic in its place. */
+export class OuterSockets {
+  readonly byInner = new WeakMap<net.Socket, net.Socket>();
+}
+
+export class ClientSocket implements Resource {
+  readonly kind = 'socket';
+
+  constructor(
+    private readonly watch: Watch,
+    private readonly inner: net.Socket,
+    private readonly target: string,
+    private readonly origin: Origin,
+    private readonly isWebSocket = false,
+  ) {}
+
+  get #socket(): net.Socket {
+    return this.watch.shared(OuterSockets).byInner.get(this.inner) ?? this.inner;
+  }
+
+  status(): Status {
+    const status = socketStatus(this.#socket, this.watch);
+    if (status === 'closed' || status === 'dormant') return status;
+    const isFetchSocket = !this.isWebSocket && isOpenedByFetch(this.origin);
+    return carriesRequest(this.#socket) || isFetchSocket || this.watch.ledger.parts.includes(this.origin)
+      ? 'dormant'
+      : status;
+  }
+
+  describe(): Description {
+    const socket = this.#socket;
+    if (this.origin.passesThrough('node:internal/http2/core'))
+      return { description: `HTTP/2 session with ${this.target}`, fix: 'Call session.close().' };
+    if (this.isWebSocket || this.origin.packages.some(isWebSocketPackage)) {
+      return { description: `WebSocket to ${this.target}`, fix: 'Call its close().' };
+    }
+    const protocol = 'encrypted' in socket ? 'TLS' : /:\d+$/.test(this.target) ? 'TCP' : 'Unix';
+    return {
+      description: `${protocol} socket to ${this.target}`,
+      fix: 'Call socket.end() or socket.destroy(), or close the client that owns it.',
+    };
+  }
+
+  release(): void {
+    destroyQuietly(this.#socket);
+  }
+
+  unref(): void {
+    this.#socket.unref();
+  }
+}

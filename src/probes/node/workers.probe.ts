@@ -1,0 +1,29 @@
+import type { Worker } from 'node:worker_threads';
+import { symbolField } from '../../platform/private-fields.js';
+import type { Probe } from '../toolkit/probe.js';
+import { mute } from '../toolkit/quietly.js';
+
+const handleOf = (worker: Worker) => symbolField(worker, 'kHandle') as { hasRef(): boolean } | null;
+
+export default {
+  name: 'workers',
+  install(watch) {
+    watch.onChannel<{ worker: Worker }>('worker_threads', ({ worker }) => {
+      watch.open({
+        kind: 'worker',
+        status() {
+          const handle = handleOf(worker);
+          if (handle === null) return 'closed';
+          // Whether another thread is about to finish cannot be seen, so it gets the longer wait.
+          return handle.hasRef() ? 'busy' : 'dormant';
+        },
+        describe: () => ({ description: 'worker thread', fix: 'Call await worker.terminate().' }),
+        release() {
+          mute(worker);
+          void worker.terminate();
+        },
+        unref: () => worker.unref(),
+      });
+    });
+  },
+} satisfies Probe;

@@ -1,0 +1,87 @@
+// Every call into a probe passes a guard, so a broken probe stands down and fails no test.
+import type { Description, Lifetime, Status } from '../../model/resource.js';
+import { warn } from '../../platform/unmocked.js';
+import type { Entry, Resource } from '../../ledger/scope.js';
+
+export class Guard {
+  #isDown = false;
+
+  constructor(private readonly name: string) {}
+
+  get isDown(): boolean {
+    return this.#isDown;
+  }
+
+  standDown(error: unknown): void {
+    if (this.#isDown) return;
+    this.#isDown = true;
+    // A TypeError names a field. Any other error may quote the user's data.
+    const cause = error instanceof TypeError ? error.message : error instanceof Error ? error.name : 'unknown error';
+    warn(`the ${this.name} probe has stood down, so these leaks go unseen in this process (${cause}).`);
+  }
+
+  attempt<T>(work: () => T, fallback: T): T {
+    if (this.#isDown) return fallback;
+    try {
+      return work();
+    } catch (error) {
+      this.standDown(error);
+      return fallback;
+    }
+  }
+
+  guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
+    return (...args) => this.attempt(() => listener(...args), undefined);
+  }
+}
+
+export class GuardedResource implements Resource {
+  constructor(
+    private readonly inner: Resource,
+    private readonly guard: Guard,
+  ) {}
+
+  get kind(): Resource['kind'] {
+    return this.inner.kind;
+  }
+
+  get isWeak(): boolean {
+    return this.inner.isWeak === true;
+  }
+
+  get lender(): Entry | undefined {
+    return this.inner.lender;
+  }
+
+  status(): Status {
+    return this.guard.attempt(() => this.inner.status(), 'closed');
+  }
+
+  isClosed(): boolean {
+    return this.guard.attempt(() => this.inner.isClosed?.() ?? this.inner.status() === 'closed', true);
+  }
+
+  lifetime(): Lifetime {
+    return this.guard.attempt(() => this.inner.lifetime?.(), undefined) ?? 'opened';
+  }
+
+  describe(): Description {
+    return this.guard.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
+  }
+
+  suspect(): void {
+    this.guard.attempt(() => this.inner.suspect?.(), undefined);
+  }
+
+  outlastTest(): boolean {
+    return this.guard.attempt(() => this.inner.outlastTest?.(), undefined) ?? true;
+  }
+
+  release(): unknown {
+    return this.guard.attempt(() => this.inner.release?.(), undefined);
+  }
+
+  unref(): void {
+    this.guard.attempt(() => this.inner.unref?.(), undefined);
+  }
+}

@@ -1,0 +1,51 @@
+import type { Realm } from '../../platform/realm.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import type { Scope } from '../../ledger/scope.js';
+
+/** What probes are told, each with its argument. */
+export interface ProbeEvents {
+  /** Each global object that tests run in, once. */
+  realm: Realm;
+  /** Each global, and each export of the project's modules, that was there when the entry ran. */
+  existing: unknown;
+  /** Ahead of the test's `beforeEach` hooks. A listener must take next to no time. */
+  testBegins: void;
+  /** The `beforeEach` hooks have run, and the test's body has not. */
+  setUpEnds: void;
+  /** For resources that are found by looking. The listener opens what is new against this owner, if there is one. */
+  sweep: Scope | undefined;
+  /** Memory is about to be measured. The listener drops what the probe remembers of closed resources. */
+  beforeCollection: void;
+  /** The name of a global that the runner stubs, and answers for. */
+  stubbedGlobal: string;
+  /** A signal that the runner makes for one test ahead of time. */
+  runnersSignal: object;
+}
+
+type Listeners = { [Event in keyof ProbeEvents]?: ((argument: ProbeEvents[Event]) => void)[] };
+
+export type Shareable<T> = new (ledger: Ledger) => T;
+
+/** What the probes of one engine have in common. */
+export class Hub {
+  readonly #listeners: Listeners = {};
+  readonly #shared = new Map<Shareable<unknown>, unknown>();
+
+  constructor(readonly ledger: Ledger) {
+    ledger.onDropClosed(() => this.emit('beforeCollection', undefined));
+  }
+
+  on<Event extends keyof ProbeEvents>(event: Event, listener: (argument: ProbeEvents[Event]) => void): void {
+    const listeners: NonNullable<Listeners[Event]> = (this.#listeners[event] ??= []);
+    listeners.push(listener);
+  }
+
+  emit<Event extends keyof ProbeEvents>(event: Event, argument: ProbeEvents[Event]): void {
+    for (const listener of this.#listeners[event] ?? []) listener(argument);
+  }
+
+  shared<T>(type: Shareable<T>): T {
+    if (!this.#shared.has(type)) this.#shared.set(type, new type(this.ledger));
+    return this.#shared.get(type) as T;
+  }
+}

@@ -1,0 +1,104 @@
+// Tells of one file's findings: to the runner as failures, to the terminal as warnings, and to the file's record.
+import type { Failure } from '../model/leak.js';
+import type { Settings } from '../model/options.js';
+import type { Readings } from '../model/record.js';
+import { displayPath } from '../platform/paths.js';
+import { warn } from '../platform/unmocked.js';
+import type { Finding } from '../ledger/finding.js';
+import type { Scope } from '../ledger/scope.js';
+import { byLevel } from '../verdict/level.js';
+import type { Baselines } from './records/baselines.js';
+import { Journal, type Attempt, type TestFile } from './records/journal.js';
+import type { KnownLeaks } from './records/known-leaks.js';
+import { toFailure } from './message.js';
+
+/** A test or a file, as its runner knows it. */
+interface Failable {
+  /** May be called after it has ended. */
+  fail(failure: Failure): void;
+}
+
+export interface ReportedTest extends Attempt, Failable {}
+
+export interface ReportedFile extends Failable {
+  file: TestFile;
+}
+
+/** A test that skipped itself or was expected to fail keeps that result, whatever it left. */
+export type Outcome = 'passed' | 'failed' | 'skipped' | 'expected to fail';
+
+interface ReportPreferences {
+  readonly settings: Settings;
+  readonly isQuiet: boolean;
+  readonly isForcedToWarn: boolean;
+}
+
+function findKnownLeaks(
+  baselines: Baselines,
+  file: TestFile,
+  { isForcedToWarn }: ReportPreferences,
+): KnownLeaks | undefined {
+  try {
+    return baselines.knownLeaksOf(file.path, file.project);
+  } catch (error) {
+    const { message } = error as Error;
+    if (!isForcedToWarn) throw new Error(`leakproof: ${message}`, { cause: error });
+    warn(message);
+    return undefined;
+  }
+}
+
+/** A culprit is a test, or else the file. */
+export class FileReport {
+  readonly #journal: Journal;
+  readonly #tests = new WeakMap<Scope, ReportedTest>();
+  readonly #exempt = new WeakSet<Scope>();
+
+  constructor(
+    private readonly runner: ReportedFile,
+    private readonly preferences: ReportPreferences,
+    baselines: Baselines,
+  ) {
+    this.#journal = new Journal(runner.file, preferences, findKnownLeaks(baselines, runner.file, preferences));
+  }
+
+  noteTest(test: Scope, reported: ReportedTest): void {
+    this.#tests.set(test, reported);
+  }
+
+  /** The readings are taken only if there is a record to write. */
+  noteEnd(test: Scope, outcome: Outcome, takeReadings: () => Readings): void {
+    if (outcome === 'skipped' || outcome === 'expected to fail') this.#exempt.add(test);
+    if (outcome !== 'skipped') this.#journal.noteEnd(this.#tests.get(test)!, outcome === 'failed', takeReadings);
+  }
+
+  noteSuperseded(attempt: Scope): void {
+    this.#journal.strikeOut(this.#tests.get(attempt)!);
+  }
+
+  /** The findings that the baseline lists. They are recorded, and need nothing more. */
+  claimKnown(culprit: Scope, findings: Finding[]): Set<Finding> {
+    return new Set(this.#journal.claimKnown(this.#tests.get(culprit), findings));
+  }
+
+  tell(culprit: Scope, findings: Finding[]): void {
+    if (findings.length === 0) return;
+    const test = this.#tests.get(culprit);
+    const noun = test ? 'this test' : 'this file';
+    const { failing, warnings } = this.#exempt.has(culprit)
+      ? { failing: [], warnings: findings }
+      : byLevel(findings, this.preferences.settings);
+    this.#journal.noteFindings(test, failing, 'failed');
+    this.#journal.noteFindings(test, warnings, 'warned');
+    if (warnings.length > 0 && !this.preferences.isQuiet) {
+      // The runner does not place a warning.
+      const place = displayPath(this.runner.file.path) + (test ? ` > ${test.title()}` : '');
+      warn(`${place}: ${toFailure(noun, warnings).message}`);
+    }
+    if (failing.length > 0) (test ?? this.runner).fail(toFailure(noun, failing));
+  }
+
+  writeRecord(): void {
+    this.#journal.write();
+  }
+}

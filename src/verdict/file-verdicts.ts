@@ -1,0 +1,117 @@
+// What each test of one file has leaked, judged when it is due: at the test's end, after a teardown, or with the file.
+import type { Settings } from '../model/options.js';
+import { groupBy } from '../platform/group-by.js';
+import type { FollowUp } from '../ledger/follow-ups.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
+import { withoutChains } from './chains.js';
+import { isDueWithFile, isDueWithTest, lastTeardownAround } from './due.js';
+import { findLeaked, leaveToLaterHooks } from './leaked.js';
+import { descriptorsInside, isOpenInside } from './temp-dirs.js';
+
+export interface Verdict {
+  /** By the test that is to blame, or else by the file. */
+  leaked: Map<Scope, Entry[]>;
+  /** The entries that have had their verdict, leaked or not. */
+  listJudged(): Entry[];
+}
+
+interface Standing {
+  /** A retry has replaced this attempt. */
+  isSuperseded: boolean;
+  hasLeaked: boolean;
+  /** The suite or file whose teardown may yet release what the test has opened. */
+  teardown?: Scope | undefined;
+}
+
+export class FileVerdicts {
+  readonly #tests = new WeakMap<Scope, Standing>();
+  /** Suites in which a test began. The others were skipped, and so were their `afterAll` hooks. */
+  readonly #suitesThatRan = new WeakSet<Scope>();
+  /** Per suite, the tests that wait for its teardown. */
+  readonly #waiting = new Map<Scope, Scope[]>();
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly file: Scope,
+    private readonly preferences: { readonly settings: Settings },
+  ) {}
+
+  noteTest(test: Scope, suite: Scope): void {
+    this.#tests.set(test, { isSuperseded: false, hasLeaked: false });
+    if (!this.#suitesThatRan.has(suite)) for (const scope of suite.lineage()) this.#suitesThatRan.add(scope);
+  }
+
+  noteSuperseded(attempt: Scope): void {
+    this.#tests.get(attempt)!.isSuperseded = true;
+  }
+
+  noteLeak(culprit: Scope | undefined): void {
+    const standing = culprit && this.#tests.get(culprit);
+    if (standing) standing.hasLeaked = true;
+  }
+
+  /** For a test that has ended. */
+  async judgeTest(test: Scope): Promise<Verdict> {
+    const { ledger } = this;
+    const { settings } = this.preferences;
+    const teardown = settings.strict ? undefined : lastTeardownAround(test);
+    this.#tests.get(test)!.teardown = teardown;
+    const rule = { isTeardownToCome: teardown !== undefined, strict: settings.strict };
+    const directories = ledger.tempDirs.within(test);
+    const listDue = (): Entry[] =>
+      entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
+
+    let leaked = await findLeaked(ledger, listDue, settings, () => (teardown ? [] : ledger.followUps.watched(test)));
+    if (teardown) leaked = await withoutChains(ledger, leaked, test, settings.waits);
+    return {
+      leaked: new Map([[test, leaked]]),
+      listJudged: teardown ? () => leaked.filter((entry) => test.entries.has(entry)) : listDue,
+    };
+  }
+
+  /** Keeps what the test still has open for the verdict of its teardown, or of the file. */
+  async postponeRest(test: Scope): Promise<void> {
+    await leaveToLaterHooks(this.ledger, test, this.preferences.settings);
+    this.ledger.forgetClosed(test);
+    const { teardown } = this.#tests.get(test)!;
+    if (!teardown || test.entries.size === 0) return;
+    const tests = this.#waiting.get(teardown) ?? [];
+    this.#waiting.set(teardown, tests);
+    tests.push(test);
+  }
+
+  /** After the suite's teardown. `directories` are its own from tempDir(). Undefined when nothing waits for it. */
+  judgeSuite(suite: Scope, directories: string[]): Promise<Verdict> | undefined {
+    const tests = this.#waiting.get(suite) ?? [];
+    this.#waiting.delete(suite);
+    if (tests.length + directories.length === 0) return undefined;
+    const listWaiting = (): Entry[] => entriesOf(tests).filter((entry) => !isDueWithFile(entry));
+    return this.#judgeLate(
+      () => [...new Set([...descriptorsInside(this.ledger, directories), ...listWaiting()])],
+      (owner) => tests.includes(owner),
+    );
+  }
+
+  judgeFile(): Promise<Verdict> {
+    return this.#judgeLate(
+      () => this.ledger.entriesOfFile(this.file),
+      ({ root }) => root === this.file,
+    );
+  }
+
+  async #judgeLate(listJudged: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Verdict> {
+    const listDue = (): Entry[] => listJudged().filter((entry) => this.#isAnsweredFor(entry));
+    const listFollowUps = (): FollowUp[] =>
+      this.ledger.followUps.atWork((owner) => isJudged(owner) && this.#isAnsweredFor({ owner, isLate: true }));
+    const leaked = await findLeaked(this.ledger, listDue, this.preferences.settings, listFollowUps);
+    return { leaked: groupBy(leaked, ({ owner }) => owner.test ?? this.file), listJudged };
+  }
+
+  #isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
+    const standing = this.#tests.get(owner);
+    if (!standing) return owner.kind === 'check' || this.#suitesThatRan.has(owner);
+    // One leak, one failure: what a reported interval goes on to open is no new finding.
+    return !standing.isSuperseded && !(isLate && standing.hasLeaked);
+  }
+}
