@@ -3,6 +3,20 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const TOP_LEVEL = ':matches(Program, Program > ExportNamedDeclaration) > VariableDeclaration';
+const NO_MODULE_STATE = [
+  `${TOP_LEVEL}[kind='let']`,
+  `${TOP_LEVEL} > VariableDeclarator > NewExpression[arguments.length=0]`,
+  `${TOP_LEVEL} > VariableDeclarator > ArrayExpression[elements.length=0]`,
+].map((selector) => ({
+  selector,
+  message: "Keep state in an object that the engine creates, or in a probe's install().",
+}));
+const NO_ACTING = {
+  selector: 'CallExpression[callee.property.name=/^(release|unref)$/]',
+  message: 'Only src/cleanup acts on a resource.',
+};
+
 export default defineConfig(
   globalIgnores(['dist', '.tmp']),
   js.configs.recommended,
@@ -31,6 +45,15 @@ export default defineConfig(
         })),
       ],
     },
+  },
+  {
+    files: ['src/{libraries,probes,cleanup}/**/*.ts'],
+    rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE] },
+  },
+  {
+    files: ['src/{model,ledger,heap,verdict,report,engine}/**/*.ts'],
+    ignores: ['src/engine/instance.ts'],
+    rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE, NO_ACTING] },
   },
   {
     files: ['fixtures/**', 'bench/**'],

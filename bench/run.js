@@ -1,4 +1,4 @@
-// Wall time of clean suites under each way of detecting leaks, as a ratio to the bare runner. See docs/performance.md.
+// Wall time of clean suites under each way of detecting leaks, as a ratio to the bare runner. See docs/figures.md#the-time-of-clean-suites.
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { localPostgres } from '../scripts/local-postgres.js';

@@ -1,5 +1,5 @@
 // For leakproof's own helpers that start something, such as a database or a proxy. One that is not stopped is a leak.
-import type { Watch } from '../../probes/toolkit/watch.js';
+import type { Watch } from '../../probes/index.js';
 import { engine } from '../instance.js';
 
 export type { Resource } from '../../ledger/scope.js';

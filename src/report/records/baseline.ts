@@ -1,4 +1,4 @@
-// The leaks that a project has accepted for now. Users store this, so docs/baseline.md is a promise about the format.
+// The leaks that a project has accepted for now. Users store this, so docs/output.md is a promise about the format.
 import type { RecordedFinding } from '../../model/record.js';
 
 export const BASELINE_FILE = 'leakproof-baseline.json';
