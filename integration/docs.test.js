@@ -1,8 +1,9 @@
 // Every example in the docs is type-checked or run, against the packed package. eslint.test.js runs the rules' pages.
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
+import { KINDS } from '../src/kinds.js';
 import { cliPath } from './support/cli.js';
 import { binOf, createProject, run, runNode } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
@@ -11,10 +12,11 @@ const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
 const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((file) =>
   file.endsWith('.md'),
 );
+const RULE_PAGES = fs.readdirSync(path.join(ROOT, 'docs/rules')).map((name) => `docs/rules/${name}`);
+const allBlocksOf = (page) =>
+  [...read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```/gms)].map(([, language, code]) => ({ language, code }));
 const blocksOf = (page, ...languages) =>
-  [...read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```/gms)].flatMap(([, language, code]) =>
-    languages.includes(language) ? code : [],
-  );
+  allBlocksOf(page).flatMap(({ language, code }) => (languages.includes(language) ? code : []));
 
 /** The examples leave out the imports of leakproof's main entry, and speak of code that is the reader's own. */
 const SURROUNDINGS = `
@@ -55,10 +57,37 @@ test('the code type-checks', async () => {
   });
 });
 
+describe('an example that names its test file', () => {
+  /** It fails if the next block shows a LeakError, and passes otherwise. */
+  const examples = PAGES.flatMap((page) =>
+    allBlocksOf(page).flatMap(({ code }, index, blocks) => {
+      const name = /^\/\/ (\S+\.test\.[jt]s)\n/.exec(code)?.[1];
+      const next = blocks[index + 1]?.code;
+      return name ? { page, name, code, failure: next?.startsWith('LeakError') ? next.trim() : undefined } : [];
+    }),
+  );
+  /** A reading of memory can be a little off. */
+  const rounded = (text) => text.replace(/[\d.]+(?= MiB retained)/g, (size) => Math.round(size / 10) * 10);
+
+  let result;
+  beforeAll(async () => {
+    const files = Object.fromEntries(examples.map(({ name, code }) => [name, code]));
+    expect(Object.keys(files).length).toBeGreaterThan(5);
+    expect(Object.keys(files)).toHaveLength(examples.length);
+    result = await run('vitest', { files });
+  });
+
+  test.for(examples)('does what $page shows for $name', ({ name, failure }) => {
+    const { status, tests } = result.files[name];
+    expect(status, result.output).toBe(failure ? 'failed' : 'passed');
+    if (failure) expect(rounded(Object.values(tests)[0].message)).toContain(rounded(failure));
+  });
+});
+
 test("the baseline's example excuses its leak", async () => {
   const { statuses } = await run('vitest', {
     files: {
-      'leakproof-baseline.json': blocksOf('docs/baseline.md', 'json')[0],
+      'leakproof-baseline.json': blocksOf('docs/output.md', 'json')[0],
       'src/poll.ts': 'const poll = () => {};\nexport function start() {\n  setInterval(poll);\n}',
       'src/users.test.ts': `import { start } from './poll';
         describe('users', () => { test('finds one', () => start()); test('finds two', () => start()); });`,
@@ -124,9 +153,24 @@ describe('the commands', () => {
   });
 });
 
-test.each(PAGES)('%s links to files and headings that exist, and names scripts that do', (page) => {
+test('the symptoms page has a row for each kind of leak', () => {
+  const listed = [...read('docs/symptoms.md').matchAll(/^\|[^|]+\| `(\w+)` +\|[^|]+\|$/gm)].map(([, kind]) => kind);
+  expect(listed.toSorted()).toEqual(KINDS.toSorted());
+});
+
+test('the README links to every page', () => {
+  expect(PAGES.filter((page) => page !== 'README.md' && !read('README.md').includes(`](${page})`))).toEqual([]);
+});
+
+const LINKING_PAGES = [...PAGES, ...RULE_PAGES, 'fixtures/README.md', 'fixtures/order-service/README.md'];
+
+test.each(LINKING_PAGES)('%s links to files and headings that exist, and names scripts that do', (page) => {
   const anchorsOf = (file) =>
-    [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    [
+      ...read(file)
+        .replace(/^ *```.*?^ *```/gms, '')
+        .matchAll(/^#+ (.*)/gm),
+    ].map(([, title]) =>
       title
         .toLowerCase()
         .replace(/[^\w -]/g, '')
