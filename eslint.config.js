@@ -47,11 +47,11 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/{libraries,probes,cleanup}/**/*.ts'],
+    files: ['src/{model,libraries,probes,cleanup}/**/*.ts'],
     rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE] },
   },
   {
-    files: ['src/{model,ledger,heap,verdict,report,engine}/**/*.ts'],
+    files: ['src/{ledger,heap,verdict,report,engine}/**/*.ts'],
     ignores: ['src/engine/instance.ts'],
     rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE, NO_ACTING] },
   },

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
-import { KINDS } from '../src/kinds.js';
+import { KINDS } from '../src/model/kinds.js';
 import { cliPath } from './support/cli.js';
 import { binOf, createProject, run, runNode } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
