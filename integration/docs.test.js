@@ -30,11 +30,14 @@ const SURROUNDINGS = `
     var analytics, brokenStream, build, Chart, format, inTransaction, lastReport, load, React, render, Report, shop, show, sku, startPoller, upload;
   }`;
 
+/** Probes are internal, so no entry leads to these types. */
+const PROBE_TOOLKIT = './node_modules/leakproof/dist/types/esm/src/probes/toolkit';
+
 test('the code type-checks', async () => {
   const examples = PAGES.flatMap((page) =>
     blocksOf(page, 'js', 'ts').map((code, index) => [
       `${path.basename(page, '.md')}-${index}.tsx`,
-      `${code}\nexport {};`,
+      `${code.replaceAll("'../toolkit/", `'${PROBE_TOOLKIT}/`)}\nexport {};`,
     ]),
   );
   expect(examples.length).toBeGreaterThan(15);
@@ -181,6 +184,6 @@ test.each(LINKING_PAGES)('%s links to files and headings that exist, and names s
     return !fs.existsSync(path.join(ROOT, file)) || (anchor && !anchorsOf(file).includes(anchor));
   });
   const { scripts } = JSON.parse(read('package.json'));
-  const unknown = [...read(page).matchAll(/npm run (\w+)/g)].filter(([, script]) => !(script in scripts));
+  const unknown = [...read(page).matchAll(/npm run ([\w:]+)/g)].filter(([, script]) => !(script in scripts));
   expect([...broken, ...unknown].map(([text]) => text)).toEqual([]);
 });
