@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
+import { WITHOUT_POSTGRES } from './support/no-postgres.js';
 import { createProject, runNode, startNode } from './support/project.js';
 
 const SOURCES = ['src', 'packages', 'scripts', 'fixtures/order-service', 'package.json', 'tsconfig.json'];
@@ -20,7 +21,8 @@ describe('the demo', () => {
     ['url', process.env.DATABASE_URL],
     ['embedded', undefined],
   ])('catches the leaks and passes the mended service, on the %s backend', async (backend, DATABASE_URL) => {
-    const { output, exitCode } = await runDemo(copyCheckout(), { DATABASE_URL });
+    // It must not need a PostgreSQL on the machine.
+    const { output, exitCode } = await runDemo(copyCheckout(), { ...WITHOUT_POSTGRES, DATABASE_URL });
     expect(exitCode, output).toBe(0);
     expect(output).toContain(`(backend: ${backend})`);
     for (const runner of ['Vitest', 'Jest']) {

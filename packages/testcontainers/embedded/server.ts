@@ -8,6 +8,8 @@ const READY = 'database system is ready to accept connections';
 const PORT_TAKEN = 'could not create any TCP/IP sockets';
 // The data is thrown away, so nothing needs to reach the disk.
 const SETTINGS = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off', 'full_page_writes=off'];
+// Some systems' builds send the log elsewhere, and it is the log that tells when the server is ready.
+const LOGGING = ['logging_collector=off', 'log_destination=stderr'];
 
 export interface Server {
   port: number;
@@ -24,7 +26,7 @@ async function findFreePort(): Promise<number> {
 
 /** Gives the server once it accepts connections, or its log if it ends before that. */
 function launch({ postgres, data, spawnOptions }: Cluster, port: number, until: AbortSignal): Promise<Server | string> {
-  const settings = [...SETTINGS, `port=${port}`].flatMap((setting) => ['-c', setting]);
+  const settings = [...SETTINGS, ...LOGGING, `port=${port}`].flatMap((setting) => ['-c', setting]);
   const server = spawn(postgres, ['-D', data, ...settings], { ...spawnOptions, stdio: ['ignore', 'ignore', 'pipe'] });
   // An immediate shutdown: it waits for no client, and writes no checkpoint.
   until.addEventListener('abort', () => server.kill('SIGQUIT'));
