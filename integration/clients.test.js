@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
+import { needingMongo } from './support/mongod.js';
 import { run, RUNNERS } from './support/project.js';
 import { needing } from './support/services.js';
 
 const inFolder = (...files) => files.map((file) => `cases/clients/${file}`);
-const copy = inFolder('support.js', 'mongo-stand-in.js');
+const copy = inFolder('support.js');
+const mongo = needingMongo();
 const brokers = {
   amqplib: await needing('AMQP_URL'),
   mqtt: await needing('MQTT_URL'),
@@ -12,7 +14,14 @@ const brokers = {
 };
 
 for (const runner of RUNNERS) {
-  describeLabelled(`MongoDB and gRPC under ${runner}`, runner, inFolder('mongodb.test.js', 'grpc.test.js'), { copy });
+  // They share a start of the runner, unless there is no MongoDB: gRPC needs no server.
+  if (mongo.skip) {
+    describeLabelled(`MongoDB under ${runner}`, runner, inFolder('mongodb.test.js'), mongo);
+    describeLabelled(`gRPC under ${runner}`, runner, inFolder('grpc.test.js'), { copy });
+  } else {
+    const files = inFolder('mongodb.test.js', 'grpc.test.js');
+    describeLabelled(`MongoDB and gRPC under ${runner}`, runner, files, { copy, ...mongo });
+  }
 
   for (const [client, broker] of Object.entries(brokers)) {
     describeLabelled(`${client} under ${runner}`, runner, inFolder(`${client}.test.js`), { copy, ...broker });

@@ -1,0 +1,23 @@
+// The programs that some suites run. Without one, its suites are skipped, which `.ci/run` counts as a failure.
+import fs from 'node:fs';
+import path from 'node:path';
+import { ROOT } from '../../scripts/pack.js';
+
+/** Where scripts/install-tools.js puts those that the machine lacks. */
+export const TOOLS = path.join(ROOT, '.tmp', 'tools');
+
+const HOW_TO_INSTALL = 'Put it on PATH, or run `node scripts/install-tools.js`, which needs micromamba.';
+
+/** The program's file, on PATH or else among the installed tools. */
+export function findTool(name) {
+  const folders = [...(process.env.PATH?.split(path.delimiter) ?? []), path.join(TOOLS, 'bin')];
+  const file = process.platform === 'win32' ? `${name}.exe` : name;
+  return folders.map((folder) => path.resolve(folder, file)).find((candidate) => fs.existsSync(candidate));
+}
+
+/** The same, for a suite that is skipped without it. */
+export function needingTool(name) {
+  const file = findTool(name);
+  if (!file) console.warn(`Skipping the suites that need ${name}. ${HOW_TO_INSTALL}`);
+  return file;
+}

@@ -1,0 +1,28 @@
+// Installs the programs that the tests need and the machine lacks, from conda-forge into .tmp/tools.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { findTool, TOOLS } from '../integration/support/tools.js';
+
+/** The package of each program. actionlint hands the scripts of a workflow to shellcheck. */
+const PACKAGES = { mongod: 'mongodb=8', actionlint: 'actionlint=1.7', shellcheck: 'shellcheck=0.11' };
+
+const listMissing = () => Object.keys(PACKAGES).filter((program) => !findTool(program));
+
+function install(programs) {
+  const verb = fs.existsSync(path.join(TOOLS, 'conda-meta')) ? 'install' : 'create';
+  const packages = programs.map((program) => PACKAGES[program]);
+  console.log(`Installing ${packages.join(', ')} from conda-forge into .tmp/tools.`);
+  const args = [verb, '-qy', '-p', TOOLS, '--override-channels', '-c', 'conda-forge', ...packages];
+  return spawnSync('micromamba', args, { stdio: 'inherit' });
+}
+
+const missing = listMissing();
+if (missing.length > 0) {
+  const { error, status } = install(missing);
+  if (status !== 0 || listMissing().length > 0) {
+    const reason = error?.code === 'ENOENT' ? 'is not on PATH. Install it and run this again' : 'failed. Mend that';
+    console.error(`micromamba ${reason}, or put these programs on PATH yourself: ${missing.join(', ')}.`);
+    process.exitCode = 1;
+  }
+}
