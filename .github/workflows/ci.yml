@@ -76,6 +76,11 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+      # With it .ci/run installs MongoDB, actionlint and other versions of Node.
+      - uses: mamba-org/setup-micromamba@v2
+        if: ${{ !matrix.runners }}
+        with:
+          init-shell: none
       - run: .ci/run
         if: ${{ !matrix.runners }}
         env:
@@ -92,7 +97,7 @@ jobs:
           # Files below a folder that starts with a dot are left out otherwise.
           include-hidden-files: true
 
-  # These have no service containers. The tests start PostgreSQL, and skip what needs MySQL or Redis.
+  # These have no service containers. The tests skip what needs MySQL or Redis, and on macOS they start PostgreSQL.
   other-systems:
     strategy:
       fail-fast: false
@@ -108,6 +113,13 @@ jobs:
         with:
           node-version: 24
           cache: npm
+      # PostgreSQL refuses to run for an administrator, as this account is. The image has a service, and sets PGPASSWORD.
+      - name: Start PostgreSQL
+        if: runner.os == 'Windows'
+        shell: pwsh
+        run: |
+          Get-Service postgresql* | Set-Service -StartupType Manual -PassThru | Start-Service
+          Add-Content $env:GITHUB_ENV 'DATABASE_URL=postgres://postgres@127.0.0.1:5432/postgres'
       - run: npm test -- integration/corpus.test.js integration/runner-features.test.js integration/eslint.test.js
 
   soak:
