@@ -1,0 +1,127 @@
+// The two promises to users: a program written for a release keeps working, and what a release stored opens whole.
+// A failure here is mended in the package, never in fixtures/released or fixtures/stored.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { ROOT } from '../scripts/pack.js';
+import { leakproof, readJson } from './support/cli.js';
+import { createProject, runIn, runNode, RUNNERS, writeConfig, writeFiles } from './support/project.js';
+import { freePort } from './support/soak-scenarios.js';
+
+const PROGRAM = path.join(ROOT, 'fixtures/released/0.1.0');
+const STORED = path.join(ROOT, 'fixtures/stored/0.1.0');
+const BASELINE = 'leakproof-baseline.json';
+
+const read = (...parts) => fs.readFileSync(path.join(...parts), 'utf8');
+const filesIn = (folder) => Object.fromEntries(fs.readdirSync(folder).map((name) => [name, read(folder, name)]));
+const recordsIn = (folder) => Object.values(filesIn(folder)).map((text) => JSON.parse(text));
+
+/** Every test of these files has run and passed. */
+function expectPassed({ files, output, exitCode }, names) {
+  const statusesOf = ({ tests }) => [...new Set(Object.values(tests).map(({ status }) => status))];
+  const found = Object.entries(files).map(([name, file]) => [name, statusesOf(file)]);
+  expect(Object.fromEntries(found), output).toEqual(Object.fromEntries(names.map((name) => [name, ['passed']])));
+  expect(exitCode, output).toBe(0);
+}
+
+/** Matches any value that has all the same fields, with the same types. */
+const shapeOf = (value) =>
+  typeof value === 'object' && value !== null
+    ? Object.fromEntries(Object.entries(value).map(([name, field]) => [name, shapeOf(field)]))
+    : expect.toSatisfy((other) => typeof other === typeof value, `a ${typeof value}`);
+
+describe('a program written for 0.1.0', () => {
+  let compiled, compilation;
+
+  beforeAll(async () => {
+    const { 'globals.d.ts': globals, ...sources } = filesIn(PROGRAM);
+    const inBothFormats = Object.entries(sources).flatMap(([name, text]) =>
+      ['.mts', '.cts'].map((ending) => [name.replace(/\.ts$/, ending), text]),
+    );
+    const files = {
+      'globals.d.ts': globals,
+      ...Object.fromEntries(inBothFormats),
+      // As a literal, it may neither lack a field of the type nor have one that the type lacks.
+      'stored.mts': `import type { SoakReport } from 'leakproof/soak';
+        export const report: SoakReport = ${read(STORED, 'soak-report.json')};`,
+    };
+    compiled = createProject({ files });
+    const tsc = path.join(ROOT, 'node_modules/typescript/bin/tsc');
+    // package.test.js checks the declarations themselves.
+    const flags = '--strict --skipLibCheck --noUncheckedSideEffectImports --module node16 --target es2022 --types node';
+    const args = [...flags.split(' '), '--lib', 'es2023,esnext.disposable', ...Object.keys(files)];
+    compilation = await runNode([tsc, ...args], { cwd: compiled });
+  });
+
+  /** The compiled program, with the server that it soaks in a folder of its own. */
+  const createProgram = () =>
+    createProject({ files: { ...filesIn(compiled), 'service/server.cjs': read(compiled, 'server.cjs') } });
+
+  test('compiles in strict mode from both module formats, and so does the stored soak report', () => {
+    expect(compilation).toEqual({ exitCode: 0, output: '' });
+  });
+
+  test('runs as ES modules under Vitest, and its soak report has all that the stored one has', async () => {
+    const root = createProgram();
+    const include = ['main.test.mjs', 'tools.test.mjs', 'cli.test.mjs'];
+    // The entry's CommonJS form. The stored suite below takes the other.
+    const entry = createRequire(path.join(root, 'index.js')).resolve('leakproof/vitest');
+    const config = { include, fileParallelism: false, testTimeout: 100_000 };
+    writeConfig(root, 'vitest', { setup: [entry, './setup.mjs'], config });
+    expectPassed(await runIn(root, 'vitest', { env: { FREE_PORT: await freePort() } }), include);
+    expect(recordsIn(path.join(root, 'own'))).toMatchObject([{ file: 'main.test.mjs' }]);
+
+    const essenceOf = ({ findings, series, ...rest }) => ({
+      ...rest,
+      finding: findings.find(({ kind }) => kind === 'timer'),
+      sample: series[0],
+    });
+    const stored = essenceOf(readJson(STORED, 'soak-report.json'));
+    expect(essenceOf(readJson(root, 'soak.json'))).toMatchObject(shapeOf(stored));
+  });
+
+  test("runs as CommonJS under Jest, and in both forms of leakproof's environments", async () => {
+    const root = createProgram();
+    const inEnvironments = ['node', 'jsdom'].flatMap((name) =>
+      ['cjs', 'mjs'].map((ending) => [
+        `${name}-${ending}.test.cjs`,
+        `/** @jest-environment ./${name}-environment.${ending} */\n${read(root, 'environment.test.cjs')}`,
+      ]),
+    );
+    writeFiles(root, Object.fromEntries(inEnvironments));
+    const names = ['main.test.cjs', 'tools.test.cjs', ...inEnvironments.map(([name]) => name)];
+    const testMatch = names.map((name) => `<rootDir>/${name}`);
+    const config = { testMatch, testEnvironment: 'leakproof/jest/node', transform: {}, maxWorkers: 1 };
+    writeConfig(root, 'jest', { setup: ['./setup.cjs'], config });
+    expectPassed(await runIn(root, 'jest', { env: { FREE_PORT: await freePort() } }), names);
+    expect(recordsIn(path.join(root, 'own'))).toMatchObject([{ file: 'main.test.cjs' }]);
+  });
+});
+
+describe('what 0.1.0 stored', () => {
+  test.each(RUNNERS)('the baseline of a suite under %s lets every leak pass, and loses no entry', async (runner) => {
+    const stored = read(STORED, `baseline-${runner}.json`);
+    const root = createProject({ files: { ...filesIn(path.join(STORED, 'suite')), [BASELINE]: stored } });
+    writeConfig(root, runner, { config: { maxWorkers: 1, ...(runner === 'jest' && { displayName: 'shop' }) } });
+    const { output, exitCode } = await runIn(root, runner, { env: { LEAKPROOF_REPORT_DIR: 'records' } });
+    expect(exitCode, output).toBe(0);
+
+    // A fingerprint that has changed would be added, and an entry that no longer matches would be pruned.
+    expect(await leakproof(root, ['baseline', 'records', '--prune'])).toMatchObject({ exitCode: 0 });
+    expect(read(root, BASELINE)).toBe(stored);
+  });
+
+  test.each(RUNNERS)('the records of %s give the baseline that they gave then', async (runner) => {
+    const root = createProject({});
+    expect(await leakproof(root, ['baseline', path.join(STORED, 'records', runner)])).toMatchObject({ exitCode: 0 });
+    expect(readJson(root, BASELINE)).toEqual(readJson(STORED, `baseline-${runner}.json`));
+  });
+
+  test('the records give all of the report that they gave then', async () => {
+    const root = createProject({});
+    const args = ['report', path.join(STORED, 'records'), '--format', 'json', '--output', 'report.json'];
+    expect(await leakproof(root, args)).toMatchObject({ exitCode: 0 });
+    expect(readJson(root, 'report.json')).toMatchObject(readJson(STORED, 'report.json'));
+  });
+});
