@@ -118,10 +118,11 @@ describe('what 0.1.0 stored', () => {
     expect(readJson(root, BASELINE)).toEqual(readJson(STORED, `baseline-${runner}.json`));
   });
 
-  test('the records give all of the report that they gave then', async () => {
+  // One folder at a time: in a merged report, one finding of each cause speaks for the others.
+  test.each([...RUNNERS, 'known'])('the records in %s give all of the report that they gave then', async (folder) => {
     const root = createProject({});
-    const args = ['report', path.join(STORED, 'records'), '--format', 'json', '--output', 'report.json'];
+    const args = ['report', path.join(STORED, 'records', folder), '--format', 'json', '--output', 'report.json'];
     expect(await leakproof(root, args)).toMatchObject({ exitCode: 0 });
-    expect(readJson(root, 'report.json')).toMatchObject(readJson(STORED, 'report.json'));
+    expect(readJson(root, 'report.json')).toMatchObject(readJson(STORED, `report-${folder}.json`));
   });
 });
