@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { localPostgres } from '../../scripts/local-postgres.js';
-import { prepareWorkspace } from '../../scripts/pack.js';
+import { prepareWorkspace, ROOT } from '../../scripts/pack.js';
+import { createTransformer } from './babel-once.cjs';
 import { IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './docker.js';
 
 /** `RUNNERS="vitest@3 jest@29"` runs the suites under those versions instead of the repository's own. */
@@ -35,6 +36,20 @@ async function ensureDatabase(workspace) {
   };
 }
 
+/** Ahead of time, so that Jest needs no Babel in the process that runs them. */
+function transformFixtures(workspace) {
+  const transformer = createTransformer({ workspace });
+  const fixtures = path.join(ROOT, 'fixtures');
+  for (const name of fs.readdirSync(fixtures, { recursive: true }).filter((name) => /\.[jt]s$/.test(name))) {
+    const file = path.join(fixtures, name);
+    try {
+      transformer.process(fs.readFileSync(file, 'utf8'), file, { config: { cwd: workspace, rootDir: workspace } });
+    } catch {
+      // The run that uses the file will show the error.
+    }
+  }
+}
+
 export default async function setUp(project) {
   const isNewer = TESTCONTAINERS_MAJOR === 12;
   const packages = isNewer ? TESTCONTAINERS_12 : otherRunners();
@@ -43,6 +58,7 @@ export default async function setUp(project) {
   );
   const { workspace, tarball } = prepareWorkspace(name, packages);
   fs.rmSync(path.join(workspace, 'projects'), { recursive: true, force: true });
+  transformFixtures(workspace);
   project.provide('workspace', workspace);
   project.provide('tarball', tarball);
   return ensureDatabase(workspace);

@@ -50,14 +50,11 @@ export function writeConfig(root, runner, { setup = [`leakproof/${runner}`], con
     writeFiles(root, { 'vitest.config.mjs': `export default ${JSON.stringify({ test })};` });
     return;
   }
-  const babel = {
-    presets: ['@babel/preset-typescript'],
-    plugins: ['@babel/plugin-transform-modules-commonjs', '@babel/plugin-transform-dynamic-import'],
-  };
+  const babel = [path.join(import.meta.dirname, 'babel-once.cjs'), { workspace: inject('workspace') }];
   const jest = {
     setupFilesAfterEnv: setup,
     testTimeout,
-    transform: { '\\.[jt]s$': ['babel-jest', babel] },
+    transform: { '\\.[jt]s$': babel },
     transformIgnorePatterns: ['/node_modules/(?!p-retry|is-network-error|kysely)'],
     ...config,
   };
