@@ -71,7 +71,8 @@ export const userEnvironment = () =>
 export function startNode(args, { cwd, env = {} }) {
   const child = spawn(process.execPath, args, {
     cwd,
-    env: { ...userEnvironment(), NO_COLOR: '1', ...env },
+    // These runs stay on the machine, and with further certificates to read Node takes twice as long to start.
+    env: { ...userEnvironment(), NODE_EXTRA_CA_CERTS: undefined, NO_COLOR: '1', ...env },
     detached: process.platform !== 'win32',
   });
   let output = '';
