@@ -5,6 +5,8 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../../scripts/pack.js';
 import { run } from './project.js';
 
+/** Set by scripts/test-fixture.js. */
+const { ONLY_FIXTURE } = process.env;
 const TITLE = /^\s*[\w.]+\((['"])((?:leaks|clean): .*?)\1,/;
 const UNCLEAN_END =
   /did not exit one second|failed to exit gracefully|Unhandled Errors|Timeout terminating|stood down|Hook timed out|for a hook/;
@@ -56,11 +58,15 @@ export function describeLabelled(
   sources,
   { copy = [], skip = false, concurrent = false, ...options } = {},
 ) {
-  describe(name, { skip: Boolean(skip), concurrent }, () => {
-    const labelled = sources.flatMap(listTestFiles).map((file) => ({ file, ...readLabels(file) }));
+  const testFiles = sources.flatMap(listTestFiles);
+  const chosen = testFiles.filter((file) => file === ONLY_FIXTURE);
+  const isNarrowed = chosen.length > 0;
+  describe(isNarrowed ? `${name} [one fixture]` : name, { skip: Boolean(skip), concurrent }, () => {
+    const labelled = (isNarrowed ? chosen : testFiles).map((file) => ({ file, ...readLabels(file) }));
     let result;
     beforeAll(async () => {
-      result = await run(runner, { copy: ['corpus/support.js', ...sources, ...copy], ...options });
+      const args = [...chosen, ...(options.args ?? [])];
+      result = await run(runner, { copy: ['corpus/support.js', ...sources, ...copy], ...options, args });
     });
 
     describe.each(labelled)('$file', ({ file, tests, forFile }) => {
