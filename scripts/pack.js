@@ -24,7 +24,7 @@ function fingerprint(names) {
 }
 
 /** Builds and packs leakproof, unless neither a source nor dist/ has changed since. Returns the tarball's path. */
-function pack() {
+export function pack() {
   const sources = fingerprint(fs.readdirSync(ROOT).filter((name) => !NOT_SOURCES.test(name)));
   const currentTarball = () =>
     path.join(PACKED, `leakproof-${sources.slice(0, 8)}${fingerprint(['dist']).slice(0, 8)}.tgz`);

@@ -1,9 +1,10 @@
 // Runs the labelled corpus and the runners' features on the oldest and the newest versions that are supported.
-// Each pairing leaves Vitest's JSON report in .tmp.
-import { execFileSync, execSync, spawnSync } from 'node:child_process';
+// The pairings run side by side, and each leaves its output and Vitest's JSON report in .tmp.
+import { execFileSync, execSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { ROOT } from './pack.js';
+import { pack, ROOT } from './pack.js';
 
 const PAIRINGS = {
   oldest: { node: 20, runners: 'vitest@3.2 jest@29.7' },
@@ -29,16 +30,25 @@ function installNode(major) {
   return find();
 }
 
-for (const [name, { node: major, runners }] of Object.entries(PAIRINGS)) {
+async function testPairing([name, { node: major, runners }]) {
   const node = Number.parseInt(process.versions.node, 10) === major ? process.execPath : installNode(major);
-  console.log(
-    `\nThe ${name} pairing: Node ${execFileSync(node, ['-p', 'process.versions.node']).toString().trim()}, ${runners}`,
-  );
+  const version = execFileSync(node, ['-p', 'process.versions.node']).toString().trim();
+  const log = path.join(ROOT, '.tmp', `output-${name}.log`);
+  const output = fs.openSync(log, 'w');
   const reporting = ['--reporter=default', '--reporter=json', `--outputFile=.tmp/results-${name}.json`];
-  const { status } = spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', ...reporting, ...SUITES], {
+  // One file at a time is enough to fill a small machine, since the corpus runs its parts at once.
+  const vitest = spawn(node, ['node_modules/vitest/vitest.mjs', 'run', '--maxWorkers=1', ...reporting, ...SUITES], {
     cwd: ROOT,
-    env: { ...process.env, RUNNERS: runners },
-    stdio: 'inherit',
+    // Node 22 and later keep the runners' compiled code there.
+    env: { ...process.env, RUNNERS: runners, NODE_COMPILE_CACHE: path.join(ROOT, '.tmp', 'compiled') },
+    stdio: ['ignore', output, output],
   });
-  if (status !== 0) process.exitCode = 1;
+  fs.closeSync(output);
+  const [exitCode] = await once(vitest, 'exit');
+  console.log(`\nThe ${name} pairing: Node ${version}, ${runners}\n${fs.readFileSync(log, 'utf8')}`);
+  if (exitCode !== 0) process.exitCode = 1;
 }
+
+// First, or each would build dist/ under the other.
+pack();
+await Promise.all(Object.entries(PAIRINGS).map(testPairing));
