@@ -120,13 +120,22 @@ function readReport(root) {
 }
 
 /**
+ * Vitest's own process ends before V8's optimiser and its collector's threads pay off. Only for where the tests run in
+ * forks, which inherit none of these flags.
+ */
+function quickStartFlags(runner, { args, config }) {
+  const runsInForks = runner === 'vitest' && !/threads/i.test(JSON.stringify([args, config]));
+  return runsInForks ? ['--no-opt', '--single-threaded-gc', '--min-semi-space-size=8'] : [];
+}
+
+/**
  * Makes the project and runs it once. `tests` maps each title to `{ status, errors, message }`, `statuses` to the
  * status alone, and `files` maps each test file to `{ status, message, tests }`.
  */
 export function run(runner, options) {
   const root = createProject(options);
   writeConfig(root, runner, options);
-  return runIn(root, runner, options);
+  return runIn(root, runner, { nodeArgs: quickStartFlags(runner, options), ...options });
 }
 
 /** Runs a project that exists, and gives the same as `run`. */
