@@ -161,6 +161,11 @@ test('the symptoms page has a row for each kind of leak', () => {
   expect(listed.toSorted()).toEqual(KINDS.toSorted());
 });
 
+test("the contributors' page lists each kind", () => {
+  const [list] = /^The kinds are [^.]+/m.exec(read('docs/contributing.md'));
+  expect([...list.matchAll(/`(\w+)`/g)].map(([, kind]) => kind).toSorted()).toEqual(KINDS.toSorted());
+});
+
 test('the README links to every page', () => {
   expect(PAGES.filter((page) => page !== 'README.md' && !read('README.md').includes(`](${page})`))).toEqual([]);
 });
