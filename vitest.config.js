@@ -8,8 +8,8 @@ export default defineConfig({
     // By path, because the global setup has yet to build it when Vitest resolves this.
     setupFiles: ['./dist/vitest.js'],
     // Most tests wait for a runner in a child process.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    testTimeout: 270_000,
+    hookTimeout: 270_000,
     // More than a small machine has cores, since much of that time is spent waiting.
     maxWorkers: 5,
     sequence: { sequencer: LongestFirst },

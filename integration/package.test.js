@@ -74,7 +74,7 @@ test.each([
   ...Object.entries(process.env.ALL_INSTALLERS ? OTHER_INSTALLERS : {}).flatMap(([name, installer]) =>
     [VITEST, JEST].map((runner) => [name, ...runner, installer, tarball]),
   ),
-])('%s installs it beside %s', { timeout: 400_000 }, async (_name, runner, command, installer, locate) => {
+])('%s installs it beside %s', { timeout: 600_000 }, async (_name, runner, command, installer, locate) => {
   const root = folderOutside();
   writeFiles(root, {
     'package.json': JSON.stringify({ private: true, jest: { setupFilesAfterEnv: ['leakproof/jest'] } }),

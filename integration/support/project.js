@@ -9,7 +9,8 @@ import { inject } from 'vitest';
 import { ROOT } from '../../scripts/pack.js';
 
 export const RUNNERS = ['vitest', 'jest'];
-const RUN_LIMIT_MS = 150_000;
+/** Only for a run that hangs. The longest takes over two minutes while other files share the cores. */
+const RUN_LIMIT_MS = 240_000;
 /** The runners' own 5 s are too few to start a server on a busy machine. */
 const testTimeout = 40_000;
 
