@@ -45,7 +45,7 @@ function expectVerdict({ title, says, never }, result) {
     expect(result).toMatchObject({ status: 'passed', message: '' });
     return;
   }
-  expect(result?.status).toBe('failed');
+  expect(result?.status, 'It is labelled as leaking, so it has to fail').toBe('failed');
   expect(result.errors[0]).toMatch(/^LeakError: this test leaked/);
   for (const text of says) expect(result.message).toContain(text);
   for (const text of never) expect(result.message).not.toContain(text);
@@ -85,7 +85,7 @@ export function describeLabelled(
         ({ tests, forFile }) => forFile.length > 0 || tests.some(({ title }) => title.startsWith('leaks')),
       );
       expect(result.output.split('\n').filter((line) => UNCLEAN_END.test(line))).toEqual([]);
-      expect(result.exitCode).toBe(hasLeaks ? 1 : 0);
+      expect(result.exitCode, 'The exit code is 1 if a label says that something leaks').toBe(hasLeaks ? 1 : 0);
     });
   });
 }
