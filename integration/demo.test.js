@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
 import { WITHOUT_POSTGRES } from './support/no-postgres.js';
 import { createProject, runNode, startNode } from './support/project.js';
@@ -17,12 +17,16 @@ function copyCheckout() {
 const runDemo = (cwd, env) => runNode(['scripts/demo.js'], { cwd, env });
 
 describe('the demo', () => {
+  // Its tests share one build. The last of them spoils the service.
+  let root;
+  beforeAll(() => void (root = copyCheckout()));
+
   test.each([
     ['url', process.env.DATABASE_URL],
     ['embedded', undefined],
   ])('catches the leaks and passes the mended service, on the %s backend', async (backend, DATABASE_URL) => {
     // It must not need a PostgreSQL on the machine.
-    const { output, exitCode } = await runDemo(copyCheckout(), { ...WITHOUT_POSTGRES, DATABASE_URL });
+    const { output, exitCode } = await runDemo(root, { ...WITHOUT_POSTGRES, DATABASE_URL });
     expect(exitCode, output).toBe(0);
     expect(output).toContain(`(backend: ${backend})`);
     for (const runner of ['Vitest', 'Jest']) {
@@ -35,7 +39,6 @@ describe('the demo', () => {
   });
 
   test('fails when a leak is not caught, or the mended service has one', async () => {
-    const root = copyCheckout();
     const inService = (file) => path.join(root, 'fixtures', 'order-service', file);
     fs.copyFileSync(inService('mended/download.js'), inService('leaky/download.js'));
     fs.copyFileSync(inService('leaky/transaction.js'), inService('mended/transaction.js'));

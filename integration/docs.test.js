@@ -30,8 +30,8 @@ const SURROUNDINGS = `
     var analytics, brokenStream, build, Chart, format, inTransaction, lastReport, load, React, render, Report, shop, show, sku, startPoller, upload;
   }`;
 
-/** Probes are internal, so no entry leads to these types. */
-const PROBE_TOOLKIT = './node_modules/leakproof/dist/types/esm/src/probes/toolkit';
+/** Probes are internal, so no entry leads to these types. This is the way from a project to the package. */
+const PROBE_TOOLKIT = '../../node_modules/leakproof/dist/types/esm/src/probes/toolkit';
 
 test('the code type-checks', async () => {
   const examples = PAGES.flatMap((page) =>

@@ -4,8 +4,21 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, inject, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
+import { readJson } from './support/cli.js';
 import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
+
+const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot'];
+
+/** npm installs every development package in order to build, and the tests' own are a thousand. */
+function keepOnlyBuildTools(repository) {
+  const manifest = readJson(repository, 'package.json');
+  manifest.devDependencies = Object.fromEntries(BUILD_TOOLS.map((name) => [name, manifest.devDependencies[name]]));
+  // Nor are the peers needed, which the lockfile would otherwise keep.
+  const lock = readJson(repository, 'package-lock.json');
+  for (const name of Object.keys(manifest.peerDependencies)) delete lock.packages[`node_modules/${name}`];
+  writeFiles(repository, { 'package.json': JSON.stringify(manifest), 'package-lock.json': JSON.stringify(lock) });
+}
 
 /** A repository of the working tree as it is now, committed or not. */
 async function gitUrl() {
@@ -14,6 +27,7 @@ async function gitUrl() {
   for (const file of stdout.split('\0').filter((name) => name && fs.existsSync(path.join(ROOT, name)))) {
     fs.cpSync(path.join(ROOT, file), path.join(repository, file));
   }
+  if (!process.env.ALL_INSTALLERS) keepOnlyBuildTools(repository);
   await shell(
     'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm copy',
     repository,
@@ -57,7 +71,7 @@ test('its types hold in strict mode, from both module formats', async () => {
   expect(await runNode([tsc, ...flags, 'a.mts', 'b.cts'], { cwd: root })).toEqual({ exitCode: 0, output: '' });
 });
 
-const NPM = { add: 'npm install --prefer-offline', exec: 'npx' };
+const NPM = { add: 'npm install --prefer-offline --no-audit --no-fund', exec: 'npx' };
 const OTHER_INSTALLERS = {
   pnpm: { add: 'npx --yes pnpm@10 add', exec: 'npx --yes pnpm@10 exec' },
   'Yarn 1': { add: 'npx --yes yarn@1 add', exec: 'npx --yes yarn@1 run' },

@@ -47,7 +47,7 @@ export function prepareWorkspace(name, packages = []) {
   // For jsdom tests Vite serves only what lies in the project, or in a folder above it that declares workspaces.
   fs.writeFileSync(path.join(workspace, 'package.json'), '{ "private": true, "workspaces": [] }\n');
   if (packages.length > 0) {
-    execSync(`npm install --no-save --ignore-scripts --legacy-peer-deps ${packages.join(' ')}`, {
+    execSync(`npm install --no-save --ignore-scripts --no-audit --no-fund --legacy-peer-deps ${packages.join(' ')}`, {
       cwd: workspace,
       stdio: 'pipe',
     });
