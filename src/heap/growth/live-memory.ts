@@ -5,7 +5,7 @@ import type { Ledger } from '../../ledger/ledger.js';
 /** V8 serves one `FinalizationRegistry` a turn, and `fetch` alone has several. */
 const TURNS_FOR_FINALIZERS = 10;
 const MOST_COLLECTIONS = 5;
-const STILL_FALLING_BYTES = 32 * 1024;
+const AGREEING_BYTES = 32 * 1024;
 
 /** Takes microseconds, and counts garbage too. */
 export function usedBytes(): number {
@@ -31,12 +31,15 @@ export function liveBytes(ledger: Ledger): Promise<number> {
   return ledger.withoutUnused(async () => {
     // Buffers are freed a collection after their objects. Finalizers run between turns, and each can free the next's object.
     let bytes = Infinity;
+    // V8 can also count up to a page that holds nothing. No reading is ever too low, so the lowest is the truest.
+    let lowest = Infinity;
     for (let round = 0; round < MOST_COLLECTIONS; round += 1) {
       const before = bytes;
       await collectGarbage(ledger);
       bytes = usedBytes();
-      if (before - bytes < STILL_FALLING_BYTES) break;
+      lowest = Math.min(lowest, bytes);
+      if (Math.abs(before - bytes) < AGREEING_BYTES) break;
     }
-    return bytes;
+    return lowest;
   });
 }
