@@ -2,7 +2,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
-import { optionsFor, SCENARIOS, stockShop } from './support/soak-scenarios.js';
+import { createProject } from './support/project.js';
+import { freePort, optionsFor, SCENARIOS, stockShop } from './support/soak-scenarios.js';
 
 const load = createRequire(path.join(inject('workspace'), 'index.js'));
 const { soak } = load('leakproof/soak');
@@ -46,6 +47,27 @@ test('a leak of memory is named beside a leak of timers', async () => {
   };
   const { findings } = await soak({ ...options, ...SHORT, rate: 200, abortShare: undefined, workload });
   expect(findings).toMatchObject([{ kind: 'timer' }, { kind: 'heap', heldBy: expect.stringMatching(/^quotes → Map/) }]);
+});
+
+test('a listener that is added to a response late goes with it, whenever the samples are taken', async () => {
+  const server = `
+    require('node:http')
+      .createServer((request, response) => {
+        setTimeout(() => {
+          const rows = new Array(8000).fill(0);
+          response.on('close', () => rows.length).end();
+        }, 400);
+      })
+      .listen(process.env.PORT, '127.0.0.1');`;
+  const PORT = String(await freePort());
+  const report = await soak({
+    command: [process.execPath, 'server.js'],
+    cwd: createProject({ files: { 'server.js': server } }),
+    env: { PORT },
+    url: `http://127.0.0.1:${PORT}/`,
+    ...{ ...SHORT, warmupSeconds: 1, durationSeconds: 5, rate: 40 },
+  });
+  expect(report).toMatchObject({ findings: [], reason: undefined, passed: true });
 });
 
 test('a pool that runs dry is a finding', async () => {

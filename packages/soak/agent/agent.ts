@@ -31,14 +31,16 @@ export function startAgent(ports: number[]): Agent {
     isServing: () => isServing,
     countOpen: () => census.countOpen(),
     sample() {
-      const counts = census.take();
+      census.dropClosed();
       const code = sampler.apart(() => {
         collectAll();
         // Buffers leave the reading one collection after they die.
         collectYoung();
         return codeBytes().all;
       });
-      return { vitals: sampler.read(), codeBytes: code, pool: countOpenPools(), ...counts };
+      const vitals = sampler.read();
+      // Counting comes last. It reads WeakRefs, which would carry every dead target through this turn's collection.
+      return { vitals, codeBytes: code, pool: countOpenPools(), ...census.take() };
     },
     describe: (lines) => census.describe(lines),
     async markHeap() {

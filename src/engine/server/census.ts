@@ -58,10 +58,15 @@ export class Census {
     return this.#listOpen().length;
   }
 
+  /** Called before a collection, so that finished requests do not count as the server's memory. */
+  dropClosed(): void {
+    this.layers.ledger.dropClosed();
+    this.layers.ledger.sharedIo.forgetExchanges();
+  }
+
   take(): LineCounts {
     const { ledger, probes } = this.layers;
     ledger.prune();
-    ledger.sharedIo.forgetExchanges();
     const open = this.#listOpen();
     const isAged = ({ owner }: Entry): boolean => owner !== this.#page;
     const lines: Record<string, LineCount> = {};
