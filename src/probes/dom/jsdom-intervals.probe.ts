@@ -2,7 +2,7 @@
 import { executionAsyncResource } from 'node:async_hooks';
 import type { Resource } from '../../ledger/scope.js';
 import type { Probe } from '../toolkit/probe.js';
-import { fixThroughLibrary } from '../toolkit/timers.js';
+import { describeInterval, fixThroughLibrary } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
@@ -57,8 +57,8 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: Chains): void {
       kind: 'timer',
       status: () => (isRunning(chain.link) ? 'idle' : 'closed'),
       describe: () => ({
-        description: `interval, every ${Math.max(1, Math.trunc(Number(delay)) || 0)} ms`,
-        fix: origin.packages.length > 0 ? fixThroughLibrary(true) : 'Keep its handle and pass it to clearInterval().',
+        ...describeInterval(Math.max(1, Math.trunc(Number(delay)) || 0)),
+        ...(origin.packages.length > 0 && { fix: fixThroughLibrary(true) }),
       }),
       release: () => clearInterval(id),
     };

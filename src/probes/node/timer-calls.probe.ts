@@ -3,6 +3,7 @@ import timers from 'node:timers';
 import { delayOf, isSpent, repeats } from '../../platform/private-fields.js';
 import type { Resource } from '../../ledger/scope.js';
 import type { Probe } from '../toolkit/probe.js';
+import { describeInterval } from '../toolkit/timers.js';
 
 function timerResource(timer: NodeJS.Timeout): Resource {
   const delay = Math.round(delayOf(timer));
@@ -12,7 +13,7 @@ function timerResource(timer: NodeJS.Timeout): Resource {
     status: () => (isSpent(timer) ? 'closed' : timer.hasRef() || repeats(timer) ? 'idle' : 'dormant'),
     describe: () =>
       repeats(timer)
-        ? { description: `interval, every ${delay} ms`, fix: 'Keep its handle and pass it to clearInterval().' }
+        ? describeInterval(delay)
         : { description: `timeout of ${delay} ms`, fix: 'Keep its handle and pass it to clearTimeout().' },
   };
 }

@@ -7,7 +7,7 @@ import type { Parts } from '../../ledger/parts.js';
 import type { Resource, Scope } from '../../ledger/scope.js';
 import { REQUEST_TYPES } from '../../ledger/work-in-flight.js';
 import type { Probe } from '../toolkit/probe.js';
-import { fixThroughLibrary } from '../toolkit/timers.js';
+import { describeInterval, fixThroughLibrary } from '../toolkit/timers.js';
 import { TimerOrigins } from './timer-origins.js';
 
 /** A one-shot timer below this would fire inside a later test. */
@@ -73,12 +73,7 @@ class Timeout implements Resource {
         fix: 'Await it, or pass it a signal and abort that.',
       };
     }
-    if (repeats(this.timer)) {
-      return {
-        description: `interval, every ${this.#delay} ms`,
-        fix: 'Keep its handle and pass it to clearInterval().',
-      };
-    }
+    if (repeats(this.timer)) return describeInterval(this.#delay);
     if (this.previous && isSamePlace(this.origin, this.previous)) {
       return {
         description: `timeout that re-arms itself, every ${this.#delay} ms`,
