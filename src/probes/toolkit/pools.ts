@@ -53,9 +53,11 @@ export class Pools<Pool extends object, Subject extends object> {
   }
 
   #recordOf(pool: Pool): PoolRecord {
+    const known = this.#all.records.get(pool);
+    if (known) return known;
     const { watch, type } = this;
     const count = (): PoolCounts => type.count(pool);
-    const record = this.#all.records.get(pool) ?? {
+    const record = {
       count,
       countIfOpen: () => watch.attempt(() => (type.status(pool) === 'closed' ? undefined : count()), undefined),
       hasConnected: false,
