@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { leakproof, readJson } from './support/cli.js';
+import { leakproof, readJson, recordsIn } from './support/cli.js';
 import { createProject, run, runIn, RUNNERS, writeConfig, writeFiles } from './support/project.js';
 
 const BASELINE = 'leakproof-baseline.json';
@@ -14,7 +14,6 @@ function edit(root, file, change) {
   writeFiles(root, { [`old-suite/${file}`]: change(before) });
 }
 
-const recordsIn = (root, dir) => fs.readdirSync(path.join(root, dir)).map((name) => readJson(root, dir, name));
 const failedIn = ({ statuses }) => Object.keys(statuses).filter((title) => statuses[title] === 'failed');
 const entriesIn = (root) =>
   Object.entries(readJson(root, BASELINE).files).flatMap(([file, entries]) =>

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
-import { leakproof, readJson } from './support/cli.js';
+import { leakproof, readJson, recordsIn } from './support/cli.js';
 import { createProject, runIn, runNode, RUNNERS, writeConfig, writeFiles } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
 
@@ -15,7 +15,6 @@ const BASELINE = 'leakproof-baseline.json';
 
 const read = (...parts) => fs.readFileSync(path.join(...parts), 'utf8');
 const filesIn = (folder) => Object.fromEntries(fs.readdirSync(folder).map((name) => [name, read(folder, name)]));
-const recordsIn = (folder) => Object.values(filesIn(folder)).map((text) => JSON.parse(text));
 
 /** Every test of these files has run and passed. */
 function expectPassed({ files, output, exitCode }, names) {
@@ -70,7 +69,7 @@ describe('a program written for 0.1.0', () => {
     const config = { include, fileParallelism: false, testTimeout: 100_000 };
     writeConfig(root, 'vitest', { setup: [entry, './setup.mjs'], config });
     expectPassed(await runIn(root, 'vitest', { env: { FREE_PORT: await freePort() } }), include);
-    expect(recordsIn(path.join(root, 'own'))).toMatchObject([{ file: 'main.test.mjs' }]);
+    expect(recordsIn(root, 'own')).toMatchObject([{ file: 'main.test.mjs' }]);
 
     const essenceOf = ({ findings, series, ...rest }) => ({
       ...rest,
@@ -95,7 +94,7 @@ describe('a program written for 0.1.0', () => {
     const config = { testMatch, testEnvironment: 'leakproof/jest/node', transform: {}, maxWorkers: 1 };
     writeConfig(root, 'jest', { setup: ['./setup.cjs'], config });
     expectPassed(await runIn(root, 'jest', { env: { FREE_PORT: await freePort() } }), names);
-    expect(recordsIn(path.join(root, 'own'))).toMatchObject([{ file: 'main.test.cjs' }]);
+    expect(recordsIn(root, 'own')).toMatchObject([{ file: 'main.test.cjs' }]);
   });
 });
 

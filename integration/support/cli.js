@@ -9,3 +9,5 @@ export const cliPath = () => path.join(inject('workspace'), 'node_modules/leakpr
 export const leakproof = (cwd, args, env) => runNode([cliPath(), ...args], { cwd, env });
 
 export const readJson = (...parts) => JSON.parse(fs.readFileSync(path.join(...parts), 'utf8'));
+
+export const recordsIn = (root, dir) => fs.readdirSync(path.join(root, dir)).map((name) => readJson(root, dir, name));
