@@ -5,9 +5,9 @@ import { print, writeOutput } from './output.js';
 import { toAnnotations } from './report/annotations.js';
 import { reportToHtml } from './report/html.js';
 import { appendJobSummary } from './report/job-summary.js';
-import { mergeRecords } from './report/merge.js';
+import { mergeRecords } from '../../src/report/causes/merge.js';
 import { readRecords } from './report/read.js';
-import type { Report } from './report/report.js';
+import type { Report } from '../../src/report/causes/report.js';
 import { formatReport } from './report/text.js';
 import { printable, toJson, withoutBold } from './terminal.js';
 

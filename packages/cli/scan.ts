@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { projectRootOf } from '../../src/platform/project-root.js';
 import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
-import { mergeRecords } from './report/merge.js';
+import { mergeRecords } from '../../src/report/causes/merge.js';
 import { readRecords } from './report/read.js';
 import { formatReport } from './report/text.js';
 import { chooseRunner, type Runner } from './scan/choose-runner.js';

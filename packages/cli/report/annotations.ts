@@ -2,8 +2,8 @@ import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { portablePath, projectRootOf } from '../../../src/platform/project-root.js';
 import { printable } from '../terminal.js';
-import type { Cause, Report } from './report.js';
-import { clip, detailsOf, plural, reachOf } from './wording.js';
+import type { Cause, Report } from '../../../src/report/causes/report.js';
+import { clip, detailsOf, plural, reachOf } from '../../../src/report/causes/wording.js';
 
 /** GitHub shows this many of each level for one step, and drops the rest. */
 const MOST_PER_LEVEL = 10;

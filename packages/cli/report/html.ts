@@ -2,8 +2,8 @@ import type { RecordedTest } from '../../../src/model/record.js';
 import { formatCount } from '../../../src/model/units.js';
 import type { Page, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
-import type { Report } from './report.js';
-import { plural, splitCauses } from './wording.js';
+import type { Report } from '../../../src/report/causes/report.js';
+import { plural, splitCauses } from '../../../src/report/causes/wording.js';
 
 function verdictOf(report: Report): Page['verdict'] {
   const { totals, causes } = report;

@@ -1,8 +1,8 @@
 import { appendFileSync, statSync } from 'node:fs';
 import { cannotWrite } from '../output.js';
 import { printable } from '../terminal.js';
-import type { Cause, Report } from './report.js';
-import { clip, detailsOf, plural, reachOf, splitCauses, summaryOf } from './wording.js';
+import type { Cause, Report } from '../../../src/report/causes/report.js';
+import { clip, detailsOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/report/causes/wording.js';
 
 /** GitHub drops the whole of a step's summary when it is larger. */
 const MOST_BYTES = 1024 * 1024;

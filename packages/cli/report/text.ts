@@ -1,6 +1,6 @@
 import { bold, printable } from '../terminal.js';
-import type { Cause, Report } from './report.js';
-import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from './wording.js';
+import type { Cause, Report } from '../../../src/report/causes/report.js';
+import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/report/causes/wording.js';
 
 const MOST_IN_FULL = 10;
 

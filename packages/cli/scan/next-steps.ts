@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { folderWith } from '../../../src/platform/project-root.js';
-import { plural } from '../report/wording.js';
+import { plural } from '../../../src/report/causes/wording.js';
 import { bold, printable } from '../terminal.js';
 import type { Runner } from './choose-runner.js';
 

@@ -1,4 +1,4 @@
-import type { FileRecord, RecordedFinding } from '../../../src/model/record.js';
+import type { FileRecord, RecordedFinding } from '../../model/record.js';
 import type { Cause, Culprit, Report } from './report.js';
 
 interface Group {

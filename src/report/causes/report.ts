@@ -1,6 +1,6 @@
 // Many records, merged. Every format is drawn from this, and `--format json` prints it as it is.
-import type { Kind } from '../../../src/model/kinds.js';
-import type { FindingStatus, RecordedTest, Source } from '../../../src/model/record.js';
+import type { Kind } from '../../model/kinds.js';
+import type { FindingStatus, RecordedTest, Source } from '../../model/record.js';
 
 export interface Culprit {
   file: string;

@@ -1,5 +1,5 @@
 // The phrases that the terminal and GitHub formats share. None of them is escaped.
-import { formatCount } from '../../../src/model/units.js';
+import { formatCount } from '../../model/units.js';
 import type { Cause, Culprit, Report } from './report.js';
 
 const MOST_CULPRITS_SHOWN = 3;
