@@ -49,6 +49,17 @@ test('a leak of memory is named beside a leak of timers', async () => {
   expect(findings).toMatchObject([{ kind: 'timer' }, { kind: 'heap', heldBy: expect.stringMatching(/^quotes → Map/) }]);
 });
 
+async function soakBriefly(server) {
+  const PORT = String(await freePort());
+  return soak({
+    command: [process.execPath, 'server.js'],
+    cwd: createProject({ files: { 'server.js': server } }),
+    env: { PORT },
+    url: `http://127.0.0.1:${PORT}/`,
+    ...{ ...SHORT, warmupSeconds: 1, durationSeconds: 5, rate: 40 },
+  });
+}
+
 test('a listener that is added to a response late goes with it, whenever the samples are taken', async () => {
   const server = `
     require('node:http')
@@ -59,15 +70,22 @@ test('a listener that is added to a response late goes with it, whenever the sam
         }, 400);
       })
       .listen(process.env.PORT, '127.0.0.1');`;
-  const PORT = String(await freePort());
-  const report = await soak({
-    command: [process.execPath, 'server.js'],
-    cwd: createProject({ files: { 'server.js': server } }),
-    env: { PORT },
-    url: `http://127.0.0.1:${PORT}/`,
-    ...{ ...SHORT, warmupSeconds: 1, durationSeconds: 5, rate: 40 },
-  });
-  expect(report).toMatchObject({ findings: [], reason: undefined, passed: true });
+  expect(await soakBriefly(server)).toMatchObject({ findings: [], reason: undefined, passed: true });
+});
+
+test('one listener on each of more and more connections is no leak', async () => {
+  const server = `
+    const { EventEmitter } = require('node:events');
+    const unused = Array.from({ length: 40 }, () => new EventEmitter());
+    const inUse = [];
+    let requests = 0;
+    require('node:http')
+      .createServer((request, response) => {
+        if (++requests % 8 === 0 && unused.length > 0) inUse.push(unused.pop().on('error', () => {}));
+        response.end();
+      })
+      .listen(process.env.PORT, '127.0.0.1');`;
+  expect(await soakBriefly(server)).toMatchObject({ findings: [], reason: undefined, passed: true });
 });
 
 test('a pool that runs dry is a finding', async () => {

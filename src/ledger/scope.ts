@@ -17,6 +17,8 @@ export interface Resource {
   lifetime?(): Lifetime;
   /** The pool or client that it was taken from. */
   readonly lender?: Entry | undefined;
+  /** The object that it is attached to, and goes with. */
+  holder?(): object | undefined;
   /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
   suspect?(): void;
   /**

@@ -28,6 +28,20 @@ function findStarvingLine(probes: Probes, aged: Entry[]): string | undefined {
   return undefined;
 }
 
+/** One listener from a line is part of its object, as on each connection of a pool that grows. More are a pile. */
+function withoutFirstOnEach(entries: Entry[]): Entry[] {
+  const linesByHolder = new Map<object, Set<string>>();
+  return entries.filter((entry) => {
+    const holder = entry.resource.holder?.();
+    if (!holder) return true;
+    const lines = linesByHolder.get(holder) ?? new Set();
+    const line = lineOf(entry);
+    const isRepeat = lines.has(line);
+    linesByHolder.set(holder, lines.add(line));
+    return isRepeat;
+  });
+}
+
 export class Census {
   readonly #start = new Scope('file');
   /** Owns what is opened until the next sample. To the probes it is a test, and what an earlier one made outlives it. */
@@ -45,9 +59,9 @@ export class Census {
   /** Those that wait for a connection are the victims of a leak. */
   #listOpen(): Entry[] {
     const { ledger, probes } = this.layers;
-    return ledger
-      .entries()
-      .filter((entry) => ledger.isOutstanding(entry) && probes.asCheckout(entry)?.isGranted !== false);
+    return withoutFirstOnEach(
+      ledger.entries().filter((entry) => ledger.isOutstanding(entry) && probes.asCheckout(entry)?.isGranted !== false),
+    );
   }
 
   turnPage(): void {

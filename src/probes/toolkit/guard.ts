@@ -69,6 +69,10 @@ export class GuardedResource implements Resource {
     return this.guard.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
   }
 
+  holder(): object | undefined {
+    return this.guard.attempt(() => this.inner.holder?.(), undefined);
+  }
+
   suspect(): void {
     this.guard.attempt(() => this.inner.suspect?.(), undefined);
   }

@@ -82,6 +82,10 @@ class Listener<Target extends object> implements Resource {
     return (target && this.#type.lifetime?.(target)) ?? 'opened';
   }
 
+  holder(): object | undefined {
+    return this.#target.deref();
+  }
+
   suspect(): void {
     const target = this.#target.deref();
     if (target && this.#type.canBeDropped(target)) this.collection.notePoll((this.#polls += 1));
