@@ -11,6 +11,8 @@ const ENGINE = {
   api: 'src/engine/doors/api.ts',
   vitest: 'packages/vitest/adapter.ts',
   jest: 'packages/jest/adapter.ts',
+  'vitest-run': 'packages/vitest/run/whole-run.ts',
+  'jest-run': 'packages/jest/run/whole-run.ts',
   testcontainers: 'packages/testcontainers/start-postgres.ts',
   'postgres-keeper': 'packages/testcontainers/embedded/keeper.ts',
   faults: 'packages/faults/start-fault-proxy.ts',
@@ -24,6 +26,10 @@ const ENTRIES = {
   'index.cjs': 'src/index.ts',
   'vitest.js': 'packages/vitest/entry.ts',
   'vitest.cjs': 'packages/vitest/entry-required.ts',
+  'vitest-plugin.js': 'packages/vitest/run/entry.ts',
+  'vitest-plugin.cjs': 'packages/vitest/run/entry.ts',
+  'jest-config.js': 'packages/jest/run/entry.ts',
+  'jest-config.cjs': 'packages/jest/run/entry.ts',
   'jest.cjs': 'packages/jest/entry.ts',
   'jest-node.js': 'packages/jest/node.ts',
   'jest-node.cjs': 'packages/jest/node.ts',
@@ -39,10 +45,17 @@ const ENTRIES = {
   'eslint.cjs': 'packages/eslint/entry.ts',
 };
 
-const LOADED_ON_DEMAND =
-  /[\\/]src[\\/](engine[\\/](doors[\\/](?!runner)|checks[\\/]|server[\\/])|heap[\\/]snapshot[\\/]|(heap|verdict)[\\/]growth[\\/])/;
-const ADAPTERS = /[\\/]packages[\\/](vitest|jest)[\\/]/;
-const isInCore = (id) => (id.startsWith(path.resolve('src')) && !LOADED_ON_DEMAND.test(id)) || ADAPTERS.test(id);
+const LOADED_ON_DEMAND = [
+  /^src\/engine\/(doors\/(?!runner)|checks\/|server\/|run\/)/,
+  /^src\/heap\/(snapshot\/|growth\/|sandboxes\/(?!sandbox))/,
+  /^src\/(verdict\/growth\/|report\/(causes\/|printable|original-sites)|platform\/(packages|scripts))/,
+  /^packages\/\w+\/run\//,
+];
+
+function isInCore(id) {
+  const file = path.relative('.', id).replaceAll(path.sep, '/');
+  return /^(src|packages\/(vitest|jest))\//.test(file) && !LOADED_ON_DEMAND.some((pattern) => pattern.test(file));
+}
 
 /** Vitest loads the core once per test file, so each of these saves a millisecond a file. */
 const quickToLoad = {

@@ -1,6 +1,7 @@
+import { printable } from '../../src/report/printable.js';
 import { formatBytes, formatCount } from '../../src/model/units.js';
 import type { Analysis, Suspect } from '../../src/engine/doors/snapshots.js';
-import { bold, printable } from './terminal.js';
+import { bold } from './terminal.js';
 
 const times = (count: number, name: string): string => (count === 1 ? name : `${formatCount(count)} × ${name}`);
 const pathLine = (path: string[]): string => `path: ${path.join(' → ') || '(held by the engine)'}`;

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { printable } from '../../src/report/printable.js';
 import { maskText } from '../../src/platform/secrets/mask.js';
 import { baseline } from './baseline.js';
 import { EXIT, InputError, type Command } from './command.js';
@@ -7,7 +8,6 @@ import { suggest } from './nearest.js';
 import { report } from './report.js';
 import { scan } from './scan.js';
 import { soak } from './soak.js';
-import { printable } from './terminal.js';
 
 const COMMANDS = new Map<string, Command>([
   ['scan', scan],

@@ -1,3 +1,5 @@
+import { printable } from '../../src/report/printable.js';
+import { projectRootOf } from '../../src/platform/project-root.js';
 import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { suggest } from './nearest.js';
@@ -6,10 +8,11 @@ import { toAnnotations } from './report/annotations.js';
 import { reportToHtml } from './report/html.js';
 import { appendJobSummary } from './report/job-summary.js';
 import { mergeRecords } from '../../src/report/causes/merge.js';
+import { seenFrom } from './report/place.js';
 import { readRecords } from './report/read.js';
 import type { Report } from '../../src/report/causes/report.js';
 import { formatReport } from './report/text.js';
-import { printable, toJson, withoutBold } from './terminal.js';
+import { toJson, withoutBold } from './terminal.js';
 
 const DEFAULT_PAGE = 'leakproof-report.html';
 
@@ -51,7 +54,7 @@ Exit codes: 0 merged, whatever it found; 2 bad usage, or a record that could not
   async run(args) {
     const { dirs, format, output, top } = readOptions(args);
     const { records, problems } = readRecords(dirs);
-    const merged = mergeRecords(records);
+    const merged = mergeRecords(seenFrom(projectRootOf(process.cwd()), records));
     const text = `${FORMATS.get(format)!(merged, top)}\n`;
     try {
       if (output === undefined) await print(text);

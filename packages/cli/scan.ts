@@ -1,44 +1,60 @@
 import { readdirSync } from 'node:fs';
 import { projectRootOf } from '../../src/platform/project-root.js';
+import { mergeRecords } from '../../src/report/causes/merge.js';
+import { printable } from '../../src/report/printable.js';
 import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
-import { mergeRecords } from '../../src/report/causes/merge.js';
+import { seenFrom } from './report/place.js';
 import { readRecords } from './report/read.js';
 import { formatReport } from './report/text.js';
-import { chooseRunner, type Runner } from './scan/choose-runner.js';
+import { parseRunnerName } from './scan/choose-runner.js';
 import { formatNextSteps } from './scan/next-steps.js';
 import { installedCopy } from './scan/packages.js';
 import { isRecord, openRecordFolder, type RecordFolder } from './scan/record-folder.js';
-import { runSuite, type Outcome } from './scan/run-suite.js';
-import { printable } from './terminal.js';
+import { runSuites, type Outcome } from './scan/run-suites.js';
+import { planScan, type Plan } from './scan/suites.js';
 
-const CAVEATS = {
-  passed: undefined,
-  failed: 'The suite failed. What did not run, or stopped early, may have more leaks.',
-  interrupted: 'The scan was interrupted. Only the test files that had ended are counted.',
-};
-
-function whyNothing({ title }: Runner, outcome: Outcome, root: string): string {
-  if (outcome === 'interrupted') return 'it was interrupted before any test file had ended.';
-  if (outcome === 'failed') return `${title} failed before any test file had ended. Its own output says why.`;
-  const copy = installedCopy(root) ? ", and that the project's own leakproof is recent enough to have scan" : '';
-  return `${title} ended, but no test file wrote a record. Check that the arguments select some tests${copy}.`;
+function caveatsOf({ suites, passedOver }: Plan, outcomes: Outcome[]): string[] {
+  const failed = suites.filter((_suite, index) => outcomes[index] === 'failed');
+  const names = failed.flatMap(({ name }) => name ?? []).join(', ');
+  return [
+    failed.length > 0 &&
+      `The suite failed${names && ` in ${names}`}. What did not run, or stopped early, may have more leaks.`,
+    outcomes.includes('interrupted') && 'The scan was interrupted. Only the test files that had ended are counted.',
+    passedOver.length > 0 && `Not scanned, since they use neither Vitest nor Jest: ${passedOver.join(', ')}.`,
+  ].flatMap((caveat) => (caveat ? printable(caveat) : []));
 }
 
-function conclude(runner: Runner, outcome: Outcome, folder: RecordFolder, root: string): number {
-  if (!readdirSync(folder.draft).some(isRecord))
-    throw new InputError(`Nothing was scanned: ${whyNothing(runner, outcome, root)}`);
-  const { records, problems } = readRecords([folder.draft]);
-  const report = mergeRecords(records);
+function whyNothing({ suites, problems }: Plan, outcomes: Outcome[], root: string): string {
+  if (suites.length === 0) return problems.join(' ');
+  if (outcomes.includes('interrupted')) return 'it was interrupted before any test file had ended.';
+  const failed = suites[outcomes.indexOf('failed')];
+  if (failed) return `${failed.runner.title} failed before any test file had ended. Its own output says why.`;
+  const copy = installedCopy(root) ? ", and that the project's own leakproof is recent enough to have scan" : '';
+  return `${suites[0]!.runner.title} ended, but no test file wrote a record. Check that the arguments select some tests${copy}.`;
+}
+
+function conclude(plan: Plan, outcomes: Outcome[], folder: RecordFolder, root: string): number {
+  const found = readdirSync(folder.draft).some(isRecord) ? readRecords([folder.draft]) : undefined;
+  const report = mergeRecords(seenFrom(root, found?.records ?? []));
+  if (!found || report.files.length + report.causes.length === 0)
+    throw new InputError(`Nothing was scanned: ${whyNothing(plan, outcomes, root)}`);
   // Before the records move, which may fail.
   console.log(`\n${formatReport(report)}`);
-  const otherRecords = folder.keep();
-  const hasLeaks = report.causes.length > 0;
-  const steps = { runner, directory: folder.directory, otherRecords, hasLeaks, isInstalled: !!installedCopy(root) };
-  console.log(`\n${[CAVEATS[outcome], formatNextSteps(steps)].filter(Boolean).join('\n\n')}`);
-  for (const problem of problems)
-    console.error(printable(`leakproof: ${problem.replace(folder.draft, () => folder.directory)}`));
-  if (outcome !== 'passed') return EXIT.failed;
+  const steps = {
+    runners: plan.suites.map(({ runner }) => runner),
+    directory: folder.directory,
+    otherRecords: folder.keep(found.records),
+    hasLeaks: report.totals.leaks > 0,
+    isInstalled: plan.suites.every(({ directory }) => installedCopy(directory)),
+  };
+  console.log(`\n${[...caveatsOf(plan, outcomes), formatNextSteps(steps)].join('\n\n')}`);
+  const problems = [
+    ...plan.problems,
+    ...found.problems.map((problem) => problem.replace(folder.draft, () => folder.directory)),
+  ];
+  for (const problem of problems) console.error(printable(`leakproof: ${problem}`));
+  if (outcomes.some((outcome) => outcome !== 'passed')) return EXIT.failed;
   return problems.length > 0 ? EXIT.badInput : EXIT.fine;
 }
 
@@ -47,7 +63,8 @@ export const scan: Command = {
   help: `Usage: leakproof scan [options] [-- runner arguments]
 
 Runs the project's own Vitest or Jest once, with detection added in warn mode. It edits no file,
-and no test fails for a leak. What follows -- goes to the runner as it is.
+and no test fails for a leak. It follows the arguments and variables of a plain test script, and
+what follows -- goes to the runner too. At the root of a workspace, it scans each package.
 
 Options:
   --runner <name>     vitest or jest, where the project has both
@@ -61,11 +78,11 @@ Exit codes: 0 the suite passed, whatever it leaks; 1 it failed or was interrupte
     const end = args.includes('--') ? args.indexOf('--') : args.length;
     const { values } = parseOwnArguments(args.slice(0, end));
     const root = projectRootOf(process.cwd());
-    const runner = chooseRunner(root, values.runner as string | undefined);
+    const plan = planScan(root, parseRunnerName(values.runner as string | undefined), args.slice(end + 1));
     const given = (values['report-dir'] as string | undefined) ?? (process.env.LEAKPROOF_REPORT_DIR || undefined);
     const folder = openRecordFolder(root, given);
     try {
-      return conclude(runner, await runSuite(runner, args.slice(end + 1), folder.draft), folder, root);
+      return conclude(plan, await runSuites(plan.suites, folder.draft), folder, root);
     } finally {
       folder.close();
     }

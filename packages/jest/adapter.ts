@@ -1,10 +1,11 @@
-import { assertSupported } from '../../src/model/runner-versions.js';
+import { assertSupported, hooksError, isUntested } from '../../src/model/runner-versions.js';
 import type { Modules } from '../../src/platform/host-modules.js';
 import type { Realm } from '../../src/platform/realm.js';
-import { shouldBeginFile } from '../../src/engine/doors/runner.js';
+import { shouldBeginFile, warnOfUntested } from '../../src/engine/doors/runner.js';
 import type { ProjectConfig } from './circus.js';
 import { JestFile } from './jest-file.js';
 import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
+import { linkOf } from './link.js';
 import { JestSurroundings } from './surroundings.js';
 
 /** For a test environment, which hears circus events by itself. */
@@ -17,6 +18,7 @@ export function begin(
 ): JestFile | undefined {
   if (!shouldBeginFile(realm)) return undefined;
   assertSupported('Jest', jestVersion());
+  if (isUntested('Jest', jestVersion()) && !linkOf(config)?.resultsFolder) warnOfUntested('Jest', jestVersion());
   if (/jest-jasmine2/.test(config.testRunner)) {
     throw new Error(
       "leakproof needs Jest's default runner, jest-circus. Remove `testRunner` from Jest's configuration.",
@@ -25,11 +27,26 @@ export function begin(
   return new JestFile(realm, config, testPath, new JestSurroundings(realm, environment, loadedModules));
 }
 
-/** For a setup file. */
-export function attach(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): void {
-  if (!shouldBeginFile(realm)) return;
-  assertSupported('Jest', jestVersion());
+function listen(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): JestFile | undefined {
   const runtime = captureRuntime(requireInSandbox);
   const file = begin(realm, runtime._config, runtime._testPath, runtime._environment.constructor, loadedModules);
   if (file) addEventHandler(realm, runtime, file.handleEvent);
+  return file;
+}
+
+/** For a setup file. */
+export function attach(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): void {
+  if (!shouldBeginFile(realm)) return;
+  const version = jestVersion();
+  assertSupported('Jest', version);
+  if (!isUntested('Jest', version)) return void listen(realm, requireInSandbox, loadedModules);
+  try {
+    const file = listen(realm, requireInSandbox, loadedModules);
+    // A public hook runs whatever has become of the private ones.
+    (realm as { beforeEach?(hook: () => void): void }).beforeEach?.(() => {
+      if (file && !file.hasHeardOfTest) throw hooksError('Jest', version);
+    });
+  } catch (error) {
+    throw error instanceof TypeError ? hooksError('Jest', version, error) : error;
+  }
 }

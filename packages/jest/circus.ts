@@ -6,6 +6,7 @@ export interface ProjectConfig {
   id: string;
   displayName?: { name: string } | undefined;
   testRunner: string;
+  globals?: Record<string, unknown> | undefined;
 }
 
 type Mode = 'skip' | 'only' | 'todo' | undefined;

@@ -4,6 +4,7 @@ import type { Realm } from '../../src/platform/realm.js';
 import { beginFile, context, Scope, type FileRun, type Surroundings } from '../../src/engine/doors/runner.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
 import { inTurn, isJestsOwnHook } from './jest-internals.js';
+import { linkOf } from './link.js';
 import { listTests, titleOf } from './titles.js';
 
 /** A proxy, because Jest reads a function's length for `done`, and its constructor for generators. */
@@ -39,20 +40,29 @@ export class JestFile {
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
   #latestAttempt: Scope | undefined;
 
-  constructor(realm: Realm, { displayName, id }: ProjectConfig, path: string, surroundings: Surroundings) {
+  constructor(realm: Realm, config: ProjectConfig, path: string, surroundings: Surroundings) {
+    const link = linkOf(config);
     this.run = beginFile(realm, {
       file: {
         runner: 'jest',
         path,
-        project: displayName?.name,
-        projectId: id,
+        project: config.displayName?.name,
+        projectId: config.id,
+        resultsFolder: link?.resultsFolder,
         listTests: () => listTests(this.#state!),
       },
+      options: link?.options,
+      sandbox: realm,
       surroundings,
       fail: (failure) => this.#state!.unhandledErrors.push(toLeakError(failure)),
       collectingSuite: () =>
         this.#isCollecting && this.#state ? this.#scopeOf(this.#state.currentDescribeBlock) : undefined,
     });
+  }
+
+  /** Whether circus has announced a test. */
+  get hasHeardOfTest(): boolean {
+    return this.#latestAttempt !== undefined;
   }
 
   readonly handleEvent = (event: CircusEvent, state: CircusState): Promise<void> | void => {

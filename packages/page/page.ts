@@ -1,6 +1,6 @@
 // What the HTML page shows. It knows nothing of records, so that any kind of run can describe itself this way.
 
-export type Status = 'failed' | 'warned' | 'known';
+export type Status = 'failed' | 'warned' | 'noted' | 'known';
 
 export interface PageCulprit {
   file: string;

@@ -1,19 +1,20 @@
 // Hears Vitest's events through its runner class rather than through hooks, whose order depends on the user's setup.
 import { createRequire } from 'node:module';
-import { assertSupported } from '../../src/model/runner-versions.js';
+import { assertSupported, hooksError, isUntested } from '../../src/model/runner-versions.js';
 import type { Modules } from '../../src/platform/host-modules.js';
 import { replace } from '../../src/platform/patch.js';
 import { folderWith } from '../../src/platform/project-root.js';
 import type { Realm } from '../../src/platform/realm.js';
 import { readFileSync, workingDirectory } from '../../src/platform/unmocked.js';
 import { path } from '../../src/platform/unspied.js';
-import { context, excuseGlobal, excuseSignal, shouldBeginFile } from '../../src/engine/doors/runner.js';
+import { context, excuseGlobal, excuseSignal, shouldBeginFile, warnOfUntested } from '../../src/engine/doors/runner.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';
 import {
   exportsOfVitest,
   hasSandbox,
+  linkOf,
   loadSuiteApi,
   workerStateOf,
   type Hook,
@@ -53,6 +54,7 @@ function instrumentRunner(prototype: object): void {
   });
   before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
   before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
+  before<Test>(prototype, 'onBeforeRunTask', () => activeFile()?.endSkippedTests());
   before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
   before<Test>(prototype, 'onTaskFinished', (test) => activeFile()?.endBody(test));
   before<Test>(prototype, 'onAfterTryTask', dropHooksOnceRun);
@@ -98,14 +100,15 @@ function findVersion(): string {
 
 let installedVersion: string | undefined;
 
-export async function attach(
-  realm: Realm,
-  importFromVitest: (subpath: string) => Promise<unknown>,
-  onEnd: () => void,
-  listSandboxModules: () => Promise<Modules>,
-): Promise<void> {
-  if (!shouldBeginFile(realm)) return;
-  assertSupported('Vitest', (installedVersion ??= findVersion()));
+/** What the entry, which Vitest evaluates, can do and the engine cannot. */
+export interface Entry {
+  realm: Realm;
+  importFromVitest: (subpath: string) => Promise<unknown>;
+  listSandboxModules: () => Promise<Modules>;
+  onEnd: () => void;
+}
+
+async function listen({ realm, importFromVitest, listSandboxModules, onEnd }: Entry): Promise<VitestApi> {
   const vitest = exportsOfVitest(realm) ?? ((await importFromVitest('')) as VitestApi);
   const api = await loadSuiteApi(vitest, importFromVitest);
   const sandboxModules = hasSandbox(workerStateOf(realm)) ? await listSandboxModules() : undefined;
@@ -113,4 +116,24 @@ export async function attach(
   followFixtures(vitest.test, runFixture);
   latest = new VitestFile(realm, api, onEnd, sandboxModules);
   excuseStubs(vitest);
+  return vitest;
+}
+
+/** A public hook runs whatever has become of the private ones, so it can tell when those are silent. */
+async function listenWarily(entry: Entry, version: string): Promise<void> {
+  if (!linkOf(workerStateOf(entry.realm))) warnOfUntested('Vitest', version);
+  const vitest = await listen(entry).catch((error: unknown) => {
+    // Any other error is the user's to mend, such as a broken baseline.
+    throw String(error).includes('leakproof: ') ? error : hooksError('Vitest', version, error);
+  });
+  vitest.beforeEach(() => {
+    if (!activeFile()?.hasRunningTest) throw hooksError('Vitest', version);
+  });
+}
+
+export async function attach(entry: Entry): Promise<void> {
+  if (!shouldBeginFile(entry.realm)) return;
+  const version = (installedVersion ??= findVersion());
+  assertSupported('Vitest', version);
+  await (isUntested('Vitest', version) ? listenWarily(entry, version) : listen(entry));
 }

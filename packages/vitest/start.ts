@@ -12,5 +12,10 @@ const listSandboxModules = async (): Promise<Modules> =>
 
 export function start(): Promise<void> {
   const { load, keepCompiledCode } = engineLoader();
-  return (load('vitest') as typeof Adapter).attach(globalThis, importFromVitest, keepCompiledCode, listSandboxModules);
+  return (load('vitest') as typeof Adapter).attach({
+    realm: globalThis,
+    importFromVitest,
+    listSandboxModules,
+    onEnd: keepCompiledCode,
+  });
 }

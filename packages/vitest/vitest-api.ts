@@ -1,4 +1,5 @@
-// The parts of Vitest 3 to 5 that the adapter uses, and every reach into its internals.
+// The parts of Vitest 2.1 to 5 that the adapter uses, and every reach into its internals.
+import type { RunLink } from '../../src/model/run.js';
 import type { Frame } from '../../src/platform/frames.js';
 import type { Realm } from '../../src/platform/realm.js';
 import { path } from '../../src/platform/unspied.js';
@@ -51,6 +52,7 @@ export interface SuiteApi {
 
 export interface VitestApi {
   test: object;
+  beforeEach(hook: () => void): void;
   vi: { stubGlobal: Hook };
   TestRunner?: {
     prototype: object;
@@ -90,6 +92,7 @@ export interface WorkerState {
     root: string;
   };
   filepath: string;
+  providedContext?: Record<string, unknown>;
   evaluatedModules?: { idToModuleMap: Map<string, { exports?: unknown }> };
   moduleCache?: Map<string, { exports?: unknown }>;
 }
@@ -100,6 +103,12 @@ export function workerStateOf(realm: Realm): WorkerState {
     throw new Error("leakproof/vitest works only inside Vitest. List it under `setupFiles` in Vitest's configuration.");
   return state;
 }
+
+/** The name under which the plugin provides a `RunLink`. */
+export const LINK_KEY = 'leakproof';
+
+export const linkOf = (state: WorkerState): RunLink | undefined =>
+  state.providedContext?.[LINK_KEY] as RunLink | undefined;
 
 /** Grows with each module that a test file imports, those that Node loads for it included. */
 export const countModules = (state: WorkerState): number =>

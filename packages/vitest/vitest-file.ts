@@ -9,6 +9,7 @@ import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
 import {
   countModules,
+  linkOf,
   workerStateOf,
   type Hook,
   type SuiteApi,
@@ -50,6 +51,8 @@ export class VitestFile {
   readonly #changed = new Set<Task>();
   /** Tests whose latest attempt awaits its verdict, and is not yet among their result's attempts. */
   readonly #unrecorded = new Set<Task>();
+  /** Tests whose latest attempt has begun, and has not been handed to its verdict. */
+  readonly #running = new Set<Test>();
   #file: Task | undefined;
   #usesAroundHooks = false;
 
@@ -60,13 +63,16 @@ export class VitestFile {
     sandboxModules: Modules | undefined,
   ) {
     const state = workerStateOf(realm);
+    const link = linkOf(state);
     this.run = beginFile(realm, {
       file: {
         runner: 'vitest',
         path: state.filepath,
         project: state.config.name,
+        resultsFolder: link?.resultsFolder,
         listTests: () => listTests(this.#file!),
       },
+      options: link?.options,
       fail: (failure) => this.#fail(this.#file!, failure),
       collectingSuite: () => {
         const suite = this.#file ? undefined : api.getCurrentSuite().suite;
@@ -106,6 +112,7 @@ export class VitestFile {
   }
 
   async endSuite(suite: Task, runner: TestRunner): Promise<void> {
+    await this.endSkippedTests();
     if (suite === this.#file) {
       await this.run.end();
       resetPreferences(this.realm);
@@ -155,6 +162,16 @@ export class VitestFile {
     return verdict;
   }
 
+  /** Vitest 2 says nothing more about a test that has skipped itself. */
+  endSkippedTests(): Promise<unknown> | undefined {
+    const verdicts = [...this.#running].flatMap((test) => (test.mode === 'skip' && this.endTask(test)) || []);
+    return verdicts.length > 0 ? Promise.all(verdicts) : undefined;
+  }
+
+  get hasRunningTest(): boolean {
+    return this.#running.size > 0;
+  }
+
   #hasAroundHooks(test: Test): boolean {
     return this.#usesAroundHooks && suitesAround(test).some((suite) => this.api.getHooks(suite).aroundEach?.length);
   }
@@ -181,10 +198,12 @@ export class VitestFile {
       dropData: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
+    this.#running.add(test);
     return scope;
   }
 
   #endTest(test: Test): Promise<void> | undefined {
+    this.#running.delete(test);
     return this.run.endTest(this.#attempts.get(test)!, outcomeOf(test));
   }
 

@@ -10,14 +10,14 @@ import type { Ledger } from '../ledger/ledger.js';
 import { authorOf } from '../ledger/openers.js';
 import type { Entry } from '../ledger/scope.js';
 import { isBorrowed } from '../verdict/due.js';
-import { wouldFail } from '../verdict/level.js';
+import { callsForCleanup } from '../verdict/level.js';
 
 export class Policy {
   constructor(private readonly ledger: Ledger) {}
 
   /** Comes before all the rules below. Nothing is touched in `warn` mode, and nothing that is allowed. */
   mayTouch(entry: Entry, settings: Settings): boolean {
-    return this.ledger.isOutstanding(entry) && wouldFail(entry, settings);
+    return this.ledger.isOutstanding(entry) && callsForCleanup(entry, settings);
   }
 
   /** While the file runs: only what a test that has ended took for itself. A later test may be using the rest. */
@@ -55,7 +55,7 @@ export class Policy {
 
   /** A leaked poller that is at work has no timeout to clear yet, so its next one is awaited. */
   mayStopPoller({ timeout }: FollowUp, settings: Settings): boolean {
-    return wouldFail(timeout, settings) && this.mayClose(timeout);
+    return callsForCleanup(timeout, settings) && this.mayClose(timeout);
   }
 
   /** After an explicit check with no setup entry, and so no end of file. All else is only unref'd. */

@@ -12,7 +12,8 @@ export class Engine extends Layers {
   readonly #runs = new WeakMap<Realm, FileRun>();
   /** Weak, because a file that fails to load is never ended, and must not keep its sandbox. */
   #latest: WeakRef<FileRun> | undefined;
-  #isWatching = false;
+  #hasProbes = false;
+  #isWatchingTests = false;
 
   preferencesOf(realm: Realm): Preferences {
     if (!this.#preferences.has(realm)) {
@@ -28,13 +29,24 @@ export class Engine extends Layers {
     this.#preferences.delete(realm);
   }
 
+  #installProbes(): void {
+    if (this.#hasProbes) return;
+    this.#hasProbes = true;
+    this.probes.install('tests');
+  }
+
   watchTests(realm: Realm): void {
-    if (!this.#isWatching) {
-      this.#isWatching = true;
-      this.ledger.followAsyncWork();
-      this.probes.install('tests');
-    }
+    if (!this.#isWatchingTests) this.ledger.followAsyncWork();
+    this.#isWatchingTests = true;
+    this.#installProbes();
     this.probes.enterRealm(realm);
+  }
+
+  /** It has one owner, so it does not pay for following `await` unless tests come to run in it. */
+  watchMainProcess(): void {
+    if (!this.#isWatchingTests) this.ledger.context.startSynchronous();
+    this.#installProbes();
+    this.probes.recogniseHostModules();
   }
 
   watchServer(): void {
@@ -53,8 +65,14 @@ export class Engine extends Layers {
     return !this.preferencesOf(realm).isForcedOff && !this.runningFile(realm);
   }
 
-  beginFile(realm: Realm, runner: Runner): FileRun {
+  /** A file that failed to load was never ended. */
+  discardLatestFile(): void {
     this.#latest?.deref()?.discard();
+  }
+
+  beginFile(realm: Realm, runner: Runner): FileRun {
+    this.discardLatestFile();
+    if (runner.options) this.preferencesOf(realm).configureFirst(runner.options);
     this.watchTests(realm);
     setCurrentRealm(realm);
     const run = new FileRun(this, this.preferencesOf(realm), runner);

@@ -1,8 +1,11 @@
 // The life of one test file. An adapter says when scopes begin and end, and each verdict goes on to cleanup and report.
+import type { Options } from '../model/options.js';
+import type { Realm } from '../platform/realm.js';
 import { nextTick } from '../platform/unmocked.js';
 import { toFinding, type Finding } from '../ledger/finding.js';
 import type { RunningFile } from '../ledger/ownership.js';
 import { Scope, type Entry } from '../ledger/scope.js';
+import type { Sandbox } from '../heap/sandboxes/sandbox.js';
 import { isAllowed } from '../verdict/allowances.js';
 import { FileVerdicts, type Verdict } from '../verdict/file-verdicts.js';
 import { levelOf } from '../verdict/level.js';
@@ -21,13 +24,18 @@ export interface RunnersTest extends ReportedTest {
   dropData?(): void;
 }
 
-export type Runner = ReportedFile & Pick<RunningFile, 'surroundings' | 'collectingSuite' | 'modulesLoaded'>;
+export interface Runner extends ReportedFile, Pick<RunningFile, 'surroundings' | 'collectingSuite' | 'modulesLoaded'> {
+  /** Those of the entry for the whole run. */
+  options?: Options | undefined;
+  /** The file's global object, where each file gets a new one that should be collected after it. */
+  sandbox?: Realm;
+}
 
 export class FileRun {
-  readonly scope = new Scope('file');
   readonly #verdicts: FileVerdicts;
   readonly #cleanup: FileCleanup;
   readonly #report: FileReport;
+  readonly #sandbox: Sandbox | undefined;
   readonly #tests = new WeakMap<Scope, RunnersTest>();
   #testsOverlapped = false;
   #suiteCodeRan = true;
@@ -36,11 +44,13 @@ export class FileRun {
     private readonly layers: Layers,
     private readonly preferences: Preferences,
     runner: Runner,
+    readonly scope = new Scope('file'),
   ) {
-    const { ledger, probes, memory, cleanup, baselines } = layers;
+    const { ledger, probes, memory, sandboxes, cleanup, baselines, notes } = layers;
     this.#verdicts = new FileVerdicts(ledger, this.scope, preferences);
     this.#cleanup = new FileCleanup(ledger, cleanup, preferences);
-    this.#report = new FileReport(runner, preferences, baselines);
+    this.#report = new FileReport(runner, preferences, baselines, notes);
+    this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
     memory.beginFile();
     this.scope.allowances.push(...preferences.allowances);
     const { file, surroundings, collectingSuite, modulesLoaded } = runner;
@@ -121,7 +131,9 @@ export class FileRun {
     this.layers.probes.tell('sweep', this.scope);
     const verdict = await this.#verdicts.judgeFile();
     for (const [culprit, findings] of this.#carryOut(verdict)) this.#report.tell(culprit, findings);
-    await this.abandon();
+    await this.#cleanup.endFile(this.scope);
+    await this.#judgeSandboxes();
+    this.discard();
     this.layers.ledger.context.unowned(() => this.#report.writeRecord());
   }
 
@@ -170,7 +182,9 @@ export class FileRun {
         findings.filter((finding) => !known.has(finding)),
       );
     }
-    this.#cleanup.retire(listJudged());
+    const judged = listJudged();
+    this.#sandbox?.noteLeft(judged);
+    this.#cleanup.retire(judged);
     return newFindings;
   }
 
@@ -187,6 +201,17 @@ export class FileRun {
     const isSuspect = isLast && limit && memory.end(limit, ownBytes);
     // A failed test's error holds on to the values that it compared.
     return isSuspect && outcome === 'passed' ? this.#judgeMemory(test, limit) : undefined;
+  }
+
+  async #judgeSandboxes(): Promise<void> {
+    const { settings } = this.preferences;
+    const level = levelOf('sandbox', settings);
+    if (!this.#sandbox || level === 'off') return;
+    const findings = await this.layers.sandboxes.findKept(this.#sandbox, { ...settings, isThorough: level === 'fail' });
+    this.#report.tell(
+      this.scope,
+      findings.filter((finding) => !isAllowed(this.scope, () => finding)),
+    );
   }
 
   async #judgeMemory(test: Scope, limit: number): Promise<void> {

@@ -1,6 +1,6 @@
 // Checks what users pass to configure() and allowLeaks().
 import { KINDS } from '../model/kinds.js';
-import { DEFAULT_SETTINGS, LEVELS, type Allowance, type Level, type Settings } from '../model/options.js';
+import { DEFAULT_SETTINGS, KIND_LEVELS, LEVELS, type Allowance, type Level, type Settings } from '../model/options.js';
 import { fieldsOf, invalid, oneOf } from '../platform/arguments.js';
 import { types } from '../platform/unspied.js';
 
@@ -24,10 +24,10 @@ function parseBytes(name: string, value: unknown): number {
 }
 
 /** Checks every option before it applies any, so a bad call changes nothing. */
-export function applyOptions(settings: Settings, options: unknown): Settings {
+export function applyOptions(settings: Settings, options: unknown, caller = 'configure'): Settings {
   const next = { ...settings, kinds: { ...settings.kinds }, waits: { ...settings.waits } };
   const keys = Object.keys(DEFAULT_SETTINGS) as (keyof Settings)[];
-  for (const [key, value] of fieldsOf("configure()'s options", options, keys)) {
+  for (const [key, value] of fieldsOf(`${caller}()'s options`, options, keys)) {
     switch (key) {
       case 'mode':
         next.mode = oneOf(key, value, LEVELS);
@@ -47,7 +47,7 @@ export function applyOptions(settings: Settings, options: unknown): Settings {
         break;
       case 'kinds':
         for (const [kind, level] of fieldsOf(key, value, KINDS))
-          next.kinds[kind] = oneOf(`kinds.${kind}`, level, LEVELS);
+          next.kinds[kind] = oneOf(`kinds.${kind}`, level, KIND_LEVELS);
         break;
       case 'waits':
         for (const [state, ms] of fieldsOf(key, value, ['idle', 'busy'] as const)) {

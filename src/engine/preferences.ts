@@ -8,6 +8,8 @@ export class Preferences {
   readonly allowances: Allowance[] = [];
   /** Set by `leakproof scan`, which prints the findings itself. */
   readonly isQuiet: boolean;
+  /** What was passed to each call, in order. */
+  readonly #configured: unknown[] = [];
   readonly #forcedMode: Level | undefined;
   readonly #forcedReportDir: string | undefined;
 
@@ -28,6 +30,14 @@ export class Preferences {
 
   configure(options: unknown): void {
     this.settings = this.#overridden(applyOptions(this.settings, options));
+    this.#configured.push(options);
+  }
+
+  /** For the options of the whole run. A call of configure() overrides them, even one that came first. */
+  configureFirst(options: unknown): void {
+    this.#configured.unshift(options);
+    this.settings = DEFAULT_SETTINGS;
+    for (const each of this.#configured.splice(0)) this.configure(each);
   }
 
   #overridden(settings: Settings): Settings {

@@ -13,7 +13,13 @@ const GARBAGE_WORTH_COLLECTING = 4;
 /** A snapshot takes about 50 ms for each MiB of heap. */
 const QUICK_TO_EXPLAIN_BYTES = 80 * 2 ** 20;
 
-const total = ({ heap, external }: Memory): number => heap + external;
+export const isWorthASnapshot = (when: Settings['explainHeap']): boolean =>
+  when === 'always' || readMemory().heap <= QUICK_TO_EXPLAIN_BYTES;
+
+export const SNAPSHOT_ADVICE =
+  "To see what holds it, which takes a while on a heap this large: configure({ explainHeap: 'always' }).";
+
+export const total = ({ heap, external }: Memory): number => heap + external;
 
 /** The memory that one test keeps. The first reading includes garbage, so growth is never overstated. */
 export class RetainedMemory {
@@ -90,12 +96,7 @@ export class RetainedMemory {
    */
   async explain(finding: Finding, when: Settings['explainHeap']): Promise<Finding | undefined> {
     if (when === 'never') return finding;
-    if (when === 'auto' && readMemory().heap > QUICK_TO_EXPLAIN_BYTES) {
-      return {
-        ...finding,
-        heldBy: "To see what holds it, which takes a while on a heap this large: configure({ explainHeap: 'always' }).",
-      };
-    }
+    if (!isWorthASnapshot(when)) return { ...finding, heldBy: SNAPSHOT_ADVICE };
     try {
       // The snapshot leaves garbage of its own.
       this.#isFullCollectionOwed = true;

@@ -19,18 +19,26 @@ const isLibraryCall = (value: Carried | undefined): value is LibraryCall => valu
 /** The scope that code is working for. It starts on first use, so that with detection off it costs nothing. */
 export class Context {
   #carrier: Carrier<Carried> | undefined;
+  #isSynchronous = false;
 
   constructor(private readonly tests: RunningTests) {}
 
-  start(): Carrier<Carried> {
+  #start(): Carrier<Carried> {
     return (this.#carrier ??= isLocalStorageFree()
       ? createNativeCarrier()
       : createStampedCarrier((value) => value === this.tests.only));
   }
 
-  /** For a server, which has one owner at a time. */
+  /** For a server or a runner's main process, which have one owner at a time. */
   startSynchronous(): void {
     this.#carrier = createSynchronousCarrier();
+    this.#isSynchronous = true;
+  }
+
+  startAsynchronous(): void {
+    if (this.#isSynchronous) this.#carrier = undefined;
+    this.#isSynchronous = false;
+    this.#start();
   }
 
   restart(): void {
@@ -48,19 +56,19 @@ export class Context {
   }
 
   enter(scope: Scope | undefined): void {
-    this.start().enter(scope);
+    this.#start().enter(scope);
   }
 
   run<T>(scope: Scope | undefined, work: () => T): T {
-    return this.start().run(scope, work);
+    return this.#start().run(scope, work);
   }
 
   runLibraryCall<T>(origin: Origin, work: () => T): T {
-    return this.start().run({ scope: this.get(), origin }, work);
+    return this.#start().run({ scope: this.get(), origin }, work);
   }
 
   /** Nobody answers for what the work opens, and it costs no stack. Bound, so that passing it on adds no frame. */
-  readonly unowned = <T>(work: () => T): T => this.start().run(NOBODY, work);
+  readonly unowned = <T>(work: () => T): T => this.#start().run(NOBODY, work);
 
   /** With 0, for one turn of the event loop. */
   pause(ms: number): Promise<void> {

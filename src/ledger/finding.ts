@@ -10,6 +10,6 @@ export interface Finding extends Description {
   heldBy?: string | undefined;
 }
 
-export function toFinding({ resource, origin }: Entry): Finding {
-  return { kind: resource.kind, ...resource.describe(), origin };
+export function toFinding({ resource, origin, owner: { toOriginal } }: Entry): Finding {
+  return { kind: resource.kind, ...resource.describe(), origin: toOriginal ? origin.mapped(toOriginal) : origin };
 }

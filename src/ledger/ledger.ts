@@ -39,7 +39,7 @@ export class Ledger {
 
   /** Carries the owner across `await`, shared handles and the thread pool. A server cannot afford that. */
   followAsyncWork(): void {
-    this.context.start();
+    this.context.startAsynchronous();
     this.sharedIo.followCallbacks();
     this.work.followThreadPool();
   }

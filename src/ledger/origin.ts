@@ -26,6 +26,13 @@ export class Origin {
     return this;
   }
 
+  /** A copy, with each frame moved. */
+  mapped(move: (site: NodeJS.CallSite) => NodeJS.CallSite): Origin {
+    const { source } = this;
+    if (typeof source === 'function') return source().mapped(move);
+    return source ? new Origin(callSitesOf(source).map(move)) : this;
+  }
+
   /** Innermost first. */
   get frames(): readonly Frame[] {
     const { source } = this;

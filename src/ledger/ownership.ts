@@ -16,6 +16,8 @@ export interface RunningFile {
 }
 
 export class Ownership {
+  /** Owns what the runner's main process opens while no test file is at work in it. */
+  mainProcess: Scope | undefined;
   #file: RunningFile | undefined;
 
   constructor(
@@ -38,7 +40,9 @@ export class Ownership {
     if (scope === NOBODY) return undefined;
     while (scope?.kind === 'check' && scope.hasEnded) scope = scope.parent;
     if (scope && !scope.root.hasEnded) return scope;
-    return this.#file && (this.#file.collectingSuite() ?? this.#file.scope);
+    if (this.#file) return this.#file.collectingSuite() ?? this.#file.scope;
+    // What a finished file has left running is not the main process's.
+    return scope ? undefined : this.mainProcess;
   }
 
   /** The test or check that is at work. Undefined in what a suite or a module sets up for the whole file. */

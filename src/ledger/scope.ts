@@ -45,8 +45,8 @@ export interface Entry {
 
 export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';
 
-/** A `check` is the callback of `expectNoLeaks` or `findLeaks`. */
-export type ScopeKind = 'file' | 'suite' | 'test' | 'check';
+/** A `run` is the runner's main process, and a `check` is the callback of `expectNoLeaks` or `findLeaks`. */
+export type ScopeKind = 'run' | 'file' | 'suite' | 'test' | 'check';
 
 /** Something that can own resources. It holds nothing of the runner's, since sockets keep it beyond the file. */
 export class Scope {
@@ -61,6 +61,8 @@ export class Scope {
   isTearingDown = false;
   /** Goes up as a test's `beforeEach` hooks end, which tells what they did from what its body did. */
   setUpsEnded = 0;
+  /** Applies source maps, for code to which the runner does not. */
+  toOriginal: ((site: NodeJS.CallSite) => NodeJS.CallSite) | undefined;
 
   constructor(
     readonly kind: ScopeKind,

@@ -66,6 +66,8 @@ export const CATALOGUE: readonly Library[] = [
     timeLimitCall: '_makeTimeoutMessage',
   },
   { packages: ['jest-environment-node', 'jest-environment-jsdom'], roles: ['runner'] },
+  // Jest's --notify starts it.
+  { packages: ['node-notifier'], roles: ['runner'] },
   { packages: ['jest-runtime'], roles: ['runner', 'module loader'] },
   { packages: ['@jest/transform'], roles: ['transformer'] },
 

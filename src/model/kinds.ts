@@ -2,33 +2,38 @@
  * - `named`: its description holds a name that the user chose, such as an address, a path, a key or a channel.
  * - `given values`: the line that opens it passes arguments or values, which can be secrets whatever they look like.
  * - `outlives unref`: it goes on existing, and holding memory, while it holds no process open.
+ * - `starves`: it takes from a server or a machine what other tests need.
+ * - `blocks exit`: it keeps its process running.
+ * - `only noted`: it is a note, unless `kinds` gives it another level.
+ * - `of the run`: it builds up over many files, so no one test or file answers for it.
  */
-type Trait = 'named' | 'given values' | 'outlives unref';
+type Trait = 'named' | 'given values' | 'outlives unref' | 'starves' | 'blocks exit' | 'only noted' | 'of the run';
 
 const TRAITS = {
-  timer: ['outlives unref'],
-  socket: ['outlives unref'],
-  server: ['outlives unref'],
-  request: ['named'],
-  process: ['given values', 'outlives unref'],
-  worker: ['given values', 'outlives unref'],
-  port: ['outlives unref'],
-  watcher: ['named', 'outlives unref'],
+  timer: ['outlives unref', 'blocks exit'],
+  socket: ['outlives unref', 'blocks exit'],
+  server: ['outlives unref', 'blocks exit'],
+  request: ['named', 'blocks exit'],
+  process: ['given values', 'outlives unref', 'blocks exit'],
+  worker: ['given values', 'outlives unref', 'blocks exit'],
+  port: ['outlives unref', 'blocks exit'],
+  watcher: ['named', 'outlives unref', 'blocks exit'],
   descriptor: ['named'],
-  pool: ['given values'],
-  client: ['named', 'given values'],
-  checkout: ['given values'],
-  transaction: ['given values'],
-  lock: ['named', 'given values'],
+  pool: ['given values', 'blocks exit'],
+  client: ['named', 'given values', 'blocks exit'],
+  checkout: ['given values', 'starves'],
+  transaction: ['given values', 'starves'],
+  lock: ['named', 'given values', 'starves'],
   subscription: ['named', 'given values'],
-  cursor: ['given values'],
-  container: ['given values'],
+  cursor: ['given values', 'starves'],
+  container: ['given values', 'starves'],
   tracked: ['named'],
   listener: [],
   observer: [],
   global: [],
   temp: ['named'],
   heap: [],
+  sandbox: ['only noted', 'of the run'],
 } as const;
 
 /** A family of resources. Levels and allowances are set per kind. */
@@ -36,4 +41,9 @@ export type Kind = keyof typeof TRAITS;
 
 export const KINDS = Object.keys(TRAITS) as readonly Kind[];
 
-export const hasTrait = (kind: Kind, trait: Trait): boolean => (TRAITS[kind] as readonly Trait[]).includes(trait);
+/** A record from a later release can have a kind that is not here. */
+export const hasTrait = (kind: Kind, trait: Trait): boolean =>
+  Object.hasOwn(TRAITS, kind) && (TRAITS[kind] as readonly Trait[]).includes(trait);
+
+/** Higher is worse. A kind with 0 harms nothing once its process is about to end. */
+export const harmOf = (kind: Kind): number => (hasTrait(kind, 'starves') ? 2 : Number(hasTrait(kind, 'blocks exit')));

@@ -6,13 +6,18 @@ export type Level = 'fail' | 'warn' | 'off';
 /** Strictest first. */
 export const LEVELS = ['fail', 'warn', 'off'] as const;
 
+/** A kind can also be a `note`, which fails nothing, is printed once per cause, and is cleaned up like a failure. */
+export type KindLevel = Level | 'note';
+
+export const KIND_LEVELS = ['fail', 'warn', 'note', 'off'] as const;
+
 export interface Options {
   /** Default `fail`. The `LEAKPROOF` environment variable overrides it. */
   mode?: Level;
   /** Judge all that a test opened when the test ends, without waiting for `afterAll`. Default `false`. */
   strict?: boolean;
   /** A level for single kinds. It can lower the mode, never raise it. */
-  kinds?: Partial<Record<Kind, Level>>;
+  kinds?: Partial<Record<Kind, KindLevel>>;
   /** The most milliseconds that a suspect gets to close: 100 while `idle`, 2000 while visibly `busy`. */
   waits?: { idle?: number; busy?: number };
   /** Memory that one test may retain, in bytes or as a size such as `'32MiB'`. Default `'16MiB'`. */
@@ -31,7 +36,7 @@ export interface Waits {
 export interface Settings {
   mode: Level;
   strict: boolean;
-  kinds: Partial<Record<Kind, Level>>;
+  kinds: Partial<Record<Kind, KindLevel>>;
   waits: Waits;
   heapLimit: number;
   explainHeap: NonNullable<Options['explainHeap']>;

@@ -16,8 +16,10 @@ export interface Source {
   code?: string;
 }
 
-/** `known` is a leak that the baseline lists. */
-export type FindingStatus = 'failed' | 'warned' | 'known';
+/** Worst first. `known` is a leak that the baseline lists. */
+export const STATUSES = ['failed', 'warned', 'noted', 'known'] as const;
+
+export type FindingStatus = (typeof STATUSES)[number];
 
 /** Resources of one description, from one line, that one test left. */
 export interface RecordedFinding {
@@ -61,7 +63,11 @@ export interface FileRecord {
   runner: 'vitest' | 'jest';
   /** The name of the runner's project, where it has one. */
   project?: string;
+  /** The project's root, from the root of its workspace or repository. Absent when the two are one. */
+  package?: string;
   file: string;
+  /** The record is of the runner's own process, and `file` is a name for that. */
+  isMainProcess?: boolean;
   /** ISO 8601. */
   startedAt: string;
   /** In the order in which they ended. Of a test that was retried, only the last attempt. */

@@ -4,7 +4,8 @@ import { toPath } from './paths.js';
 import { fileURLToPath, path } from './unspied.js';
 
 export const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url))) + path.sep;
-const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
+/** Vite bundles the user's configuration into `.vite-temp`, which is no package. */
+const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/](?!\.vite-temp)((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const GO_BETWEEN = filesWith('go-between');
 
 export interface Frame {

@@ -1,5 +1,6 @@
 // A call site holds its frame's receiver and function, and so all that the function closes over.
 // A copy keeps only what the site said about itself.
+import { callSitesOf } from './frames.js';
 
 const MOST_REMEMBERED = 5000;
 const copiesByPlace = new Map<string, NodeJS.CallSite>();
@@ -16,6 +17,23 @@ function makeCopy(site: NodeJS.CallSite): NodeJS.CallSite {
   }
   // Source-map support looks for the methods on the prototype.
   return Object.create(methods) as NodeJS.CallSite;
+}
+
+/** A site for a place that no stack has passed through. Source maps apply to it like any other. */
+export function siteAt(file: string, line: number, column: number): NodeJS.CallSite {
+  const [model] = callSitesOf(new Error());
+  const methods = Object.fromEntries(
+    Object.getOwnPropertyNames(Object.getPrototypeOf(model)).map((name) => [name, constant(null)]),
+  );
+  return Object.create({
+    ...methods,
+    getFileName: constant(file),
+    getScriptNameOrSourceURL: constant(file),
+    getLineNumber: constant(line),
+    getColumnNumber: constant(column),
+    isToplevel: constant(true),
+    toString: constant(`${file}:${line}:${column}`),
+  }) as NodeJS.CallSite;
 }
 
 /** Copies are dear, so all stacks that pass through one place share one. */

@@ -57,11 +57,15 @@ export class Probes {
     this.#hub.shared(ModuleListeners).announceLoaded(modules);
   }
 
-  /** A custom environment, or a setup file that is listed first, runs before the entry. */
-  catchUp(realm: Realm, { sandboxModules, exports }: LoadedEarlier): void {
-    // Once is enough for Node's own list, since later ones are seen as they load.
+  /** Once is enough for Node's own list, since later ones are seen as they load. */
+  recogniseHostModules(): void {
     if (!this.#hasSeenHostModules) this.recogniseLoaded(hostModules);
     this.#hasSeenHostModules = true;
+  }
+
+  /** A custom environment, or a setup file that is listed first, runs before the entry. */
+  catchUp(realm: Realm, { sandboxModules, exports }: LoadedEarlier): void {
+    this.recogniseHostModules();
     this.recogniseLoaded(sandboxModules);
     for (const value of listExisting(realm, exports)) this.tell('existing', value);
   }

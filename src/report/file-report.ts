@@ -1,4 +1,5 @@
 // Tells of one file's findings: to the runner as failures, to the terminal as warnings, and to the file's record.
+import { hasTrait } from '../model/kinds.js';
 import type { Failure } from '../model/leak.js';
 import type { Settings } from '../model/options.js';
 import type { Readings } from '../model/record.js';
@@ -11,6 +12,7 @@ import type { Baselines } from './records/baselines.js';
 import { Journal, type Attempt, type TestFile } from './records/journal.js';
 import type { KnownLeaks } from './records/known-leaks.js';
 import { toFailure } from './message.js';
+import type { Notes } from './notes.js';
 
 /** A test or a file, as its runner knows it. */
 interface Failable {
@@ -58,6 +60,7 @@ export class FileReport {
     private readonly runner: ReportedFile,
     private readonly preferences: ReportPreferences,
     baselines: Baselines,
+    private readonly notes: Notes,
   ) {
     this.#journal = new Journal(runner.file, preferences, findKnownLeaks(baselines, runner.file, preferences));
   }
@@ -85,11 +88,15 @@ export class FileReport {
     if (findings.length === 0) return;
     const test = this.#tests.get(culprit);
     const noun = test ? 'this test' : 'this file';
-    const { failing, warnings } = this.#exempt.has(culprit)
-      ? { failing: [], warnings: findings }
-      : byLevel(findings, this.preferences.settings);
+    const { failing, warnings, notes } = byLevel(findings, this.preferences.settings);
+    if (this.#exempt.has(culprit)) warnings.unshift(...failing.splice(0));
     this.#journal.noteFindings(test, failing, 'failed');
     this.#journal.noteFindings(test, warnings, 'warned');
+    this.#journal.noteFindings(test, notes, 'noted');
+    const { resultsFolder, isMainProcess } = this.runner.file;
+    // The summary tells of these, and it is the run that fails.
+    if (resultsFolder && (isMainProcess || findings.every(({ kind }) => hasTrait(kind, 'of the run')))) return;
+    if (!resultsFolder && !this.preferences.isQuiet) this.notes.print(notes);
     if (warnings.length > 0 && !this.preferences.isQuiet) {
       // The runner does not place a warning.
       const place = displayPath(this.runner.file.path) + (test ? ` > ${test.title()}` : '');

@@ -15,6 +15,7 @@ const FORMATTED_FRAME = /\n\s+at (?:async )?(?:.*? \((.+):(\d+):(\d+)\)|(.+):(\d
 
 /** Each runner applies its source maps through `Error.prepareStackTrace`, in the realm that the tests run in. */
 function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
+  if ('isOriginal' in site) return undefined;
   const format = currentBuiltIns().Error.prepareStackTrace ?? Error.prepareStackTrace;
   try {
     const [file, line, column] =

@@ -7,7 +7,7 @@ import { displayLocation } from './location.js';
 
 const MOST_GROUPS_SHOWN = 10;
 
-function formatGroup({ leak, trail: [location, ...callers] }: Group): string {
+export function formatGroup({ leak, trail: [location, ...callers] }: Group): string {
   const excerpt = location && excerptOf(location, leak.kind);
   const lines = [
     `${leak.count > 1 ? `${leak.count} × ` : ''}${leak.description}`,

@@ -110,7 +110,7 @@ export class FileVerdicts {
 
   #isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
     const standing = this.#tests.get(owner);
-    if (!standing) return owner.kind === 'check' || this.#suitesThatRan.has(owner);
+    if (!standing) return owner.kind === 'check' || owner.kind === 'run' || this.#suitesThatRan.has(owner);
     // One leak, one failure: what a reported interval goes on to open is no new finding.
     return !standing.isSuperseded && !(isLate && standing.hasLeaked);
   }

@@ -1,6 +1,7 @@
 // Holds a baseline against the records of a run.
 import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
-import { isTitleOf } from '../../../src/report/records/masked.js';
+import { wasTried } from '../../../src/report/records/tried.js';
+import { hasTrait } from '../../../src/model/kinds.js';
 import type { FileRecord } from '../../../src/model/record.js';
 import { reword } from './reword.js';
 
@@ -29,22 +30,21 @@ function tally(entries: BaselineEntry[], combine: (a: number, b: number) => numb
 
 const sum = (a: number, b: number): number => a + b;
 
+/** A note fails nothing, and what belongs to the whole run shows in another file each time. */
 function entriesOf({ findings, project }: FileRecord): BaselineEntry[] {
-  return findings.map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
+  return findings
+    .filter(({ status, kind }) => status !== 'noted' && !hasTrait(kind, 'of the run'))
+    .map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
 }
 
-/** Whether the run would have shown the leak. A test that failed may have stopped short of it. */
-function wasTried({ test, project }: BaselineEntry, records: FileRecord[]): boolean {
+const untriedIn = ({ skipped, tests }: FileRecord): string[] => [
+  ...skipped,
+  ...tests.filter(({ hasFailed }) => hasFailed).map(({ title }) => title),
+];
+
+function wasTriedIn(records: FileRecord[], { test, project }: BaselineEntry): boolean {
   const runs = records.filter((record) => project === undefined || record.project === project);
-  return (
-    runs.length > 0 &&
-    runs.every(({ skipped, tests }) => {
-      const untried = [...skipped, ...tests.filter(({ hasFailed }) => hasFailed).map(({ title }) => title)];
-      return test === null
-        ? untried.length === 0
-        : !untried.some((title) => isTitleOf(test, title) || isTitleOf(title, test));
-    })
-  );
+  return runs.length > 0 && runs.every((run) => wasTried(test, untriedIn(run)));
 }
 
 export function updateBaseline(before: Baseline, records: FileRecord[], { prune }: { prune: boolean }): Update {
@@ -66,7 +66,7 @@ export function updateBaseline(before: Baseline, records: FileRecord[], { prune 
     for (const [key, entry] of new Map([...seen, ...known])) {
       const knownCount = known.get(key)?.count ?? 0;
       const seenCount = seen.get(key)?.count ?? 0;
-      const isGone = seenCount < knownCount && wasTried(entry, runs);
+      const isGone = seenCount < knownCount && wasTriedIn(runs, entry);
       if (isGone) update.gone.push({ ...entry, file, count: knownCount - seenCount });
       if (seenCount > knownCount) update.added.push({ ...entry, file, count: seenCount - knownCount });
       const count = isGone && prune ? seenCount : Math.max(knownCount, seenCount);

@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
+import { printable } from '../../../src/report/printable.js';
+import { STATUSES, type FindingStatus } from '../../../src/model/record.js';
 import { portablePath, projectRootOf } from '../../../src/platform/project-root.js';
-import { printable } from '../terminal.js';
 import type { Cause, Report } from '../../../src/report/causes/report.js';
 import { clip, detailsOf, plural, reachOf } from '../../../src/report/causes/wording.js';
 
@@ -9,12 +10,7 @@ import { clip, detailsOf, plural, reachOf } from '../../../src/report/causes/wor
 const MOST_PER_LEVEL = 10;
 /** It cuts a message at 4,096 characters, and a message has at most ten lines. */
 const LONGEST_LINE = 400;
-/** Worst first. */
-const LEVELS = [
-  { status: 'failed', level: 'error' },
-  { status: 'warned', level: 'warning' },
-  { status: 'known', level: 'notice' },
-] as const;
+const LEVELS: Record<FindingStatus, string> = { failed: 'error', warned: 'warning', noted: 'notice', known: 'notice' };
 
 const escapeData = (text: string): string => printable(text).replaceAll('%', '%25');
 const escapeProperty = (text: string): string => escapeData(text).replace(/[:,]/g, encodeURIComponent);
@@ -27,8 +23,8 @@ function projectInRepository(): string {
   return folder.split('/')[0] === '..' || path.isAbsolute(folder) ? '' : folder;
 }
 
-const levelOf = ({ culprits }: Cause): string | undefined =>
-  LEVELS.find(({ status }) => culprits.some((culprit) => culprit.status === status))?.level;
+const levelOf = ({ culprits }: Cause): string =>
+  LEVELS[STATUSES.find((status) => culprits.some((culprit) => culprit.status === status))!];
 
 function annotate(cause: Cause, level: string, project: string): string {
   const { source, culprits, kind, description } = cause;
@@ -47,7 +43,7 @@ function annotate(cause: Cause, level: string, project: string): string {
 /** Workflow commands, one for each cause, at the level of its worst leak. */
 export function toAnnotations({ causes }: Report): string[] {
   const project = projectInRepository();
-  const lines = LEVELS.flatMap(({ level }) =>
+  const lines = [...new Set(Object.values(LEVELS))].flatMap((level) =>
     causes
       .filter((cause) => levelOf(cause) === level)
       .slice(0, MOST_PER_LEVEL)

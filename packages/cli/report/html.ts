@@ -6,8 +6,8 @@ import type { Report } from '../../../src/report/causes/report.js';
 import { plural, splitCauses } from '../../../src/report/causes/wording.js';
 
 function verdictOf(report: Report): Page['verdict'] {
-  const { totals, causes } = report;
-  const { fresh } = splitCauses(report);
+  const { totals } = report;
+  const { fresh, notes } = splitCauses(report);
   if (fresh.length > 0) {
     const hasFailed = fresh.some(({ culprits }) => culprits.some(({ status }) => status === 'failed'));
     return {
@@ -16,8 +16,10 @@ function verdictOf(report: Report): Page['verdict'] {
       detail: hasFailed ? 'Leaks failed this run.' : 'They are warnings, and failed no test.',
     };
   }
-  if (causes.length > 0) return { tone: 'good', headline: 'No new leaks', detail: 'The baseline lists every leak.' };
+  if (totals.knownLeaks > 0)
+    return { tone: 'good', headline: 'No new leaks', detail: 'The baseline lists every leak.' };
   if (totals.tests === 0) return { tone: 'warning', headline: 'No tests ran', detail: 'Nothing was checked.' };
+  if (notes.length > 0) return { tone: 'good', headline: 'No leaks', detail: 'The notes below fail nothing.' };
   return { tone: 'good', headline: 'No leaks', detail: 'Every test released what it opened.' };
 }
 

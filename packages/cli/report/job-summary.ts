@@ -1,6 +1,6 @@
 import { appendFileSync, statSync } from 'node:fs';
+import { printable } from '../../../src/report/printable.js';
 import { cannotWrite } from '../output.js';
-import { printable } from '../terminal.js';
 import type { Cause, Report } from '../../../src/report/causes/report.js';
 import { clip, detailsOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/report/causes/wording.js';
 
@@ -24,9 +24,10 @@ function warning(problems: string[]): string {
 }
 
 function toMarkdown(report: Report, problems: string[], room: number): string {
-  const { fresh, known } = splitCauses(report);
+  const { fresh, notes, known } = splitCauses(report);
   const entries = [
     ...fresh.map((cause, index) => entry('Cause', cause, index)),
+    ...notes.map((cause, index) => entry('Note', cause, index)),
     ...known.map((cause, index) => entry('Known cause', cause, index)),
   ];
   const head = `\n## leakproof\n\n${summaryOf(report)}\n${warning(problems)}`;

@@ -1,4 +1,4 @@
-import { RECORD_FORMAT, RECORD_VERSION, type FileRecord } from '../../../src/model/record.js';
+import { RECORD_FORMAT, RECORD_VERSION, STATUSES, type FileRecord } from '../../../src/model/record.js';
 
 /** Says what is wrong, as the rest of a sentence that starts with the value's name. */
 type Check = (value: unknown) => string | undefined;
@@ -47,6 +47,7 @@ const checkRecord = shape({
   id: text,
   runner: text,
   project: optionalText,
+  package: optionalText,
   file: text,
   startedAt: must('a date', (value) => typeof value === 'string' && !Number.isNaN(Date.parse(value))),
   tests: listOf(
@@ -64,7 +65,7 @@ const checkRecord = shape({
   findings: listOf(
     shape({
       test: orElse(null, text),
-      status: must('failed, warned or known', (value) => value === 'failed' || value === 'warned' || value === 'known'),
+      status: must('failed, warned, noted or known', (value) => STATUSES.some((status) => status === value)),
       // Any string: a later release may know more kinds.
       kind: text,
       description: text,

@@ -1,4 +1,5 @@
-import { bold, printable } from '../terminal.js';
+import { printable } from '../../../src/report/printable.js';
+import { bold } from '../terminal.js';
 import type { Cause, Report } from '../../../src/report/causes/report.js';
 import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/report/causes/wording.js';
 
@@ -25,9 +26,10 @@ function section(title: string, causes: Cause[], fullCount: number, shownCount: 
 
 /** With `top`, each list shows that many causes, all in full. Without it, every cause has at least a line. */
 export function formatReport(report: Report, top?: number): string {
-  const { fresh, known } = splitCauses(report);
+  const { fresh, notes, known } = splitCauses(report);
   return [
     ...section('Leaks by cause, most tests first', fresh, top ?? MOST_IN_FULL, top ?? Infinity),
+    ...section('Notes, which fail nothing', notes, top ?? MOST_IN_FULL, top ?? Infinity),
     ...section('Known leaks, listed in the baseline', known, top ?? 0, top ?? Infinity),
     bold(summaryOf(report)),
   ].join('\n\n');

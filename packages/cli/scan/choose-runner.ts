@@ -1,59 +1,51 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import path from 'node:path';
-import { assertSupported } from '../../../src/model/runner-versions.js';
+import {
+  assertSupported,
+  RUNNER_TITLES,
+  type RunnerName,
+  type RunnerTitle,
+} from '../../../src/model/runner-versions.js';
+import { findPackage } from '../../../src/platform/packages.js';
 import { InputError } from '../command.js';
 import { suggest } from '../nearest.js';
-import { findPackage } from './packages.js';
+import { readManifest } from './manifest.js';
+import { readTestScript } from './test-script.js';
 
-const TITLES = { vitest: 'Vitest', jest: 'Jest' } as const;
-type RunnerName = keyof typeof TITLES;
-const NAMES = Object.keys(TITLES) as RunnerName[];
+const NAMES = Object.keys(RUNNER_TITLES) as RunnerName[];
 const FLAG = '--runner vitest|jest';
 
 export interface Runner {
   name: RunnerName;
-  title: (typeof TITLES)[RunnerName];
+  title: RunnerTitle;
   folder: string;
   bin: string;
 }
 
-interface Manifest {
-  version?: string;
-  bin?: string | Record<string, string>;
-  scripts?: Record<string, unknown>;
-  dependencies?: Record<string, string>;
-  devDependencies?: Record<string, string>;
+export function parseRunnerName(asked: string | undefined): RunnerName | undefined {
+  if (asked === undefined || Object.hasOwn(RUNNER_TITLES, asked)) return asked as RunnerName | undefined;
+  throw new InputError(`--runner must be vitest or jest, not "${asked}".${suggest(asked, NAMES)}`);
 }
 
-function readManifest(folder: string): Manifest {
-  const file = path.join(folder, 'package.json');
-  try {
-    return (JSON.parse(new TextDecoder().decode(readFileSync(file))) as Manifest | null) ?? {};
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') return {};
-    throw new InputError(code ? `${file} cannot be read (${code}).` : `${file} is not valid JSON.`);
-  }
-}
+export const configFilesIn = (root: string, name: RunnerName): string[] =>
+  readdirSync(root).filter((file) => new RegExp(`^${name}\\.(config|workspace|projects)\\.\\w+$`).test(file));
 
-/** The first sign that names any runner decides. In a monorepo, a package may only have a script to show. */
-function candidatesIn(root: string): RunnerName[] {
-  const { dependencies, devDependencies, scripts } = readManifest(root);
+/** For each sign that a project can give of its runner, the runners that it names. The surest sign comes first. */
+export function signsIn(root: string): RunnerName[][] {
+  const manifest = readManifest(root);
+  const { dependencies, devDependencies, scripts } = manifest;
   const scriptWords = Object.values(scripts ?? {}).flatMap((script) => String(script).split(/[\s;&|/]+/));
   const signs = [
+    (name: RunnerName) => readTestScript(root)?.runner === name,
     (name: RunnerName) => name in { ...dependencies, ...devDependencies },
     (name: RunnerName) => scriptWords.includes(name),
-    (name: RunnerName) => findPackage(name, root) !== undefined,
+    (name: RunnerName) => name in manifest || configFilesIn(root, name).length > 0,
   ];
-  return signs.map((sign) => NAMES.filter(sign)).find((names) => names.length > 0) ?? [];
+  return signs.map((sign) => NAMES.filter(sign)).filter((names) => names.length > 0);
 }
 
-function nameOf(root: string, asked: string | undefined): RunnerName {
-  if (asked !== undefined) {
-    if (Object.hasOwn(TITLES, asked)) return asked as RunnerName;
-    throw new InputError(`--runner must be vitest or jest, not "${asked}".${suggest(asked, NAMES)}`);
-  }
-  const [name, other] = candidatesIn(root);
+function nameOf(root: string): RunnerName {
+  const [name, other] = signsIn(root)[0] ?? NAMES.filter((each) => findPackage(each, root));
   if (other) throw new InputError(`Found both Vitest and Jest in ${root}. Choose one with ${FLAG}.`);
   if (name) return name;
   throw new InputError(
@@ -62,9 +54,9 @@ function nameOf(root: string, asked: string | undefined): RunnerName {
   );
 }
 
-export function chooseRunner(root: string, asked: string | undefined): Runner {
-  const name = nameOf(root, asked);
-  const title = TITLES[name];
+export function chooseRunner(root: string, asked: RunnerName | undefined): Runner {
+  const name = asked ?? nameOf(root);
+  const title = RUNNER_TITLES[name];
   const folder = findPackage(name, root);
   if (!folder) throw new InputError(`${title} is not installed in ${root}. Install the project's dependencies first.`);
   const { version, bin } = readManifest(folder);

@@ -1,7 +1,8 @@
 // Jest's --setupFilesAfterEnv would replace the user's list, so the entry is added to what `readConfigs` returns.
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { entryFinder } from './packages.js';
+import type * as WholeRun from '../../jest/run/whole-run.js';
+import { entryFinder, loadWholeRun } from './packages.js';
 
 interface ProjectConfig {
   rootDir: string;
@@ -33,6 +34,7 @@ export function prepareJest(jestFolder: string): void {
   const jestConfig = loadJestConfig(jestFolder);
   const { readConfigs } = jestConfig;
   jestConfig.readConfigs = async (argv, ...rest) => {
+    loadWholeRun<typeof WholeRun>('jest')?.watchRun({});
     // In place, because Jest reads `argv.watch` again afterwards.
     const resolved = await readConfigs(Object.assign(argv, RUN_ONCE), ...rest);
     const roots = resolved.configs.map(({ rootDir }) => rootDir);

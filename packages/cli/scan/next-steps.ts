@@ -1,12 +1,19 @@
 import path from 'node:path';
+import { printable } from '../../../src/report/printable.js';
 import { folderWith } from '../../../src/platform/project-root.js';
 import { plural } from '../../../src/report/causes/wording.js';
-import { bold, printable } from '../terminal.js';
+import { bold } from '../terminal.js';
 import type { Runner } from './choose-runner.js';
 
 const SETUP = {
-  vitest: "test: { setupFiles: ['leakproof/vitest'] }",
-  jest: "setupFilesAfterEnv: ['leakproof/jest']",
+  vitest: [
+    "import { leakproof } from 'leakproof/vitest/plugin';",
+    'export default defineConfig({ plugins: [leakproof()] });',
+  ],
+  jest: [
+    "const { withLeakproof } = require('leakproof/jest/config');",
+    'module.exports = withLeakproof({ /* your configuration */ });',
+  ],
 };
 
 const INSTALL_BY_LOCKFILE = Object.entries({
@@ -20,7 +27,7 @@ const installCommand = (): string =>
   INSTALL_BY_LOCKFILE.find(([lockfile]) => folderWith(lockfile, process.cwd()))?.[1] ?? 'npm install --save-dev';
 
 interface Situation {
-  runner: Runner;
+  runners: Runner[];
   directory: string;
   otherRecords: number;
   hasLeaks: boolean;
@@ -36,15 +43,20 @@ function asArgument(directory: string): string {
   return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-export function formatNextSteps({ runner, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {
+export function formatNextSteps({ runners, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {
   const folder = asArgument(directory);
   const steps = [
     ['See the run as a page:', `npx leakproof report ${folder} --format html --output leakproof-report.html`],
     hasLeaks && ["Accept today's leaks, so that only new ones fail:", `npx leakproof baseline ${folder}`],
     !isInstalled && ['Install leakproof:', `${installCommand()} leakproof`],
-    [`Switch it on, with this entry ahead of your own in ${runner.title}'s configuration:`, SETUP[runner.name]],
+    ...[...new Map(runners.map(({ name, title }) => [name, title]))].map(([name, title]) => [
+      `Switch it on in ${title}'s configuration:`,
+      ...SETUP[name],
+    ]),
   ];
-  const lines = steps.flatMap((step) => (step ? [`  ${step[0]}`, `    ${step[1]}`] : []));
+  const lines = steps.flatMap((step) =>
+    step ? step.map((line, index) => `${index === 0 ? '  ' : '    '}${line}`) : [],
+  );
   if (otherRecords > 0)
     lines.push(
       '',

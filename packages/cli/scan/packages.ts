@@ -1,23 +1,26 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-
-/** The real folder of a package, as code in `from` would find it. */
-export function findPackage(name: string, from: string): string | undefined {
-  try {
-    return path.dirname(createRequire(path.join(from, 'index.js')).resolve(`${name}/package.json`));
-  } catch {
-    return undefined;
-  }
-}
+import type * as Loader from '../../../src/platform/loader.js';
+import { findPackage } from '../../../src/platform/packages.js';
 
 export const installedCopy = (from: string): string | undefined => findPackage('leakproof', from);
+
+const RUNNING_COPY = path.dirname(import.meta.dirname);
 
 /**
  * Gives the setup entry for each project's root. A copy that is installed comes before the one that is running, since
  * the tests may import it, and two engines in one process would each take the other's work for the user's.
  */
 export function entryFinder(roots: string[], entry: string): (root: string) => string {
-  const running = path.dirname(import.meta.dirname);
-  const shared = [process.cwd(), ...roots].map(installedCopy).find(Boolean) ?? running;
+  const shared = [process.cwd(), ...roots].map(installedCopy).find(Boolean) ?? RUNNING_COPY;
   return (root) => path.join(installedCopy(root) ?? shared, 'dist', entry);
+}
+
+/** What watches the runner's main process. Undefined when the project's copy is too old to have it. */
+export function loadWholeRun<T>(runner: string): T | undefined {
+  const engine = path.join(installedCopy(process.cwd()) ?? RUNNING_COPY, 'dist/engine');
+  if (!existsSync(path.join(engine, `${runner}-run.cjs`))) return undefined;
+  const loader = createRequire(import.meta.url)(path.join(engine, 'loader.cjs')) as typeof Loader;
+  return loader.load(`${runner}-run`) as T;
 }

@@ -1,8 +1,9 @@
 // A run writes into a folder of its own, so that neither an earlier run nor a shard beside it gets into its ending.
-import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { RECORD_ENDING } from '../../../src/model/record.js';
+import { RECORD_ENDING, type FileRecord } from '../../../src/model/record.js';
 import { InputError } from '../command.js';
+import { parseRecord } from '../report/parse.js';
 
 const DEFAULT_FOLDER = 'node_modules/.cache/leakproof-scan';
 
@@ -11,7 +12,7 @@ export interface RecordFolder {
   /** Inside `directory`, and this run's alone. */
   draft: string;
   /** Moves this run's records up into `directory`, and gives the number of others that lie there. */
-  keep(): number;
+  keep(records: FileRecord[]): number;
   /** Removes the draft, unless a record is still in it. */
   close(): void;
 }
@@ -29,6 +30,15 @@ function writingTo<T>(directory: string, work: () => T): T {
   }
 }
 
+/** A clean main process writes no record, so an earlier one of the same suite would pass for today's. */
+function isOutdated(file: string, records: FileRecord[]): boolean {
+  const parsed = parseRecord(readFileSync(file, 'utf8'));
+  if (!('record' in parsed) || !parsed.record.isMainProcess) return false;
+  return records.some(
+    ({ runner, package: folder }) => runner === parsed.record.runner && folder === parsed.record.package,
+  );
+}
+
 export function openRecordFolder(root: string, given: string | undefined): RecordFolder {
   if (given === '') throw new InputError('--report-dir needs a value.');
   const directory = path.resolve(given ?? path.join(root, DEFAULT_FOLDER));
@@ -37,18 +47,18 @@ export function openRecordFolder(root: string, given: string | undefined): Recor
     return mkdtempSync(path.join(directory, '.scan-'));
   });
 
-  function keep(): number {
+  function keep(records: FileRecord[]): number {
     const own = new Set(recordsIn(draft));
     for (const name of own) renameSync(path.join(draft, name), path.join(directory, name));
-    const others = recordsIn(directory).filter((name) => !own.has(name));
-    if (given !== undefined) return others.length;
-    for (const name of others) rmSync(path.join(directory, name), { force: true });
-    return 0;
+    const others = recordsIn(directory).flatMap((name) => (own.has(name) ? [] : path.join(directory, name)));
+    const outdated = others.filter((file) => given === undefined || isOutdated(file, records));
+    for (const file of outdated) rmSync(file, { force: true });
+    return others.length - outdated.length;
   }
 
   function close(): void {
     if (recordsIn(draft).length === 0) rmSync(draft, { recursive: true, force: true });
   }
 
-  return { directory, draft, keep: () => writingTo(directory, keep), close };
+  return { directory, draft, keep: (records) => writingTo(directory, () => keep(records)), close };
 }

@@ -6,7 +6,7 @@ import { element, fileLabel, listInPortions, span } from './dom.js';
 import { locationOf, type Match } from './filter.js';
 
 const CULPRITS_PER_PORTION = 50;
-const WORST_FIRST: Status[] = ['failed', 'warned', 'known'];
+const WORST_FIRST: Status[] = ['failed', 'warned', 'noted', 'known'];
 
 export const statusesOf = (culprits: PageCulprit[]): Status[] =>
   WORST_FIRST.filter((status) => culprits.some((culprit) => culprit.status === status));

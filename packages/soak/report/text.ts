@@ -1,5 +1,5 @@
+import { printable } from '../../../src/report/printable.js';
 import { formatBytes, formatCount } from '../../../src/model/units.js';
-import { printable } from '../../cli/terminal.js';
 import type { SoakFinding, SoakReport, SoakSample } from '../types.js';
 import { headlineOf, totalsOf } from './words.js';
 

@@ -35,10 +35,10 @@ async function check(checks: Checks, name: string, args: unknown[]): Promise<Che
 const failureOfAny = (noun: string, findings: Finding[]): Failure | undefined =>
   findings.length > 0 ? toFailure(noun, findings) : undefined;
 
-/** Prints the findings of kinds that only warn. */
+/** Prints the findings of kinds that fail nothing. */
 function failureOf(noun: string, findings: Finding[], settings: Settings): Failure | undefined {
-  const { failing, warnings } = byLevel(findings, settings);
-  if (warnings.length > 0) warn(toFailure(noun, warnings).message);
+  const { failing, warnings, notes } = byLevel(findings, settings);
+  if (failing.length < findings.length) warn(toFailure(noun, [...warnings, ...notes]).message);
   return failureOfAny(noun, failing);
 }
 

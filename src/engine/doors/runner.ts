@@ -1,4 +1,7 @@
 // For the adapter of a test runner.
+import { untestedWarning, type RunnerTitle } from '../../model/runner-versions.js';
+import { isFirstInRun } from '../../platform/once-per-run.js';
+import { warn } from '../../platform/unmocked.js';
 import type { Realm } from '../../platform/realm.js';
 import type { Context } from '../../ledger/context.js';
 import type { FileRun, Runner } from '../file-run.js';
@@ -13,6 +16,11 @@ export const shouldBeginFile = (realm: Realm): boolean => engine.shouldBeginFile
 export const beginFile = (realm: Realm, runner: Runner): FileRun => engine.beginFile(realm, runner);
 
 export const resetPreferences = (realm: Realm): void => engine.resetPreferences(realm);
+
+/** For a run that has only a setup entry. Otherwise the main process says this. */
+export function warnOfUntested(runner: RunnerTitle, version: string): void {
+  if (engine.ledger.context.unowned(isFirstInRun)) warn(untestedWarning(runner, version));
+}
 
 /** Puts the user's hooks and tests in their scopes. */
 export const context: Pick<Context, 'run' | 'enter' | 'unowned'> = engine.ledger.context;

@@ -1,6 +1,9 @@
 import type { FileRecord, RecordedFinding } from '../../model/record.js';
 import type { Cause, Culprit, Report } from './report.js';
 
+/** As much of a record as its causes need. */
+type Found = Pick<FileRecord, 'file' | 'project' | 'isMainProcess' | 'findings'>;
+
 interface Group {
   /** The finding whose words stand for all. */
   example: RecordedFinding;
@@ -42,16 +45,16 @@ const keyOf = ({ kind, source, description }: RecordedFinding): string =>
 
 const countOf = (items: { count: number }[]): number => items.reduce((sum, { count }) => sum + count, 0);
 
-const placeOf = ({ file, project }: FileRecord): { file: string; project?: string } =>
+const placeOf = ({ file, project }: Found): { file: string; project?: string } =>
   project === undefined ? { file } : { file, project };
 
 /** Findings arrive sorted, so those of one culprit are neighbours. */
-function blame({ culprits }: Group, record: FileRecord, { test, status, count }: RecordedFinding): void {
+function blame({ culprits }: Group, record: Found, { test, status, count }: RecordedFinding): void {
   const last = culprits.at(-1);
   const isSame =
     last?.file === record.file && last.project === record.project && last.test === test && last.status === status;
   if (isSame) last.count += count;
-  else culprits.push({ ...placeOf(record), test, status, count });
+  else culprits.push({ ...placeOf(record), ...(record.isMainProcess && { isMainProcess: true }), test, status, count });
 }
 
 function toCause({ example: { kind, description, fix, source, library, heldBy }, culprits }: Group): Cause {
@@ -67,7 +70,7 @@ function toCause({ example: { kind, description, fix, source, library, heldBy },
   };
 }
 
-function causesOf(records: FileRecord[]): Cause[] {
+export function causesOf(records: Found[]): Cause[] {
   const groups = new Map<string, Group>();
   for (const record of records) {
     for (const finding of record.findings.toSorted(byTest)) {
@@ -81,23 +84,26 @@ function causesOf(records: FileRecord[]): Cause[] {
   return [...groups.values()].map(toCause).sort(byWeight);
 }
 
-const countLeakingTests = ({ findings }: FileRecord): number =>
-  new Set(findings.flatMap(({ test }) => test ?? [])).size;
+const leaksIn = ({ findings }: FileRecord): RecordedFinding[] => findings.filter(({ status }) => status !== 'noted');
+
+const countLeakingTests = (record: FileRecord): number =>
+  new Set(leaksIn(record).flatMap(({ test }) => test ?? [])).size;
 
 export function mergeRecords(unsorted: FileRecord[]): Report {
   const records = unsorted.toSorted(byPath);
-  const findings = records.flatMap((record) => record.findings);
+  const findings = records.flatMap(leaksIn);
+  const files = records.filter(({ isMainProcess }) => !isMainProcess);
   return {
     format: 'leakproof-report',
     formatVersion: 1,
     totals: {
-      files: records.length,
+      files: files.length,
       tests: records.reduce((sum, { tests }) => sum + tests.length, 0),
       leakingTests: records.reduce((sum, record) => sum + countLeakingTests(record), 0),
       leaks: countOf(findings),
       knownLeaks: countOf(findings.filter(({ status }) => status === 'known')),
     },
     causes: causesOf(records),
-    files: records.map((record) => ({ ...placeOf(record), tests: record.tests })),
+    files: files.map((record) => ({ ...placeOf(record), tests: record.tests })),
   };
 }

@@ -5,6 +5,7 @@ import type { FindingStatus, RecordedTest, Source } from '../../model/record.js'
 export interface Culprit {
   file: string;
   project?: string;
+  isMainProcess?: boolean;
   /** Null when the file as a whole is to blame. */
   test: string | null;
   status: FindingStatus;
@@ -27,7 +28,7 @@ export interface Cause {
 export interface Report {
   format: 'leakproof-report';
   formatVersion: 1;
-  /** `leaks` counts resources. It and `leakingTests` include those that the baseline lists. */
+  /** `leaks` counts resources. It and `leakingTests` include those that the baseline lists, and no notes. */
   totals: { files: number; tests: number; leakingTests: number; leaks: number; knownLeaks: number };
   /** Most culprits first. The order depends on neither time nor sharding. */
   causes: Cause[];

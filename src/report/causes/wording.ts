@@ -1,4 +1,4 @@
-// The phrases that the terminal and GitHub formats share. None of them is escaped.
+// The phrases that the run's summary and the terminal and GitHub formats share. None of them is escaped.
 import { formatCount } from '../../model/units.js';
 import type { Cause, Culprit, Report } from './report.js';
 
@@ -8,16 +8,20 @@ export const plural = (count: number, noun: string): string => `${formatCount(co
 
 const isKnown = ({ status }: Culprit): boolean => status === 'known';
 
-/** A cause is known only when the baseline lists every one of its leaks. */
-export function splitCauses({ causes }: Report): { fresh: Cause[]; known: Cause[] } {
+/** A cause is known only when the baseline lists every one of its leaks, and a note only when none is more than that. */
+export function splitCauses({ causes }: Pick<Report, 'causes'>): Record<'fresh' | 'notes' | 'known', Cause[]> {
+  const isFresh = ({ culprits }: Cause): boolean =>
+    culprits.some(({ status }) => status === 'failed' || status === 'warned');
   return {
-    fresh: causes.filter(({ culprits }) => !culprits.every(isKnown)),
+    fresh: causes.filter(isFresh),
+    notes: causes.filter((cause) => !isFresh(cause) && !cause.culprits.every(isKnown)),
     known: causes.filter(({ culprits }) => culprits.every(isKnown)),
   };
 }
 
-export function summaryOf({ totals, causes }: Report): string {
-  const { files, tests, leakingTests, leaks, knownLeaks } = totals;
+export function summaryOf(report: Report): string {
+  const { files, tests, leakingTests, leaks, knownLeaks } = report.totals;
+  const causes = report.causes.filter(({ culprits }) => culprits.some(({ status }) => status !== 'noted'));
   const suite = `${plural(tests, 'test')} in ${plural(files, 'file')}`;
   if (causes.length === 0) return `No leaks in ${plural(tests, 'test')} of ${plural(files, 'file')}.`;
   const found = `${plural(leaks, 'leak')} from ${plural(causes.length, 'cause')}. ${formatCount(leakingTests)} of ${suite} leaked.`;
@@ -27,11 +31,18 @@ export function summaryOf({ totals, causes }: Report): string {
 }
 
 /** Such as `12 tests and 1 file`. */
-export function reachOf({ culprits }: Cause): string {
-  const blamed = new Map(culprits.map(({ file, project, test }) => [JSON.stringify([file, project, test]), test]));
+export function reachOf({ culprits }: Pick<Cause, 'culprits'>): string {
+  const inFiles = culprits.filter(({ isMainProcess }) => !isMainProcess);
+  const blamed = new Map(inFiles.map(({ file, project, test }) => [JSON.stringify([file, project, test]), test]));
   const files = [...blamed.values()].filter((test) => test === null).length;
   const tests = blamed.size - files;
-  return [tests > 0 && plural(tests, 'test'), files > 0 && plural(files, 'file')].filter(Boolean).join(' and ');
+  return [
+    tests > 0 && plural(tests, 'test'),
+    files > 0 && plural(files, 'file'),
+    inFiles.length < culprits.length && 'the main process',
+  ]
+    .filter(Boolean)
+    .join(' and ');
 }
 
 export function placeOf({ source, library }: Cause): string {
@@ -40,8 +51,12 @@ export function placeOf({ source, library }: Cause): string {
 }
 
 function nameOf(culprit: Culprit): string {
-  const { file, project, test, count } = culprit;
-  const notes = [test === null && 'the file itself', count > 1 && plural(count, 'leak'), isKnown(culprit) && 'known'];
+  const { file, project, test, count, isMainProcess } = culprit;
+  const notes = [
+    test === null && !isMainProcess && 'the file itself',
+    count > 1 && plural(count, 'leak'),
+    isKnown(culprit) && 'known',
+  ];
   const note = notes.filter(Boolean).join(', ');
   return `${project ? `[${project}] ` : ''}${file}${test === null ? '' : ` > ${test}`}${note && ` (${note})`}`;
 }

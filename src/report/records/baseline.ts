@@ -4,6 +4,11 @@ import type { RecordedFinding } from '../../model/record.js';
 export const BASELINE_FILE = 'leakproof-baseline.json';
 export const BASELINE_VERSION = 1;
 
+/** Stands in place of a test file's name, in a record and in the baseline. */
+export const mainProcessName = (runner: string): string => `(main process of ${runner})`;
+
+export const isMainProcessName = (file: string): boolean => /(^|\/)\(main process of \w+\)$/.test(file);
+
 /** Tells one leak from another, with nothing in it that a moved line, another checkout or another run would change. */
 export interface Fingerprint {
   kind: string;

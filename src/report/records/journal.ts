@@ -1,4 +1,5 @@
-// What happened in one test file: held against the baseline as it happens, and written as a record at the end.
+// What happened in one test file: held against the baseline as it happens, and at the end written as a record and left
+// for the run's summary.
 import type { Settings } from '../../model/options.js';
 import {
   RECORD_FORMAT,
@@ -9,12 +10,15 @@ import {
   type RecordedFinding,
   type RecordedTest,
 } from '../../model/record.js';
+import type { FileResult } from '../../model/run.js';
 import { writeAtomically } from '../../platform/atomic-write.js';
 import { portablePath, projectRootOf } from '../../platform/project-root.js';
-import { warn, workingDirectory } from '../../platform/unmocked.js';
+import { existsSync, warn, workingDirectory } from '../../platform/unmocked.js';
 import { path } from '../../platform/unspied.js';
+import { packagePathOf } from '../../platform/workspace.js';
 import type { Finding } from '../../ledger/finding.js';
 import { toGroups } from '../groups.js';
+import { leaveResult } from '../results-folder.js';
 import { describeGroup } from './describe-group.js';
 import type { KnownLeaks, Pass } from './known-leaks.js';
 import { maskRecord } from './masked.js';
@@ -28,6 +32,10 @@ export interface TestFile {
   project?: string | undefined;
   /** Tells apart projects that have no name. */
   projectId?: string | undefined;
+  /** For the runner's own process, whose `path` is a name in the project's root. */
+  isMainProcess?: boolean;
+  /** Where the run collects the results of its files. Absent when there is only a setup entry. */
+  resultsFolder?: string | undefined;
   /** Asked only once they have all been collected. */
   listTests(): { title: string; willRun: boolean }[];
 }
@@ -39,7 +47,8 @@ export interface Attempt {
 }
 
 interface Page {
-  test?: RecordedTest;
+  test?: Pick<RecordedTest, 'title' | 'hasFailed'>;
+  readings?: Readings;
   findings: RecordedFinding[];
   passes: Pass[];
 }
@@ -104,7 +113,7 @@ export class Journal {
   }
 
   noteFindings(attempt: Attempt | undefined, findings: Finding[], status: FindingStatus): void {
-    if (!this.#directory) return;
+    if (!this.#directory && !this.file.resultsFolder) return;
     for (const group of toGroups(findings))
       this.#pageOf(attempt).findings.push({
         test: this.#titleOf(attempt),
@@ -114,7 +123,10 @@ export class Journal {
   }
 
   noteEnd(attempt: Attempt, hasFailed: boolean, takeReadings: () => Readings): void {
-    if (this.#directory) this.#pageOf(attempt).test = { title: this.#titleOf(attempt)!, hasFailed, ...takeReadings() };
+    if (!this.#directory && !this.known) return;
+    const page = this.#pageOf(attempt);
+    page.test = { title: this.#titleOf(attempt)!, hasFailed };
+    if (this.#directory) page.readings = takeReadings();
   }
 
   /** For an attempt that a retry replaces. */
@@ -124,34 +136,69 @@ export class Journal {
   }
 
   write(): void {
-    if (!this.#directory) return;
-    const directory = path.resolve(this.#root, this.#directory);
+    const { resultsFolder } = this.file;
+    if (this.#directory) this.#attempt('record', () => this.#writeRecord(path.resolve(this.#root, this.#directory!)));
+    if (resultsFolder) this.#attempt('result', () => leaveResult(resultsFolder, this.#toResult()));
+  }
+
+  #attempt(what: string, write: () => void): void {
     try {
-      const record = maskRecord(this.#toRecord());
-      writeAtomically(path.join(directory, recordNameOf(record)), JSON.stringify(record));
+      write();
     } catch (error) {
-      warn(`the record of ${portablePath(this.#root, this.file.path)} was not written: ${(error as Error).message}`);
+      warn(`the ${what} of ${portablePath(this.#root, this.file.path)} was not written: ${(error as Error).message}`);
     }
   }
 
-  #toRecord(): FileRecord {
-    const { runner, project, projectId } = this.file;
-    const file = portablePath(this.#root, this.file.path);
-    const pages = [...this.#pages.values()];
-    const tests = pages.flatMap(({ test }) => test ?? []);
-    const ran = new Set(tests.map(({ title }) => title));
+  #writeRecord(directory: string): void {
+    const record = maskRecord(this.#toRecord());
+    const file = path.join(directory, recordNameOf(record));
+    // A clean main process needs a record only to outdate an earlier one, or an entry of the baseline.
+    if (record.isMainProcess && record.findings.length === 0 && !this.known && !existsSync(file)) return;
+    writeAtomically(file, JSON.stringify(record));
+  }
+
+  get #findings(): RecordedFinding[] {
+    return [...this.#pages.values()].flatMap(({ findings }) => findings);
+  }
+
+  get #ended(): NonNullable<Page['test']>[] {
+    return [...this.#pages.values()].flatMap(({ test }) => test ?? []);
+  }
+
+  #listSkipped(): string[] {
+    const ran = new Set(this.#ended.map(({ title }) => title));
     const listed = this.file.listTests().map((test) => ({ ...test, title: this.#portable(test.title) }));
+    return listed.flatMap(({ title, willRun }) => (willRun && ran.has(title) ? [] : title));
+  }
+
+  #toResult(): FileResult {
+    const { path: absolute, project, isMainProcess } = this.file;
+    const failed = this.#ended.flatMap(({ title, hasFailed }) => (hasFailed ? title : []));
+    const mended = this.known?.countMended([...this.#listSkipped(), ...failed]) ?? 0;
+    const result = { path: absolute, file: portablePath(this.#root, absolute), project, isMainProcess, mended };
+    const findings = this.#findings;
+    // Masking reads the environment, which a clean file need not pay for.
+    return { ...result, findings: findings.length > 0 ? maskRecord({ findings }).findings : [] };
+  }
+
+  #toRecord(): FileRecord {
+    const { runner, project, projectId, isMainProcess } = this.file;
+    const file = portablePath(this.#root, this.file.path);
     return {
       format: RECORD_FORMAT,
       formatVersion: RECORD_VERSION,
       id: recordIdOf(this.#root, [runner, project || projectId || '', file]),
       runner,
       project: project || undefined,
+      package: packagePathOf(this.#root),
       file,
+      isMainProcess,
       startedAt: this.#startedAt.toISOString(),
-      tests,
-      skipped: listed.flatMap(({ title, willRun }) => (willRun && ran.has(title) ? [] : title)),
-      findings: pages.flatMap(({ findings }) => findings),
+      tests: [...this.#pages.values()].flatMap(({ test, readings }) =>
+        test && readings ? { ...test, ...readings } : [],
+      ),
+      skipped: this.#listSkipped(),
+      findings: this.#findings,
     };
   }
 }

@@ -5,6 +5,7 @@ import type { Group } from '../groups.js';
 import { fingerprintKey, fingerprintOf, type BaselineEntry, type Fingerprint } from './baseline.js';
 import { describeGroup } from './describe-group.js';
 import { createEntryMask, isFingerprintMaskedFrom, isTitleOf } from './masked.js';
+import { wasTried } from './tried.js';
 
 /** An entry, with how many more leaks it lets through. */
 export interface Pass {
@@ -56,6 +57,11 @@ export class KnownLeaks {
     for (const pass of usable)
       for (; pass.left > 0 && taken.length < group.leak.count; pass.left -= 1) taken.push(pass);
     return taken;
+  }
+
+  /** How many entries list more leaks than the file has had. */
+  countMended(untried: string[]): number {
+    return this.#passes.filter(({ entry, left }) => left > 0 && wasTried(entry.test, untried)).length;
   }
 
   /** Those with its very words first. The run that wrote an entry may have known more secrets than this one, or fewer. */

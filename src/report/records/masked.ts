@@ -5,7 +5,7 @@ import { currentMask, MASK, maskData, maskOf, type Mask } from '../../platform/s
 import { maskSource } from '../../platform/secrets/source.js';
 import { essenceOf, withoutNumbers, type Baseline, type BaselineEntry, type Fingerprint } from './baseline.js';
 
-export function maskRecord(record: FileRecord, mask: Mask = currentMask()): FileRecord {
+export function maskRecord<T extends Pick<FileRecord, 'findings'>>(record: T, mask: Mask = currentMask()): T {
   const masked = maskData(record, mask);
   for (const { source } of masked.findings) if (source?.code) source.code = maskSource(source.code, mask);
   return masked;

@@ -1,24 +1,16 @@
 import { RECORD_ENDING, type FileRecord } from '../../model/record.js';
-import { readFileSync } from '../../platform/unmocked.js';
 import { path } from '../../platform/unspied.js';
+import { manifestIn, packagePathOf } from '../../platform/workspace.js';
 
 const ID_LENGTH = 16;
 const LONGEST_NAME = 80;
 
-function packageNameOf(root: string): unknown {
-  try {
-    return (JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8')) as { name?: unknown }).name;
-  } catch {
-    return undefined;
-  }
-}
-
-/** With the package's name in it, so that the packages of a monorepo can share one folder. */
+/** With the package's name in it, or else its path, so that the packages of a monorepo can share one folder. */
 export function recordIdOf(root: string, parts: string[]): string {
   // Loaded here, since most runs write no record.
   const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
   return hash
-    .update(JSON.stringify([packageNameOf(root), ...parts]))
+    .update(JSON.stringify([manifestIn(root).name ?? packagePathOf(root), ...parts]))
     .digest('hex')
     .slice(0, ID_LENGTH);
 }
@@ -27,5 +19,6 @@ export function recordIdOf(root: string, parts: string[]): string {
 export const recordNameOf = ({ file, id }: FileRecord): string =>
   `${path.posix
     .basename(file)
+    .replace(/^\((.*)\)$/, '$1')
     .replace(/[^\w-]/g, '-')
     .slice(0, LONGEST_NAME)}-${id}${RECORD_ENDING}`;

@@ -1,0 +1,100 @@
+// What a scan runs: one project, or at the root of a workspace each package that has tests.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { RunnerName } from '../../../src/model/runner-versions.js';
+import { isMember, workspacePatternsIn } from '../../../src/platform/workspace.js';
+import { InputError } from '../command.js';
+import { chooseRunner, configFilesIn, signsIn, type Runner } from './choose-runner.js';
+import { readManifest } from './manifest.js';
+import { joinArguments } from './runner-arguments.js';
+import { readTestScript, type TestScript } from './test-script.js';
+
+export interface Suite extends Omit<TestScript, 'runner'> {
+  /** The way to it from the workspace's root. Undefined for a project that is scanned alone. */
+  name?: string;
+  /** Where the runner starts. */
+  directory: string;
+  runner: Runner;
+  /** It has a `test` script, which is not followed. */
+  ignoresScript: boolean;
+}
+
+export interface Plan {
+  suites: Suite[];
+  /** Sentences on the packages that cannot be scanned. */
+  problems: string[];
+  /** Packages that have a `test` script, and neither runner. */
+  passedOver: string[];
+}
+
+function listPackages(root: string, patterns: string[]): string[] {
+  const depthOf = (pattern: string): number => (pattern.includes('**') ? Infinity : pattern.split('/').length);
+  const deepest = Math.max(0, ...patterns.filter((pattern) => !pattern.startsWith('!')).map(depthOf));
+  const below = (folder: string, depth: number): string[] =>
+    (depth < deepest ? readdirSync(path.join(root, folder), { withFileTypes: true }) : [])
+      .filter((entry) => entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name))
+      .map(({ name }) => path.posix.join(folder, name))
+      .flatMap((child) => [child, ...below(child, depth + 1)]);
+  return below('', 0)
+    .filter((folder) => isMember(patterns, folder) && existsSync(path.join(root, folder, 'package.json')))
+    .sort();
+}
+
+const hasTestScript = (root: string): boolean => readManifest(root).scripts?.test !== undefined;
+
+function suiteIn(root: string, directory: string, asked: RunnerName | undefined, given: string[]): Suite {
+  const runner = chooseRunner(root, asked);
+  const found = readTestScript(root);
+  // A script's paths start at its package.
+  const script = found?.runner === runner.name && directory === root ? found : undefined;
+  const { variables = {}, nodeArgs = [], args = [] } = script ?? {};
+  const ignoresScript = !script && hasTestScript(root);
+  return { directory, runner, variables, nodeArgs, args: joinArguments(runner.name, args, given), ignoresScript };
+}
+
+/** Where the root only installs a runner for its packages, or calls their scripts, it has no suite of its own. */
+function runnerOfRoot(root: string): RunnerName | undefined {
+  if (hasTestScript(root)) return readTestScript(root)?.runner;
+  return (['vitest', 'jest'] as const).find((name) => configFilesIn(root, name).length > 0);
+}
+
+function listsProjects(root: string, runner: RunnerName): boolean {
+  const configs = [...configFilesIn(root, runner), ...readdirSync(root).filter((file) => /^vite\.config\./.test(file))];
+  return (
+    readManifest(root).jest?.projects !== undefined ||
+    configs.some(
+      (file) =>
+        !file.includes('.config.') ||
+        /\b(projects|workspace)["']?\s*[:,]/.test(readFileSync(path.join(root, file), 'utf8')),
+    )
+  );
+}
+
+export function planScan(root: string, asked: RunnerName | undefined, given: string[]): Plan {
+  const plan: Plan = { suites: [], problems: [], passedOver: [] };
+  const packages = process.cwd() === root ? listPackages(root, workspacePatternsIn(root) ?? []) : [];
+  const ofRoot = packages.length > 0 ? runnerOfRoot(root) : undefined;
+  // Such a root runs the packages that use its runner by itself.
+  const covered = ofRoot && listsProjects(root, ofRoot) ? ofRoot : undefined;
+  const add = (name: string, runner: RunnerName | undefined): void => {
+    const folder = path.join(root, name);
+    const suite = suiteIn(folder, folder, runner, given);
+    if (name !== '.' && suite.runner.name === covered) return;
+    if (!suite.args.includes('--passWithNoTests')) suite.args.push('--passWithNoTests');
+    plan.suites.push({ ...suite, name });
+  };
+
+  for (const name of packages) {
+    try {
+      const [runners] = signsIn(path.join(root, name));
+      if (runners && (!asked || runners.includes(asked))) add(name, asked);
+      else if (!runners && !covered && hasTestScript(path.join(root, name))) plan.passedOver.push(name);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      plan.problems.push(`${name} was not scanned: ${error.message}`);
+    }
+  }
+  if (plan.suites.length + plan.problems.length === 0) plan.suites.push(suiteIn(root, process.cwd(), asked, given));
+  else if (ofRoot && (asked ?? ofRoot) === ofRoot) add('.', ofRoot);
+  return plan;
+}

@@ -1,0 +1,25 @@
+// Puts the setup entry and its options into a configuration, as the user wrote it or as Jest has resolved it.
+import type { Options } from '../../../src/model/options.js';
+import { OWN_DIRECTORY } from '../../../src/platform/frames.js';
+import { path } from '../../../src/platform/unspied.js';
+import { OPTIONS_GLOBAL } from '../link.js';
+
+export interface Config {
+  setupFilesAfterEnv?: string[] | undefined;
+  globals?: Record<string, unknown> | undefined;
+  projects?: unknown[];
+}
+
+/** By its path, since a package of a monorepo may not have leakproof among its own dependencies. */
+const ENTRY = path.join(OWN_DIRECTORY, 'jest.cjs');
+
+export const withOptions = <T extends Config>(config: T, options: Options): T => ({
+  ...config,
+  globals: { ...config.globals, [OPTIONS_GLOBAL]: options },
+});
+
+/** First, where it sees the most. */
+export const withEntry = <T extends Config>(config: T): T => ({
+  ...config,
+  setupFilesAfterEnv: [ENTRY, ...(config.setupFilesAfterEnv ?? []).filter((file) => file !== ENTRY)],
+});

@@ -1,0 +1,112 @@
+// Every reach into Vitest's main process. Its public hooks will not do: `projects` inherit no plugin, the command line
+// replaces the reporters, and nothing is called after the servers have closed.
+import { pathToFileURL } from 'node:url';
+import { inspecting, scopesOf } from '../../../src/platform/inspector.js';
+import { readdirSync, readFileSync } from '../../../src/platform/unmocked.js';
+import { path } from '../../../src/platform/unspied.js';
+import type { Task } from '../vitest-api.js';
+
+interface Inlining {
+  inlineFiles: string[];
+}
+
+export interface ViteConfig {
+  root: string;
+  plugins: readonly { name: string; api?: unknown }[];
+  server: { fs: { allow: string[] } };
+}
+
+/** Vitest 2 has the second name. */
+interface HasServer {
+  vite?: { config: ViteConfig };
+  server?: { config: ViteConfig };
+}
+
+export interface Project extends HasServer {
+  config: {
+    name?: string;
+    root: string;
+    setupFiles: string[];
+    browser: { enabled: boolean };
+    server: { deps: Inlining };
+  };
+  provide(key: string, value: unknown): void;
+  _resolver?: { options: Inlining };
+}
+
+export interface Specification {
+  project: Project;
+  moduleId: string;
+  pool: string;
+}
+
+export interface Vitest extends HasServer {
+  config: { watch: boolean; mode?: string };
+  projects: Project[];
+  state: { getFiles(): (Task & { filepath: string; projectName?: string })[] };
+  start: (this: Vitest, ...args: unknown[]) => Promise<unknown>;
+  /** Every round of tests goes through this. */
+  runFiles: (this: Vitest, specifications: Specification[], ...rest: unknown[]) => Promise<unknown>;
+  /** Runs global teardown, and closes the plugins. */
+  close: (this: Vitest) => Promise<unknown>;
+}
+
+export const viteConfigOf = (holder: HasServer): ViteConfig => (holder.vite ?? holder.server)!.config;
+
+function findClass(exported: unknown[]): unknown {
+  const named = (name: string): unknown => exported.find((value) => typeof value === 'function' && value.name === name);
+  const create = named('createVitest');
+  // Vitest 2 keeps the class to itself, where only the function that makes one has it.
+  return named('Vitest') ?? (create && inspecting((inspector) => scopesOf(inspector, create)[0]?.Vitest));
+}
+
+/** `vitest/node` exports this class as a type only. */
+export async function loadVitestPrototype(vitestFolder: string): Promise<Vitest> {
+  const chunks = path.join(vitestFolder, 'dist/chunks');
+  const files = readdirSync(chunks).filter((name) => name.endsWith('js'));
+  for (const name of files.toSorted((a, b) => Number(b.startsWith('cli-api')) - Number(a.startsWith('cli-api')))) {
+    const file = path.join(chunks, name);
+    if (!/class Vitest \{|Vitest = class/.test(readFileSync(file, 'latin1'))) continue;
+    const found = findClass(Object.values((await import(pathToFileURL(file).href)) as object));
+    const prototype = (found as { prototype: Partial<Vitest> } | undefined)?.prototype;
+    if (prototype?.runFiles && prototype.close) return prototype as Vitest;
+  }
+  throw new Error(
+    'leakproof cannot attach to this Vitest as a whole. List leakproof/vitest under `setupFiles` instead.',
+  );
+}
+
+/**
+ * The files that Vitest evaluates itself, even in node_modules; it has put the listed setup files there by now. Only so
+ * is the entry run anew for each test file, and its `vitest` found from outside the project.
+ */
+const inlinedFilesOf = (project: Project): string[] =>
+  (project._resolver?.options ?? project.config.server.deps).inlineFiles;
+
+/** Puts it first, where it sees the most. A project that runs in a browser is left as it is. */
+export function addSetupEntry(project: Project, file: string): void {
+  const { config } = project;
+  const entry = file.replaceAll(path.sep, '/');
+  if (config.browser.enabled || config.setupFiles[0] === entry) return;
+  config.setupFiles = [entry, ...config.setupFiles.filter((other) => other !== entry)];
+  inlinedFilesOf(project).push(entry, pathToFileURL(entry).href);
+  // To a DOM environment, Vite serves nothing from outside the project unless it is allowed.
+  viteConfigOf(project).server.fs.allow.push(entry);
+}
+
+const hasRun = ({ tasks, result }: Task): boolean =>
+  tasks?.some(hasRun) ?? (result?.state === 'pass' || result?.state === 'fail');
+
+/** The files in which a test has run, once for each project. A test of types runs nothing. */
+export function listRan(vitest: Vitest, specifications: Specification[]): string[] {
+  const keyOf = (project: string | undefined, file: string): string => JSON.stringify([project || '', file]);
+  const asked = new Set(
+    specifications.flatMap(({ project, moduleId, pool }) =>
+      pool === 'typescript' ? [] : keyOf(project.config.name, moduleId),
+    ),
+  );
+  return vitest.state
+    .getFiles()
+    .filter((file) => asked.has(keyOf(file.projectName, file.filepath)) && !('typecheck' in file.meta) && hasRun(file))
+    .map(({ filepath }) => filepath);
+}

@@ -1,0 +1,119 @@
+// Says what keeps finished sandboxes alive. The usual holders are looked for first, since a snapshot of a heap that is
+// filling up takes many seconds, and as much memory again.
+import type { Settings } from '../../model/options.js';
+import { formatBytes } from '../../model/units.js';
+import { groupBy } from '../../platform/group-by.js';
+import { inspecting } from '../../platform/inspector.js';
+import { isOpenedByRunner, isSetByNode } from '../../ledger/openers.js';
+import type { Finding } from '../../ledger/finding.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { Origin } from '../../ledger/origin.js';
+import { isWorthASnapshot, SNAPSHOT_ADVICE } from '../retained.js';
+import { Functions } from './functions.js';
+import type { Sandbox } from './sandbox.js';
+import { listSharedSlots, type Slot } from './shared-slots.js';
+
+interface Pile {
+  /** Oldest first. */
+  kept: Sandbox[];
+  /** That of the file which is ending. */
+  current: Sandbox;
+  bytesPerFile: number;
+}
+
+type Holder = Pick<Finding, 'origin' | 'heldBy' | 'fix'>;
+
+const MOST_HOLDERS = 3;
+const UNKNOWN_FIX = 'Undo in afterAll what a file adds to anything that all files share.';
+
+function placeOf({ frames }: Origin): string {
+  const frame = frames.find(({ source }) => source !== 'node');
+  return frame ? `${frame.file}:${frame.site.getLineNumber()}` : '';
+}
+
+/** A line counts when it holds several sandboxes. One that ran only in the first file makes no pile. */
+function repeated(found: { sandbox: Sandbox; holder: Holder }[]): Holder[] {
+  return [...groupBy(found, ({ holder }) => placeOf(holder.origin)).values()]
+    .filter((alike) => new Set(alike.map(({ sandbox }) => sandbox)).size > 1)
+    .map((alike) => alike.at(-1)!.holder);
+}
+
+function findTimers({ kept }: Pile): Holder[] {
+  const heldBy = 'A timer that each file sets is still running, and holds that file.';
+  const fix = 'Clear it in afterAll, or stop what has set it. unref() is not enough.';
+  return repeated(
+    kept.flatMap((sandbox) =>
+      sandbox.timers
+        .filter(({ origin }) => !isSetByNode(origin) && !isOpenedByRunner(origin))
+        .map(({ origin }) => ({ sandbox, holder: { origin, heldBy, fix } })),
+    ),
+  );
+}
+
+function findPatchesAndListeners({ kept, current }: Pile, functions: Functions): Holder[] {
+  const sandboxes = [...kept, current];
+  const makerOf = (value: unknown): Sandbox | undefined => sandboxes.find((sandbox) => sandbox.hasMade(value));
+  const slots = groupBy(
+    listSharedSlots((value) => makerOf(value) !== undefined),
+    ({ role }) => role,
+  );
+
+  /** A patch that replaces the earlier one, and does not call it, holds one file at most. */
+  const wrapsEarlierPatch = ({ value }: Slot): boolean => {
+    const maker = makerOf(value)!;
+    return functions.leadsTo(
+      value as object,
+      (reached) => (makerOf(reached) ?? maker) !== maker,
+      (reached) => maker.hasMade(reached) || maker.hasMadeObject(reached),
+    );
+  };
+  const patches = (slots.get('patch') ?? []).filter(wrapsEarlierPatch).map(({ name, value }) => ({
+    origin: functions.originOf(value as object),
+    heldBy: `Each file patches ${name}, which all files share, around the patch of the file before.`,
+    fix: 'Put the original back in afterAll, or do not load this code in tests.',
+  }));
+  const listeners = (slots.get('listener') ?? []).map(({ name, value }) => ({
+    sandbox: makerOf(value)!,
+    holder: {
+      origin: functions.originOf(value as object),
+      heldBy: `Each file adds a listener for ${name}, which all files share.`,
+      fix: 'Pass the same function to off() in afterAll.',
+    },
+  }));
+  return [...patches, ...repeated(listeners)];
+}
+
+async function findBySnapshot(
+  ledger: Ledger,
+  { kept }: Pile,
+  when: Settings['explainHeap'],
+): Promise<string | undefined> {
+  if (when === 'never') return undefined;
+  if (!isWorthASnapshot(when)) return SNAPSHOT_ADVICE;
+  const { explainSurvivor } = await import('../snapshot/explain.js');
+  const path = explainSurvivor(ledger, kept[kept.length >> 1]!.functionPrototype)?.path;
+  return path && `One is held through ${path}.`;
+}
+
+async function findHolders(ledger: Ledger, pile: Pile, when: Settings['explainHeap']): Promise<Holder[]> {
+  const holders = findTimers(pile);
+  let heldBy: string | undefined;
+  try {
+    holders.unshift(...inspecting((inspector) => findPatchesAndListeners(pile, new Functions(inspector))));
+    if (holders.length === 0) heldBy = await findBySnapshot(ledger, pile, when);
+  } catch (error) {
+    // The finding stands without it.
+    heldBy = `What holds them could not be found: ${(error as Error).message}`;
+  }
+  return holders.length > 0 ? holders : [{ origin: Origin.UNKNOWN, heldBy, fix: UNKNOWN_FIX }];
+}
+
+/** One finding for each source file that holds them. All of those have to let go before any memory is freed. */
+export async function explainKept(ledger: Ledger, pile: Pile, when: Settings['explainHeap']): Promise<Finding[]> {
+  const size = pile.bytesPerFile > 0 ? `, about ${formatBytes(pile.bytesPerFile)} for each` : '';
+  const holders = await findHolders(ledger, pile, when);
+  const bySource = groupBy(holders, ({ origin }) => placeOf(origin).replace(/:\d+$/, ''));
+  return [...bySource.values()]
+    .slice(0, MOST_HOLDERS)
+    .map(([holder]) => ({ kind: 'sandbox', description: `finished test files stay in memory${size}`, ...holder! }));
+}

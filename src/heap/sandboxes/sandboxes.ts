@@ -1,0 +1,99 @@
+// Notices when the sandboxes of finished files stay in memory. It goes by the collections that V8 makes anyway, and
+// forces one when those have left several sandboxes behind, or once in a process when the heap has grown fast.
+import type { Settings } from '../../model/options.js';
+import { collectAll, forgetLastMatch, readMemory } from '../../platform/collector.js';
+import type { Realm } from '../../platform/realm.js';
+import type { Finding } from '../../ledger/finding.js';
+import type { Ledger } from '../../ledger/ledger.js';
+import { total } from '../retained.js';
+import { Sandbox } from './sandbox.js';
+
+/** One is often kept for good, by whatever the first file set up for the process. */
+const FEWEST_SUSPECT = 2;
+/** V8 keeps a context's hidden classes through two collections after their last use. */
+const COLLECTIONS = 3;
+
+/** V8 lets a heap grow fourfold between full collections, which can be most of a short run. */
+const FAST_GROWTH = { files: 3, bytesPerFile: 10 * 2 ** 20 };
+
+interface Finished {
+  sandbox: Sandbox;
+  /** To an object that nothing holds, so it is empty once there has been a full collection since the file ended. */
+  witness: WeakRef<object>;
+  /** The memory in use when the next file began, garbage included. */
+  bytes: number;
+}
+
+interface Reading {
+  kept: number;
+  bytes: number;
+}
+
+interface Search extends Pick<Settings, 'explainHeap'> {
+  /** Does not wait for V8, so that the verdict is the same in every run. */
+  isThorough: boolean;
+}
+
+export class Sandboxes {
+  #finished: Finished[] = [];
+  #latest: Sandbox | undefined;
+  #suspectAt = FEWEST_SUSPECT;
+  #falseAlarms = 0;
+  /** From the latest forced collection, if that left enough sandboxes to be suspect. */
+  #earlier: Reading | undefined;
+  #hasReported = false;
+
+  constructor(private readonly ledger: Ledger) {}
+
+  begin(realm: Realm): Sandbox {
+    if (this.#latest && !this.#hasReported)
+      this.#finished.push({ sandbox: this.#latest, witness: new WeakRef({}), bytes: total(readMemory()) });
+    return (this.#latest = new Sandbox(realm));
+  }
+
+  /** Called as a file ends. It finds something at most once in a process. */
+  async findKept(current: Sandbox, { isThorough, explainHeap }: Search): Promise<Finding[]> {
+    if (!this.#isSuspect(isThorough)) return [];
+
+    const reading = await this.#collect();
+    const earlier = this.#earlier;
+    this.#earlier = reading.kept >= FEWEST_SUSPECT ? reading : undefined;
+    if (!earlier || reading.kept <= earlier.kept) {
+      if (earlier || !this.#earlier) this.#falseAlarms += 1;
+      this.#suspectAt = Math.max(FEWEST_SUSPECT, reading.kept + 2 ** this.#falseAlarms);
+      return [];
+    }
+    this.#hasReported = true;
+    const kept = this.#finished.splice(0).map(({ sandbox }) => sandbox);
+    const bytesPerFile = (reading.bytes - earlier.bytes) / (reading.kept - earlier.kept);
+    const { explainKept } = await import('./explain.js');
+    return explainKept(this.ledger, { kept, current, bytesPerFile }, explainHeap);
+  }
+
+  #isSuspect(isThorough: boolean): boolean {
+    const kept = this.#listKept();
+    if (kept.length < this.#suspectAt) return false;
+    if (isThorough || kept.filter(({ witness }) => !witness.deref()).length >= this.#suspectAt) return true;
+    if (this.#falseAlarms > 0) return false;
+    const bytesPerFile = (total(readMemory()) - kept[0]!.bytes) / kept.length;
+    return (
+      this.#earlier !== undefined || (kept.length >= FAST_GROWTH.files && bytesPerFile >= FAST_GROWTH.bytesPerFile)
+    );
+  }
+
+  #listKept(): Finished[] {
+    return (this.#finished = this.#finished.filter(({ sandbox }) => sandbox.isAlive));
+  }
+
+  async #collect(): Promise<Reading> {
+    for (let round = 0; round < COLLECTIONS && this.#finished.length >= FEWEST_SUSPECT; round += 1) {
+      this.ledger.dropClosed();
+      // Reading a weak reference keeps its object until the turn ends.
+      await this.ledger.context.pause(0);
+      forgetLastMatch();
+      collectAll();
+      this.#listKept();
+    }
+    return { kept: this.#finished.length, bytes: total(readMemory()) };
+  }
+}

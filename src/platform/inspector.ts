@@ -1,0 +1,66 @@
+// Questions to V8 that JavaScript cannot ask.
+import type { Runtime, Session } from 'node:inspector';
+
+const KEY = 'leakproof.inspected';
+
+/** A session in the same thread answers at once. */
+export function ask<Answer>(session: Session, method: string, parameters: object): Answer {
+  let outcome: { error: Error | null; answer: object | undefined } | undefined;
+  session.post(method, parameters, (error, answer) => (outcome = { error, answer }));
+  if (!outcome?.answer) throw outcome?.error ?? new Error(`${method} gave no answer`);
+  return outcome.answer as Answer;
+}
+
+/** Takes values to the inspector, which knows them by ids, and back. */
+export interface Inspector {
+  session: Session;
+  idOf(value: object): string;
+  valueOf(objectId: string): unknown;
+}
+
+/** Throws where Node lacks the inspector, or its permissions forbid it. */
+export function inspecting<T>(work: (inspector: Inspector) => T): T {
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
+  session.connect();
+  const slot: { value?: unknown } = {};
+  const expression = `globalThis[${JSON.stringify(KEY)}].value`;
+  Reflect.defineProperty(globalThis, KEY, { configurable: true, value: slot });
+  try {
+    return work({
+      session,
+      idOf(value) {
+        slot.value = value;
+        return ask<{ result: { objectId: string } }>(session, 'Runtime.evaluate', { expression }).result.objectId;
+      },
+      valueOf(objectId) {
+        ask(session, 'Runtime.callFunctionOn', {
+          objectId,
+          functionDeclaration: `function () { ${expression} = this; }`,
+        });
+        return slot.value;
+      },
+    });
+  } finally {
+    Reflect.deleteProperty(globalThis, KEY);
+    session.disconnect();
+  }
+}
+
+/** Such as `[[FunctionLocation]]`, `[[Scopes]]`, and the `[[TargetFunction]]` of a bound function. */
+export function internalOf(inspector: Inspector, fn: object, name: string): unknown {
+  const { internalProperties } = ask<Runtime.GetPropertiesReturnType>(inspector.session, 'Runtime.getProperties', {
+    objectId: inspector.idOf(fn),
+    ownProperties: true,
+  });
+  const remote = internalProperties?.find((property) => property.name === name)?.value;
+  return remote?.objectId === undefined ? remote?.value : inspector.valueOf(remote.objectId);
+}
+
+/** The variables that a function closes over, as one object for each scope, innermost first. */
+export function scopesOf(inspector: Inspector, fn: object): Record<string, unknown>[] {
+  const scopes = (internalOf(inspector, fn, '[[Scopes]]') ?? []) as ArrayLike<{
+    description: string;
+    object: Record<string, unknown>;
+  }>;
+  return Array.from(scopes).flatMap(({ description, object }) => (description === 'Global' ? [] : [object]));
+}

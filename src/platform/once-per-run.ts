@@ -1,0 +1,21 @@
+// With only a setup entry, a run's workers have nothing in common but the process that started them.
+import { isMainThread } from 'node:worker_threads';
+import { folderWith } from './project-root.js';
+import { mkdirSync, readdirSync, rmSync, workingDirectory } from './unmocked.js';
+import { path } from './unspied.js';
+
+/** True for one caller in a run, and for all of them where no mark can be left. */
+export function isFirstInRun(): boolean {
+  const project = folderWith('node_modules', workingDirectory);
+  if (!project) return true;
+  const marks = path.join(project, 'node_modules/.cache/leakproof-runs');
+  const run = String(isMainThread && process.send ? process.ppid : process.pid);
+  try {
+    // Gives nothing if the folder is there already.
+    if (!mkdirSync(path.join(marks, run), { recursive: true })) return false;
+    for (const name of readdirSync(marks)) if (name !== run) rmSync(path.join(marks, name), { recursive: true });
+  } catch {
+    // The folder is read-only.
+  }
+  return true;
+}

@@ -1,0 +1,71 @@
+// Where a project stands in a monorepo: a workspace of npm, pnpm or Yarn, or else a git repository.
+import { folderWith, portablePath } from './project-root.js';
+import { readFileSync } from './unmocked.js';
+import { path } from './unspied.js';
+
+function textOf(folder: string, name: string): string | undefined {
+  try {
+    return new TextDecoder().decode(readFileSync(path.join(folder, name)));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Empty when the folder has no package.json that can be read. */
+export function manifestIn(folder: string): { name?: unknown; workspaces?: unknown } {
+  try {
+    return (JSON.parse(textOf(folder, 'package.json') ?? '{}') as object | null) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** The list under `packages`, written in lines or in brackets. That is all the YAML that is needed. */
+function patternsOfPnpm(yaml: string): string[] | undefined {
+  const text = yaml.replace(/(^|\s)#.*/gm, '');
+  const [, inBrackets, inLines] = /^["']?packages["']?:\s*(?:\[([^\]]*)\]|((?:\s*- .*)+))/m.exec(text) ?? [];
+  const items = inBrackets?.match(/"[^"]*"|'[^']*'|[^\s,]+/g) ?? inLines?.split(/^\s*- /m);
+  return items?.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
+}
+
+/** The patterns for the packages of a workspace. Undefined when the folder is not the root of one. */
+export function workspacePatternsIn(folder: string): string[] | undefined {
+  const { workspaces } = manifestIn(folder);
+  const listed =
+    patternsOfPnpm(textOf(folder, 'pnpm-workspace.yaml') ?? '') ??
+    (workspaces as { packages?: unknown } | null | undefined)?.packages ??
+    workspaces;
+  return Array.isArray(listed) ? listed.map((pattern) => String(pattern).replace(/^(!?)\.\/|\/+$/g, '$1')) : undefined;
+}
+
+const WILDCARDS: Record<string, string> = {
+  '/**': '(/.*)?',
+  '**/': '(.*/)?',
+  '**': '.*',
+  '*': '[^/]*',
+  '?': '[^/]',
+};
+
+const toSource = (pattern: string): string =>
+  pattern.replace(
+    /\/\*\*(?=\/|$)|^\*\*\/|\*\*?|\?|\{([^{}]*)\}|[^\w/]/g,
+    (token, choices?: string) =>
+      WILDCARDS[token] ?? (choices === undefined ? `\\${token}` : `(${choices.split(',').map(toSource).join('|')})`),
+  );
+
+/** `folder` starts at the workspace's root. A pattern that starts with `!` leaves out what it matches. */
+export function isMember(patterns: string[], folder: string): boolean {
+  const matching = patterns.filter((pattern) => new RegExp(`^${toSource(pattern.replace(/^!/, ''))}$`).test(folder));
+  return matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'));
+}
+
+/** The path to a project's root from the root of its monorepo. Undefined for a project that stands alone. */
+export function packagePathOf(root: string): string | undefined {
+  const repository = folderWith('.git', root);
+  for (let folder = root; folder !== repository && folder !== path.dirname(folder);) {
+    folder = path.dirname(folder);
+    const patterns = workspacePatternsIn(folder);
+    if (patterns) return isMember(patterns, portablePath(folder, root)) ? portablePath(folder, root) : undefined;
+  }
+  return (repository && portablePath(repository, root)) || undefined;
+}

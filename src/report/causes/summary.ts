@@ -1,0 +1,69 @@
+// The block with which a run ends.
+import { harmOf, hasTrait } from '../../model/kinds.js';
+import type { FileResult } from '../../model/run.js';
+import { displayPath } from '../../platform/paths.js';
+import { printable } from '../printable.js';
+import { causesOf } from './merge.js';
+import type { Cause } from './report.js';
+import { placeOf, plural, reachOf, splitCauses } from './wording.js';
+
+const MOST_CAUSES_SHOWN = 10;
+const MOST_FILES_NAMED = 10;
+
+/** No test has shown such a cause, so the summary must. */
+const isOfRun = ({ kind, culprits }: Cause): boolean =>
+  hasTrait(kind, 'of the run') || culprits.some(({ isMainProcess }) => isMainProcess);
+
+export const failsRun = (results: FileResult[]): boolean =>
+  results.some(({ findings, isMainProcess }) =>
+    findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
+  );
+
+function linesOf(cause: Cause, index: number): string[] {
+  const { kind, description, heldBy, fix } = cause;
+  const culprits = cause.culprits.filter(({ status }) => status !== 'known');
+  const reach = hasTrait(kind, 'of the run') ? '' : `, in ${reachOf({ culprits })}`;
+  const details = [`${placeOf(cause)}${reach}`, heldBy, fix].flatMap((line) => (line ? `     ${line}` : []));
+  return [`${String(index + 1).padStart(3)}. ${description}`, ...details];
+}
+
+function section(title: string, causes: Cause[]): string[] {
+  if (causes.length === 0) return [];
+  const shown = causes
+    .toSorted((a, b) => harmOf(b.kind) - harmOf(a.kind))
+    .filter((cause, index) => index < MOST_CAUSES_SHOWN || isOfRun(cause));
+  const hidden = causes.length - shown.length;
+  const more = `     and ${plural(hidden, 'more cause')}. \`npx leakproof scan\` lists them all.`;
+  return [title, ...shown.flatMap(linesOf), ...(hidden > 0 ? [more] : [])];
+}
+
+function describeMended(results: FileResult[]): string[] {
+  const count = results.reduce((sum, { mended }) => sum + mended, 0);
+  if (count === 0) return [];
+  const entries = count === 1 ? '1 baseline entry is' : `${count} baseline entries are`;
+  return [`${entries} now mended. \`leakproof baseline --prune\` removes what is mended.`];
+}
+
+/** `files` are absolute. */
+function describeUnwatched(files: string[]): string[] {
+  if (files.length === 0) return [];
+  const names = files.map(displayPath).sort();
+  const hidden = names.splice(MOST_FILES_NAMED).length;
+  return [
+    `${plural(files.length, 'file')} ran unwatched, as happens in a browser, under a custom runner or in a project without the entry:`,
+    ...[...names, ...(hidden > 0 ? [`and ${hidden} more`] : [])].map((name) => `  ${name}`),
+  ];
+}
+
+/** Empty for a clean run. */
+export function formatSummary(results: FileResult[], unwatched: string[]): string {
+  const { fresh, notes } = splitCauses({ causes: causesOf(results) });
+  const outcome = failsRun(results) ? ' The run fails.' : '';
+  const parts = [
+    section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh),
+    section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes),
+    describeMended(results),
+    describeUnwatched(unwatched),
+  ];
+  return parts.flatMap((lines) => lines.map(printable).join('\n') || []).join('\n\n');
+}
