@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
+import { describeLabelled, inHalves } from './support/labels.js';
 import { run, RUNNERS } from './support/project.js';
 
 const LIBRARY_TIMERS = {
@@ -18,7 +18,8 @@ const LIBRARY_TIMERS = {
 };
 
 for (const runner of RUNNERS) {
-  describeLabelled(`each core probe under ${runner}`, runner, ['cases/core']);
+  for (const [index, half] of inHalves('cases/core').entries())
+    describeLabelled(`each core probe under ${runner}, part ${index + 1}`, runner, half);
   describeLabelled(`with --expose-gc under ${runner}`, runner, ['cases/core/own-collections.test.js'], {
     env: { NODE_OPTIONS: '--expose-gc' },
   });

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
 import { KINDS } from '../src/model/kinds.js';
 import { cliPath } from './support/cli.js';
-import { binOf, createProject, run, runNode } from './support/project.js';
+import { binOf, createProject, run, runIn, RUNNERS, runNode, writeFiles } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
 
 const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
@@ -49,7 +49,9 @@ test('the code type-checks', async () => {
     files: {
       ...Object.fromEntries(examples),
       'surroundings.ts': SURROUNDINGS,
-      'untyped.d.ts': "declare module '@testcontainers/toxiproxy';",
+      'untyped.d.ts': ['@testcontainers/toxiproxy', 'next/jest', '*/database.mjs']
+        .map((name) => `declare module '${name}';`)
+        .join('\n'),
       'package.json': '{ "type": "module" }',
       'tsconfig.json': JSON.stringify({ compilerOptions }),
     },
@@ -84,6 +86,43 @@ describe('an example that names its test file', () => {
     const { status, tests } = result.files[name];
     expect(status, result.output).toBe(failure ? 'failed' : 'passed');
     if (failure) expect(rounded(Object.values(tests)[0].message)).toContain(rounded(failure));
+  });
+});
+
+describe.each(RUNNERS)('under %s, the set-up for', (runner) => {
+  /** The blocks of a section, by the file names in their first lines. */
+  function filesOf(heading) {
+    const [, section] = read('docs/whole-run.md').split(`### ${heading}\n`);
+    const blocks = section.split('\n### ')[0].matchAll(/^```js\n\/\/ (\S+)\n(.*?)^```/gms);
+    return Object.fromEntries([...blocks].map(([, name, code]) => [name, code]));
+  }
+  const imports = runner === 'vitest' ? "import { test } from 'vitest';" : '';
+
+  test('a monorepo watches each package', async () => {
+    const members = ['api', 'web'].flatMap((name) => [
+      [`packages/${name}/package.json`, JSON.stringify({ name })],
+      [`packages/${name}/poller.test.js`, `${imports} test('${name}', () => void setInterval(() => {}, 1000));`],
+    ]);
+    const root = createProject({ files: { ...filesOf('A monorepo'), ...Object.fromEntries(members) } });
+    expect((await runIn(root, runner)).statuses).toEqual({ api: 'failed', web: 'failed' });
+  });
+
+  test('a database is sound, and fails when its client is not ended', async () => {
+    const files = filesOf('Global setup with a database');
+    const query = `${imports} test('reads', async () => {
+      const client = new (require('pg').Client)(process.env.TEST_DATABASE_URL);
+      await client.connect();
+      await client.query('select * from users').finally(() => client.end());
+    }, 40_000);`;
+    const root = createProject({ files: { ...files, 'users.test.js': query } });
+    const sound = await runIn(root, runner);
+    expect(sound, sound.output).toMatchObject({ exitCode: 0, statuses: { reads: 'passed' } });
+
+    const forgetful = files['database.mjs'].replace('await client.end();', '').replace('database.stop()', 'database');
+    writeFiles(root, { 'database.mjs': forgetful });
+    const { output, exitCode } = await runIn(root, runner);
+    expect(output).toMatch(/database from startPostgres\(\)[^]*pg client.*\n +database\.mjs:\d+/);
+    expect(exitCode).toBe(1);
   });
 });
 

@@ -94,7 +94,9 @@ test('a peer that is too old is named by the feature that uses it', async () => 
   expect(await startPostgresIn(cwd, { backend: 'docker' }, env)).toEqual(
     failure("'docker' needs testcontainers 10.3.2 or later, but this is testcontainers 10.2.2."),
   );
-  expect(await jest('--setupFilesAfterEnv=leakproof/jest')).toEqual(failure('Jest 29, 30, but this is Jest 27.'));
+  expect(await jest('--setupFilesAfterEnv=leakproof/jest')).toEqual(
+    failure('Jest 29.0 and later, but this is Jest 27.'),
+  );
   for (const name of ['node', 'jsdom'])
     expect(await jest(`--env=leakproof/jest/${name}`)).toEqual(failure(`needs jest-environment-${name} 29 or 30`));
 });

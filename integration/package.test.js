@@ -7,6 +7,7 @@ import { ROOT } from '../scripts/pack.js';
 import { readJson } from './support/cli.js';
 import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
+import { configWithEntry } from './support/whole-run.js';
 
 const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot'];
 
@@ -53,6 +54,11 @@ test('its types hold in strict mode, from both module formats', async () => {
     import { allowLeaks, configure, expectNoLeaks, findLeaks, LeakError, type Leak } from 'leakproof';
     import plugin from 'leakproof/eslint';
     export const rules = plugin.configs.recommended.rules;
+    import { leakproof } from 'leakproof/vitest/plugin';
+    export const plugins: { name: string }[] = [leakproof({ kinds: { sandbox: 'note' } })];
+    import { withLeakproof } from 'leakproof/jest/config';
+    export const config: { bail: number } = withLeakproof({ bail: 1 }, { mode: 'warn' });
+    export const later: () => Promise<{ bail: number }> = withLeakproof(async () => ({ bail: 1 }));
     import { monitor, soak, type SoakReport } from 'leakproof/soak';
     export const report: Promise<SoakReport> = soak({ command: 'npm start', workload: ({ index }) => index + 1 });
     monitor({ onAlert: ({ message }) => message.length }).stop();
@@ -91,12 +97,14 @@ test.each([
 ])('%s installs it beside %s', { timeout: 600_000 }, async (_name, runner, command, installer, locate) => {
   const root = folderOutside();
   writeFiles(root, {
-    'package.json': JSON.stringify({ private: true, jest: { setupFilesAfterEnv: ['leakproof/jest'] } }),
-    'vitest.config.mjs': `export default { test: { globals: true, setupFiles: ['leakproof/vitest'] } };`,
+    'package.json': JSON.stringify({ private: true }),
+    ...configWithEntry('jest'),
+    ...configWithEntry('vitest'),
     'a.test.js': `test('leaky', () => { setInterval(() => {}, 1000); });`,
   });
   await shell(`${installer.add} ${runner} "${await locate()}"`, root);
   const { stdout, stderr, code } = await shell(`${installer.exec} ${command}`, root).catch((failure) => failure);
   expect(stdout + stderr).toMatch(/LeakError: this test leaked 1 resource[^]*a.test.js:1:23/);
+  expect(stderr).toContain('leakproof: 1 cause of leaks');
   expect(code).toBe(1);
 });

@@ -74,7 +74,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
   test('scans every project from outside, once, and changes nothing', async () => {
     const files = { ...suite, 'odd.config.mjs': configOf({ projects: true }) };
     // A package of a monorepo: both runners are hoisted, and only its script says which it uses.
-    const member = Object.entries({ ...files, ...manifest({ scripts: { test: `${runner} --ci` } }) });
+    const member = Object.entries({ ...files, ...manifest({ scripts: { test: `${runner} --silent` } }) });
     const monorepo = createBareProject(RUNNERS, {
       ...Object.fromEntries(member.map(([file, text]) => [`packages/app/${file}`, text])),
       'pnpm-lock.yaml': '',
@@ -92,7 +92,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(output).toContain(`npx leakproof report ${DEFAULT_FOLDER} --format html --output leakproof-report.html`);
     expect(output).toContain(`npx leakproof baseline ${DEFAULT_FOLDER}`);
     expect(output).toContain('pnpm add --save-dev leakproof');
-    expect(output).toContain(`['leakproof/${runner}']`);
+    expect(output).toContain(isVitest ? 'plugins: [leakproof()]' : 'module.exports = withLeakproof(');
     expect(output.match(/clearInterval/g)).toHaveLength(1);
     expect(exitCode).toBe(0);
     expect(recordedFiles(path.join(root, DEFAULT_FOLDER))).toEqual(['api/a.test.js', 'api/b.test.js', 'web/c.test.js']);

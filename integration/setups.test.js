@@ -141,13 +141,13 @@ describe('a clear error for', () => {
 
   test('a version of Vitest that is not supported', async () => {
     const root = createProject({
-      files: { 'node_modules/vitest/package.json': '{ "version": "2.1.9" }', 'node_modules/vitest/index.js': '' },
+      files: { 'node_modules/vitest/package.json': '{ "version": "2.0.5" }', 'node_modules/vitest/index.js': '' },
     });
     fs.cpSync(path.join(inject('workspace'), 'node_modules/leakproof'), path.join(root, 'node_modules/leakproof'), {
       recursive: true,
     });
     const { output } = await runNode(['--input-type=module', '-e', `import 'leakproof/vitest';`], { cwd: root });
-    expect(output).toContain('leakproof supports Vitest 3, 4, 5, but this is Vitest 2.1.9');
+    expect(output).toContain('leakproof supports Vitest 2.1 and later, but this is Vitest 2.0.5');
   });
 });
 

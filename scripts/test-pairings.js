@@ -7,10 +7,12 @@ import path from 'node:path';
 import { pack, ROOT } from './pack.js';
 
 const PAIRINGS = {
-  oldest: { node: 20, runners: 'vitest@3.2 jest@29.7' },
+  oldest: { node: 20, runners: 'vitest@2.1 jest@29.7' },
   newest: { node: 26, runners: 'vitest@5 jest@30' },
 };
-const SUITES = ['integration/corpus.test.js', 'integration/runner-features.test.js', 'integration/outliving.test.js'];
+const SUITES = ['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process'].map(
+  (name) => `integration/${name}.test.js`,
+);
 
 /** conda-forge's build where micromamba is at hand, and otherwise one for Linux from npm. */
 function installNode(major) {

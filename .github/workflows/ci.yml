@@ -19,7 +19,7 @@ jobs:
       matrix:
         # With no runners named, a job runs every check. Otherwise it runs the corpus under those versions.
         node: [20, 22, 24, 26]
-        runners: ['', vitest@3 jest@29, vitest@4 jest@30, vitest@5 jest@30]
+        runners: ['', vitest@2.1 jest@29, vitest@3 jest@29, vitest@4 jest@30, vitest@5 jest@30]
         exclude:
           - { node: 20, runners: vitest@5 jest@30 }
           - { node: 22, runners: '' }

@@ -32,12 +32,21 @@ function readLabels(file) {
   return { tests, forFile };
 }
 
-function listTestFiles(source) {
+const isTestFile = (file) => /\.test\.[cm]?[jt]s$/.test(file);
+
+function listFiles(source) {
   const location = path.join(ROOT, 'fixtures', source);
   const files = fs.statSync(location).isDirectory()
     ? fs.readdirSync(location, { recursive: true }).map((file) => path.join(source, file))
     : [source];
-  return files.filter((file) => /\.test\.[cm]?[jt]s$/.test(file)).map((file) => file.replaceAll(path.sep, '/'));
+  return files.map((file) => file.replaceAll(path.sep, '/'));
+}
+
+/** For a folder whose one run would come near the time limit on a busy machine. Each half gets the other files too. */
+export function inHalves(folder) {
+  const files = listFiles(folder).sort();
+  const others = files.filter((file) => !isTestFile(file) && path.extname(file) !== '');
+  return [0, 1].map((half) => [...files.filter(isTestFile).filter((_, index) => index % 2 === half), ...others]);
 }
 
 function expectVerdict({ title, says, never }, result) {
@@ -58,7 +67,7 @@ export function describeLabelled(
   sources,
   { copy = [], skip = false, concurrent = false, ...options } = {},
 ) {
-  const testFiles = sources.flatMap(listTestFiles);
+  const testFiles = sources.flatMap(listFiles).filter(isTestFile);
   const chosen = testFiles.filter((file) => file === ONLY_FIXTURE);
   const isNarrowed = chosen.length > 0;
   describe(isNarrowed ? `${name} [one fixture]` : name, { skip: Boolean(skip), concurrent }, () => {

@@ -5,7 +5,8 @@ import { BaseSequencer } from 'vitest/node';
 /** Those that take over 20 seconds, roughly by length. Files that mostly wait alternate with those that compute. */
 const LONGEST = `
   cases package secrets heap start-postgres soak demo clients dom redis install soak-command growth-piles postgres-js
-  corpus recipes soak-load api containers setups docs adoption databases listeners lasting rxjs-and-globals unseen`
+  corpus main-process whole-run sandboxes recipes soak-load api containers setups docs adoption databases listeners lasting rxjs-and-globals unseen
+  newer-runners monorepo`
   .trim()
   .split(/\s+/);
 

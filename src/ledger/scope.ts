@@ -19,6 +19,8 @@ export interface Resource {
   readonly lender?: Entry | undefined;
   /** The object that it is attached to, and goes with. */
   holder?(): object | undefined;
+  /** For what ends by itself: the most milliseconds that it lasts. */
+  readonly durationMs?: number | undefined;
   /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
   suspect?(): void;
   /**

@@ -33,7 +33,7 @@ function splitWords(script: string): string[] | undefined {
     );
 }
 
-function parse(scripts: Record<string, unknown>, name: string, depth: number): TestScript | undefined {
+export function parseTestScript(scripts: Record<string, unknown>, name = 'test', depth = 0): TestScript | undefined {
   const script = scripts[name];
   const words = typeof script === 'string' && depth < MOST_SCRIPTS_FOLLOWED ? splitWords(script) : undefined;
   const start = words?.findIndex((word) => !PREFIXES.has(word) && !ASSIGNMENT.test(word)) ?? -1;
@@ -46,7 +46,7 @@ function parse(scripts: Record<string, unknown>, name: string, depth: number): T
 
   // As in `npm run test:unit -- --silent`. Without the two dashes, a flag such as --workspaces is npm's own.
   if (/^(run|pnpm|yarn)$/.test(lead.at(-1) ?? '') && Object.hasOwn(scripts, program)) {
-    const inner = rest.length === 0 || rest[0] === '--' ? parse(scripts, program, depth + 1) : undefined;
+    const inner = rest.length === 0 || rest[0] === '--' ? parseTestScript(scripts, program, depth + 1) : undefined;
     return (
       inner && { ...inner, variables: { ...variables, ...inner.variables }, args: [...inner.args, ...rest.slice(1)] }
     );
@@ -59,4 +59,4 @@ function parse(scripts: Record<string, unknown>, name: string, depth: number): T
 
 /** Undefined when there is none, or it is not plain. */
 export const readTestScript = (root: string): TestScript | undefined =>
-  parse(readManifest(root).scripts ?? {}, 'test', 0);
+  parseTestScript(readManifest(root).scripts ?? {});

@@ -2,6 +2,7 @@
 // filling up takes many seconds, and as much memory again.
 import type { Settings } from '../../model/options.js';
 import { formatBytes } from '../../model/units.js';
+import type { Frame } from '../../platform/frames.js';
 import { groupBy } from '../../platform/group-by.js';
 import { inspecting } from '../../platform/inspector.js';
 import { isOpenedByRunner, isSetByNode } from '../../ledger/openers.js';
@@ -24,12 +25,16 @@ interface Pile {
 type Holder = Pick<Finding, 'origin' | 'heldBy' | 'fix'>;
 
 const MOST_HOLDERS = 3;
+/** A keep-alive socket or a time-out holds its file for a while, and then lets go. That makes no pile. */
+const PASSING_MS = 30_000;
+const HARMFUL_BYTES = 256 * 2 ** 20;
 const UNKNOWN_FIX = 'Undo in afterAll what a file adds to anything that all files share.';
 
-function placeOf({ frames }: Origin): string {
-  const frame = frames.find(({ source }) => source !== 'node');
-  return frame ? `${frame.file}:${frame.site.getLineNumber()}` : '';
-}
+const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
+
+const frameOf = ({ frames }: Origin): Frame | undefined => frames.find(({ source }) => source !== 'node');
+
+const placeOf = (origin: Origin): string => `${frameOf(origin)?.file}:${frameOf(origin)?.site.getLineNumber()}`;
 
 /** A line counts when it holds several sandboxes. One that ran only in the first file makes no pile. */
 function repeated(found: { sandbox: Sandbox; holder: Holder }[]): Holder[] {
@@ -44,6 +49,7 @@ function findTimers({ kept }: Pile): Holder[] {
   return repeated(
     kept.flatMap((sandbox) =>
       sandbox.timers
+        .filter(({ resource }) => (resource.durationMs ?? Infinity) >= PASSING_MS)
         .filter(({ origin }) => !isSetByNode(origin) && !isOpenedByRunner(origin))
         .map(({ origin }) => ({ sandbox, holder: { origin, heldBy, fix } })),
     ),
@@ -63,7 +69,7 @@ function findPatchesAndListeners({ kept, current }: Pile, functions: Functions):
     const maker = makerOf(value)!;
     return functions.leadsTo(
       value as object,
-      (reached) => (makerOf(reached) ?? maker) !== maker,
+      (reached) => (makerOf(reached) ?? maker) !== maker && sourceOf(reached) === sourceOf(value),
       (reached) => maker.hasMade(reached) || maker.hasMadeObject(reached),
     );
   };
@@ -92,27 +98,39 @@ async function findBySnapshot(
   if (!isWorthASnapshot(when)) return SNAPSHOT_ADVICE;
   const { explainSurvivor } = await import('../snapshot/explain.js');
   const path = explainSurvivor(ledger, kept[kept.length >> 1]!.functionPrototype)?.path;
-  return path && `One is held through ${path}.`;
+  // The last step, to the prototype that stands for the sandbox, says nothing.
+  const holder = path?.replace(/(\.__proto__)?( → |^)Function$/, '');
+  return holder ? `One is held through ${holder}.` : undefined;
 }
 
-async function findHolders(ledger: Ledger, pile: Pile, when: Settings['explainHeap']): Promise<Holder[]> {
-  const holders = findTimers(pile);
-  let heldBy: string | undefined;
+function findUsualHolders(pile: Pile): Holder[] {
   try {
-    holders.unshift(...inspecting((inspector) => findPatchesAndListeners(pile, new Functions(inspector))));
-    if (holders.length === 0) heldBy = await findBySnapshot(ledger, pile, when);
-  } catch (error) {
-    // The finding stands without it.
-    heldBy = `What holds them could not be found: ${(error as Error).message}`;
+    return [...inspecting((inspector) => findPatchesAndListeners(pile, new Functions(inspector))), ...findTimers(pile)];
+  } catch {
+    // There is no inspector.
+    return findTimers(pile);
   }
-  return holders.length > 0 ? holders : [{ origin: Origin.UNKNOWN, heldBy, fix: UNKNOWN_FIX }];
 }
 
-/** One finding for each source file that holds them. All of those have to let go before any memory is freed. */
+const isLasting = ({ kept, bytesPerFile }: Pile): boolean =>
+  kept.length * bytesPerFile >= HARMFUL_BYTES ||
+  kept.filter(({ finishedAt }) => performance.now() - finishedAt >= PASSING_MS).length > 2;
+
+/**
+ * One finding for each source file that holds them, since all of those have to let go before any memory is freed.
+ * None while it is too early to tell that they will stay.
+ */
 export async function explainKept(ledger: Ledger, pile: Pile, when: Settings['explainHeap']): Promise<Finding[]> {
+  const holders = findUsualHolders(pile);
+  if (holders.length === 0 && isLasting(pile)) {
+    // The finding stands without it.
+    const heldBy = await findBySnapshot(ledger, pile, when).catch(
+      (error: Error) => `What holds them could not be found: ${error.message}`,
+    );
+    holders.push({ origin: Origin.UNKNOWN, heldBy, fix: UNKNOWN_FIX });
+  }
   const size = pile.bytesPerFile > 0 ? `, about ${formatBytes(pile.bytesPerFile)} for each` : '';
-  const holders = await findHolders(ledger, pile, when);
-  const bySource = groupBy(holders, ({ origin }) => placeOf(origin).replace(/:\d+$/, ''));
+  const bySource = groupBy(holders, ({ origin }) => frameOf(origin)?.file);
   return [...bySource.values()]
     .slice(0, MOST_HOLDERS)
     .map(([holder]) => ({ kind: 'sandbox', description: `finished test files stay in memory${size}`, ...holder! }));

@@ -12,6 +12,9 @@ export class Sandbox {
   /** The timers that the file left, unref'd or not. One that goes on running keeps its own entry alive. */
   readonly #timers: WeakRef<Entry>[] = [];
 
+  /** When the next file began, by `performance.now()`. */
+  finishedAt = Infinity;
+
   constructor(realm: Realm) {
     this.functionPrototype = new WeakRef(realm.Function.prototype);
   }

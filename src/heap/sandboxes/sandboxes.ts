@@ -46,28 +46,32 @@ export class Sandboxes {
   constructor(private readonly ledger: Ledger) {}
 
   begin(realm: Realm): Sandbox {
-    if (this.#latest && !this.#hasReported)
-      this.#finished.push({ sandbox: this.#latest, witness: new WeakRef({}), bytes: total(readMemory()) });
+    const sandbox = this.#latest;
+    if (sandbox && !this.#hasReported) {
+      sandbox.finishedAt = performance.now();
+      this.#finished.push({ sandbox, witness: new WeakRef({}), bytes: total(readMemory()) });
+    }
     return (this.#latest = new Sandbox(realm));
   }
 
-  /** Called as a file ends. It finds something at most once in a process. */
+  /** Called as a file ends. A pile takes two readings, of which the second has more, and is found once in a process. */
   async findKept(current: Sandbox, { isThorough, explainHeap }: Search): Promise<Finding[]> {
-    if (!this.#isSuspect(isThorough)) return [];
-
-    const reading = await this.#collect();
-    const earlier = this.#earlier;
+    if (this.#hasReported || !this.#isSuspect(isThorough)) return [];
+    const [earlier, reading] = [this.#earlier, await this.#collect()];
     this.#earlier = reading.kept >= FEWEST_SUSPECT ? reading : undefined;
-    if (!earlier || reading.kept <= earlier.kept) {
-      if (earlier || !this.#earlier) this.#falseAlarms += 1;
-      this.#suspectAt = Math.max(FEWEST_SUSPECT, reading.kept + 2 ** this.#falseAlarms);
-      return [];
+    let findings: Finding[] = [];
+    if (earlier && reading.kept > earlier.kept) {
+      const kept = this.#finished.map(({ sandbox }) => sandbox);
+      const bytesPerFile = (reading.bytes - earlier.bytes) / (reading.kept - earlier.kept);
+      findings = await (
+        await import('./explain.js')
+      ).explainKept(this.ledger, { kept, current, bytesPerFile }, explainHeap);
     }
-    this.#hasReported = true;
-    const kept = this.#finished.splice(0).map(({ sandbox }) => sandbox);
-    const bytesPerFile = (reading.bytes - earlier.bytes) / (reading.kept - earlier.kept);
-    const { explainKept } = await import('./explain.js');
-    return explainKept(this.ledger, { kept, current, bytesPerFile }, explainHeap);
+    this.#hasReported = findings.length > 0;
+    const isFirstReading = !earlier && this.#earlier !== undefined;
+    if (!isFirstReading) this.#falseAlarms += 1;
+    this.#suspectAt = Math.max(FEWEST_SUSPECT, reading.kept + (isFirstReading ? 1 : 2 ** this.#falseAlarms));
+    return findings;
   }
 
   #isSuspect(isThorough: boolean): boolean {

@@ -47,6 +47,10 @@ class Timeout implements Resource {
     return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
   }
 
+  get durationMs(): number | undefined {
+    return repeats(this.timer) || this.hasFired ? undefined : this.#delay;
+  }
+
   isClosed(): boolean {
     return isSpent(this.timer);
   }

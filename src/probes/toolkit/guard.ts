@@ -53,6 +53,10 @@ export class GuardedResource implements Resource {
     return this.inner.lender;
   }
 
+  get durationMs(): number | undefined {
+    return this.inner.durationMs;
+  }
+
   status(): Status {
     return this.guard.attempt(() => this.inner.status(), 'closed');
   }

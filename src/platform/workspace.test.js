@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { isMember, packagePathOf, workspacePatternsIn } from './workspace.js';
+
+function folderWith(files) {
+  const root = fs.mkdtempSync(path.join(os.tmpdir(), 'workspace-'));
+  onTestFinished(() => fs.rmSync(root, { recursive: true }));
+  for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(root, name), text);
+  return root;
+}
+
+test.each([
+  'packages:\n  - apps/*\n  - "!apps/old"\n',
+  "\ufeff# ours\r\ncatalog:\r\n  a: 1\r\npackages: # all\r\n- './apps/*/' # these\r\n\r\n  # not\r\n- '!./apps/old'\r\nonly:\r\n- b",
+  'packages: [apps/*,\n  "!apps/old"]',
+])('reads the packages of pnpm from %j', (yaml) => {
+  expect(workspacePatternsIn(folderWith({ 'pnpm-workspace.yaml': yaml }))).toEqual(['apps/*', '!apps/old']);
+});
+
+test.each([
+  [['apps/*'], 'apps/web', 'apps/web/inner'],
+  [['apps/**', '!**/test/**'], 'apps/a/b', 'apps/a/test/b'],
+  [['{apps,libs}/ui-*'], 'libs/ui-kit', 'tools/ui-kit'],
+  [['a.b'], 'a.b', 'axb'],
+])('%j takes %s and not %s', (patterns, member, other) => {
+  expect([isMember(patterns, member), isMember(patterns, other)]).toEqual([true, false]);
+});
+
+test('a package is known by its place in its workspace, or else in its repository', () => {
+  const workspace = folderWith({ 'package.json': '{ "workspaces": ["apps/*"] }', '.git': '' });
+  const repository = folderWith({ '.git': '' });
+  expect(packagePathOf(path.join(workspace, 'apps/web'))).toBe('apps/web');
+  expect(packagePathOf(path.join(workspace, 'examples/web'))).toBeUndefined();
+  expect(packagePathOf(path.join(repository, 'api'))).toBe('api');
+  expect(packagePathOf(repository)).toBeUndefined();
+});
