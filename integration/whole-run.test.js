@@ -155,10 +155,12 @@ test('withLeakproof composes with a function, a preset, coverage and the command
     },
   });
   const args = ['--reporters=default', '--setupFilesAfterEnv=./given.js'];
-  const { statuses, summary, output } = await rerun(root, 'jest', { args });
+  const { statuses, summary, output, exitCode } = await rerun(root, 'jest', { args });
   expect(statuses).toEqual({ 'is set up': 'passed', polls: 'failed' });
   expect(summary).toMatch(/^1 cause.*\n.*every 500 ms\n +poller\.js:2:3/);
   expect(output).toMatch(/poller\.js +\|/);
+  // The preset's global could reach the leak, so that is closed only after the teardown.
+  expect(exitCode).toBe(1);
 });
 
 test('the plugin composes with mergeConfig and a DOM, and leaves `vite build` alone', async () => {

@@ -11,6 +11,8 @@ import { Policy } from './policy.js';
 
 export class Cleanup {
   readonly policy: Policy;
+  /** Leaks that their file had to leave open. It is a list only in a main process that will come to close them. */
+  leftToRun: Entry[] | undefined;
   readonly #underWay = new Set<Promise<unknown>>();
   #isExitWatched = false;
 

@@ -1,4 +1,5 @@
 // Keeps what one file has leaked until the policy lets it be released.
+import { hasTrait } from '../model/kinds.js';
 import type { Settings } from '../model/options.js';
 import { groupBy } from '../platform/group-by.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -76,10 +77,19 @@ export class FileCleanup {
       const entries = this.#leaked.filter((entry) =>
         this.#policy.mayEndWithFile(entry, { isInBaseline: this.#inBaseline.has(entry) }),
       );
+      this.#leaveToRun(new Set(entries));
       this.#leaked = [];
       if (entries.length === 0) return;
       await this.#close(entries);
       await this.#stopPollers(file);
+    }
+  }
+
+  /** Only what would keep the runner from exiting, since an entry holds its file's sandbox. */
+  #leaveToRun(closing: Set<Entry>): void {
+    for (const entry of this.#leaked) {
+      if (closing.has(entry) || !hasTrait(entry.resource.kind, 'blocks exit')) continue;
+      if (this.#policy.mayEndWithRun(entry)) this.cleanup.leftToRun?.push(entry);
     }
   }
 

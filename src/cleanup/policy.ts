@@ -45,6 +45,13 @@ export class Policy {
     return resource.lender?.owner.root === owner.root && this.mayClose(resource.lender);
   }
 
+  /** After global teardown, nothing is left that could be using what a file's own code opened. Asked as the file ends. */
+  mayEndWithRun(entry: Entry): boolean {
+    return (
+      authorOf(entry, this.ledger.ownership.file?.surroundings) === 'file' && entry.resource.lifetime?.() !== 'lasting'
+    );
+  }
+
   /**
    * A timer or socket that was excused as a part of something. A quiet closing skips the clean-up that would end it, so
    * it is unref'd then, if `mayClose` holds for it.

@@ -25,6 +25,7 @@ export class MainProcess {
     private readonly runner: RunnerName,
   ) {
     this.#scope.toOriginal = this.#sites.toOriginal;
+    engine.cleanup.leftToRun = [];
     engine.watchMainProcess();
     this.resume();
   }
@@ -52,12 +53,15 @@ export class MainProcess {
   /** Ends the watch with no verdict. */
   abandon(): void {
     this.pause();
+    this.engine.cleanup.leftToRun = undefined;
     this.#scope.hasEnded = true;
     this.engine.ledger.forget(this.engine.ledger.entriesOfFile(this.#scope));
   }
 
   /** Where another program has started the runner, what is open may be that program's, so it is only warned of. */
   async judge(resultsFolder: string, { isRunnersOwn }: { isRunnersOwn: boolean }): Promise<void> {
+    const { cleanup } = this.engine;
+    if (isRunnersOwn) cleanup.release(cleanup.leftToRun?.splice(0) ?? []);
     const preferences = this.engine.preferencesOf(globalThis);
     const { mode, waits } = preferences.settings;
     preferences.configure({
