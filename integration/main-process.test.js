@@ -108,7 +108,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
   test('a program that starts the runner keeps what it opens', async () => {
     const start = isVitest
       ? `await (await import('vitest/node')).startVitest('test', [], { run: true });`
-      : `await (await import('jest')).runCLI({ runInBand: true }, ['.']);`;
+      : `await (await import('node:module')).createRequire(import.meta.url)('jest').runCLI({ runInBand: true }, ['.']);`;
     const files = { ...withHooks('', SLOW_END), 'main.mjs': start };
     const { output, exitCode } = await runNode(['main.mjs'], { cwd: createProject({ files }) });
     expect(output).toMatch(/timeout of 4000 ms[^]*left alone/);

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { isAtLeast, run } from './support/project.js';
+import { isAtLeast, run, testSince } from './support/project.js';
 
 const NEW_POOL = "new (require('pg').Pool)({ connectionString: process.env.DATABASE_URL, max: 1 })";
 const inEachOfThree = (text) => Object.fromEntries(['a', 'b', 'c'].map((name) => [`${name}.test.js`, text(name)]));
@@ -188,7 +188,11 @@ describe('a Vitest worker that is used again', () => {
     expect(output).toContain('pg pool, never ended');
   });
 
-  test("keeps open what a test has handed to a worker's fixture", async () => {
+  testSince(
+    'vitest',
+    3,
+    2,
+  )("keeps open what a test has handed to a worker's fixture", async () => {
     const { root, tests } = await run('vitest', {
       files: {
         'a.test.js': `

@@ -1,8 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { isAtLeast, run, RUNNERS } from './support/project.js';
-
-/** An older runner lacks the feature, so there is nothing to test, and nothing has been skipped. */
-const testSince = (...version) => (isAtLeast(...version) ? test : () => {});
+import { isAtLeast, run, RUNNERS, testSince } from './support/project.js';
 
 const LEAK = 'setInterval(() => {}, 1000)';
 
@@ -96,10 +93,14 @@ describe.each(RUNNERS)('%s keeps the meaning of', (runner) => {
       files: {
         'a.test.js': `
           describe('other', () => { const timer = ${LEAK}; afterAll(() => clearInterval(timer)); test('left out', () => {}); });
+          describe('outer', () => {
+            require('leakproof').allowLeaks({ kind: 'timer' }, 'it is meant for this suite alone');
+            describe('inner', () => test('chosen and allowed', () => void setTimeout(() => {}, 500)));
+          });
           test('chosen', () => {});`,
       },
     });
-    expect(filtered).toMatchObject({ exitCode: 0, statuses: { chosen: 'passed' } });
+    expect(filtered).toMatchObject({ exitCode: 0, statuses: { chosen: 'passed', 'chosen and allowed': 'passed' } });
   });
 });
 
@@ -134,6 +135,7 @@ testSince('jest', 30)('Jest: a reporter that hears each test hears its leak', as
 
 describe('Vitest', () => {
   test('fixtures of each scope, clean-up functions and test hooks', async () => {
+    const hasScopes = isAtLeast('vitest', 3, 2);
     const { statuses, files, output } = await run('vitest', {
       files: {
         'fixtures.test.js': `
@@ -155,10 +157,12 @@ describe('Vitest', () => {
           it('sound fixture', ({ sound }) => {});
           it('leaky fixture', ({ leaky }) => {});
           it('large fixture', ({ large }) => {});
+          if (${hasScopes}) {
           it('worker fixture', ({ perWorker }) => {});
           it('file fixture', async ({ client }) => { await client.query('select 1'); });
           it('file fixture again', async ({ client }) => { await client.query('select 1'); });
-          it('borrows from a file fixture', async ({ pool }) => { await pool.connect(); });`,
+          it('borrows from a file fixture', async ({ pool }) => { await pool.connect(); });
+          }`,
         'hooks.test.js': `
           test('onTestFinished', ({ onTestFinished }) => { const timer = ${LEAK}; onTestFinished(() => clearInterval(timer)); });
           test('onTestFailed', ({ onTestFailed }) => { ${LEAK}; onTestFailed(() => console.log('heard the failure')); });
@@ -176,10 +180,12 @@ describe('Vitest', () => {
       'sound fixture': 'passed',
       'leaky fixture': 'failed',
       'large fixture': 'passed',
-      'worker fixture': 'passed',
-      'file fixture': 'passed',
-      'file fixture again': 'passed',
-      'borrows from a file fixture': 'failed',
+      ...(hasScopes && {
+        'worker fixture': 'passed',
+        'file fixture': 'passed',
+        'file fixture again': 'passed',
+        'borrows from a file fixture': 'failed',
+      }),
       onTestFinished: 'passed',
       onTestFailed: 'failed',
       'skips itself': 'skipped',

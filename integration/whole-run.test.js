@@ -68,7 +68,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
     child.child.stdout.on('data', (text) => (stdout += text));
     const { output, exitCode } = await child.done;
 
-    expect(JSON.parse(stdout)).toMatchObject({ numFailedTests: 5, numPassedTests: 3 });
+    // Vitest 5 writes it to a file, and says where.
+    const [, file] = /^JSON report written to (.*)\n$/.exec(stdout) ?? [];
+    expect(file ? readJson(file) : JSON.parse(stdout)).toMatchObject({ numFailedTests: 5, numPassedTests: 3 });
     expect(output).toMatch(
       new RegExp(
         [
@@ -155,10 +157,10 @@ test('withLeakproof composes with a function, a preset, coverage and the command
     },
   });
   const args = ['--reporters=default', '--setupFilesAfterEnv=./given.js'];
-  const { statuses, summary, output, exitCode } = await rerun(root, 'jest', { args });
+  const { statuses, summary, exitCode } = await rerun(root, 'jest', { args });
   expect(statuses).toEqual({ 'is set up': 'passed', polls: 'failed' });
   expect(summary).toMatch(/^1 cause.*\n.*every 500 ms\n +poller\.js:2:3/);
-  expect(output).toMatch(/poller\.js +\|/);
+  expect(Object.keys(readJson(root, 'report.json').coverageMap).join()).toContain('poller.js');
   // The preset's global could reach the leak, so that is closed only after the teardown.
   expect(exitCode).toBe(1);
 });

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { inject } from 'vitest';
+import { inject, test } from 'vitest';
 import { ROOT } from '../../scripts/pack.js';
 
 export const RUNNERS = ['vitest', 'jest'];
@@ -22,6 +22,9 @@ export function isAtLeast(name, major, minor = 0) {
   const [ownMajor, ownMinor] = versionOf(name).split('.').map(Number);
   return ownMajor > major || (ownMajor === major && ownMinor >= minor);
 }
+
+/** For a feature that an older runner lacks. There the test does not exist, since a skipped one counts as failed. */
+export const testSince = (...version) => (isAtLeast(...version) ? test : () => {});
 
 export const binOf = (runner) =>
   path.join(manifestOf(runner), '..', runner === 'vitest' ? 'vitest.mjs' : 'bin/jest.js');

@@ -44,9 +44,17 @@ export interface TestRunner {
   onTaskUpdate(packs: [string, TaskResult | undefined, object][], events: []): Promise<unknown>;
 }
 
+/** What a `describe` body adds its tests to. Vitest 2 has no `suite` here. */
+export interface Collector {
+  type: 'collector';
+  suite?: Task | undefined;
+  tasks: { type: string }[];
+  on(name: 'beforeAll', hook: Hook): void;
+}
+
 export interface SuiteApi {
   runnerPrototype: object;
-  getCurrentSuite(): { suite?: Task };
+  getCurrentSuite(): Collector;
   getHooks(suite: Task): Hooks;
 }
 

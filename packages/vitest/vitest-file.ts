@@ -5,6 +5,7 @@ import type { Realm } from '../../src/platform/realm.js';
 import type { Outcome } from '../../src/report/file-report.js';
 import type { TestFile } from '../../src/report/records/journal.js';
 import { beginFile, context, resetPreferences, Scope, type FileRun } from '../../src/engine/doors/runner.js';
+import { Collectors } from './collectors.js';
 import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
 import {
@@ -46,6 +47,7 @@ function outcomeOf(test: Test): Outcome {
 export class VitestFile {
   readonly run: FileRun;
   readonly #suites = new WeakMap<Task, Scope>();
+  readonly #collectors: Collectors | undefined;
   readonly #attempts = new WeakMap<Test, Scope>();
   /** Tasks whose result changed after Vitest had reported it. */
   readonly #changed = new Set<Task>();
@@ -64,6 +66,8 @@ export class VitestFile {
   ) {
     const state = workerStateOf(realm);
     const link = linkOf(state);
+    const root = api.getCurrentSuite();
+    this.#collectors = 'suite' in root ? undefined : new Collectors(root);
     this.run = beginFile(realm, {
       file: {
         runner: 'vitest',
@@ -74,19 +78,24 @@ export class VitestFile {
       },
       options: link?.options,
       fail: (failure) => this.#fail(this.#file!, failure),
-      collectingSuite: () => {
-        const suite = this.#file ? undefined : api.getCurrentSuite().suite;
-        return suite && this.#scopeOf(suite);
-      },
+      collectingSuite: () => (this.#file ? undefined : this.#collectingSuite()),
       modulesLoaded: () => countModules(state),
       surroundings: surroundingsOf(state, sandboxModules),
     });
   }
 
+  #collectingSuite(): Scope | undefined {
+    const collector = this.api.getCurrentSuite();
+    if (this.#collectors) return this.#collectors.scopeOf(collector, this.run.scope);
+    return collector.suite && this.#scopeOf(collector.suite);
+  }
+
   #scopeOf(suite: Task): Scope {
     if ('filepath' in suite) return this.run.scope;
     const scope =
-      this.#suites.get(suite) ?? new Scope('suite', suite.suite ? this.#scopeOf(suite.suite) : this.run.scope);
+      this.#suites.get(suite) ??
+      this.#collectors?.find(this.api.getHooks(suite).beforeAll) ??
+      new Scope('suite', suite.suite ? this.#scopeOf(suite.suite) : this.run.scope);
     this.#suites.set(suite, scope);
     return scope;
   }

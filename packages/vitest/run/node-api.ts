@@ -35,7 +35,7 @@ export interface Project extends HasServer {
 }
 
 export interface Specification {
-  project: Project;
+  project: Project & { workspaceProject?: Project };
   moduleId: string;
   pool: string;
 }
@@ -50,6 +50,9 @@ export interface Vitest extends HasServer {
   /** Runs global teardown, and closes the plugins. */
   close: (this: Vitest) => Promise<unknown>;
 }
+
+/** Vitest 2 hands out a copy, which is made too early to be whole. */
+export const projectOf = ({ project }: Specification): Project => project.workspaceProject ?? project;
 
 export const viteConfigOf = (holder: HasServer): ViteConfig => (holder.vite ?? holder.server)!.config;
 
@@ -101,8 +104,8 @@ const hasRun = ({ tasks, result }: Task): boolean =>
 export function listRan(vitest: Vitest, specifications: Specification[]): string[] {
   const keyOf = (project: string | undefined, file: string): string => JSON.stringify([project || '', file]);
   const asked = new Set(
-    specifications.flatMap(({ project, moduleId, pool }) =>
-      pool === 'typescript' ? [] : keyOf(project.config.name, moduleId),
+    specifications.flatMap((each) =>
+      each.pool === 'typescript' ? [] : keyOf(projectOf(each).config.name, each.moduleId),
     ),
   );
   return vitest.state

@@ -8,7 +8,15 @@ import { warn } from '../../../src/platform/unmocked.js';
 import { path } from '../../../src/platform/unspied.js';
 import type { Run } from '../../../src/engine/doors/whole-run.js';
 import { LINK_KEY } from '../vitest-api.js';
-import { addSetupEntry, listRan, viteConfigOf, type Project, type Specification, type Vitest } from './node-api.js';
+import {
+  addSetupEntry,
+  listRan,
+  projectOf,
+  viteConfigOf,
+  type Project,
+  type Specification,
+  type Vitest,
+} from './node-api.js';
 
 export const PLUGIN_NAME = 'leakproof';
 
@@ -36,7 +44,7 @@ export class VitestRun {
     const isWatchMode = vitest.config.watch;
     const resultsFolder = run.beginRound({ isWatchMode });
     this.#isRoundOpen = true;
-    for (const project of new Set(specifications.map((each) => each.project))) {
+    for (const project of new Set(specifications.map(projectOf))) {
       const layers = [...optionsIn(vitest), ...optionsIn(project)];
       // A project that has not asked for the entry may have a setup entry of its own, and then has results to give.
       if (layers.length > 0) addSetupEntry(project, ENTRY);
