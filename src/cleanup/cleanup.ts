@@ -40,6 +40,10 @@ export class Cleanup {
     return isDone() ? undefined : waitUntil(this.ledger, isDone, () => true, waits).then(() => this.#underWay.clear());
   }
 
+  afterGlobalTeardown(): void {
+    this.release(this.leftToRun?.splice(0) ?? []);
+  }
+
   /** No end of file will come to close them, and a failed check should not also hang the process. */
   afterCheckWithoutFile(leaked: Entry[], settings: Settings): void {
     const entries = this.touchable(leaked, settings);

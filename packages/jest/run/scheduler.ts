@@ -8,7 +8,7 @@ import type { Config } from './projects.js';
 
 const CORE_FILE = /[\\/]@jest[\\/]core[\\/]build[\\/]index\.js$/;
 
-export interface ResolvedConfig extends Config {
+interface ResolvedConfig extends Config {
   globalTeardown?: string;
 }
 

@@ -60,8 +60,7 @@ export class MainProcess {
 
   /** Where another program has started the runner, what is open may be that program's, so it is only warned of. */
   async judge(resultsFolder: string, { isRunnersOwn }: { isRunnersOwn: boolean }): Promise<void> {
-    const { cleanup } = this.engine;
-    if (isRunnersOwn) cleanup.release(cleanup.leftToRun?.splice(0) ?? []);
+    if (isRunnersOwn) this.engine.cleanup.afterGlobalTeardown();
     const preferences = this.engine.preferencesOf(globalThis);
     const { mode, waits } = preferences.settings;
     preferences.configure({
