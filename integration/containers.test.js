@@ -11,6 +11,7 @@ import { startEngineStandIn } from './support/docker-engine-stand-in.js';
 import { confineDocker, IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './support/docker.js';
 import { describeLabelled } from './support/labels.js';
 import { createProject, runNode, RUNNERS, versionOf } from './support/project.js';
+import { runWhole, SOUND } from './support/whole-run.js';
 
 const { startPostgres } = createRequire(path.join(inject('workspace'), 'index.js'))('leakproof/testcontainers');
 
@@ -67,6 +68,26 @@ describe.each(RUNNERS)('under %s', (runner) => {
     config: { testTimeout: 120_000 },
     // One file at a time, since the stand-in's PostgreSQL containers share a user.
     args: ['--maxWorkers=1'],
+  });
+
+  test('of two containers from global setup, only the one that teardown does not stop fails the run', async () => {
+    const start = `await new GenericContainer('redis:7-alpine').start();`;
+    const { summary, exitCode } = await runWhole(runner, {
+      env: engineEnv,
+      config: { globalSetup: './up.js', ...(runner === 'jest' && { globalTeardown: './down.js' }) },
+      files: {
+        'up.js': `const { GenericContainer } = require('testcontainers');
+          module.exports = async () => {
+            globalThis.stopped = ${start}
+            ${start}
+            return require('./down.js');
+          };`,
+        'down.js': 'module.exports = () => stopped.stop();',
+        'a.test.js': SOUND,
+      },
+    });
+    expect(summary).toMatch(/^1 cause.*\n.*container of.*\n +up\.js:4:/);
+    expect(exitCode).toBe(1);
   });
 
   test('what leaked is gone after its file', async () => {
