@@ -13,3 +13,6 @@ export const projectRootOf = (directory: string): string => folderWith('package.
 
 /** The same in every checkout and on every system. */
 export const portablePath = (root: string, file: string): string => path.relative(root, file).replaceAll(path.sep, '/');
+
+/** Whether a portable path leads out of the folder at which it starts. */
+export const isOutside = (way: string): boolean => way.split('/')[0] === '..';

@@ -10,7 +10,7 @@ const constant = (value: unknown) => (): unknown => value;
 function makeCopy(site: NodeJS.CallSite): NodeJS.CallSite {
   const methods: Record<string, () => unknown> = {};
   for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
-    // Hashing a script is slow, and nothing asks for it.
+    // Hashing a script is slow. So no inline source map can be found for a copy.
     if (name === 'constructor' || name === 'getScriptHash') continue;
     const value: unknown = Reflect.apply(Reflect.get(site, name) as () => unknown, site, []);
     methods[name] = constant(Object(value) === value ? undefined : value);
@@ -36,9 +36,12 @@ export function siteAt(file: string, line: number, column: number): NodeJS.CallS
   }) as NodeJS.CallSite;
 }
 
+export const placeOf = (site: NodeJS.CallSite): string =>
+  `${site.getFileName()}:${site.getLineNumber()}:${site.getColumnNumber()}`;
+
 /** Copies are dear, so all stacks that pass through one place share one. */
 export function copyOf(site: NodeJS.CallSite): NodeJS.CallSite {
-  const place = `${site.getFileName()}:${site.getLineNumber()}:${site.getColumnNumber()}`;
+  const place = placeOf(site);
   const known = copiesByPlace.get(place);
   if (known) return known;
   if (copiesByPlace.size >= MOST_REMEMBERED) copiesByPlace.clear();

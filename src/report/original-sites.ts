@@ -2,11 +2,8 @@
 // away whatever source maps it had there.
 import type { Frame } from '../platform/frames.js';
 import { InlineMaps } from '../platform/scripts.js';
-import { siteAt } from '../platform/site-copies.js';
+import { placeOf, siteAt } from '../platform/site-copies.js';
 import { locate, type Location } from './location.js';
-
-const placeOf = (site: NodeJS.CallSite): string =>
-  `${site.getFileName()}:${site.getLineNumber()}:${site.getColumnNumber()}`;
 
 export class OriginalSites {
   readonly #inlineMaps = new InlineMaps();

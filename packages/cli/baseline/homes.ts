@@ -2,7 +2,7 @@
 import path from 'node:path';
 import type { FileRecord } from '../../../src/model/record.js';
 import { groupBy } from '../../../src/platform/group-by.js';
-import { folderWith, portablePath } from '../../../src/platform/project-root.js';
+import { folderWith, isOutside, portablePath } from '../../../src/platform/project-root.js';
 import { BASELINE_FILE, type Baseline } from '../../../src/report/records/baseline.js';
 import { packageFinder, withPaths } from '../report/place.js';
 
@@ -12,8 +12,6 @@ interface Sorted {
   /** Packages that lie outside the project, by the way to them. */
   elsewhere: string[];
 }
-
-const isOutside = (way: string): boolean => way.split('/')[0] === '..';
 
 /** A baseline of the project's own would hide one above it, and with that the entries which it has for the project. */
 function defaultHome(root: string, load: (folder: string) => Baseline): string {

@@ -1,6 +1,6 @@
 // Holds a baseline against the records of a run.
 import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
-import { wasTried } from '../../../src/report/records/tried.js';
+import { listUntried, wasTried } from '../../../src/report/records/tried.js';
 import { hasTrait } from '../../../src/model/kinds.js';
 import type { FileRecord } from '../../../src/model/record.js';
 import { reword } from './reword.js';
@@ -37,14 +37,9 @@ function entriesOf({ findings, project }: FileRecord): BaselineEntry[] {
     .map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
 }
 
-const untriedIn = ({ skipped, tests }: FileRecord): string[] => [
-  ...skipped,
-  ...tests.filter(({ hasFailed }) => hasFailed).map(({ title }) => title),
-];
-
 function wasTriedIn(records: FileRecord[], { test, project }: BaselineEntry): boolean {
   const runs = records.filter((record) => project === undefined || record.project === project);
-  return runs.length > 0 && runs.every((run) => wasTried(test, untriedIn(run)));
+  return runs.length > 0 && runs.every(({ skipped, tests }) => wasTried(test, listUntried(skipped, tests)));
 }
 
 export function updateBaseline(before: Baseline, records: FileRecord[], { prune }: { prune: boolean }): Update {

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { printable } from '../../../src/report/printable.js';
 import { STATUSES, type FindingStatus } from '../../../src/model/record.js';
-import { portablePath, projectRootOf } from '../../../src/platform/project-root.js';
+import { isOutside, portablePath, projectRootOf } from '../../../src/platform/project-root.js';
 import type { Cause, Report } from '../../../src/report/causes/report.js';
 import { clip, detailsOf, plural, reachOf } from '../../../src/report/causes/wording.js';
 
@@ -20,7 +20,7 @@ function projectInRepository(): string {
   const workspace = process.env.GITHUB_WORKSPACE;
   if (!workspace || !existsSync(workspace)) return '';
   const folder = portablePath(realpathSync(workspace), projectRootOf(process.cwd()));
-  return folder.split('/')[0] === '..' || path.isAbsolute(folder) ? '' : folder;
+  return isOutside(folder) || path.isAbsolute(folder) ? '' : folder;
 }
 
 const levelOf = ({ culprits }: Cause): string =>

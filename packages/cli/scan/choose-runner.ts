@@ -10,9 +10,9 @@ import { findPackage } from '../../../src/platform/packages.js';
 import { InputError } from '../command.js';
 import { suggest } from '../nearest.js';
 import { readManifest } from './manifest.js';
-import { readTestScript } from './test-script.js';
+import { parseTestScript } from './test-script.js';
 
-const NAMES = Object.keys(RUNNER_TITLES) as RunnerName[];
+export const NAMES = Object.keys(RUNNER_TITLES) as RunnerName[];
 const FLAG = '--runner vitest|jest';
 
 export interface Runner {
@@ -30,22 +30,23 @@ export function parseRunnerName(asked: string | undefined): RunnerName | undefin
 export const configFilesIn = (root: string, name: RunnerName): string[] =>
   readdirSync(root).filter((file) => new RegExp(`^${name}\\.(config|workspace|projects)\\.\\w+$`).test(file));
 
-/** For each sign that a project can give of its runner, the runners that it names. The surest sign comes first. */
-export function signsIn(root: string): RunnerName[][] {
+/** The first sign that names any runner decides, and the surest comes first. */
+export function runnersNamedIn(root: string): RunnerName[] | undefined {
   const manifest = readManifest(root);
   const { dependencies, devDependencies, scripts } = manifest;
   const scriptWords = Object.values(scripts ?? {}).flatMap((script) => String(script).split(/[\s;&|/]+/));
+  const testScript = parseTestScript(scripts ?? {});
   const signs = [
-    (name: RunnerName) => readTestScript(root)?.runner === name,
+    (name: RunnerName) => testScript?.runner === name,
     (name: RunnerName) => name in { ...dependencies, ...devDependencies },
     (name: RunnerName) => scriptWords.includes(name),
     (name: RunnerName) => name in manifest || configFilesIn(root, name).length > 0,
   ];
-  return signs.map((sign) => NAMES.filter(sign)).filter((names) => names.length > 0);
+  return signs.map((sign) => NAMES.filter(sign)).find((names) => names.length > 0);
 }
 
 function nameOf(root: string): RunnerName {
-  const [name, other] = signsIn(root)[0] ?? NAMES.filter((each) => findPackage(each, root));
+  const [name, other] = runnersNamedIn(root) ?? NAMES.filter((each) => findPackage(each, root));
   if (other) throw new InputError(`Found both Vitest and Jest in ${root}. Choose one with ${FLAG}.`);
   if (name) return name;
   throw new InputError(

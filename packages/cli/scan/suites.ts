@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { RunnerName } from '../../../src/model/runner-versions.js';
 import { isMember, workspacePatternsIn } from '../../../src/platform/workspace.js';
 import { InputError } from '../command.js';
-import { chooseRunner, configFilesIn, signsIn, type Runner } from './choose-runner.js';
+import { chooseRunner, configFilesIn, NAMES, runnersNamedIn, type Runner } from './choose-runner.js';
 import { readManifest } from './manifest.js';
 import { joinArguments } from './runner-arguments.js';
 import { readTestScript, type TestScript } from './test-script.js';
@@ -55,7 +55,7 @@ function suiteIn(root: string, directory: string, asked: RunnerName | undefined,
 /** Where the root only installs a runner for its packages, or calls their scripts, it has no suite of its own. */
 function runnerOfRoot(root: string): RunnerName | undefined {
   if (hasTestScript(root)) return readTestScript(root)?.runner;
-  return (['vitest', 'jest'] as const).find((name) => configFilesIn(root, name).length > 0);
+  return NAMES.find((name) => configFilesIn(root, name).length > 0);
 }
 
 function listsProjects(root: string, runner: RunnerName): boolean {
@@ -86,7 +86,7 @@ export function planScan(root: string, asked: RunnerName | undefined, given: str
 
   for (const name of packages) {
     try {
-      const [runners] = signsIn(path.join(root, name));
+      const runners = runnersNamedIn(path.join(root, name));
       if (runners && (!asked || runners.includes(asked))) add(name, asked);
       else if (!runners && !covered && hasTestScript(path.join(root, name))) plan.passedOver.push(name);
     } catch (error) {

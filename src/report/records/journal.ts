@@ -23,6 +23,7 @@ import { describeGroup } from './describe-group.js';
 import type { KnownLeaks, Pass } from './known-leaks.js';
 import { maskRecord } from './masked.js';
 import { recordIdOf, recordNameOf } from './record-id.js';
+import { listUntried } from './tried.js';
 
 /** What a runner says of the file that it runs. */
 export interface TestFile {
@@ -173,8 +174,7 @@ export class Journal {
 
   #toResult(): FileResult {
     const { path: absolute, project, isMainProcess } = this.file;
-    const failed = this.#ended.flatMap(({ title, hasFailed }) => (hasFailed ? title : []));
-    const mended = this.known?.countMended([...this.#listSkipped(), ...failed]) ?? 0;
+    const mended = this.known?.countMended(listUntried(this.#listSkipped(), this.#ended)) ?? 0;
     const result = { path: absolute, file: portablePath(this.#root, absolute), project, isMainProcess, mended };
     const findings = this.#findings;
     // Masking reads the environment, which a clean file need not pay for.

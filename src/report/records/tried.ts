@@ -1,8 +1,12 @@
+import type { RecordedTest } from '../../model/record.js';
 import { isTitleOf } from './masked.js';
 
-/**
- * Whether a run of a file would have shown the leak of a baseline entry. `untried` has the titles of the tests that did
- * not run, and of those that failed, which may have stopped short of it.
- */
+/** The titles of the tests that did not run, and of those that failed, which may have stopped short of a leak. */
+export const listUntried = (skipped: string[], ended: Pick<RecordedTest, 'title' | 'hasFailed'>[]): string[] => [
+  ...skipped,
+  ...ended.filter(({ hasFailed }) => hasFailed).map(({ title }) => title),
+];
+
+/** Whether a run of a file would have shown the leak of a baseline entry. */
 export const wasTried = (test: string | null, untried: string[]): boolean =>
   test === null ? untried.length === 0 : !untried.some((title) => isTitleOf(test, title) || isTitleOf(title, test));
