@@ -17,7 +17,7 @@ export class Policy {
 
   /** Comes before all the rules below. Nothing is touched in `warn` mode, and nothing that is allowed. */
   mayTouch(entry: Entry, settings: Settings): boolean {
-    return this.ledger.isOutstanding(entry) && callsForCleanup(entry, settings);
+    return this.ledger.isOutstanding(entry) && callsForCleanup(this.ledger, entry, settings);
   }
 
   /** While the file runs: only what a test that has ended took for itself. A later test may be using the rest. */
@@ -62,7 +62,7 @@ export class Policy {
 
   /** A leaked poller that is at work has no timeout to clear yet, so its next one is awaited. */
   mayStopPoller({ timeout }: FollowUp, settings: Settings): boolean {
-    return callsForCleanup(timeout, settings) && this.mayClose(timeout);
+    return callsForCleanup(this.ledger, timeout, settings) && this.mayClose(timeout);
   }
 
   /** After an explicit check with no setup entry, and so no end of file. All else is only unref'd. */

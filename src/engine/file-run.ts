@@ -2,15 +2,17 @@
 import type { Options } from '../model/options.js';
 import type { Realm } from '../platform/realm.js';
 import { nextTick } from '../platform/unmocked.js';
-import { toFinding, type Finding } from '../ledger/finding.js';
+import type { Finding } from '../ledger/finding.js';
 import type { RunningFile } from '../ledger/ownership.js';
 import { Scope, type Entry } from '../ledger/scope.js';
 import type { Sandbox } from '../heap/sandboxes/sandbox.js';
+import { advise } from '../verdict/advice.js';
 import { isAllowed } from '../verdict/allowances.js';
 import { FileVerdicts, type Verdict } from '../verdict/file-verdicts.js';
 import { levelOf } from '../verdict/level.js';
 import { FileCleanup } from '../cleanup/file-cleanup.js';
 import { FileReport, type Outcome, type ReportedFile, type ReportedTest } from '../report/file-report.js';
+import { FileMemory } from './file-memory.js';
 import type { Layers } from './layers.js';
 import { notePassingSecrets } from './passing-secrets.js';
 import type { Preferences } from './preferences.js';
@@ -35,6 +37,7 @@ export class FileRun {
   readonly #verdicts: FileVerdicts;
   readonly #cleanup: FileCleanup;
   readonly #report: FileReport;
+  readonly #memory: FileMemory;
   readonly #sandbox: Sandbox | undefined;
   readonly #tests = new WeakMap<Scope, RunnersTest>();
   #testsOverlapped = false;
@@ -51,17 +54,11 @@ export class FileRun {
     this.#cleanup = new FileCleanup(ledger, cleanup, preferences);
     this.#report = new FileReport(runner, preferences, baselines, notes);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
-    memory.beginFile();
+    this.#memory = new FileMemory(memory, preferences, this.#verdicts, this.#report);
     this.scope.allowances.push(...preferences.allowances);
     const { file, surroundings, collectingSuite, modulesLoaded } = runner;
     ledger.ownership.setFile({ scope: this.scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
     probes.tell('sweep', undefined);
-  }
-
-  /** Undefined when memory is not watched. */
-  get #heapLimit(): number | undefined {
-    const { settings } = this.preferences;
-    return levelOf('heap', settings) === 'off' ? undefined : settings.heapLimit;
   }
 
   /** Tells that hooks other than a test's own are about to run. */
@@ -70,7 +67,7 @@ export class FileRun {
   }
 
   beginTest(suite: Scope, runnersTest: RunnersTest): Scope {
-    const { ledger, probes, memory } = this.layers;
+    const { ledger, probes } = this.layers;
     const test = new Scope('test', suite);
     this.#tests.set(test, runnersTest);
     this.#verdicts.noteTest(test, suite);
@@ -81,8 +78,7 @@ export class FileRun {
       if (this.#suiteCodeRan) probes.tell('sweep', this.scope);
       if (this.#suiteCodeRan) suite.lineage().forEach(notePassingSecrets);
       this.#suiteCodeRan = false;
-      const limit = this.#heapLimit;
-      if (limit) memory.begin(limit);
+      this.#memory.beginTest();
       ledger.context.restart();
     }
     ledger.tests.add(test);
@@ -121,9 +117,11 @@ export class FileRun {
     this.#suiteCodeRan = true;
     const directories = this.layers.ledger.tempDirs.within(suite);
     const verdict = this.#verdicts.judgeSuite(suite, directories);
-    if (!verdict) return;
-    for (const [culprit, findings] of this.#carryOut(await verdict)) this.#report.tell(culprit, findings);
-    this.layers.cleanup.deleteTempDirs(directories);
+    if (verdict) {
+      for (const [culprit, findings] of this.#carryOut(await verdict)) this.#report.tell(culprit, findings);
+      this.layers.cleanup.deleteTempDirs(directories);
+    }
+    await this.#memory.endSuite(suite);
   }
 
   async end(): Promise<void> {
@@ -131,6 +129,7 @@ export class FileRun {
     this.layers.probes.tell('sweep', this.scope);
     const verdict = await this.#verdicts.judgeFile();
     for (const [culprit, findings] of this.#carryOut(verdict)) this.#report.tell(culprit, findings);
+    await this.#memory.endSuite(this.scope);
     await this.#cleanup.endFile(this.scope);
     await this.#judgeSandboxes();
     this.discard();
@@ -174,7 +173,7 @@ export class FileRun {
     for (const [culprit, entries] of leaked) {
       if (entries.length === 0) continue;
       this.#verdicts.noteLeak(culprit);
-      const findings = entries.map(toFinding);
+      const findings = entries.map((entry) => advise(this.layers.ledger, entry, this.preferences.settings));
       const known = this.#report.claimKnown(culprit, findings);
       this.#cleanup.retireKnown(entries.filter((_entry, index) => known.has(findings[index]!)));
       newFindings.set(
@@ -189,7 +188,7 @@ export class FileRun {
   }
 
   #conclude(test: Scope, outcome: Outcome, findings: Finding[], ownBytes: number): Promise<void> | undefined {
-    const { ledger, probes, memory, cleanup } = this.layers;
+    const { ledger, probes, cleanup } = this.layers;
     test.hasEnded = true;
     cleanup.deleteTempDirs(ledger.tempDirs.within(test));
     ledger.tests.delete(test);
@@ -197,10 +196,14 @@ export class FileRun {
     if (isLast) ledger.context.restart();
     this.#report.noteEnd(test, outcome, () => takeReadings(probes));
     this.#report.tell(test, findings);
-    const limit = this.#heapLimit;
-    const isSuspect = isLast && limit && memory.end(limit, ownBytes);
-    // A failed test's error holds on to the values that it compared.
-    return isSuspect && outcome === 'passed' ? this.#judgeMemory(test, limit) : undefined;
+    if (!isLast) return undefined;
+    return this.#memory.endTest({
+      test,
+      culprit: this.#testsOverlapped ? this.scope : test,
+      hasPassed: outcome === 'passed',
+      detectorsBytes: ownBytes,
+      dropRunnersData: () => this.#tests.get(test)!.dropData?.(),
+    });
   }
 
   async #judgeSandboxes(): Promise<void> {
@@ -212,16 +215,5 @@ export class FileRun {
       this.scope,
       findings.filter((finding) => !isAllowed(this.scope, () => finding)),
     );
-  }
-
-  async #judgeMemory(test: Scope, limit: number): Promise<void> {
-    const { memory } = this.layers;
-    const finding = await memory.findExcess(limit, () => this.#tests.get(test)!.dropData?.());
-    const culprit = this.#testsOverlapped ? this.scope : test;
-    if (!finding || isAllowed(test, () => finding) || this.#report.claimKnown(culprit, [finding]).size > 0) return;
-    const explained = await memory.explain(finding, this.preferences.settings.explainHeap);
-    if (!explained) return;
-    this.#verdicts.noteLeak(culprit);
-    this.#report.tell(culprit, [explained]);
   }
 }

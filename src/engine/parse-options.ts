@@ -1,6 +1,14 @@
 // Checks what users pass to configure() and allowLeaks().
 import { KINDS } from '../model/kinds.js';
-import { DEFAULT_SETTINGS, KIND_LEVELS, LEVELS, type Allowance, type Level, type Settings } from '../model/options.js';
+import {
+  DEFAULT_SETTINGS,
+  HOUSEKEEPING_LEVELS,
+  KIND_LEVELS,
+  LEVELS,
+  type Allowance,
+  type Level,
+  type Settings,
+} from '../model/options.js';
 import { fieldsOf, invalid, oneOf } from '../platform/arguments.js';
 import { types } from '../platform/unspied.js';
 
@@ -34,6 +42,9 @@ export function applyOptions(settings: Settings, options: unknown, caller = 'con
         break;
       case 'strict':
         next.strict = parseBoolean(key, value);
+        break;
+      case 'housekeeping':
+        next.housekeeping = oneOf(key, value, HOUSEKEEPING_LEVELS);
         break;
       case 'heapLimit':
         next.heapLimit = parseBytes(key, value);

@@ -1,6 +1,13 @@
 import type { Settings } from '../model/options.js';
 import { formatBytes } from '../model/units.js';
-import { collectAll, collectYoung, forgetLastMatch, readMemory, type Memory } from '../platform/collector.js';
+import {
+  collectAll,
+  collectYoung,
+  forgetLastMatch,
+  readEngineMemory,
+  readMemory,
+  type Memory,
+} from '../platform/collector.js';
 import type { Finding } from '../ledger/finding.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
@@ -21,6 +28,16 @@ export const SNAPSHOT_ADVICE =
 
 export const total = ({ heap, external }: Memory): number => heap + external;
 
+/** What a test has kept, past the limit. */
+export interface Excess {
+  finding: Finding;
+  bytes: number;
+  /** The whole of memory as the test began. */
+  before: number;
+  /** Much of it is the memory of a WebAssembly instance or a native addon. */
+  hasStartedEngine: boolean;
+}
+
 /** The memory that one test keeps. The first reading includes garbage, so growth is never overstated. */
 export class RetainedMemory {
   #before: Memory = { heap: 0, external: 0 };
@@ -31,6 +48,8 @@ export class RetainedMemory {
   #isFullCollectionOwed = false;
   /** A test of this file has kept a great deal. Under Jest all of that is garbage once the file has ended. */
   #hasLargeRemains = false;
+  /** It is dearer to read, so that is done only when `external` has moved. */
+  #engines = { bytes: 0, external: 0 };
 
   constructor(private readonly ledger: Ledger) {}
 
@@ -51,6 +70,9 @@ export class RetainedMemory {
       this.#before = readMemory();
       this.#floor = total(this.#before);
     }
+    const { external } = this.#before;
+    if (Math.abs(external - this.#engines.external) > limit / 4)
+      this.#engines = { bytes: readEngineMemory(), external };
     this.#isFullCollectionOwed = false;
     this.#modulesBefore = this.ledger.modules.count;
   }
@@ -68,7 +90,7 @@ export class RetainedMemory {
     return growth > limit && hasLoadedNothing;
   }
 
-  async findExcess(limit: number, dropRunnersData: () => void): Promise<Finding | undefined> {
+  async findExcess(limit: number, dropRunnersData: () => void): Promise<Excess | undefined> {
     this.#isFullCollectionOwed = false;
     this.ledger.dropClosed();
     dropRunnersData();
@@ -76,7 +98,28 @@ export class RetainedMemory {
     this.ledger.stacks.detachAll();
     if (await this.ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
     this.#hasLargeRemains = true;
-    return describeGrowth(this.#growth(), limit);
+    const growth = this.#growth();
+    return {
+      finding: describeGrowth(growth, limit),
+      bytes: total(growth),
+      before: total(this.#before),
+      hasStartedEngine: readEngineMemory() - this.#engines.bytes > Math.min(limit, total(growth) / 2),
+    };
+  }
+
+  /** The whole of memory without garbage. It collects only if the reading may be more than `tolerance` too high. */
+  async readLive(tolerance = -Infinity): Promise<number> {
+    if (total(readMemory()) - this.#floor > tolerance) {
+      this.ledger.dropClosed();
+      await this.#fallsTo(-Infinity, [collectAll, collectAll]);
+    }
+    return total(readMemory());
+  }
+
+  /** The same, without what only the detector's stacks hold. */
+  readAfterTeardown(): Promise<number> {
+    this.ledger.stacks.detachAll();
+    return this.ledger.withoutUnused(() => this.readLive());
   }
 
   async #fallsTo(limit: number, collections: (() => void)[]): Promise<boolean> {
@@ -94,14 +137,14 @@ export class RetainedMemory {
    * Adds what holds the memory, or gives undefined if only the runner does.
    * That takes a snapshot, so it is done only for a finding that would be reported.
    */
-  async explain(finding: Finding, when: Settings['explainHeap']): Promise<Finding | undefined> {
+  async explain({ finding, bytes }: Excess, when: Settings['explainHeap']): Promise<Finding | undefined> {
     if (when === 'never') return finding;
     if (!isWorthASnapshot(when)) return { ...finding, heldBy: SNAPSHOT_ADVICE };
     try {
       // The snapshot leaves garbage of its own.
       this.#isFullCollectionOwed = true;
       const { explainRetained } = await import('./snapshot/explain.js');
-      const holder = explainRetained(this.ledger, total(this.#growth()));
+      const holder = explainRetained(this.ledger, bytes);
       return holder === 'the runner' ? undefined : { ...finding, heldBy: holder?.path };
     } catch (error) {
       // As when the disk is full. The finding stands without it.
@@ -121,7 +164,7 @@ function describeGrowth({ heap, external }: Memory, limit: number): Finding {
   return {
     kind: 'heap',
     description: `${what}, ${formatBytes(heap + external)} retained after a collection (the limit is ${formatBytes(limit)})`,
-    fix: 'Drop what still refers to it, such as a module-level array or cache, or raise heapLimit.',
+    fix: 'Drop what still refers to it, such as a module-level array or cache, or raise heapLimit. If a service or a module takes it on first use, start that in beforeAll.',
     origin: Origin.UNKNOWN,
   };
 }

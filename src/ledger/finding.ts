@@ -8,6 +8,9 @@ export interface Finding extends Description {
   kind: Kind;
   origin: Origin;
   heldBy?: string | undefined;
+  /** Where its stack does not tell, or the catalogue knows better. */
+  library?: string | undefined;
+  isHousekeeping?: boolean;
 }
 
 export function toFinding({ resource, origin, owner: { toOriginal } }: Entry): Finding {

@@ -6,6 +6,7 @@ import { authorOf, isOpenedByRunner } from './openers.js';
 import type { Origin } from './origin.js';
 import { Ownership } from './ownership.js';
 import { Parts } from './parts.js';
+import { ProjectCode } from './project-code.js';
 import { RunningTests } from './running-tests.js';
 import { entriesOf, isClosed, type Entry, type Resource, type Scope } from './scope.js';
 import { SharedIo } from './shared-io.js';
@@ -30,6 +31,7 @@ export class Ledger {
   readonly parts = new Parts();
   readonly followUps: FollowUps = new FollowUps(this);
   readonly modules = new ModuleLoads(this.ownership);
+  readonly projectCode = new ProjectCode(this.modules, this.ownership);
   readonly tempDirs = new TempDirs();
   readonly #owners = new Set<Scope>();
   readonly #dropListeners: (() => void)[] = [];

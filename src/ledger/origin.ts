@@ -6,6 +6,8 @@ import { copyOf } from '../platform/site-copies.js';
 const MODULE_LOADER = filesWith('module loader');
 const DOM_PACKAGE = filesWith('dom');
 
+const isLoader = ({ file }: Frame): boolean => file.startsWith('node:internal/modules/') || MODULE_LOADER.test(file);
+
 export class Origin {
   #frames: readonly Frame[] | undefined;
 
@@ -16,6 +18,11 @@ export class Origin {
   /** Choosing between stacks means reading them, so that waits until there is a suspect too. */
   static chosenLater(choose: () => Origin): Origin {
     return new Origin(choose);
+  }
+
+  /** The stack itself, without the others that it was chosen from. */
+  chosen(): Origin {
+    return typeof this.source === 'function' ? this.source().chosen() : this;
   }
 
   /** Drops the objects and closures of its frames. It says the same afterwards. */
@@ -57,7 +64,12 @@ export class Origin {
 
   /** Whether a module was being evaluated. What a module sets up as it first loads is not the doing of the importer. */
   get isLoadingModule(): boolean {
-    return this.frames.some(({ file }) => file.startsWith('node:internal/modules/') || MODULE_LOADER.test(file));
+    return this.frames.some(isLoader);
+  }
+
+  /** The same for a package's module, where no line of the user's stands between the loading and the resource. */
+  get isLoadingPackage(): boolean {
+    return this.innerFrames.some(isLoader);
   }
 
   /** Whether jsdom or happy-dom, which are left out of `frames`, stand between the resource and the user's line. */

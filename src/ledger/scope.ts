@@ -19,6 +19,11 @@ export interface Resource {
   readonly lender?: Entry | undefined;
   /** The object that it is attached to, and goes with. */
   holder?(): object | undefined;
+  /** The function that it will call. */
+  callback?(): unknown;
+  /** For a listener whose target is the test's window or a part of its document, or else the process. */
+  livesWith?(): 'window' | 'process' | undefined;
+  readonly globalName?: string | undefined;
   /** For what ends by itself: the most milliseconds that it lasts. */
   readonly durationMs?: number | undefined;
   /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
@@ -43,6 +48,8 @@ export interface Entry {
   readonly origin: Origin;
   /** Opened after its owner had ended, by work that the owner left running. */
   readonly isLate: boolean;
+  /** The verdict's answer, which is dear to work out and must not change. */
+  isHousekeeping?: boolean;
 }
 
 export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';

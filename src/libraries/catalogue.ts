@@ -1,4 +1,5 @@
 // What is known about single libraries, as data. A library that is not here is judged by the general rules.
+// What to call a library's timers, servers and the like, and how to release them, is in idioms.ts.
 // How to recognise, read and release a driver's pools and clients is code, and lives in that driver's probe.
 
 export type Role =
@@ -20,6 +21,8 @@ export type Role =
   | 'keeps its timers'
   /** It adds a listener only when asked to, on its caller's behalf. */
   | 'listens for its caller'
+  /** It is seldom called but by another library, which is then the one to name. */
+  | 'works for its caller'
   /** It calls a waiter back from within somebody else's release(), whose line is then on the stack. */
   | 'calls back from a release'
   /** It makes up a new name each time, as mkdtemp() does, so what it makes is no cache. */
@@ -111,9 +114,25 @@ export const CATALOGUE: readonly Library[] = [
   // The network
   { packages: ['undici'], roles: ['fetch'] },
   { packages: ['ws'], roles: ['websocket'] },
+  { packages: ['follow-redirects', 'cross-spawn'], roles: ['works for its caller'] },
 
   // Databases
   { packages: ['pg-pool'], roles: ['calls back from a release'] },
+  {
+    packages: [
+      'pg',
+      'pg-*',
+      'postgres',
+      'mysql2',
+      'tarn',
+      'sequelize-pool',
+      '@prisma/*',
+      '@redis/*',
+      'ioredis',
+      'mongodb',
+    ],
+    roles: ['works for its caller'],
+  },
   { packages: ['@prisma/adapter-pg'], poolFix: 'Call await prisma.$disconnect().' },
   { packages: ['typeorm'], poolFix: 'Call await dataSource.destroy().' },
   { packages: ['drizzle-orm'], poolFix: 'Call await db.$client.end().' },

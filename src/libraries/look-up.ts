@@ -1,9 +1,11 @@
 // Questions to the catalogue.
+import type { Kind } from '../model/kinds.js';
 import { CATALOGUE, type Library, type Role } from './catalogue.js';
+import { IDIOMS, type Idiom } from './idioms.js';
 
 const playing = (role: Role): Library[] => CATALOGUE.filter(({ roles }) => roles?.includes(role));
 
-const isNamed = ({ packages }: Library, name: string): boolean =>
+const isNamed = ({ packages }: Pick<Library, 'packages'>, name: string): boolean =>
   packages.some((known) => (known.endsWith('*') ? name.startsWith(known.slice(0, -1)) : name === known));
 
 /** Gives a test of a package's name. */
@@ -30,11 +32,38 @@ export function filesWith(role: Role): RegExp {
 
 type Fact = Exclude<keyof Library, 'packages' | 'files' | 'roles'>;
 
-/** Of every library that has one. */
-export const listFacts = <Name extends Fact>(fact: Name): NonNullable<Library[Name]>[] =>
-  CATALOGUE.map((library) => library[fact]).filter((value) => value !== undefined);
+/** Of every library that has one, or of those with a role. */
+export const listFacts = <Name extends Fact>(fact: Name, role?: Role): NonNullable<Library[Name]>[] =>
+  (role ? playing(role) : CATALOGUE).map((library) => library[fact]).filter((value) => value !== undefined);
 
 export const factOf = <Name extends Fact>(name: string, fact: Name): Library[Name] | undefined =>
   CATALOGUE.find((library) => library[fact] !== undefined && isNamed(library, name))?.[fact];
 
 export const isRunnerPackage = packageWith('runner');
+
+/** A function of a package that is on a stack. */
+export interface PackageCall {
+  package: string;
+  name: string;
+}
+
+export interface Recognised {
+  idiom: Idiom;
+  /** Another package called the library, so the reader may hold nothing on which to make the idiom's call. */
+  isCalledByPackage: boolean;
+}
+
+/** `calls` are those between the resource and the user's line, innermost first. */
+export function recognise(kind: Kind, description: string, calls: PackageCall[]): Recognised | undefined {
+  for (const idiom of IDIOMS) {
+    if (![idiom.kind].flat().includes(kind) || idiom.seenAs?.test(description) === false) continue;
+    const packages = [idiom.package, ...(idiom.through ?? [])];
+    const isOwn = (call: PackageCall): boolean => isNamed({ packages }, call.package);
+    const end = calls.findIndex((call) => !isOwn(call));
+    const own = end === -1 ? calls : calls.slice(0, end);
+    if (!own.some((call) => call.package === idiom.package)) continue;
+    if (!idiom.in || own.some(({ name }) => idiom.in!.test(name)))
+      return { idiom, isCalledByPackage: end !== -1 && !isOwn(calls.at(-1)!) };
+  }
+  return undefined;
+}

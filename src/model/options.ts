@@ -11,6 +11,8 @@ export type KindLevel = Level | 'note';
 
 export const KIND_LEVELS = ['fail', 'warn', 'note', 'off'] as const;
 
+export const HOUSEKEEPING_LEVELS = ['note', 'fail', 'off'] as const;
+
 export interface Options {
   /** Default `fail`. The `LEAKPROOF` environment variable overrides it. */
   mode?: Level;
@@ -18,6 +20,8 @@ export interface Options {
   strict?: boolean;
   /** A level for single kinds. It can lower the mode, never raise it. */
   kinds?: Partial<Record<Kind, KindLevel>>;
+  /** The level of the timers, listeners, ports, observers and globals that packages keep for themselves. Default `note`. */
+  housekeeping?: 'note' | 'fail' | 'off';
   /** The most milliseconds that a suspect gets to close: 100 while `idle`, 2000 while visibly `busy`. */
   waits?: { idle?: number; busy?: number };
   /** Memory that one test may retain, in bytes or as a size such as `'32MiB'`. Default `'16MiB'`. */
@@ -37,6 +41,7 @@ export interface Settings {
   mode: Level;
   strict: boolean;
   kinds: Partial<Record<Kind, KindLevel>>;
+  housekeeping: NonNullable<Options['housekeeping']>;
   waits: Waits;
   heapLimit: number;
   explainHeap: NonNullable<Options['explainHeap']>;
@@ -47,6 +52,7 @@ export const DEFAULT_SETTINGS: Settings = {
   mode: 'fail',
   strict: false,
   kinds: {},
+  housekeeping: 'note',
   waits: { idle: 100, busy: 2000 },
   heapLimit: 16 * 2 ** 20,
   explainHeap: 'auto',

@@ -41,3 +41,11 @@ export function readMemory(): Memory {
 export function forgetLastMatch(): void {
   for (const Pattern of [RegExp, currentBuiltIns().RegExp]) new Pattern('.').exec('.');
 }
+
+const { memoryUsage } = process;
+
+/** The memory of WebAssembly instances and native addons: what is outside the heap, and in no `ArrayBuffer` of Node's. */
+export function readEngineMemory(): number {
+  const { external, arrayBuffers } = memoryUsage();
+  return external - arrayBuffers;
+}

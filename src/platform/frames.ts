@@ -35,11 +35,15 @@ function placeOf(name: string): Place | null {
 
 const places = new Map<string, Place | null>();
 
-export function toFrame(site: NodeJS.CallSite): Frame | undefined {
-  const name = site.getFileName();
-  if (!name) return undefined;
+export function authorshipOf(name: string): Place | null {
   let place = places.get(name);
   if (place === undefined) places.set(name, (place = placeOf(name)));
+  return place;
+}
+
+export function toFrame(site: NodeJS.CallSite): Frame | undefined {
+  const name = site.getFileName();
+  const place = name ? authorshipOf(name) : null;
   return place ? { file: place.file, source: place.source, package: place.package, site } : undefined;
 }
 

@@ -4,18 +4,21 @@ import { folderWith } from './project-root.js';
 import { mkdirSync, readdirSync, rmSync, workingDirectory } from './unmocked.js';
 import { path } from './unspied.js';
 
-/** True for one caller in a run, and for all of them where no mark can be left. */
-export function isFirstInRun(): boolean {
+const digestOf = (text: string): string => process.getBuiltinModule('node:crypto').hash('sha1', text);
+
+/** True for one caller with this subject in a run, and for all of them where no mark can be left. */
+export function isFirstInRun(subject: string): boolean {
   const project = folderWith('node_modules', workingDirectory);
   if (!project) return true;
   const marks = path.join(project, 'node_modules/.cache/leakproof-runs');
   const run = String(isMainThread && process.send ? process.ppid : process.pid);
   try {
+    if (mkdirSync(path.join(marks, run), { recursive: true }))
+      for (const name of readdirSync(marks)) if (name !== run) rmSync(path.join(marks, name), { recursive: true });
     // Gives nothing if the folder is there already.
-    if (!mkdirSync(path.join(marks, run), { recursive: true })) return false;
-    for (const name of readdirSync(marks)) if (name !== run) rmSync(path.join(marks, name), { recursive: true });
+    return mkdirSync(path.join(marks, run, digestOf(subject)), { recursive: true }) !== undefined;
   } catch {
     // The folder is read-only.
+    return true;
   }
-  return true;
 }

@@ -81,7 +81,9 @@ export class FileReport {
 
   /** The findings that the baseline lists. They are recorded, and need nothing more. */
   claimKnown(culprit: Scope, findings: Finding[]): Set<Finding> {
-    return new Set(this.#journal.claimKnown(this.#tests.get(culprit), findings));
+    // An entry for what is now only housekeeping is needless, and can be pruned.
+    const leaks = findings.filter((each) => !each.isHousekeeping || this.preferences.settings.housekeeping === 'fail');
+    return new Set(this.#journal.claimKnown(this.#tests.get(culprit), leaks));
   }
 
   tell(culprit: Scope, findings: Finding[]): void {

@@ -1,9 +1,9 @@
 // Findings with one description and one line are counted together.
 import type { Leak } from '../model/leak.js';
-import { isRunnerPackage } from '../libraries/look-up.js';
 import type { Frame } from '../platform/frames.js';
 import { currentMask, type Mask } from '../platform/secrets/mask.js';
 import type { Finding } from '../ledger/finding.js';
+import { libraryOf } from '../ledger/library.js';
 import type { Origin } from '../ledger/origin.js';
 import { displayLocation, locate, type Location } from './location.js';
 
@@ -16,14 +16,11 @@ export interface Group {
   trail: Location[];
 }
 
-/** The outermost library: the one that the user called, rather than a dependency of it. */
-const libraryOf = (origin: Origin): string | undefined => origin.packages.findLast((name) => !isRunnerPackage(name));
-
 /** The user's frames or, when a library acted with none of them on the stack, the library's own line. */
-export function framesToBlame(origin: Origin): Frame[] {
+export function framesToBlame(origin: Origin, named?: string): Frame[] {
   const { userFrames } = origin;
   if (userFrames.length > 0) return userFrames;
-  const library = libraryOf(origin);
+  const library = named ?? libraryOf(origin);
   return library ? origin.frames.filter((frame) => frame.package === library).slice(0, 1) : [];
 }
 
@@ -31,9 +28,9 @@ export function framesToBlame(origin: Origin): Frame[] {
 const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
-function startGroup({ kind, description, fix, origin, heldBy }: Finding, frames: Frame[], mask: Mask): Group {
+function startGroup(finding: Finding, frames: Frame[], mask: Mask): Group {
+  const { kind, description, fix, origin, heldBy, library = libraryOf(origin) } = finding;
   const trail = frames.slice(0, 1 + MOST_CALLERS_SHOWN).map(locate);
-  const library = libraryOf(origin);
   const leak: Leak = { kind, description: printable(mask(description)), fix: mask(fix), count: 0 };
   if (trail[0]) leak.location = displayLocation(trail[0]);
   if (library) leak.library = library;
@@ -46,7 +43,7 @@ export function toGroups(findings: Finding[]): Group[] {
   const mask = currentMask();
   const groups = new Map<string, Group>();
   for (const finding of findings) {
-    const frames = framesToBlame(finding.origin);
+    const frames = framesToBlame(finding.origin, finding.library);
     const [first] = frames;
     const key = [
       finding.description,

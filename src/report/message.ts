@@ -1,3 +1,4 @@
+import { byHarm } from '../model/kinds.js';
 import type { Failure, Leak } from '../model/leak.js';
 import { maskText } from '../platform/secrets/mask.js';
 import type { Finding } from '../ledger/finding.js';
@@ -11,7 +12,7 @@ export function formatGroup({ leak, trail: [location, ...callers] }: Group): str
   const excerpt = location && excerptOf(location, leak.kind);
   const lines = [
     `${leak.count > 1 ? `${leak.count} × ` : ''}${leak.description}`,
-    leak.location && `${leak.location}${leak.library ? `, through ${leak.library}` : ''}`,
+    [leak.location, leak.library && `through ${leak.library}`].filter(Boolean).join(', '),
     excerpt && `  ${excerpt}`,
     ...callers.map((caller) => `  called from ${displayLocation(caller)}`),
     leak.heldBy,
@@ -36,7 +37,8 @@ export const toLeaks = (findings: Finding[]): Leak[] => toGroups(findings).map((
 /** `subject` is who leaked, such as `this test`. */
 export function toFailure(subject: string, findings: Finding[]): Failure {
   const groups = toGroups(findings);
-  const shown = chooseShown(groups);
+  const ranked = groups.toSorted((a, b) => byHarm(a.leak, b.leak));
+  const shown = chooseShown(ranked);
   const hidden = findings.length - shown.reduce((sum, { leak }) => sum + leak.count, 0);
   const paragraphs = [
     `${maskText(subject)} leaked ${findings.length} ${findings.length === 1 ? 'resource' : 'resources'}`,
@@ -45,7 +47,7 @@ export function toFailure(subject: string, findings: Finding[]): Failure {
   ];
   const message = `${paragraphs.join('\n\n')}\n`;
   // The runner draws its code frame from the stack, so the stack is the first leak's.
-  const trail = groups.find((group) => group.trail.length > 0)?.trail.filter(isSafeToFrame) ?? [];
+  const trail = ranked.find((group) => group.trail.length > 0)?.trail.filter(isSafeToFrame) ?? [];
   const frames = trail.map(({ file, line, column }) => `\n    at ${file}:${line}:${column}`);
   return {
     name: 'LeakError',

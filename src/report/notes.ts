@@ -1,18 +1,20 @@
-// With only a setup entry there is no summary, so each process prints a note when it first meets its cause.
-import { warn } from '../platform/unmocked.js';
+// With only a setup entry there is no summary, so a note is printed by the first file of the run that meets its cause.
+import { isFirstInRun } from '../platform/once-per-run.js';
+import { warn, workingDirectory } from '../platform/unmocked.js';
 import type { Finding } from '../ledger/finding.js';
+import { causeKeyOf } from './causes/merge.js';
 import { toGroups } from './groups.js';
 import { formatGroup } from './message.js';
+import { describeGroup } from './records/describe-group.js';
 
 export class Notes {
-  readonly #printed = new Set<string>();
+  readonly #met = new Set<string>();
 
   print(findings: Finding[]): void {
     for (const group of toGroups(findings)) {
-      const { kind, location, description } = group.leak;
-      const cause = `${kind} ${location ?? description}`;
-      if (!this.#printed.has(cause)) warn(`a note, which fails nothing\n\n${formatGroup(group)}\n`);
-      this.#printed.add(cause);
+      const cause = causeKeyOf({ ...describeGroup(group, workingDirectory), status: 'noted' });
+      if (!this.#met.has(cause) && isFirstInRun(cause)) warn(`a note, which fails nothing\n\n${formatGroup(group)}\n`);
+      this.#met.add(cause);
     }
   }
 }

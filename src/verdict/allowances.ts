@@ -1,16 +1,20 @@
 import type { Allowance } from '../model/options.js';
 import type { Finding } from '../ledger/finding.js';
+import { idiomOf } from '../ledger/library.js';
 import type { Scope } from '../ledger/scope.js';
 
 // search() rather than test(), which keeps state in a pattern that has the g flag.
 const contains = (text: string, part: string | RegExp): boolean =>
   typeof part === 'string' ? text.includes(part) : text.search(part) !== -1;
 
+/** The probe's own words, and those that are printed in their place. */
+const descriptionsOf = (finding: Finding): string[] => [finding.description, idiomOf(finding)?.idiom.what ?? []].flat();
+
 function matches({ kind, description, from, file }: Allowance, finding: Finding): boolean {
   const isFrom = (name: string): boolean => (typeof from === 'string' ? name === from : contains(name, from!));
   return (
     (kind === undefined || [kind].flat().includes(finding.kind)) &&
-    (description === undefined || contains(finding.description, description)) &&
+    (description === undefined || descriptionsOf(finding).some((text) => contains(text, description))) &&
     (from === undefined || finding.origin.packages.some(isFrom)) &&
     (file === undefined || finding.origin.frames.some((frame) => contains(frame.file.replaceAll('\\', '/'), file)))
   );

@@ -6,7 +6,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
 import { withoutChains } from './chains.js';
 import { isDueWithFile, isDueWithTest, lastTeardownAround } from './due.js';
-import { findLeaked, leaveToLaterHooks } from './leaked.js';
+import { findHousekeeping, findLeaked, isOpenHousekeeping, leaveToLaterHooks } from './leaked.js';
 import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
 export interface Verdict {
@@ -46,6 +46,10 @@ export class FileVerdicts {
     this.#tests.get(attempt)!.isSuperseded = true;
   }
 
+  isSuperseded(attempt: Scope): boolean {
+    return this.#tests.get(attempt)!.isSuperseded;
+  }
+
   noteLeak(culprit: Scope | undefined): void {
     const standing = culprit && this.#tests.get(culprit);
     if (standing) standing.hasLeaked = true;
@@ -66,7 +70,9 @@ export class FileVerdicts {
     if (teardown) leaked = await withoutChains(ledger, leaked, test, settings.waits);
     return {
       leaked: new Map([[test, leaked]]),
-      listJudged: teardown ? () => leaked.filter((entry) => test.entries.has(entry)) : listDue,
+      listJudged: teardown
+        ? () => leaked.filter((entry) => test.entries.has(entry))
+        : () => this.#withoutHousekeeping(listDue()),
     };
   }
 
@@ -87,25 +93,35 @@ export class FileVerdicts {
     this.#waiting.delete(suite);
     if (tests.length + directories.length === 0) return undefined;
     const listWaiting = (): Entry[] => entriesOf(tests).filter((entry) => !isDueWithFile(entry));
-    return this.#judgeLate(
-      () => [...new Set([...descriptorsInside(this.ledger, directories), ...listWaiting()])],
-      (owner) => tests.includes(owner),
-    );
+    const list = (): Entry[] => [...new Set([...descriptorsInside(this.ledger, directories), ...listWaiting()])];
+    return this.#findLate(list, (owner) => tests.includes(owner)).then((leaked) => ({
+      leaked: this.#byCulprit(leaked),
+      listJudged: () => this.#withoutHousekeeping(list()),
+    }));
   }
 
-  judgeFile(): Promise<Verdict> {
-    return this.#judgeLate(
-      () => this.ledger.entriesOfFile(this.file),
-      ({ root }) => root === this.file,
-    );
-  }
-
-  async #judgeLate(listJudged: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Verdict> {
+  async judgeFile(): Promise<Verdict> {
+    const listJudged = (): Entry[] => this.ledger.entriesOfFile(this.file);
+    const leaked = await this.#findLate(listJudged, ({ root }) => root === this.file);
     const listDue = (): Entry[] => listJudged().filter((entry) => this.#isAnsweredFor(entry));
+    const noted = await findHousekeeping(this.ledger, listDue, this.preferences.settings);
+    return { leaked: this.#byCulprit([...leaked, ...noted]), listJudged };
+  }
+
+  /** That stays on the ledger until the file ends, by when much of it has gone. */
+  #withoutHousekeeping(entries: Entry[]): Entry[] {
+    return entries.filter((entry) => !isOpenHousekeeping(this.ledger, entry, this.preferences.settings));
+  }
+
+  #byCulprit(entries: Entry[]): Map<Scope, Entry[]> {
+    return groupBy(entries, ({ owner }) => owner.test ?? this.file);
+  }
+
+  #findLate(list: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Entry[]> {
+    const listDue = (): Entry[] => list().filter((entry) => this.#isAnsweredFor(entry));
     const listFollowUps = (): FollowUp[] =>
       this.ledger.followUps.atWork((owner) => isJudged(owner) && this.#isAnsweredFor({ owner, isLate: true }));
-    const leaked = await findLeaked(this.ledger, listDue, this.preferences.settings, listFollowUps);
-    return { leaked: groupBy(leaked, ({ owner }) => owner.test ?? this.file), listJudged };
+    return findLeaked(this.ledger, listDue, this.preferences.settings, listFollowUps);
   }
 
   #isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {

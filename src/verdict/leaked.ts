@@ -3,15 +3,27 @@ import type { Settings } from '../model/options.js';
 import type { FollowUp } from '../ledger/follow-ups.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
-import { isLasting } from './due.js';
-import { isWanted, levelOf } from './level.js';
+import { isBrief, isLasting } from './due.js';
+import { isMereHousekeeping, isWanted, levelOf } from './level.js';
 import { settle } from './settle.js';
 import { waitUntil } from './waiting.js';
 
-const isSuspect = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
-  levelOf(entry.resource.kind, settings) !== 'off' && ledger.isOutstanding(entry) && isWanted(entry, settings);
+const isOpen = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  levelOf(entry.resource.kind, settings) !== 'off' && ledger.isOutstanding(entry);
 
-/** The due entries that stay open. They are listed anew at each poll, since closing one thing can open another. */
+const isWorthWaitingFor = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  isWanted(ledger, entry, settings) && !isMereHousekeeping(ledger, entry, settings);
+
+const isSuspect = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  isOpen(ledger, entry, settings) && isWorthWaitingFor(ledger, entry, settings);
+
+export const isOpenHousekeeping = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  isOpen(ledger, entry, settings) && isMereHousekeeping(ledger, entry, settings);
+
+/**
+ * The due entries that stay open, without mere housekeeping. They are listed anew at each poll, since closing one thing
+ * can open another.
+ */
 export function findLeaked(
   ledger: Ledger,
   listDue: () => Entry[],
@@ -21,9 +33,21 @@ export function findLeaked(
   return settle(
     ledger,
     () => listDue().filter((entry) => isSuspect(ledger, entry, settings)),
-    () => listFollowUps().filter(({ timeout }) => isWanted(timeout, settings)),
+    () => listFollowUps().filter(({ timeout }) => isWorthWaitingFor(ledger, timeout, settings)),
     settings.waits,
+    // A library's own short wait may end by closing a suspect.
+    () => listDue().some((entry) => entry.resource.status() === 'busy' && isOpenHousekeeping(ledger, entry, settings)),
   );
+}
+
+/** The housekeeping to note as a file ends. Only a short timer gets a moment, in which it may well run out. */
+export async function findHousekeeping(ledger: Ledger, listDue: () => Entry[], settings: Settings): Promise<Entry[]> {
+  const list = (): Entry[] =>
+    listDue().filter((entry) => isOpenHousekeeping(ledger, entry, settings) && isWanted(ledger, entry, settings));
+  const brief = list().filter(isBrief);
+  const isDone = (): boolean => !brief.some((entry) => ledger.isOutstanding(entry));
+  if (!isDone()) await waitUntil(ledger, isDone, () => false, settings.waits);
+  return list();
 }
 
 /** What is left on a shared connection waits for a later hook. Closing the connection over it does not mend it. */

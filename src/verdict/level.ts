@@ -1,30 +1,46 @@
 import { hasTrait, type Kind } from '../model/kinds.js';
 import { KIND_LEVELS, type KindLevel, type Settings } from '../model/options.js';
 import { toFinding, type Finding } from '../ledger/finding.js';
+import type { Ledger } from '../ledger/ledger.js';
 import type { Entry } from '../ledger/scope.js';
 import { isAllowed } from './allowances.js';
+import { isHousekeeping } from './housekeeping.js';
+
+const milder = (a: KindLevel, b: KindLevel): KindLevel => (KIND_LEVELS.indexOf(a) > KIND_LEVELS.indexOf(b) ? a : b);
 
 /** The milder of the mode and the kind's own level. */
 export function levelOf(kind: Kind, { mode, kinds }: Pick<Settings, 'mode' | 'kinds'>): KindLevel {
-  const level = kinds[kind] ?? (hasTrait(kind, 'only noted') ? 'note' : 'fail');
-  return KIND_LEVELS.indexOf(level) > KIND_LEVELS.indexOf(mode) ? level : mode;
+  return milder(kinds[kind] ?? (hasTrait(kind, 'only noted') ? 'note' : 'fail'), mode);
 }
 
-/** Of a kind that is looked for, and not allowed. Nothing else is worth waiting for. */
-export const isWanted = (entry: Entry, settings: Settings): boolean =>
-  levelOf(entry.resource.kind, settings) !== 'off' && !isAllowed(entry.owner, () => toFinding(entry));
+export function levelOfFinding(finding: Pick<Finding, 'kind' | 'isHousekeeping'>, settings: Settings): KindLevel {
+  return milder(levelOf(finding.kind, settings), finding.isHousekeeping ? settings.housekeeping : 'fail');
+}
 
-export const wouldFail = (entry: Entry, settings: Settings): boolean =>
-  levelOf(entry.resource.kind, settings) === 'fail' && isWanted(entry, settings);
+/** Housekeeping that fails nothing. No test waits for it, and it is due when the file ends. */
+export const isMereHousekeeping = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  settings.housekeeping !== 'fail' && isHousekeeping(ledger, entry);
 
-/** A failure or a note. In `warn` mode there is no cleanup at all. */
-export const callsForCleanup = (entry: Entry, settings: Settings): boolean =>
-  settings.mode === 'fail' && levelOf(entry.resource.kind, settings) !== 'warn' && isWanted(entry, settings);
+const levelOfEntry = (ledger: Ledger, entry: Entry, settings: Settings): KindLevel =>
+  levelOfFinding({ kind: entry.resource.kind, isHousekeeping: isMereHousekeeping(ledger, entry, settings) }, settings);
+
+/** Of a level that is looked for, and not allowed. */
+export const isWanted = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  levelOf(entry.resource.kind, settings) !== 'off' &&
+  !isAllowed(entry.owner, () => toFinding(entry)) &&
+  levelOfEntry(ledger, entry, settings) !== 'off';
+
+export const wouldFail = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  isWanted(ledger, entry, settings) && levelOfEntry(ledger, entry, settings) === 'fail';
+
+/** A failure or a note. In `warn` mode there is no cleanup at all, and none for a kind that is only warned of. */
+export const callsForCleanup = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  settings.mode === 'fail' && levelOf(entry.resource.kind, settings) !== 'warn' && isWanted(ledger, entry, settings);
 
 /** Splits findings into those that fail and those that are only printed. */
 export function byLevel(findings: Finding[], settings: Settings): Record<'failing' | 'warnings' | 'notes', Finding[]> {
   const at = (...levels: KindLevel[]): Finding[] =>
-    findings.filter(({ kind }) => levels.includes(levelOf(kind, settings)));
+    findings.filter((finding) => levels.includes(levelOfFinding(finding, settings)));
   // A test can turn a kind off after its verdict has begun.
   return { failing: at('fail'), warnings: at('warn', 'off'), notes: at('note') };
 }

@@ -40,6 +40,7 @@ export async function settle(
   findSuspects: () => Entry[],
   findFollowUps: () => FollowUp[],
   waits: Waits,
+  isHelpUnderWay: () => boolean,
 ): Promise<Entry[]> {
   let suspects = findSuspects();
   let followUps = findFollowUps();
@@ -60,7 +61,11 @@ export async function settle(
       return suspects.length + followUps.length === 0;
     },
     // One busy suspect buys time for all: the query that is running may end by releasing the others.
-    () => wereThreadsBusy || followUps.length > 0 || suspects.some(({ resource }) => resource.status() === 'busy'),
+    () =>
+      wereThreadsBusy ||
+      followUps.length > 0 ||
+      suspects.some(({ resource }) => resource.status() === 'busy') ||
+      isHelpUnderWay(),
     waits,
   );
   const polling = followUps.filter(({ rounds }) => rounds > 1);

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { printable } from '../../../src/report/printable.js';
+import { byHarm } from '../../../src/model/kinds.js';
 import { STATUSES, type FindingStatus } from '../../../src/model/record.js';
 import { isOutside, portablePath, projectRootOf } from '../../../src/platform/project-root.js';
 import type { Cause, Report } from '../../../src/report/causes/report.js';
@@ -46,6 +47,7 @@ export function toAnnotations({ causes }: Report): string[] {
   const lines = [...new Set(Object.values(LEVELS))].flatMap((level) =>
     causes
       .filter((cause) => levelOf(cause) === level)
+      .sort(byHarm)
       .slice(0, MOST_PER_LEVEL)
       .map((cause) => annotate(cause, level, project)),
   );

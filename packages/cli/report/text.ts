@@ -28,7 +28,7 @@ function section(title: string, causes: Cause[], fullCount: number, shownCount: 
 export function formatReport(report: Report, top?: number): string {
   const { fresh, notes, known } = splitCauses(report);
   return [
-    ...section('Leaks by cause, most tests first', fresh, top ?? MOST_IN_FULL, top ?? Infinity),
+    ...section('Leaks by cause, the most harmful first', fresh, top ?? MOST_IN_FULL, top ?? Infinity),
     ...section('Notes, which fail nothing', notes, top ?? MOST_IN_FULL, top ?? Infinity),
     ...section('Known leaks, listed in the baseline', known, top ?? 0, top ?? Infinity),
     bold(summaryOf(report)),

@@ -3,10 +3,11 @@ import type { Settings } from '../../model/options.js';
 import type { Modules } from '../../platform/host-modules.js';
 import type { Realm } from '../../platform/realm.js';
 import { nextTick } from '../../platform/unmocked.js';
-import { toFinding, type Finding } from '../../ledger/finding.js';
+import type { Finding } from '../../ledger/finding.js';
 import type { FollowUp } from '../../ledger/follow-ups.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { entriesOf, Scope, type Entry } from '../../ledger/scope.js';
+import { advise } from '../../verdict/advice.js';
 import { findLeaked } from '../../verdict/leaked.js';
 import type { Engine } from '../engine.js';
 import type { FileRun } from '../file-run.js';
@@ -41,7 +42,7 @@ export class Checks {
   }
 
   get settings(): Settings {
-    return { ...this.preferences.settings, mode: 'fail' };
+    return { ...this.preferences.settings, mode: 'fail', housekeeping: 'fail' };
   }
 
   /** Absent without the setup entry. */
@@ -51,7 +52,7 @@ export class Checks {
 
   /** The caller now knows of these leaks, so nothing else reports them. */
   handOver(leaked: Entry[]): Finding[] {
-    const findings = leaked.map(toFinding);
+    const findings = leaked.map((entry) => advise(this.ledger, entry, this.settings));
     if (this.run) this.run.adopt(leaked);
     else this.engine.cleanup.afterCheckWithoutFile(leaked, this.preferences.settings);
     return findings;

@@ -28,12 +28,12 @@ export interface Growth {
 }
 
 /** It gives no size, since much of the memory is the detector's own record of each resource. */
-function describePile(entry: Entry, calls: number, settings: Settings): Finding {
+function describePile(ledger: Ledger, entry: Entry, calls: number, settings: Settings): Finding {
   const finding = toFinding(entry);
   return {
     ...finding,
     // Whatever is allowed for its kind, the memory grows.
-    kind: wouldFail(entry, settings) ? finding.kind : 'heap',
+    kind: wouldFail(ledger, entry, settings) ? finding.kind : 'heap',
     description: `${finding.description}, unref'd and piling up over ${formatCount(calls)} calls`,
   };
 }
@@ -100,7 +100,7 @@ export async function findGrowth(
   const verdict = verdictOn(measurement, calls.made, settings.heapLimit);
   if (verdict.is === 'steady') return { findings: [] };
   excuseMemory(scope);
-  const piles = open.piles.find().map((entry) => describePile(entry, calls.made, settings));
+  const piles = open.piles.find().map((entry) => describePile(ledger, entry, calls.made, settings));
   if (verdict.is === 'inconclusive') return { findings: [], inconclusive: mentionPiles(verdict.why, piles) };
   // A snapshot of such a pile takes long, and shows only the tables that Node and the detector keep it in.
   return { findings: piles.length > 0 ? piles : await describeGrowth(ledger, calls, verdict.bytesPerCall, plan) };

@@ -19,7 +19,7 @@ export const resetPreferences = (realm: Realm): void => engine.resetPreferences(
 
 /** For a run that has only a setup entry. Otherwise the main process says this. */
 export function warnOfUntested(runner: RunnerTitle, version: string): void {
-  if (engine.ledger.context.unowned(isFirstInRun)) warn(untestedWarning(runner, version));
+  if (engine.ledger.context.unowned(() => isFirstInRun(runner))) warn(untestedWarning(runner, version));
 }
 
 /** Puts the user's hooks and tests in their scopes. */

@@ -14,6 +14,7 @@ class AnimationFrame implements Resource {
   constructor(
     private readonly isPending: () => boolean,
     readonly release: () => void,
+    readonly callback: () => unknown,
   ) {}
 
   status(): Status {
@@ -54,7 +55,11 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
     pending.add(id);
     const isPending = (): boolean => pending.has(id) && isRunning(timer);
     watch.open(
-      new AnimationFrame(isPending, () => void Reflect.apply(cancel, window, [id])),
+      new AnimationFrame(
+        isPending,
+        () => void Reflect.apply(cancel, window, [id]),
+        () => callback,
+      ),
       watch.capture(SHALLOW_DEPTH),
     );
     return id;

@@ -2,7 +2,7 @@
 import { executionAsyncResource } from 'node:async_hooks';
 import type { Resource } from '../../ledger/scope.js';
 import type { Probe } from '../toolkit/probe.js';
-import { describeInterval, fixThroughLibrary } from '../toolkit/timers.js';
+import { describeInterval } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
@@ -52,17 +52,14 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: Chains): void {
     const first = timers.latest;
     if (!first || first === before) return id;
     timers.extend(chain, first);
-    const origin = watch.capture();
     const interval: Resource = {
       kind: 'timer',
       status: () => (isRunning(chain.link) ? 'idle' : 'closed'),
-      describe: () => ({
-        ...describeInterval(Math.max(1, Math.trunc(Number(delay)) || 0)),
-        ...(origin.packages.length > 0 && { fix: fixThroughLibrary(true) }),
-      }),
+      describe: () => describeInterval(Math.max(1, Math.trunc(Number(delay)) || 0)),
+      callback: () => callback,
       release: () => clearInterval(id),
     };
-    watch.open(interval, origin);
+    watch.open(interval);
     return id;
   });
 }

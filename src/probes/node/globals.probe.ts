@@ -52,6 +52,10 @@ class Global implements Resource {
     private readonly name: string,
   ) {}
 
+  get globalName(): string {
+    return this.name;
+  }
+
   status(): Status {
     return isLeft(this.realm, this.name) ? 'idle' : 'closed';
   }

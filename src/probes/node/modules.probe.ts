@@ -32,20 +32,34 @@ const fileOf = (options: unknown): string | undefined => (options as { filename?
 export default {
   name: 'modules',
   install(watch) {
-    const { modules } = watch.ledger;
+    const { modules, projectCode } = watch.ledger;
     const listeners = watch.shared(ModuleListeners);
     watch.after<NodeJS.Module>(Module.prototype, 'load', (module) => {
       if (!isOwnFile(module.filename)) modules.note();
       listeners.announce(module, module.filename);
     });
+    watch.on('realm', () => projectCode.forget());
+    /** Gives the file. */
+    const noteSource = (source: unknown, options: unknown): string | undefined => {
+      const file = fileOf(options);
+      if (file && typeof source === 'string') projectCode.note(file, source);
+      return file;
+    };
     // Vitest's own evaluator, and Jest's ES modules.
-    watch.after(vm, 'runInThisContext', (_vm, args) => fileOf(args[1]) && modules.note());
-    if ('Module' in vm) watch.after(vm.Module.prototype, 'evaluate', () => modules.note());
+    watch.after(vm, 'runInThisContext', (_vm, args) => noteSource(args[0], args[1]) && modules.note());
+    if ('Module' in vm) {
+      watch.after(vm.Module.prototype, 'evaluate', () => modules.note());
+      watch.afterNew<vm.Module>(vm, 'SourceTextModule', ({ identifier }, [source]) =>
+        noteSource(source, { filename: identifier }),
+      );
+    }
     // Jest 30.
-    watch.around(vm, 'compileFunction', (proceed, _vm, args) => withAnnouncement(watch, proceed(), fileOf(args[2])));
+    watch.around(vm, 'compileFunction', (proceed, _vm, args) =>
+      withAnnouncement(watch, proceed(), noteSource(args[0], args[2])),
+    );
     // Jest 29, and Vitest's vm pools. A script does not tell its file name once it is made.
     const files = new WeakMap<object, string | undefined>();
-    watch.afterNew<object>(vm, 'Script', (script, args) => files.set(script, fileOf(args[1])));
+    watch.afterNew<object>(vm, 'Script', (script, args) => files.set(script, noteSource(args[0], args[1])));
     watch.around<object>(vm.Script.prototype, 'runInContext', (proceed, script) =>
       files.has(script) ? withAnnouncement(watch, proceed(), files.get(script)) : proceed(),
     );

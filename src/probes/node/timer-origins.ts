@@ -1,9 +1,12 @@
 // Who set a timer. Timers are the most numerous resource, so a stack is spared wherever it would tell nothing new.
 import { listFacts } from '../../libraries/look-up.js';
+import { sourceOf } from '../../platform/callees.js';
 import { callbackOf, delayOf, isSpent, type Timer } from '../../platform/private-fields.js';
 import { isSetByNode } from '../../ledger/openers.js';
 import type { Origin } from '../../ledger/origin.js';
+import type { Scope } from '../../ledger/scope.js';
 import type { Watch } from '../toolkit/watch.js';
+import { TimerChains, type Link } from './timer-chains.js';
 
 /** So many live timers in a row, with one callback and one delay, come from one loop. */
 const LOOP_LENGTH = 1000;
@@ -21,8 +24,11 @@ interface Streak {
 export class TimerOrigins {
   readonly #callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
   #streak: Streak | undefined;
+  readonly #chains: TimerChains;
 
-  constructor(private readonly watch: Watch) {}
+  constructor(private readonly watch: Watch) {
+    this.#chains = new TimerChains(watch.ledger.ownership);
+  }
 
   /** Called between tests and before a collection, since a timer holds its callback. */
   endStreak(): void {
@@ -30,10 +36,18 @@ export class TimerOrigins {
   }
 
   /** Undefined for a timer that is never a leak. */
-  of(timer: Timer): Origin | undefined {
+  of(timer: Timer, owner: Scope): Link | undefined {
+    const source = sourceOf(callbackOf(timer));
+    const own = TIME_LIMIT_CALLBACK.test(source) ? undefined : this.#capture(timer, source);
+    return own && this.#chains.link(own, source, owner);
+  }
+
+  noteFired(link: Link): void {
+    this.#chains.noteFired(link);
+  }
+
+  #capture(timer: Timer, source: string): Origin | undefined {
     const callback = callbackOf(timer);
-    const source = Function.prototype.toString.call(callback);
-    if (TIME_LIMIT_CALLBACK.test(source)) return undefined;
     const delay = delayOf(timer);
     let streak = this.#streak;
     if (streak?.source === source && streak.delay === delay && !isSpent(streak.first)) streak.length += 1;

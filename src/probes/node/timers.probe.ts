@@ -1,13 +1,14 @@
 import { clearImmediate, clearTimeout } from 'node:timers';
 import type { Description, Lifetime, Status } from '../../model/resource.js';
-import { delayOf, isSpent, repeats, type Timer } from '../../platform/private-fields.js';
+import { sourceOf } from '../../platform/callees.js';
+import { callbackOf, delayOf, isSpent, repeats, type Timer } from '../../platform/private-fields.js';
 import { isSetByNode } from '../../ledger/openers.js';
 import { Origin } from '../../ledger/origin.js';
 import type { Parts } from '../../ledger/parts.js';
 import type { Resource, Scope } from '../../ledger/scope.js';
 import { REQUEST_TYPES } from '../../ledger/work-in-flight.js';
 import type { Probe } from '../toolkit/probe.js';
-import { describeInterval, fixThroughLibrary } from '../toolkit/timers.js';
+import { describeInterval } from '../toolkit/timers.js';
 import { TimerOrigins } from './timer-origins.js';
 
 /** A one-shot timer below this would fire inside a later test. */
@@ -24,6 +25,14 @@ function statusOf(timer: Timer, origin: Origin, parts: Parts): Status {
 function isSamePlace(one: Origin, other: Origin): boolean {
   const [a, b] = [one, other].map(({ frames }) => frames.find(({ source }) => source !== 'node'));
   return a !== undefined && a.file === b?.file && a.site.getPosition() === b.site.getPosition();
+}
+
+/** A poller with a long delay has yet to fire at its verdict, so it is known by its text. */
+function callsItsSetter(callback: unknown, { frames }: Origin): boolean {
+  const setter = /[\w$]{3,}$/.exec(frames.find(({ source }) => source !== 'node')?.site.getFunctionName() ?? '')?.[0];
+  if (setter === undefined || typeof callback !== 'function') return false;
+  const called = sourceOf(callback).match(/(?<=^|[^\w$.]|this\.)[\w$]+(?=\()/g) ?? [];
+  return [callback.name.replace('bound ', ''), ...called].includes(setter);
 }
 
 class Timeout implements Resource {
@@ -66,11 +75,6 @@ class Timeout implements Resource {
   }
 
   describe(): Description {
-    const { description, fix } = this.#describeAsOwn();
-    return { description, fix: this.origin.packages.length > 0 ? fixThroughLibrary(repeats(this.timer)) : fix };
-  }
-
-  #describeAsOwn(): Description {
     if (this.origin.passesThrough('node:timers/promises')) {
       return {
         description: `${repeats(this.timer) ? 'interval' : 'timeout'} of ${this.#delay} ms, from timers/promises`,
@@ -84,10 +88,20 @@ class Timeout implements Resource {
         fix: 'Keep its latest handle and pass it to clearTimeout().',
       };
     }
+    if (callsItsSetter(this.callback(), this.origin)) {
+      return {
+        description: `timeout of ${this.#delay} ms that re-arms itself, as a poller does`,
+        fix: 'Keep its latest handle and pass it to clearTimeout().',
+      };
+    }
     return {
       description: `timeout of ${this.#delay} ms`,
       fix: 'Wait for it, or keep its handle and pass it to clearTimeout().',
     };
+  }
+
+  callback(): unknown {
+    return callbackOf(this.timer);
   }
 
   release(): void {
@@ -129,13 +143,15 @@ export default {
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
       const owner = timer.hasRef() ? watch.owner : undefined;
-      const origin = owner && origins.of(timer);
-      if (!origin) return;
+      const link = owner && origins.of(timer, owner);
+      if (!link) return;
+      const { origin } = link;
       const timeout = new Timeout(parts, timer, origin, lastFired.get(owner)?.deref());
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
         if (!timer.hasRef() || repeats(timer)) return;
+        origins.noteFired(link);
         if (entry) followUps.begin(entry);
         if (watch.ledger.isSettling) lastFired.set(owner, new WeakRef(origin));
       });

@@ -57,6 +57,10 @@ export class GuardedResource implements Resource {
     return this.inner.durationMs;
   }
 
+  get globalName(): string | undefined {
+    return this.inner.globalName;
+  }
+
   status(): Status {
     return this.guard.attempt(() => this.inner.status(), 'closed');
   }
@@ -75,6 +79,14 @@ export class GuardedResource implements Resource {
 
   holder(): object | undefined {
     return this.guard.attempt(() => this.inner.holder?.(), undefined);
+  }
+
+  callback(): unknown {
+    return this.guard.attempt(() => this.inner.callback?.(), undefined);
+  }
+
+  livesWith(): 'window' | 'process' | undefined {
+    return this.guard.attempt(() => this.inner.livesWith?.(), undefined);
   }
 
   suspect(): void {

@@ -40,8 +40,11 @@ const byWeight = (a: Cause, b: Cause): number =>
 /** Ports, process ids and sizes differ from one leak of a cause to the next. */
 const maskNumbers = (description: string): string => description.replace(/\d+(?:[.,]\d+)*(?: (?:[KMG]i)?B\b)?/g, '#');
 
-const keyOf = ({ kind, source, description }: RecordedFinding): string =>
-  JSON.stringify(source ? [kind, source.file, source.line] : [kind, maskNumbers(description)]);
+/** A library's housekeeping has one cause, from however many lines the library is called. */
+export function causeKeyOf({ kind, status, source, library, description }: Omit<RecordedFinding, 'test'>): string {
+  if (status === 'noted' && library) return JSON.stringify([kind, maskNumbers(description), library, status]);
+  return JSON.stringify(source ? [kind, source.file, source.line] : [kind, maskNumbers(description)]);
+}
 
 const countOf = (items: { count: number }[]): number => items.reduce((sum, { count }) => sum + count, 0);
 
@@ -74,7 +77,7 @@ export function causesOf(records: Found[]): Cause[] {
   const groups = new Map<string, Group>();
   for (const record of records) {
     for (const finding of record.findings.toSorted(byTest)) {
-      const key = keyOf(finding);
+      const key = causeKeyOf(finding);
       const group = groups.get(key) ?? { example: finding, culprits: [] };
       groups.set(key, group);
       if (byWords(finding, group.example) < 0) group.example = finding;

@@ -1,5 +1,5 @@
 // The block with which a run ends.
-import { harmOf, hasTrait } from '../../model/kinds.js';
+import { hasTrait } from '../../model/kinds.js';
 import type { FileResult } from '../../model/run.js';
 import { displayPath } from '../../platform/paths.js';
 import { printable } from '../printable.js';
@@ -29,9 +29,7 @@ function linesOf(cause: Cause, index: number): string[] {
 
 function section(title: string, causes: Cause[]): string[] {
   if (causes.length === 0) return [];
-  const shown = causes
-    .toSorted((a, b) => harmOf(b.kind) - harmOf(a.kind))
-    .filter((cause, index) => index < MOST_CAUSES_SHOWN || isOfRun(cause));
+  const shown = causes.filter((cause, index) => index < MOST_CAUSES_SHOWN || isOfRun(cause));
   const hidden = causes.length - shown.length;
   const more = `     and ${plural(hidden, 'more cause')}. \`npx leakproof scan\` lists them all.`;
   return [title, ...shown.flatMap(linesOf), ...(hidden > 0 ? [more] : [])];

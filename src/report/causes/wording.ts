@@ -1,4 +1,5 @@
 // The phrases that the run's summary and the terminal and GitHub formats share. None of them is escaped.
+import { byHarm } from '../../model/kinds.js';
 import { formatCount } from '../../model/units.js';
 import type { Cause, Culprit, Report } from './report.js';
 
@@ -8,8 +9,12 @@ export const plural = (count: number, noun: string): string => `${formatCount(co
 
 const isKnown = ({ status }: Culprit): boolean => status === 'known';
 
-/** A cause is known only when the baseline lists every one of its leaks, and a note only when none is more than that. */
-export function splitCauses({ causes }: Pick<Report, 'causes'>): Record<'fresh' | 'notes' | 'known', Cause[]> {
+/**
+ * A cause is known only when the baseline lists every one of its leaks, and a note only when none is more than that.
+ * Each list has the most harmful first.
+ */
+export function splitCauses(report: Pick<Report, 'causes'>): Record<'fresh' | 'notes' | 'known', Cause[]> {
+  const causes = report.causes.toSorted(byHarm);
   const isFresh = ({ culprits }: Cause): boolean =>
     culprits.some(({ status }) => status === 'failed' || status === 'warned');
   return {

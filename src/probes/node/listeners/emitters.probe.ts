@@ -16,6 +16,7 @@ const emitterType = (names: WeakMap<object, string>): TargetType<EventEmitter> =
   fix: 'Pass the same function to off(). Each bind() and each inline function makes a new one.',
   isDead: (target) => (target as { destroyed?: unknown }).destroyed === true,
   canBeDropped: (target) => !names.has(target),
+  livesWith: (target) => (names.has(target) ? 'process' : undefined),
 });
 
 function watchAdding(watch: Watch, holder: object, type: TargetType<EventEmitter>, listeners: Listeners): void {

@@ -32,6 +32,7 @@ export const eventTargetType = (names: WeakMap<object, string>): TargetType<Targ
   fix: 'Pass the same function and the same capture flag to removeEventListener(), or add it with a signal and abort that.',
   isDead: (target) => (isElement(target) ? !target.isConnected : (target as { aborted?: boolean }).aborted === true),
   canBeDropped: (target) => !names.has(target) && !isElement(target),
+  livesWith: (target) => (names.has(target) || isElement(target) ? 'window' : undefined),
 });
 
 /**

@@ -15,6 +15,7 @@ export interface TargetType<Target extends object> {
   isDead(target: Target): boolean;
   /** False for what the process or the document holds, on which no collection is spent. */
   canBeDropped(target: Target): boolean;
+  livesWith(target: Target): 'window' | 'process' | undefined;
   lifetime?(target: Target): Lifetime;
 }
 
@@ -84,6 +85,15 @@ class Listener<Target extends object> implements Resource {
 
   holder(): object | undefined {
     return this.#target.deref();
+  }
+
+  callback(): unknown {
+    return this.#listener.deref();
+  }
+
+  livesWith(): 'window' | 'process' | undefined {
+    const target = this.#target.deref();
+    return target && this.#type.livesWith(target);
   }
 
   suspect(): void {

@@ -1,0 +1,51 @@
+// A library's poller sets each timeout from the one before, so only the first has the user's line on its stack.
+// The later ones are known by their callback's text, and take that line over.
+import { libraryCallsOf } from '../../ledger/library.js';
+import { Origin } from '../../ledger/origin.js';
+import type { Ownership, RunningFile } from '../../ledger/ownership.js';
+import type { Scope } from '../../ledger/scope.js';
+
+/** Choosing a stack means reading it, so that is put off for this many links. */
+const MOST_UNREAD = 16;
+
+export interface Link {
+  origin: Origin;
+  source: string;
+  owner: Scope;
+  unread: number;
+}
+
+/** Nothing but the library of the earlier link is on its stack. */
+function continues(own: Origin, earlier: Origin): boolean {
+  if (own.userFrames.length > 0 || earlier.userFrames.length === 0) return false;
+  const [calls, earlierCalls] = [libraryCallsOf(own), libraryCallsOf(earlier)];
+  return calls.length > 0 && calls.every((call) => call.package === earlierCalls[0]?.package);
+}
+
+/** Apart from `link`, so that the closure holds nothing else. */
+const followingOn = (own: Origin, earlier: Origin): Origin =>
+  Origin.chosenLater(() => (continues(own, earlier) ? earlier : own));
+
+export class TimerChains {
+  /** By the callback's text. They go with their file, since a stack leads into its sandbox. */
+  readonly #lastFired = new WeakMap<RunningFile, Map<string, Link>>();
+
+  constructor(private readonly ownership: Ownership) {}
+
+  link(own: Origin, source: string, owner: Scope): Link {
+    const { file } = this.ownership;
+    const earlier = file && this.#lastFired.get(file)?.get(source);
+    if (earlier?.owner !== owner) return { origin: own, source, owner, unread: 0 };
+    const origin = followingOn(own, earlier.origin);
+    const unread = (earlier.unread + 1) % MOST_UNREAD;
+    return { origin: unread === 0 ? origin.chosen() : origin, source, owner, unread };
+  }
+
+  noteFired(link: Link): void {
+    const { file } = this.ownership;
+    // The text of a promise's resolve function, or of a bound one, tells nothing.
+    if (file?.scope !== link.owner.root || link.source.endsWith('[native code] }')) return;
+    if (!this.#lastFired.has(file)) this.#lastFired.set(file, new Map());
+    this.#lastFired.get(file)!.set(link.source, link);
+  }
+}

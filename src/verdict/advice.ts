@@ -1,0 +1,72 @@
+// A probe knows Node's handle, which the reader does not hold when a library opened the thing. So what a library opened
+// is put in that library's terms, or else in terms of the reader's own call.
+import { hasTrait } from '../model/kinds.js';
+import type { Settings } from '../model/options.js';
+import { packageWith } from '../libraries/look-up.js';
+import { toFinding, type Finding } from '../ledger/finding.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { idiomOf, libraryCallsOf, libraryOf } from '../ledger/library.js';
+import type { Origin } from '../ledger/origin.js';
+import type { Entry } from '../ledger/scope.js';
+import { isHousekeeping } from './housekeeping.js';
+
+/** Their probes know the library's own calls. */
+const isKnownToProbe = [packageWith('fetch'), packageWith('websocket')];
+/** A function's name in minified code, or the name that V8 makes up, is not what the reader typed. */
+const TYPED_NAME = /(?<![\w$])(?!exports$|default$)[a-z$][\w$]{2,}$/i;
+
+const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
+
+/** `match` is a field of the allowance, as code. */
+const toAllow = ({ kind }: Finding, match: string, library: string): string =>
+  `allowLeaks({ kind: '${kind}', ${match} }, ${quoted(`${library} offers no way to release it`)})`;
+
+function nameOfCall(origin: Origin): string {
+  const name = TYPED_NAME.exec(libraryCallsOf(origin).at(-1)?.name ?? '')?.[0];
+  if (name === undefined) return 'the call on this line';
+  const { site } = origin.innerFrames.findLast((frame) => frame.package !== undefined)!;
+  return `your call to ${site.isConstructor() ? 'new ' : ''}${name}()`;
+}
+
+function adviseWithoutIdiom(finding: Finding, library: string): string {
+  const { kind, origin, fix } = finding;
+  const hasLine = origin.userFrames.length > 0;
+  // A library may well hand over a server or a process, and never does a timer or a listener.
+  const ownWay = hasLine
+    ? 'Await this call, or stop or close what it started.'
+    : 'Stop, close or unmount what uses it.';
+  return [
+    hasLine ? `It comes from ${nameOfCall(origin)}.` : `${library} opened it with no line of yours on the stack.`,
+    hasTrait(kind, 'housekeeping') ? ownWay : fix,
+    `If ${library} gives you no way to, put this at the top of the test file:`,
+    toAllow(finding, `from: ${quoted(library)}`, library),
+  ].join(' ');
+}
+
+const nothingToMend = (library: string): string => `It is kept by ${library} for itself, so there is nothing to mend.`;
+
+function adviseOnGlobal(ledger: Ledger, finding: Finding, name: string, settings: Settings): Finding {
+  const library = ledger.projectCode.findPackageThatSpells(name);
+  const fix = settings.housekeeping === 'fail' ? finding.fix : nothingToMend(library ?? 'a package');
+  return { ...finding, library, fix };
+}
+
+export function advise(ledger: Ledger, entry: Entry, settings: Settings): Finding {
+  const finding = { ...toFinding(entry), isHousekeeping: isHousekeeping(ledger, entry) };
+  const name = entry.resource.globalName;
+  if (name !== undefined) return finding.isHousekeeping ? adviseOnGlobal(ledger, finding, name, settings) : finding;
+  const library = libraryOf(finding.origin);
+  if (library === undefined) return finding;
+
+  const isNote = finding.isHousekeeping && settings.housekeeping !== 'fail';
+  const { idiom, isCalledByPackage } = idiomOf(finding) ?? {};
+  // What another package asked for is the reader's to release only if it runs the reader's code.
+  const isReaders = hasTrait(finding.kind, 'housekeeping') ? !finding.isHousekeeping : !isCalledByPackage;
+  if (idiom && (idiom.isHousekeeping ? finding.isHousekeeping : isReaders)) {
+    const withoutFix = isNote ? nothingToMend(idiom.package) : adviseWithoutIdiom(finding, idiom.package);
+    return { ...finding, library: idiom.package, description: idiom.what, fix: idiom.fix ?? withoutFix };
+  }
+  if (isNote) return { ...finding, fix: nothingToMend(library) };
+  if (hasTrait(finding.kind, 'of a driver') || isKnownToProbe.some((isKnown) => isKnown(library))) return finding;
+  return { ...finding, fix: adviseWithoutIdiom(finding, library) };
+}
