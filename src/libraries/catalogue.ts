@@ -1,5 +1,5 @@
 // What is known about single libraries, as data. A library that is not here is judged by the general rules.
-// What to call a library's timers, servers and the like, and how to release them, is in idioms.ts.
+// What to call a library's timers, servers and the like, and how to release them, is in idioms/.
 // How to recognise, read and release a driver's pools and clients is code, and lives in that driver's probe.
 
 export type Role =

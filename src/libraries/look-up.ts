@@ -1,7 +1,12 @@
 // Questions to the catalogue.
 import type { Kind } from '../model/kinds.js';
 import { CATALOGUE, type Library, type Role } from './catalogue.js';
-import { IDIOMS, type Idiom } from './idioms.js';
+import { FRONT_ENDS } from './idioms/front-ends.js';
+import type { Idiom } from './idioms/idiom.js';
+import { SERVICES } from './idioms/services.js';
+
+/** The first row that fits counts. Each is proved in fixtures/libraries. */
+const IDIOMS: readonly Idiom[] = [...FRONT_ENDS, ...SERVICES];
 
 const playing = (role: Role): Library[] => CATALOGUE.filter(({ roles }) => roles?.includes(role));
 
