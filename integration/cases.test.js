@@ -6,15 +6,15 @@ const LIBRARY_TIMERS = {
   'node_modules/kettle/package.json': '{ "main": "index.js" }',
   'node_modules/kettle/index.js': `
     const later = (work) => new Promise((resolve) => setImmediate(() => resolve(void work())));
-    const tick = () => setTimeout(tick, 300);
+    const tick = (work) => setTimeout(() => (work(), tick(work)), 300);
     exports.coolDown = () => later(() => setTimeout(() => {}, 600));
-    exports.keepWarm = () => later(tick);
+    exports.keepWarm = (work) => later(() => tick(work));
     exports.boil = () => new Promise((resolve) => setTimeout(resolve, 600));`,
   'a.test.js': `
     import { boil, coolDown, keepWarm } from 'kettle';
     test('a wait of its own', () => coolDown());
     test('a call that is not awaited', () => void boil());
-    test('a chain of its own', () => keepWarm());`,
+    test('a chain that calls back', () => keepWarm(() => process.uptime()));`,
 };
 
 for (const runner of RUNNERS) {
@@ -29,7 +29,7 @@ for (const runner of RUNNERS) {
     expect(statuses).toEqual({
       'a wait of its own': 'passed',
       'a call that is not awaited': 'failed',
-      'a chain of its own': 'failed',
+      'a chain that calls back': 'failed',
     });
     expect(tests['a call that is not awaited'].message).toContain('Await this call');
   });

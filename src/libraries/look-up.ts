@@ -54,6 +54,8 @@ export interface PackageCall {
 
 export interface Recognised {
   idiom: Idiom;
+  /** Which of the row's names the library goes by here. */
+  library: string;
   /** Another package called the library, so the reader may hold nothing on which to make the idiom's call. */
   isCalledByPackage: boolean;
 }
@@ -62,13 +64,15 @@ export interface Recognised {
 export function recognise(kind: Kind, description: string, calls: PackageCall[]): Recognised | undefined {
   for (const idiom of IDIOMS) {
     if (![idiom.kind].flat().includes(kind) || idiom.seenAs?.test(description) === false) continue;
-    const packages = [idiom.package, ...(idiom.through ?? [])];
+    const names = [idiom.package, ...(idiom.aliases ?? [])];
+    const packages = [...names, ...(idiom.through ?? [])];
     const isOwn = (call: PackageCall): boolean => isNamed({ packages }, call.package);
     const end = calls.findIndex((call) => !isOwn(call));
     const own = end === -1 ? calls : calls.slice(0, end);
-    if (!own.some((call) => call.package === idiom.package)) continue;
+    const library = own.find((call) => names.includes(call.package))?.package;
+    if (library === undefined) continue;
     if (!idiom.in || own.some(({ name }) => idiom.in!.test(name)))
-      return { idiom, isCalledByPackage: end !== -1 && !isOwn(calls.at(-1)!) };
+      return { idiom, library, isCalledByPackage: end !== -1 && !isOwn(calls.at(-1)!) };
   }
   return undefined;
 }

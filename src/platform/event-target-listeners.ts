@@ -1,11 +1,16 @@
 // An EventTarget does not list its listeners. These read the list that Node, jsdom and happy-dom each keep.
 import { getEventListeners } from 'node:events';
+import { types } from './unspied.js';
 
 interface JsdomTarget {
   _eventListeners: Record<string, { callback: { objectReference: object } }[] | undefined>;
 }
 
-type HappyDomLists = Record<'capturing' | 'bubbling', Map<string, object[]>>;
+type ByPhase = Record<'capturing' | 'bubbling', Map<string, object[]>>;
+/** Before happy-dom 15 there is one list for both phases. */
+type HappyDomLists = ByPhase | Record<string, object[] | undefined>;
+
+const isByPhase = (lists: HappyDomLists): lists is ByPhase => types.isMap(lists.capturing);
 
 const knownSymbols = new Set<symbol>();
 
@@ -22,6 +27,7 @@ export function listenersOf(target: object, event: string): object[] {
   const jsdom = ownSymbolField(target, 'impl') as JsdomTarget | undefined;
   if (jsdom) return (jsdom._eventListeners[event] ?? []).map(({ callback }) => callback.objectReference);
   const happyDom = ownSymbolField(target, 'listeners') as HappyDomLists | undefined;
+  if (happyDom && !isByPhase(happyDom)) return happyDom[event] ?? [];
   if (happyDom) return [...(happyDom.capturing.get(event) ?? []), ...(happyDom.bubbling.get(event) ?? [])];
   return getEventListeners(target as EventTarget, event);
 }
@@ -30,5 +36,7 @@ export function listenersOf(target: object, event: string): object[] {
 export function realWindowOf(document: object): object {
   const jsdom = ownSymbolField(document, 'impl') as { _defaultView: object } | undefined;
   ownSymbolField(document, 'listeners');
-  return jsdom?._defaultView ?? (ownSymbolField(Object.getPrototypeOf(document) as object, 'window') as object);
+  if (jsdom) return jsdom._defaultView;
+  const window = ownSymbolField(Object.getPrototypeOf(document) as object, 'window');
+  return (window ?? ownSymbolField(document, 'ownerWindow')) as object;
 }

@@ -5,41 +5,41 @@ import type { Settings } from '../model/options.js';
 import { packageWith } from '../libraries/look-up.js';
 import { toFinding, type Finding } from '../ledger/finding.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { idiomOf, libraryCallsOf, libraryOf } from '../ledger/library.js';
+import { idiomOf, libraryOf } from '../ledger/library.js';
 import type { Origin } from '../ledger/origin.js';
 import type { Entry } from '../ledger/scope.js';
 import { isHousekeeping } from './housekeeping.js';
 
 /** Their probes know the library's own calls. */
 const isKnownToProbe = [packageWith('fetch'), packageWith('websocket')];
-/** A function's name in minified code, or the name that V8 makes up, is not what the reader typed. */
-const TYPED_NAME = /(?<![\w$])(?!exports$|default$)[a-z$][\w$]{2,}$/i;
 
 const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
 
-/** `match` is a field of the allowance, as code. */
-const toAllow = ({ kind }: Finding, match: string, library: string): string =>
-  `allowLeaks({ kind: '${kind}', ${match} }, ${quoted(`${library} offers no way to release it`)})`;
+const toAllow = ({ kind }: Finding, library: string): string =>
+  `allowLeaks({ kind: '${kind}', from: ${quoted(library)} }, ${quoted(`${library} offers no way to release it`)})`;
 
-function nameOfCall(origin: Origin): string {
-  const name = TYPED_NAME.exec(libraryCallsOf(origin).at(-1)?.name ?? '')?.[0];
-  if (name === undefined) return 'the call on this line';
+/** The library's name for its function counts only if the reader has typed it too. */
+function nameOfCall({ projectCode }: Ledger, origin: Origin): string {
   const { site } = origin.innerFrames.findLast((frame) => frame.package !== undefined)!;
+  const name = /[\w$]{2,}$/.exec(site.getFunctionName() ?? '')?.[0];
+  if (name === undefined || !projectCode.isNamedAt(origin.userFrames[0]!, name)) return 'your call on this line';
   return `your call to ${site.isConstructor() ? 'new ' : ''}${name}()`;
 }
 
-function adviseWithoutIdiom(finding: Finding, library: string): string {
+function adviseWithoutIdiom(ledger: Ledger, finding: Finding, library: string): string {
   const { kind, origin, fix } = finding;
   const hasLine = origin.userFrames.length > 0;
   // A library may well hand over a server or a process, and never does a timer or a listener.
   const ownWay = hasLine
-    ? 'Await this call, or stop or close what it started.'
+    ? 'Await this call, or stop, close or unmount what it started.'
     : 'Stop, close or unmount what uses it.';
   return [
-    hasLine ? `It comes from ${nameOfCall(origin)}.` : `${library} opened it with no line of yours on the stack.`,
+    hasLine
+      ? `It comes from ${nameOfCall(ledger, origin)}.`
+      : `${library} opened it with no line of yours on the stack.`,
     hasTrait(kind, 'housekeeping') ? ownWay : fix,
-    `If ${library} gives you no way to, put this at the top of the test file:`,
-    toAllow(finding, `from: ${quoted(library)}`, library),
+    `If ${library} gives you no way to, import allowLeaks from 'leakproof' and put this at the top of the test file:`,
+    toAllow(finding, library),
   ].join(' ');
 }
 
@@ -59,14 +59,16 @@ export function advise(ledger: Ledger, entry: Entry, settings: Settings): Findin
   if (library === undefined) return finding;
 
   const isNote = finding.isHousekeeping && settings.housekeeping !== 'fail';
-  const { idiom, isCalledByPackage } = idiomOf(finding) ?? {};
+  const { idiom, isCalledByPackage, library: named = library } = idiomOf(finding) ?? {};
   // What another package asked for is the reader's to release only if it runs the reader's code.
   const isReaders = hasTrait(finding.kind, 'housekeeping') ? !finding.isHousekeeping : !isCalledByPackage;
   if (idiom && (idiom.isHousekeeping ? finding.isHousekeeping : isReaders)) {
-    const withoutFix = isNote ? nothingToMend(idiom.package) : adviseWithoutIdiom(finding, idiom.package);
-    return { ...finding, library: idiom.package, description: idiom.what, fix: idiom.fix ?? withoutFix };
+    const withoutFix = isNote ? nothingToMend(named) : adviseWithoutIdiom(ledger, finding, named);
+    // A timer's delay says nothing, where an address, a path or an event does.
+    const description = finding.kind === 'timer' ? idiom.what : `${idiom.what} (${finding.description})`;
+    return { ...finding, library: named, description, fix: idiom.fix ?? withoutFix };
   }
   if (isNote) return { ...finding, fix: nothingToMend(library) };
   if (hasTrait(finding.kind, 'of a driver') || isKnownToProbe.some((isKnown) => isKnown(library))) return finding;
-  return { ...finding, fix: adviseWithoutIdiom(finding, library) };
+  return { ...finding, fix: adviseWithoutIdiom(ledger, finding, library) };
 }

@@ -32,7 +32,7 @@ function callsProject(ledger: Ledger, { resource, origin }: Entry): boolean {
 
 function decide(ledger: Ledger, entry: Entry): boolean {
   const { resource, origin } = entry;
-  if (resource.globalName !== undefined) return !ledger.projectCode.spells(resource.globalName);
+  if (resource.globalName !== undefined) return !ledger.projectCode.maySetGlobal(resource.globalName);
   const calls = libraryCallsOf(origin);
   if (calls.length === 0) return false;
   // A module is imported once, so nothing of this piles up, and the project has handed it nothing yet.

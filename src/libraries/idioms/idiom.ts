@@ -4,6 +4,8 @@ import type { Kind } from '../../model/kinds.js';
 export interface Idiom {
   /** The library to name. It has to be on the stack, with nothing but `through` between it and Node. */
   package: string;
+  /** Other names under which the same code is published. */
+  aliases?: string[];
   /** The packages that open it on the library's behalf. `*` stands for any ending. */
   through?: string[];
   kind: Kind | Kind[];
