@@ -5,6 +5,8 @@ export const RECORD_FORMAT = 'leakproof-record';
 export const RECORD_VERSION = 1;
 /** A record is written under another name first, so a file with this ending is whole unless it was damaged later. */
 export const RECORD_ENDING = '.leakproof.json';
+/** Where `scan` leaves its records unless it is told otherwise, from the project's root. */
+export const SCAN_FOLDER = 'node_modules/.cache/leakproof-scan';
 
 /** The line that opened a resource. */
 export interface Source {

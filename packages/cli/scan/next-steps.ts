@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { printable } from '../../../src/report/printable.js';
 import { folderWith } from '../../../src/platform/project-root.js';
+import { shellWord } from '../../../src/platform/shell-word.js';
 import { plural } from '../../../src/report/causes/wording.js';
 import { bold } from '../terminal.js';
 import type { Runner } from './choose-runner.js';
@@ -38,9 +39,7 @@ interface Situation {
 function asArgument(directory: string): string {
   const relative = path.relative(process.cwd(), directory) || '.';
   const isClear = relative.length < directory.length && !relative.startsWith('-');
-  const word = (isClear ? relative : directory).replaceAll(path.sep, '/');
-  if (/^[\w./:-]+$/.test(word)) return word;
-  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+  return shellWord((isClear ? relative : directory).replaceAll(path.sep, '/'));
 }
 
 export function formatNextSteps({ runners, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {

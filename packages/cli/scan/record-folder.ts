@@ -1,11 +1,9 @@
 // A run writes into a folder of its own, so that neither an earlier run nor a shard beside it gets into its ending.
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { RECORD_ENDING, type FileRecord } from '../../../src/model/record.js';
+import { RECORD_ENDING, SCAN_FOLDER, type FileRecord } from '../../../src/model/record.js';
 import { InputError } from '../command.js';
 import { parseRecord } from '../report/parse.js';
-
-const DEFAULT_FOLDER = 'node_modules/.cache/leakproof-scan';
 
 export interface RecordFolder {
   directory: string;
@@ -41,7 +39,7 @@ function isOutdated(file: string, records: FileRecord[]): boolean {
 
 export function openRecordFolder(root: string, given: string | undefined): RecordFolder {
   if (given === '') throw new InputError('--report-dir needs a value.');
-  const directory = path.resolve(given ?? path.join(root, DEFAULT_FOLDER));
+  const directory = path.resolve(given ?? path.join(root, SCAN_FOLDER));
   const draft = writingTo(directory, () => {
     mkdirSync(directory, { recursive: true });
     return mkdtempSync(path.join(directory, '.scan-'));
