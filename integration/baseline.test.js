@@ -69,6 +69,17 @@ test('entries that no longer occur are listed, and pruned only where they were t
   ]);
 });
 
+test('--prune-only creates no baseline, and does not go with --prune', async () => {
+  const root = createProject({});
+  const records = [recordOf('a.js', { findings: [leakOf('new')] })];
+  expect(await baseline(root, records, '--prune-only')).toEqual({
+    exitCode: 0,
+    output: `There is no ${BASELINE} to prune. Nothing was accepted.\n`,
+  });
+  expect(await baseline(root, records, '--prune-only', '--prune')).toMatchObject({ exitCode: 2 });
+  expect(fs.existsSync(path.join(root, BASELINE))).toBe(false);
+});
+
 test('changes from two branches merge in git', async () => {
   const leaking = (file, ...titles) => recordOf(file, { findings: titles.map((title) => leakOf(title)) });
   const textOf = async (records) => {

@@ -89,8 +89,8 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const root = createProject({ files: withHooks('', SLOW_END) });
     const scan = () => leakproof(root, ['scan', '--runner', runner, '--report-dir', 'records']);
     expect((await scan()).output).toMatch(/down\.js:2:1[^]*1 leak in the main process[^]*0 of 1 test in 1 file/);
-    expect((await leakproof(root, ['baseline', 'records'])).output).toBe(
-      'leakproof-baseline.json lists 1 leak. Added: 1 leak.\n',
+    expect((await leakproof(root, ['baseline', 'records'])).output).toMatch(
+      /^leakproof-baseline\.json lists 1 leak\. Added: 1 leak\.\n\nAccepted:\n {2}\(main process of \w+\): .*down\.js.*\n$/,
     );
     const known = await rerun(root, runner);
     expect(known.output).not.toMatch(/leakproof:|left alone/);

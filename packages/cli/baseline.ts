@@ -2,85 +2,56 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { printable } from '../../src/report/printable.js';
 import type { FileRecord } from '../../src/model/record.js';
-import { formatCount } from '../../src/model/units.js';
 import { writeAtomically } from '../../src/platform/atomic-write.js';
 import { displayPath } from '../../src/platform/paths.js';
 import { projectRootOf } from '../../src/platform/project-root.js';
-import {
-  BASELINE_FILE,
-  formatBaseline,
-  isMainProcessName,
-  type Baseline,
-  type BaselineEntry,
-} from '../../src/report/records/baseline.js';
-import { maskBaseline } from '../../src/report/records/masked.js';
+import { BASELINE_FILE, type BaselineDocument } from '../../src/report/records/baseline.js';
+import { Moves } from '../../src/report/records/moves.js';
 import { BaselineError, readBaseline } from '../../src/report/records/read-baseline.js';
+import { maskDocument, withUpdate } from './baseline/document.js';
+import { formatBaseline } from './baseline/format.js';
 import { sortByHome } from './baseline/homes.js';
-import { updateBaseline, type Change, type Update } from './baseline/update.js';
+import { summarise } from './baseline/summary.js';
+import { updateBaseline, type Mode } from './baseline/update.js';
 import { readRecords } from './report/read.js';
 import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 
-function countLeaks(entries: { count: number }[]): string {
-  const total = entries.reduce((sum, { count }) => sum + count, 0);
-  return `${formatCount(total)} ${total === 1 ? 'leak' : 'leaks'}`;
-}
-
-const describeChange = ({ file, test, kind, source, count }: Change): string =>
-  `  ${file}${test === null ? '' : ` > ${test}`}: ${count > 1 ? `${count} × ` : ''}${kind}${source ? ` from ${source}` : ''}`;
-
-function summarise(file: string, { baseline, added, gone }: Update, isPruned: boolean): string[] {
-  const lines = [
-    `${displayPath(file)} lists ${countLeaks([...baseline.values()].flat())}. Added: ${countLeaks(added)}.`,
-  ];
-  if (gone.length > 0) {
-    const remedy = isPruned ? 'Removed' : 'Remove with --prune';
-    lines.push('', `No longer seen: ${countLeaks(gone)}. ${remedy}:`, ...gone.map(describeChange));
-  }
-  const missing = [...baseline]
-    .filter(
-      ([testFile, entries]) =>
-        entries.length > 0 && !isMainProcessName(testFile) && !existsSync(path.resolve(file, '..', testFile)),
-    )
-    .map(([testFile]) => `  ${testFile}`);
-  if (missing.length > 0)
-    lines.push('', 'These test files are not in this project. If they are gone, delete their entries:', ...missing);
-  return lines;
-}
-
-const wordsOf = ({ test, code }: BaselineEntry): string => JSON.stringify([test, code]);
-
-/** As when a secret in an entry has been masked. */
-const hasLostWords = (before: Baseline, after: Baseline): boolean =>
-  [...before].some(([file, entries]) => {
-    const kept = new Set(after.get(file)?.map(wordsOf));
-    return entries.some((entry) => !kept.has(wordsOf(entry)));
-  });
-
-function load(folder: string): Baseline {
+function load(folder: string): BaselineDocument {
   const file = path.join(folder, BASELINE_FILE);
   try {
-    return existsSync(file) ? readBaseline(file) : new Map();
+    return existsSync(file) ? readBaseline(file) : { files: new Map(), otherFields: [], comments: new Map() };
   } catch (error) {
     throw error instanceof BaselineError ? new InputError(error.message) : error;
   }
 }
 
-function save(file: string, baseline: Baseline): void {
+function save(file: string, text: string): void {
   try {
-    writeAtomically(file, formatBaseline(baseline));
+    writeAtomically(file, text);
   } catch (error) {
     throw new InputError(`${displayPath(file)} cannot be written: ${(error as Error).message}`);
   }
 }
 
 /** Gives the lines that tell what has changed. */
-function bringUpToDate(folder: string, before: Baseline, records: FileRecord[], prune: boolean): string[] {
+function bringUpToDate(folder: string, before: BaselineDocument, records: FileRecord[], mode: Mode): string[] {
   const file = path.join(folder, BASELINE_FILE);
-  const update = updateBaseline(maskBaseline(before), records, { prune });
-  const isChanged = update.added.length > 0 || (prune && update.gone.length > 0);
-  if (isChanged || hasLostWords(before, update.baseline) || !existsSync(file)) save(file, update.baseline);
-  return summarise(file, update, prune);
+  const isNew = !existsSync(file);
+  if (isNew && !mode.accepts) return [`There is no ${displayPath(file)} to prune. Nothing was accepted.`];
+  const masked = maskDocument(before);
+  const moves = new Moves(folder, masked.files);
+  const update = updateBaseline(moves, records, mode);
+  const text = formatBaseline(withUpdate(masked, update));
+  // A file that needs no change keeps the layout that people gave it.
+  if (isNew || text !== formatBaseline(before)) save(file, text);
+  return summarise(displayPath(file), update, mode, moves);
+}
+
+function parseMode(values: Record<string, unknown>): Mode {
+  const [prune, pruneOnly] = [values.prune === true, values['prune-only'] === true];
+  if (prune && pruneOnly) throw new InputError('Give --prune, which also accepts new leaks, or --prune-only.');
+  return { accepts: !pruneOnly, prunes: prune || pruneOnly };
 }
 
 export const baseline: Command = {
@@ -89,25 +60,30 @@ export const baseline: Command = {
 
 Adds the leaks in the records to ${BASELINE_FILE}, beside the nearest package.json, and lists
 the entries that no longer occur. The tests let the leaks in that file pass. A package of
-a monorepo that has a baseline of its own keeps its leaks there.
+a monorepo that has a baseline of its own keeps its leaks there. The entries of a file that has
+moved get its new path.
 
 Options:
-  --prune  Remove the entries that no longer occur. Those of a file or test that did not run stay.`,
+  --prune       Also remove the entries that no longer occur. Those of a file or test that did not
+                run stay.
+  --prune-only  Remove those entries, and accept no new leak`,
 
   run(args) {
-    const { values, positionals: dirs } = parseArguments(args, { prune: { type: 'boolean' } });
+    const { values, positionals: dirs } = parseArguments(args, {
+      prune: { type: 'boolean' },
+      'prune-only': { type: 'boolean' },
+    });
+    const mode = parseMode(values);
     if (dirs.length === 0) throw new InputError('Give a folder of records. See leakproof baseline --help.');
     const root = projectRootOf(process.cwd());
     // A broken baseline is the first thing to mend, whatever the records hold.
     load(root);
     const { records, problems } = readRecords(dirs);
-    const { homes, elsewhere } = sortByHome(records, root, load);
+    const { homes, elsewhere } = sortByHome(records, root, (folder) => load(folder).files);
     if (homes.size === 0) throw new InputError(`The records are of another package. Run this in ${elsewhere[0]}.`);
     // All are read before any is written.
     const baselines = [...homes].map(([home, own]) => ({ home, own, before: load(home) }));
-    const paragraphs = baselines.map(({ home, before, own }) =>
-      bringUpToDate(home, before, own, values.prune === true),
-    );
+    const paragraphs = baselines.map(({ home, before, own }) => bringUpToDate(home, before, own, mode));
     if (elsewhere.length > 0) paragraphs.push([`Left out, since they are other packages: ${elsewhere.join(', ')}.`]);
     console.log(paragraphs.map((lines) => lines.map(printable).join('\n')).join('\n\n'));
     for (const problem of problems) console.error(`leakproof: ${printable(problem)}`);

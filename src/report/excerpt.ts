@@ -33,11 +33,11 @@ function linesOf(file: string): string[] {
   }
 }
 
-function safeLineAt({ file, line }: Location, kind: Kind): string | undefined {
-  const source = linesOf(file)[line - 1];
-  if (!source?.trim() || source.length > MINIFIED_LINE) return undefined;
-  return redactSource(source, kind);
-}
+const safeLine = (source: string | undefined, kind: Kind): string | undefined =>
+  !source?.trim() || source.length > MINIFIED_LINE ? undefined : redactSource(source, kind);
+
+const safeLineAt = ({ file, line }: Location, kind: Kind): string | undefined =>
+  safeLine(linesOf(file)[line - 1], kind);
 
 const shorten = (text: string): string => (text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text);
 
@@ -50,6 +50,14 @@ export function excerptOf(location: Location, kind: Kind): string | undefined {
 export function codeAt(location: Location, kind: Kind): string | undefined {
   const text = safeLineAt(location, kind);
   return text && maskSource(shorten(text.trim()));
+}
+
+/** What `codeAt` gives for each line of a file. */
+export function allCodeIn(file: string, kind: Kind): string[] {
+  const mask = currentMask();
+  return linesOf(file)
+    .flatMap((source) => safeLine(source, kind) ?? [])
+    .map((text) => maskSource(shorten(text.trim()), mask));
 }
 
 /** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret

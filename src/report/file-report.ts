@@ -104,7 +104,7 @@ export class FileReport {
       const place = displayPath(this.runner.file.path) + (test ? ` > ${test.title()}` : '');
       warn(`${place}: ${toFailure(noun, warnings).message}`);
     }
-    if (failing.length > 0) (test ?? this.runner).fail(toFailure(noun, failing));
+    if (failing.length > 0) (test ?? this.runner).fail(this.#journal.explain(test, failing, toFailure(noun, failing)));
   }
 
   writeRecord(): void {

@@ -14,15 +14,21 @@ interface Sorted {
 }
 
 /** A baseline of the project's own would hide one above it, and with that the entries which it has for the project. */
-function defaultHome(root: string, load: (folder: string) => Baseline): string {
+function defaultHome(records: FileRecord[], root: string, load: (folder: string) => Baseline): string {
   const above = folderWith(BASELINE_FILE, root);
   if (!above || above === root) return root;
+  // A package that has moved is still listed under its old path.
+  if (records.some(({ findings }) => findings.some(({ status }) => status === 'known'))) return above;
   return [...load(above).keys()].some((file) => file.startsWith(`${portablePath(above, root)}/`)) ? above : root;
 }
 
 export function sortByHome(records: FileRecord[], root: string, load: (folder: string) => Baseline): Sorted {
   const wayTo = packageFinder(records, root);
-  const fallback = defaultHome(root, load);
+  const fallback = defaultHome(
+    records.filter((record) => wayTo(record) === ''),
+    root,
+    load,
+  );
   const placed = records
     .filter((record) => !isOutside(wayTo(record)))
     .map((record) => {

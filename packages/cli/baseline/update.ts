@@ -1,40 +1,25 @@
 // Holds a baseline against the records of a run.
-import { entryKey, fingerprintOf, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
-import { listUntried, wasTried } from '../../../src/report/records/tried.js';
-import { hasTrait } from '../../../src/model/kinds.js';
 import type { FileRecord } from '../../../src/model/record.js';
-import { reword } from './reword.js';
+import { groupBy } from '../../../src/platform/group-by.js';
+import { plainPath, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
+import { isAmong, isSameTitle } from '../../../src/report/records/masked.js';
+import type { Moves } from '../../../src/report/records/moves.js';
+import { listUntried, wasTried } from '../../../src/report/records/tried.js';
+import { countOf, tally, type Listed } from './listed.js';
+import { mostInOneRun, shareOut, titlesIn, withoutFormerNames, type Share } from './shares.js';
 
-/** Its count is how many leaks were added, or no longer occur. */
-export interface Change extends BaselineEntry {
-  file: string;
+export interface Mode {
+  accepts: boolean;
+  prunes: boolean;
 }
 
 export interface Update {
   baseline: Baseline;
-  added: Change[];
-  gone: Change[];
-}
-
-type Entries = Map<string, BaselineEntry>;
-
-function tally(entries: BaselineEntry[], combine: (a: number, b: number) => number): Entries {
-  const tallied: Entries = new Map();
-  for (const entry of entries) {
-    const key = entryKey(entry);
-    const earlier = tallied.get(key);
-    tallied.set(key, earlier ? { ...earlier, count: combine(earlier.count, entry.count) } : entry);
-  }
-  return tallied;
-}
-
-const sum = (a: number, b: number): number => a + b;
-
-/** A note fails nothing, and what belongs to the whole run shows in another file each time. */
-function entriesOf({ findings, project }: FileRecord): BaselineEntry[] {
-  return findings
-    .filter(({ status, kind }) => status !== 'noted' && !hasTrait(kind, 'of the run'))
-    .map((found) => ({ test: found.test, project, ...fingerprintOf(found), count: found.count }));
+  /** The leaks that no entry stood for, accepted or not. */
+  fresh: Listed[];
+  /** Each count is how many no longer occur. */
+  gone: Listed[];
+  carried: { from: Listed; to: Listed }[];
 }
 
 function wasTriedIn(records: FileRecord[], { test, project }: BaselineEntry): boolean {
@@ -42,32 +27,56 @@ function wasTriedIn(records: FileRecord[], { test, project }: BaselineEntry): bo
   return runs.length > 0 && runs.every(({ skipped, tests }) => wasTried(test, listUntried(skipped, tests)));
 }
 
-export function updateBaseline(before: Baseline, records: FileRecord[], { prune }: { prune: boolean }): Update {
-  const update: Update = { baseline: new Map(before), added: [], gone: [] };
-  const recordsByFile = new Map<string, FileRecord[]>();
-  for (const record of records) recordsByFile.set(record.file, [...(recordsByFile.get(record.file) ?? []), record]);
+/** An entry that no leak has used goes where the others of its file went, if its test is there. */
+function alongWith(siblings: Share[], entry: Listed): Listed {
+  const { test, source, file } = entry;
+  const records = [...new Set(siblings.map(({ record }) => record))];
+  const heirs = records.filter((record) => test === null || isAmong(test, titlesIn(record).all));
+  const [heir, rival] = new Set(heirs.map((record) => record.file));
+  return heir && !rival ? { ...entry, file: heir, source: source === file ? heir : source } : entry;
+}
 
-  for (const file of [...recordsByFile.keys()].sort()) {
-    const runs = recordsByFile.get(file)!;
-    const found = runs.map(entriesOf);
-    const listed = reword(before.get(file) ?? [], found.flat());
-    const known = tally(listed, sum);
-    // A file that ran twice has its leaks twice.
-    const seen = tally(
-      found.flatMap((entries) => [...tally(reword(entries, listed), sum).values()]),
-      Math.max,
-    );
-    const entries: BaselineEntry[] = [];
-    for (const [key, entry] of new Map([...seen, ...known])) {
-      const knownCount = known.get(key)?.count ?? 0;
-      const seenCount = seen.get(key)?.count ?? 0;
-      const isGone = seenCount < knownCount && wasTriedIn(runs, entry);
-      if (isGone) update.gone.push({ ...entry, file, count: knownCount - seenCount });
-      if (seenCount > knownCount) update.added.push({ ...entry, file, count: seenCount - knownCount });
-      const count = isGone && prune ? seenCount : Math.max(knownCount, seenCount);
-      if (count > 0) entries.push({ ...entry, count });
-    }
-    update.baseline.set(file, entries);
-  }
-  return update;
+const hasMoved = (from: Listed, to: Listed): boolean =>
+  from.file !== to.file || from.source !== to.source || !isSameTitle(from.test, to.test);
+
+/** An edit of a leaking line makes a new entry, and what people wrote on the old one is still about that leak. */
+function withEarlierRemarks(fresh: Listed[], gone: Listed[]): Listed[] {
+  const placeOf = ({ file, test, project, kind, source }: Listed): string =>
+    JSON.stringify([file, test, project, kind, source]);
+  const [freshAt, goneAt] = [groupBy(fresh, placeOf), groupBy(gone, placeOf)];
+  return fresh.map((entry) => {
+    const [earlier, rival] = goneAt.get(placeOf(entry)) ?? [];
+    const isClear = earlier && !rival && freshAt.get(placeOf(entry))!.length === 1;
+    return isClear ? { ...entry, reason: earlier.reason, comments: earlier.comments } : entry;
+  });
+}
+
+export function updateBaseline(moves: Moves, allRecords: FileRecord[], { accepts, prunes }: Mode): Update {
+  const plain = allRecords.map((record) => ({ ...record, file: plainPath(record.file) }));
+  const records = withoutFormerNames(plain, moves);
+  const runsOf = groupBy(records, ({ file }) => file);
+  const shares = shareOut(records, moves);
+  const [byEntry, byFile] = [groupBy(shares, ({ pass }) => pass?.entry), groupBy(shares, ({ pass }) => pass?.file)];
+
+  const outcomes = [...moves.baseline].flatMap(([file, entries]) =>
+    entries.map((entry) => {
+      const from = { ...entry, file };
+      const seen = mostInOneRun(byEntry.get(entry) ?? []);
+      const now = seen[0] ?? (runsOf.has(file) ? from : alongWith(byFile.get(file) ?? [], from));
+      const unseen = entry.count > countOf(seen) ? [{ ...now, count: entry.count - countOf(seen) }] : [];
+      const gone = wasTriedIn(runsOf.get(now.file) ?? [], now) ? unseen : [];
+      return { from, gone, kept: tally([...seen, ...(prunes && gone.length > 0 ? [] : unseen)]) };
+    }),
+  );
+
+  const gone = tally(outcomes.flatMap((outcome) => outcome.gone));
+  const fresh = mostInOneRun(byEntry.get(undefined) ?? []);
+  const added = accepts ? withEarlierRemarks(fresh, gone) : [];
+  const after = groupBy(tally([...outcomes.flatMap(({ kept }) => kept), ...added]), ({ file }) => file);
+  return {
+    baseline: new Map([...[...moves.baseline.keys()].map((file): [string, Listed[]] => [file, []]), ...after]),
+    fresh,
+    gone,
+    carried: outcomes.flatMap(({ from, kept }) => kept.filter((to) => hasMoved(from, to)).map((to) => ({ from, to }))),
+  };
 }

@@ -39,7 +39,7 @@ function describeMended(results: FileResult[]): string[] {
   const count = results.reduce((sum, { mended }) => sum + mended, 0);
   if (count === 0) return [];
   const entries = count === 1 ? '1 baseline entry is' : `${count} baseline entries are`;
-  return [`${entries} now mended. \`leakproof baseline --prune\` removes what is mended.`];
+  return [`${entries} now mended. \`leakproof baseline --prune-only\` removes what is mended.`];
 }
 
 /** `files` are absolute. */

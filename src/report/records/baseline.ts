@@ -1,5 +1,7 @@
 // The leaks that a project has accepted for now. Users store this, so docs/output.md is a promise about the format.
 import type { RecordedFinding } from '../../model/record.js';
+import { path } from '../../platform/unspied.js';
+import type { Comments } from './comments.js';
 
 export const BASELINE_FILE = 'leakproof-baseline.json';
 export const BASELINE_VERSION = 1;
@@ -23,10 +25,28 @@ export interface BaselineEntry extends Fingerprint {
   /** The runner's project. An entry with none holds in all. */
   project?: string;
   count: number;
+  /** The user's own words. */
+  reason?: string;
+  comments?: Comments;
 }
 
 /** The entries of each test file, by its path from the baseline's folder. */
 export type Baseline = Map<string, BaselineEntry[]>;
+
+/** A baseline with all else that people have put in its file. */
+export interface BaselineDocument {
+  files: Baseline;
+  /** Top-level fields that mean nothing to leakproof. */
+  otherFields: [name: string, value: unknown][];
+  /** By the names in `LINES`. An entry carries its own. */
+  comments: Map<string, Comments>;
+}
+
+const ODD_SPELLING = /\\|\/\/|\.\//;
+
+/** One spelling for `./src/a.js`, `src\a.js` and `src/a.js`. */
+export const plainPath = (file: string): string =>
+  ODD_SPELLING.test(file) ? path.posix.normalize(file.replaceAll('\\', '/')) : file;
 
 export const withoutNumbers = (text: string): string => text.replace(/\d+/g, '#');
 
@@ -37,7 +57,7 @@ export function fingerprintOf(
   if (!source) return kind === 'global' ? { kind, code: withoutNumbers(description) } : { kind };
   // A package's paths and lines change with its version, and with the package manager.
   if (library && /(^|\/)node_modules\//.test(source.file)) return { kind, source: library };
-  return { kind, source: source.file, code: source.code };
+  return { kind, source: plainPath(source.file), code: source.code };
 }
 
 /** Leaves out what a formatter or a remark changes. */
@@ -53,23 +73,8 @@ export const fingerprintKey = ({ kind, source = '', code = '' }: Fingerprint): s
 export const entryKey = (entry: BaselineEntry): string =>
   JSON.stringify([entry.test, entry.project]) + fingerprintKey(entry);
 
-/** By code unit, since a locale's order differs between systems. */
-const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
-
-function formatEntry({ test, project, kind, source, code, count }: BaselineEntry): string {
-  const fields = Object.entries({ test, project, kind, source, code, count }).filter(
-    ([, value]) => value !== undefined,
-  );
-  return `      { ${fields.map(([name, value]) => `"${name}": ${JSON.stringify(value)}`).join(', ')} }`;
-}
-
-/** Sorted, one entry to a line, and with no total or date, so that changes on two branches merge. */
-export function formatBaseline(baseline: Baseline): string {
-  const files = [...baseline]
-    .filter(([, entries]) => entries.length > 0)
-    .sort(([a], [b]) => compare(a, b))
-    .map(
-      ([file, entries]) => `\n    ${JSON.stringify(file)}: [\n${entries.map(formatEntry).sort().join(',\n')}\n    ]`,
-    );
-  return `{\n  "formatVersion": ${BASELINE_VERSION},\n  "files": {${files.join(',')}\n  }\n}\n`;
+/** Names an entry of `file` to a reader. It must have been masked. */
+export function describeEntry(file: string, { test, kind, source, code, count }: BaselineEntry): string {
+  const leak = `${count > 1 ? `${count} × ` : ''}${kind}${source ? ` from ${source}` : ''}`;
+  return `${file}${test === null ? '' : ` > ${test}`}: ${leak}${code ? ` | ${code}` : ''}`;
 }

@@ -1,5 +1,6 @@
 // What happened in one test file: held against the baseline as it happens, and at the end written as a record and left
 // for the run's summary.
+import type { Failure } from '../../model/leak.js';
 import type { Settings } from '../../model/options.js';
 import {
   RECORD_FORMAT,
@@ -20,8 +21,10 @@ import type { Finding } from '../../ledger/finding.js';
 import { toGroups } from '../groups.js';
 import { leaveResult } from '../results-folder.js';
 import { describeGroup } from './describe-group.js';
-import type { KnownLeaks, Pass } from './known-leaks.js';
+import { formatHint, withHint } from './hint.js';
+import type { KnownLeaks } from './known-leaks.js';
 import { maskRecord } from './masked.js';
+import type { Pass, Titles } from './passes.js';
 import { recordIdOf, recordNameOf } from './record-id.js';
 import { listUntried } from './tried.js';
 
@@ -62,7 +65,6 @@ export class Journal {
   readonly #startedAt = new RealDate();
   readonly #pages = new Map<Attempt | undefined, Page>();
   #projectRoot: string | undefined;
-  #titlesToRun: Set<string> | undefined;
 
   constructor(
     private readonly file: TestFile,
@@ -97,20 +99,25 @@ export class Journal {
   claimKnown(attempt: Attempt | undefined, findings: Finding[]): Finding[] {
     const { known } = this;
     if (!known || findings.length === 0) return [];
-    const claimed = toGroups(findings).flatMap((group) => {
-      const passes = known.claim(this.#titleOf(attempt), group, () => this.#listTitlesToRun());
-      for (const pass of passes) this.#pageOf(attempt).passes.push(pass);
-      return group.findings.slice(0, passes.length);
-    });
+    const groups = toGroups(findings);
+    const claims = known.claim(this.#titleOf(attempt), groups, () => this.#listTitles());
+    for (const pass of claims.flat()) this.#pageOf(attempt).passes.push(pass);
+    const claimed = groups.flatMap((group, index) => group.findings.slice(0, claims[index]!.length));
     this.noteFindings(attempt, claimed, 'known');
     return claimed;
   }
 
-  #listTitlesToRun(): Set<string> {
-    this.#titlesToRun ??= new Set(
-      this.file.listTests().flatMap((test) => (test.willRun ? this.#portable(test.title) : [])),
-    );
-    return this.#titlesToRun;
+  /** Adds what the baseline has that is close to the failure's findings. */
+  explain(attempt: Attempt | undefined, findings: Finding[], failure: Failure): Failure {
+    if (!this.known) return failure;
+    const nearMatches = this.known.describeNearMatches(this.#titleOf(attempt), toGroups(findings));
+    return withHint(failure, formatHint(nearMatches, this.file, this.#root));
+  }
+
+  #listTitles(): Titles {
+    const tests = this.file.listTests();
+    const titlesOf = (some: typeof tests): Set<string> => new Set(some.map(({ title }) => this.#portable(title)));
+    return { all: titlesOf(tests), running: titlesOf(tests.filter(({ willRun }) => willRun)) };
   }
 
   noteFindings(attempt: Attempt | undefined, findings: Finding[], status: FindingStatus): void {
@@ -124,7 +131,7 @@ export class Journal {
   }
 
   noteEnd(attempt: Attempt, hasFailed: boolean, takeReadings: () => Readings): void {
-    if (!this.#directory && !this.known) return;
+    if (!this.#directory && !this.known?.isListed) return;
     const page = this.#pageOf(attempt);
     page.test = { title: this.#titleOf(attempt)!, hasFailed };
     if (this.#directory) page.readings = takeReadings();
@@ -154,7 +161,7 @@ export class Journal {
     const record = maskRecord(this.#toRecord());
     const file = path.join(directory, recordNameOf(record));
     // A clean main process needs a record only to outdate an earlier one, or an entry of the baseline.
-    if (record.isMainProcess && record.findings.length === 0 && !this.known && !existsSync(file)) return;
+    if (record.isMainProcess && record.findings.length === 0 && !this.known?.isListed && !existsSync(file)) return;
     writeAtomically(file, JSON.stringify(record));
   }
 
@@ -174,7 +181,7 @@ export class Journal {
 
   #toResult(): FileResult {
     const { path: absolute, project, isMainProcess } = this.file;
-    const mended = this.known?.countMended(listUntried(this.#listSkipped(), this.#ended)) ?? 0;
+    const mended = this.known?.isListed ? this.known.countMended(listUntried(this.#listSkipped(), this.#ended)) : 0;
     const result = { path: absolute, file: portablePath(this.#root, absolute), project, isMainProcess, mended };
     const findings = this.#findings;
     // Masking reads the environment, which a clean file need not pay for.

@@ -3,7 +3,8 @@ import type { FileRecord } from '../../model/record.js';
 import { knownSecrets } from '../../platform/secrets/known.js';
 import { currentMask, MASK, maskData, maskOf, type Mask } from '../../platform/secrets/mask.js';
 import { maskSource } from '../../platform/secrets/source.js';
-import { essenceOf, withoutNumbers, type Baseline, type BaselineEntry, type Fingerprint } from './baseline.js';
+import { essenceOf, withoutNumbers, type BaselineEntry } from './baseline.js';
+import type { Comments } from './comments.js';
 
 export function maskRecord<T extends Pick<FileRecord, 'findings'>>(record: T, mask: Mask = currentMask()): T {
   const masked = maskData(record, mask);
@@ -11,24 +12,28 @@ export function maskRecord<T extends Pick<FileRecord, 'findings'>>(record: T, ma
   return masked;
 }
 
+/** A mask is made of stars, and must not end a block comment early. */
+export function maskComments({ above, beside }: Comments, mask: Mask): Comments {
+  const maskOne = (text: string): string =>
+    text.startsWith('//') ? `//${mask(text.slice(2))}` : `/*${mask(text.slice(2, -2)).replaceAll('*/', '* /')}*/`;
+  return { above: above.map(maskOne), beside: beside.map(maskOne) };
+}
+
 export function createEntryMask(): (entry: BaselineEntry) => BaselineEntry {
   const secrets = knownSecrets();
   const mask = currentMask();
   const maskGlobal = maskOf([...secrets, ...secrets.map(withoutNumbers)]);
-  return ({ code, ...entry }) => ({
+  return ({ code, comments, ...entry }) => ({
     ...maskData(entry, mask),
     code: code && (entry.kind === 'global' ? maskGlobal(code) : maskSource(code, mask)),
+    comments: comments && maskComments(comments, mask),
   });
-}
-
-export function maskBaseline(baseline: Baseline): Baseline {
-  const maskEntry = createEntryMask();
-  return new Map([...baseline].map(([file, entries]) => [file, entries.map(maskEntry)]));
 }
 
 /** Whether `masked` is `text`, or what a run that knew more secrets would make of it. A mask spans no quote. */
 function isMaskedFrom(masked: string, text: string): boolean {
   if (masked === text) return true;
+  if (!masked.includes(MASK)) return false;
   const [first = '', ...parts] = masked.split(MASK);
   if (!text.startsWith(first)) return false;
   let position = first.length;
@@ -44,7 +49,12 @@ function isMaskedFrom(masked: string, text: string): boolean {
 export const isTitleOf = (masked: string | null, title: string | null): boolean =>
   masked === null || title === null ? masked === title : isMaskedFrom(masked, title);
 
-export const isFingerprintMaskedFrom = (masked: Fingerprint, other: Fingerprint): boolean =>
-  masked.kind === other.kind &&
-  masked.source === other.source &&
-  isMaskedFrom(essenceOf(masked.code ?? ''), essenceOf(other.code ?? ''));
+/** The run that wrote one of the two may have known more secrets than the other, or fewer. */
+export const isSameTitle = (a: string | null, b: string | null): boolean => isTitleOf(a, b) || isTitleOf(b, a);
+
+export const isCodeOf = (masked = '', code = ''): boolean => isMaskedFrom(essenceOf(masked), essenceOf(code));
+
+export const isSameCode = (a: string | undefined, b: string | undefined): boolean => isCodeOf(a, b) || isCodeOf(b, a);
+
+export const isAmong = (stored: string, titles: Set<string>): boolean =>
+  titles.has(stored) || (stored.includes(MASK) && [...titles].some((title) => isTitleOf(stored, title)));

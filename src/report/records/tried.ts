@@ -1,5 +1,5 @@
 import type { RecordedTest } from '../../model/record.js';
-import { isTitleOf } from './masked.js';
+import { isSameTitle } from './masked.js';
 
 /** The titles of the tests that did not run, and of those that failed, which may have stopped short of a leak. */
 export const listUntried = (skipped: string[], ended: Pick<RecordedTest, 'title' | 'hasFailed'>[]): string[] => [
@@ -9,4 +9,4 @@ export const listUntried = (skipped: string[], ended: Pick<RecordedTest, 'title'
 
 /** Whether a run of a file would have shown the leak of a baseline entry. */
 export const wasTried = (test: string | null, untried: string[]): boolean =>
-  test === null ? untried.length === 0 : !untried.some((title) => isTitleOf(test, title) || isTitleOf(title, test));
+  test === null ? untried.length === 0 : !untried.some((title) => isSameTitle(test, title));
