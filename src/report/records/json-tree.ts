@@ -11,12 +11,17 @@ export interface JsonNode extends Span {
   type: 'object' | 'list' | 'string' | 'literal';
   /** The name under which it stands in an object. */
   key?: JsonNode;
+  /** Ask `childrenOf`. */
   children?: JsonNode[];
+  /** The value of an object that JSON.parse could read whole. Its children are read only when they are asked for. */
+  plain?: Record<string, unknown>;
 }
 
 const SPACE_OR_COMMENT = /\s+|\/\/[^\r\n]*|\/\*[^]*?\*\//y;
 const STRING = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"/y;
 const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+/** With no comment, no backslash and nothing nested, as most entries are. */
+const FLAT_OBJECT = /\{[^"{}[/]*(?:"[^"\\]*"[^"{}[/]*)*\}/y;
 const TAB = /\t/g;
 
 export class JsonTree {
@@ -47,10 +52,17 @@ export class JsonTree {
     }
   }
 
+  /** Of an object or a list. */
+  childrenOf(node: JsonNode): JsonNode[] {
+    this.#position = node.start;
+    return node.children ?? this.#readChildren('}');
+  }
+
   valueOf(node: JsonNode): unknown {
-    const { type, children = [] } = node;
+    const { type } = node;
     if (type === 'string') return this.stringOf(node);
     if (type === 'literal') return JSON.parse(this.textOf(node));
+    const children = this.childrenOf(node);
     if (type === 'list') return children.map((child) => this.valueOf(child));
     return Object.fromEntries(children.map((child) => [this.stringOf(child.key!), this.valueOf(child)]));
   }
@@ -93,6 +105,8 @@ export class JsonTree {
   #readValue(key?: JsonNode): JsonNode {
     const first = this.#peek();
     const start = this.#position;
+    const plain = first === '{' && this.#readFlatObject();
+    if (plain) return { type: 'object', start, end: this.#position, key, plain };
     if (first === '{' || first === '[') {
       const children = this.#readChildren(first === '{' ? '}' : ']');
       return { type: first === '{' ? 'object' : 'list', start, end: this.#position, key, children };
@@ -100,7 +114,19 @@ export class JsonTree {
     const isString = first === '"';
     if (!this.#pass(isString ? STRING : LITERAL))
       throw this.#expected(isString ? 'a closing quote' : 'a value, such as a string in double quotes');
-    return { type: isString ? 'string' : 'literal', start, end: this.#position, key, children: undefined };
+    return { type: isString ? 'string' : 'literal', start, end: this.#position, key };
+  }
+
+  /** Each test file waits for its baseline, and this reads a long one several times as fast. */
+  #readFlatObject(): Record<string, unknown> | undefined {
+    const start = this.#position;
+    if (!this.#pass(FLAT_OBJECT)) return undefined;
+    try {
+      return JSON.parse(this.text.slice(start, this.#position)) as Record<string, unknown>;
+    } catch {
+      this.#position = start;
+      return undefined;
+    }
   }
 
   #readKey(): JsonNode {

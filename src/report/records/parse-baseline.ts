@@ -8,6 +8,11 @@ interface Part extends Span {
   line: BaselineEntry | string;
 }
 
+interface Field {
+  isValid(value: unknown): boolean;
+  fault: string;
+}
+
 const CONFLICT_MARKER = /^(<{7}|={7}|>{7})(\s|$)/;
 
 const isText = (value: unknown): boolean => typeof value === 'string';
@@ -15,11 +20,6 @@ const optionalText = (name: string): [string, Field] => [
   name,
   { isValid: isText, fault: `has a "${name}" that is not a string` },
 ];
-
-interface Field {
-  isValid(value: unknown): boolean;
-  fault: string;
-}
 
 const FIELDS = new Map<string, Field>([
   ['test', { isValid: (value) => value === null || isText(value), fault: 'needs a "test" that is a title, or null' }],
@@ -50,20 +50,30 @@ function pathOf(tree: JsonTree, node: JsonNode): string {
   return plainPath(tree.stringOf(node, written.replace(separator, '/')));
 }
 
-function readEntry(tree: JsonTree, node: JsonNode, file: string): BaselineEntry {
-  const fault = (cause: string, place = node): Error =>
-    new Error(`an entry of "${file}" ${cause}, ${lineOf(tree, place)}`);
-  if (node.type !== 'object') throw fault('is not an object');
-  const entry: Record<string, unknown> = {};
-  for (const child of node.children!) {
+function fieldsOf(tree: JsonTree, node: JsonNode): Record<string, unknown> {
+  const fields = tree.childrenOf(node).map((child) => {
     const name = tree.stringOf(child.key!);
-    const field = FIELDS.get(name);
-    if (!field) throw fault(`has the unknown field "${name}" (your own words go in "reason")`, child);
-    entry[name] = name === 'source' && child.type === 'string' ? pathOf(tree, child) : tree.valueOf(child);
-    if (!field.isValid(entry[name])) throw fault(field.fault, child);
+    return [name, name === 'source' && child.type === 'string' ? pathOf(tree, child) : tree.valueOf(child)] as const;
+  });
+  return Object.fromEntries(fields);
+}
+
+function faultOf(name: string, value: unknown): string | undefined {
+  const field = FIELDS.get(name);
+  if (!field) return `has the unknown field "${name}" (your own words go in "reason")`;
+  return field.isValid(value) ? undefined : field.fault;
+}
+
+function readEntry(tree: JsonTree, node: JsonNode, file: string): BaselineEntry {
+  if (node.type !== 'object') throw new Error(`an entry of "${file}" is not an object, ${lineOf(tree, node)}`);
+  const entry = node.plain ?? fieldsOf(tree, node);
+  const bad =
+    Object.keys(entry).find((name) => faultOf(name, entry[name])) ?? REQUIRED_FIELDS.find((name) => !(name in entry));
+  if (bad !== undefined) {
+    const place = tree.childrenOf(node).findLast(({ key }) => tree.stringOf(key!) === bad) ?? node;
+    throw new Error(`an entry of "${file}" ${faultOf(bad, entry[bad])}, ${lineOf(tree, place)}`);
   }
-  const missing = REQUIRED_FIELDS.find((name) => entry[name] === undefined);
-  if (missing) throw fault(FIELDS.get(missing)!.fault);
+  if (entry.source) entry.source = plainPath(entry.source as string);
   return entry as unknown as BaselineEntry;
 }
 
@@ -88,13 +98,15 @@ const closing = ({ end }: JsonNode, line: string): Part => ({ start: end - 1, en
 function readFiles(tree: JsonTree, node: JsonNode, { files }: BaselineDocument): Part[] {
   if (node.type !== 'object') throw new Error(`it needs a "files" object ${lineOf(tree, node)}`);
   const spellings = new Set<string>();
-  const lists = node.children!.flatMap((list) => {
+  const lists = tree.childrenOf(node).flatMap((list) => {
     const [spelling, file] = [tree.textOf(list.key!), pathOf(tree, list.key!)];
     // A merge of two branches can leave this, and then both lists may have the same leak.
     if (spellings.has(spelling)) throw new Error(`it lists "${file}" twice, ${lineOf(tree, list)}. Join the two lists`);
     spellings.add(spelling);
     if (list.type !== 'list') throw new Error(`the entries of "${file}" are not a list, ${lineOf(tree, list)}`);
-    const entries = list.children!.map((one) => ({ start: one.start, end: one.end, line: readEntry(tree, one, file) }));
+    const entries = tree
+      .childrenOf(list)
+      .map((one) => ({ start: one.start, end: one.end, line: readEntry(tree, one, file) }));
     files.set(file, [...(files.get(file) ?? []), ...entries.map(({ line }) => line)]);
     return [opening(list, LINES.listStart(file)), ...entries, closing(list, LINES.listEnd(file))];
   });
@@ -104,7 +116,8 @@ function readFiles(tree: JsonTree, node: JsonNode, { files }: BaselineDocument):
 export function parseBaseline(text: string): BaselineDocument {
   const tree = parseTree(text);
   const { root } = tree;
-  const fields = root.type === 'object' ? root.children!.map((node) => [tree.stringOf(node.key!), node] as const) : [];
+  const fields =
+    root.type === 'object' ? tree.childrenOf(root).map((node) => [tree.stringOf(node.key!), node] as const) : [];
   const byName = new Map(fields);
   checkVersion(tree, byName.get('formatVersion'));
   if (!byName.has('files')) throw new Error(`it needs a "files" object ${lineOf(tree, root)}`);
