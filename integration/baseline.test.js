@@ -80,6 +80,17 @@ test('--prune-only creates no baseline, and does not go with --prune', async () 
   expect(fs.existsSync(path.join(root, BASELINE))).toBe(false);
 });
 
+test('a package that has moved keeps its entries in the baseline above it', async () => {
+  const root = createProject({ files: { 'new/package.json': '{}', 'new/a.js': '', 'new/app.js': '' } });
+  const leak = leakOf('polls');
+  await baseline(root, [
+    recordOf('old/a.js', { findings: [{ ...leak, source: { ...leak.source, file: 'old/app.js' } }] }),
+  ]);
+  await baseline(path.join(root, 'new'), [recordOf('a.js', { findings: [{ ...leak, status: 'known' }] })]);
+  expect(readJson(root, BASELINE).files).toEqual({ 'new/a.js': [expect.objectContaining({ source: 'new/app.js' })] });
+  expect(fs.existsSync(path.join(root, 'new', BASELINE))).toBe(false);
+});
+
 test('changes from two branches merge in git', async () => {
   const leaking = (file, ...titles) => recordOf(file, { findings: titles.map((title) => leakOf(title)) });
   const textOf = async (records) => {

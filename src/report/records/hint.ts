@@ -10,12 +10,12 @@ const MOST_MATCHES_SHOWN = 3;
 
 /** Only this file is scanned, and the default folder keeps no earlier record, so no other file's leak is accepted. */
 function commandsToAccept(runner: FileRecord['runner'], testFile: string, root: string): string[] {
-  const folder = process.env.LEAKPROOF_REPORT_DIR || path.join(root, SCAN_FOLDER);
+  const folder = process.env.LEAKPROOF_REPORT_DIR || displayPath(path.join(root, SCAN_FOLDER));
   // Jest reads a bare path as a pattern.
   const selection = `${runner === 'jest' ? '--runTestsByPath ' : ''}${shellWord(displayPath(testFile))}`;
   return [
     `npx leakproof scan --runner ${runner} -- ${selection}`,
-    `npx leakproof baseline ${shellWord(displayPath(path.resolve(root, folder)))} --prune`,
+    `npx leakproof baseline ${shellWord(folder)} --prune`,
   ];
 }
 
