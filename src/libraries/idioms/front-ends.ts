@@ -127,7 +127,7 @@ export const FRONT_ENDS: readonly Idiom[] = [
   {
     package: 'react-router',
     // Version 6 keeps its router there.
-    through: ['@remix-run/router'],
+    aliases: ['@remix-run/router'],
     kind: 'listener',
     in: /^initialize$/,
     what: "a router's listener",
@@ -159,6 +159,7 @@ export const FRONT_ENDS: readonly Idiom[] = [
   // Debouncing and other timing
   {
     package: 'lodash',
+    aliases: ['lodash-es', 'lodash.debounce', 'lodash.throttle'],
     kind: 'timer',
     in: /^(debounced|timerExpired)$/,
     what: 'a debounced or throttled call',
@@ -198,6 +199,7 @@ export const FRONT_ENDS: readonly Idiom[] = [
   // One loop serves every animation, so an endless one cannot be told from a component library's fade.
   {
     package: 'motion-dom',
+    aliases: ['framer-motion'],
     kind: 'timer',
     seenAs: /^animation-frame loop/,
     what: 'a running animation',
