@@ -15,6 +15,7 @@ const SWEEP_LATER = 'void setInterval(() => {}, 600_000).unref()';
 
 test('with no runner and no options, a pile is named by its line', async () => {
   const output = await outputOf(`expectNoGrowth(() => ${SWEEP_LATER}).catch((error) => console.log(error.message));`);
+  expect(output).toContain('the calls keep more and more memory');
   expect(output).toContain("interval, every 600000 ms, unref'd and piling up");
   expect(output).toContain('main.cjs:2:');
 });

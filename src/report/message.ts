@@ -34,14 +34,20 @@ function chooseShown(groups: Group[]): Group[] {
 
 export const toLeaks = (findings: Finding[]): Leak[] => toGroups(findings).map(({ leak }) => leak);
 
+/** Memory is not counted: a finding of it stands for any number of objects. */
+function outcomeOf(findings: Finding[]): string {
+  if (findings.every(({ kind }) => kind === 'heap')) return 'leaked memory';
+  return `leaked ${findings.length} ${findings.length === 1 ? 'resource' : 'resources'}`;
+}
+
 /** `subject` is who leaked, such as `this test`. */
-export function toFailure(subject: string, findings: Finding[]): Failure {
+export function toFailure(subject: string, findings: Finding[], outcome = outcomeOf(findings)): Failure {
   const groups = toGroups(findings);
   const ranked = groups.toSorted((a, b) => byHarm(a.leak, b.leak));
   const shown = chooseShown(ranked);
   const hidden = findings.length - shown.reduce((sum, { leak }) => sum + leak.count, 0);
   const paragraphs = [
-    `${maskText(subject)} leaked ${findings.length} ${findings.length === 1 ? 'resource' : 'resources'}`,
+    `${maskText(subject)} ${outcome}`,
     ...shown.map(formatGroup),
     ...(hidden > 0 ? [`  and ${hidden} more`] : []),
   ];

@@ -23,6 +23,8 @@ const SHARE_OF_TIME_TO_EXPLAIN = 1 / 2;
 
 export interface Growth {
   findings: Finding[];
+  /** The findings say what holds memory that grows, and are no count of resources. */
+  isMemory?: boolean;
   /** Why there is no verdict, and what to change. */
   inconclusive?: string;
 }
@@ -103,5 +105,6 @@ export async function findGrowth(
   const piles = open.piles.find().map((entry) => describePile(ledger, entry, calls.made, settings));
   if (verdict.is === 'inconclusive') return { findings: [], inconclusive: mentionPiles(verdict.why, piles) };
   // A snapshot of such a pile takes long, and shows only the tables that Node and the detector keep it in.
-  return { findings: piles.length > 0 ? piles : await describeGrowth(ledger, calls, verdict.bytesPerCall, plan) };
+  const findings = piles.length > 0 ? piles : await describeGrowth(ledger, calls, verdict.bytesPerCall, plan);
+  return { findings, isMemory: true };
 }

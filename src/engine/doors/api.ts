@@ -32,8 +32,8 @@ async function check(checks: Checks, name: string, args: unknown[]): Promise<Che
   return args.length === 0 ? { findings: await checks.checkTest() } : checks.checkCallback(callbackOf(name, args[0]));
 }
 
-const failureOfAny = (noun: string, findings: Finding[]): Failure | undefined =>
-  findings.length > 0 ? toFailure(noun, findings) : undefined;
+const failureOfAny = (noun: string, findings: Finding[], outcome?: string): Failure | undefined =>
+  findings.length > 0 ? toFailure(noun, findings, outcome) : undefined;
 
 /** Prints the findings of kinds that fail nothing. */
 function failureOf(noun: string, findings: Finding[], settings: Settings): Failure | undefined {
@@ -64,10 +64,13 @@ export async function expectNoGrowth(
   const callback = callbackOf('expectNoGrowth', work);
   const checks = checksFor(caller);
   const { findGrowth } = await import('../checks/no-growth.js');
-  const { findings, inconclusive } = await checks.withCheck((check) => findGrowth(checks, check, callback, options));
-  const isMemory = findings.some(({ kind }) => kind === 'heap');
+  const { findings, isMemory, inconclusive } = await checks.withCheck((check) =>
+    findGrowth(checks, check, callback, options),
+  );
   return {
-    failure: isMemory ? toFailure('the calls', findings) : failureOf('the calls', findings, checks.settings),
+    failure: isMemory
+      ? toFailure('the calls', findings, 'keep more and more memory')
+      : failureOf('the calls', findings, checks.settings),
     inconclusive,
   };
 }
@@ -75,7 +78,11 @@ export async function expectNoGrowth(
 export async function expectCollected(caller: Caller, make: unknown): Promise<Failure | undefined> {
   const callback = callbackOf('expectCollected', make);
   const { findSurvivor } = await import('../checks/collected.js');
-  return failureOfAny('the callback', await findSurvivor(checksFor(caller), callback));
+  return failureOfAny(
+    'the callback',
+    await findSurvivor(checksFor(caller), callback),
+    'returned an object that stays in memory',
+  );
 }
 
 export function allowLeaks({ realm }: Caller, allowance: unknown, reason: unknown): void {
