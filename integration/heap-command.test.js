@@ -19,7 +19,10 @@ const LEAKS = `
   for (let n = 0; n < 60000; n++) analytics.queue = new Link(analytics.queue);
   for (let n = 0; n < 40000; n++) issue(new Ticket(n));
   for (let n = 0; n < 8; n++) analytics.uploads.push(Buffer.alloc(2 ** 20));
-  v8.writeHeapSnapshot('b.heapsnapshot');`;
+  v8.writeHeapSnapshot('b.heapsnapshot');
+  analytics.visits.clear();
+  analytics.queue = null;
+  v8.writeHeapSnapshot('shrunk.heapsnapshot');`;
 const DOM = `
   const { document } = (globalThis.page = new (require('jsdom').JSDOM)('<p>attached</p><template><b></b></template>').window);
   globalThis.closedDialogs = [];
@@ -88,6 +91,24 @@ describe('two snapshots', () => {
     expect(named(report.growth, 'Map')[0].path[0]).toBe('byNumber');
     expect(named(report.growth, 'Array')[0].path[0]).toBe('open');
     expect(report.detached).toEqual([]);
+  });
+
+  test('in the wrong order, it says so and compares them in the right one', () => {
+    const { status, stdout, stderr } = leakproof('heap', '--json', 'b.heapsnapshot', 'a.heapsnapshot', '--top=20');
+    expect(stderr).toContain('wrong order: a.heapsnapshot was taken before b.heapsnapshot');
+    expect(JSON.parse(stdout)).toEqual(report);
+    expect(status).toBe(0);
+  });
+
+  test.each([
+    ['b', 'shrunk', false],
+    ['shrunk', 'b', true],
+    ['a', 'a', false],
+  ])('the order of %s and %s goes by neither size nor file time', (first, second, isWrong) => {
+    fs.utimesSync(path.join(root, 'shrunk.heapsnapshot'), 0, 0);
+    const { stdout, stderr } = leakproof('heap', '--json', `${first}.heapsnapshot`, `${second}.heapsnapshot`);
+    expect(stderr.includes('wrong order')).toBe(isWrong);
+    expect(named(JSON.parse(stdout).growth, 'Visit')).toEqual([]);
   });
 
   test('neither format has the contents of a string', () => {

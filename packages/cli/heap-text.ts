@@ -25,6 +25,11 @@ function suspectLines({ name, count, retainedBytes, isShared, contents, path }: 
   ];
 }
 
+export function describeSwap({ snapshots }: Analysis): string {
+  const [earlier, later] = snapshots.map(({ file }) => printable(file));
+  return `The snapshots were given in the wrong order: ${earlier} was taken before ${later}. This is the growth from ${earlier} to ${later}.\n`;
+}
+
 export function formatAnalysis({ snapshots, suspects, growth, detached }: Analysis): string {
   const total = snapshots.at(-1)!.reachableBytes;
   const summaries = snapshots.map(

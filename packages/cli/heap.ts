@@ -2,7 +2,7 @@ import { maskData } from '../../src/platform/secrets/mask.js';
 import { analyseSnapshot, SnapshotError } from '../../src/engine/doors/snapshots.js';
 import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
-import { formatAnalysis } from './heap-text.js';
+import { describeSwap, formatAnalysis } from './heap-text.js';
 import { startProgress, toJson } from './terminal.js';
 
 const FORMAT_VERSION = 1;
@@ -25,13 +25,9 @@ Options:
       throw new InputError('Give one or two snapshots. See leakproof heap --help.');
     const limit = parseCount('--top', values.top ?? DEFAULT_LIMIT);
     try {
-      const analysis = maskData(
-        analyseSnapshot(files.at(-1)!, {
-          earlierFile: files.at(-2),
-          limit,
-          onProgress: startProgress(),
-        }),
-      );
+      const found = analyseSnapshot(files.at(-1)!, { earlierFile: files.at(-2), limit, onProgress: startProgress() });
+      const analysis = maskData(found);
+      if (found.snapshots[0]!.file !== files[0]) console.error(describeSwap(analysis));
       console.log(values.json ? toJson({ formatVersion: FORMAT_VERSION, ...analysis }) : formatAnalysis(analysis));
       return EXIT.fine;
     } catch (error) {

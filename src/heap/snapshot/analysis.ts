@@ -2,6 +2,7 @@ import { findGrowth, takeCensus, type Census, type Growth } from './compare.js';
 import { findDetached, type DetachedNodes } from './detached.js';
 import { ROOT } from './graph.js';
 import { indexHeap, type Heap } from './heap.js';
+import { idsOf, isReversed } from './order.js';
 import { assertReadable, readSnapshot } from './read.js';
 import { findSuspects, type Suspect } from './suspects.js';
 
@@ -26,26 +27,44 @@ export interface AnalysisOptions {
   onProgress: (activity: string, fraction?: number) => void;
 }
 
+/** All that is kept of the earlier snapshot, so that only one graph is needed at a time. */
+interface Earlier {
+  summary: SnapshotSummary;
+  census: Census;
+  ids: Uint32Array;
+}
+
+const summarise = (file: string, { graph, retained }: Heap): SnapshotSummary => ({
+  file,
+  nodeCount: graph.nodeCount,
+  reachableBytes: retained[ROOT]!,
+});
+
+/** Two snapshots are compared, and listed, in the order in which they were taken. */
 export function analyseSnapshot(file: string, { earlierFile, limit, onProgress }: AnalysisOptions): Analysis {
-  const snapshots: SnapshotSummary[] = [];
   const load = (name: string): Heap => {
     const graph = readSnapshot(name, (fraction) => onProgress(`Reading ${name}`, fraction));
     onProgress('Working out retained sizes');
-    const heap = indexHeap(graph);
-    snapshots.push({ file: name, nodeCount: graph.nodeCount, reachableBytes: heap.retained[ROOT]! });
-    return heap;
+    return indexHeap(graph);
   };
-  const censusOf = (name: string): Census => takeCensus(load(name));
+  const loadEarlier = (name: string): Earlier => {
+    const heap = load(name);
+    return { summary: summarise(name, heap), census: takeCensus(heap), ids: idsOf(heap.graph) };
+  };
+  const analyse = (name: string, earlier: Earlier | undefined): Analysis | undefined => {
+    const heap = load(name);
+    if (earlier && isReversed(earlier.ids, idsOf(heap.graph))) return undefined;
+    onProgress('Looking for suspects');
+    return {
+      snapshots: [...(earlier ? [earlier.summary] : []), summarise(name, heap)],
+      suspects: findSuspects(heap).slice(0, limit),
+      growth: earlier ? findGrowth(earlier.census, heap, limit) : null,
+      detached: findDetached(heap, limit),
+    };
+  };
 
   // A mistake in the second name should not have to wait for the first file.
   assertReadable(file);
-  const before = earlierFile === undefined ? undefined : censusOf(earlierFile);
-  const heap = load(file);
-  onProgress('Looking for suspects');
-  return {
-    snapshots,
-    suspects: findSuspects(heap).slice(0, limit),
-    growth: before ? findGrowth(before, heap, limit) : null,
-    detached: findDetached(heap, limit),
-  };
+  if (earlierFile === undefined) return analyse(file, undefined)!;
+  return analyse(file, loadEarlier(earlierFile)) ?? analyse(earlierFile, loadEarlier(file))!;
 }

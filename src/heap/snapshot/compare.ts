@@ -3,7 +3,6 @@ import { INTERNAL, pathTo, tallyByConstructor, typicalOf, type Heap, type Tally 
 
 const LARGE_INSTANCE_BYTES = 4096;
 
-/** All that is kept of the earlier snapshot, so that only one graph is needed at a time. */
 export interface Census {
   tallies: Map<string, Tally>;
   highestId: number;
