@@ -56,6 +56,20 @@ test('a kind that is ignored fails nothing', async () => {
   expect((await runSoak(['/listener'], { flags: ['--ignore', 'listener', '--rate', '30'] })).exitCode).toBe(0);
 });
 
+test('a pool that runs dry during the warm-up is said to, with the requests that it took', async () => {
+  const server = `
+    const pool = new (require('pg').Pool)({ connectionString: process.env.DATABASE_URL, max: 3 });
+    require('node:http')
+      .createServer((request, response) => (request.method === 'POST' ? pool.connect() : Promise.resolve()).then(() => response.end()))
+      .listen(process.env.PORT, '127.0.0.1');`;
+  const command = [process.execPath, path.join(createProject({ files: { 'server.cjs': server } }), 'server.cjs')];
+  const { exitCode, output, report } = await runSoak(['/'], { command, flags: ['--method', 'post', '--warmup', '60'] });
+  expect(output).toMatch(/The pool ran dry during the warm-up.*\nWarm-up: \d+ s +Requests: [1-9]/);
+  expect(report).toMatchObject({ verdict: 'leaks', totals: { seconds: 0, requests: 0 } });
+  expect(report.warmup.requests - report.warmup.errors).toBe(3);
+  expect(exitCode).toBe(1);
+});
+
 const idle = [process.execPath, '-e', 'setTimeout(() => {}, 60_000)'];
 
 test.each([

@@ -225,6 +225,6 @@ export class Run {
 
   #report(findings: SoakFinding[], reason?: string): SoakReport {
     const series = this.#observations.map(({ sample }) => sample);
-    return toReport({ ...maskData({ findings, reason }), series }, this.#measured);
+    return toReport({ ...maskData({ findings, reason }), series }, this.#measured, this.#warmup);
   }
 }

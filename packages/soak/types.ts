@@ -102,6 +102,8 @@ export interface SoakReport {
   findings: SoakFinding[];
   /** Of the measured load, without the warm-up. */
   totals: { seconds: number; requests: number; errors: number; aborted: number; longestPauseMs: number };
+  /** The load before the measured one. Absent when there was none. */
+  warmup?: { seconds: number; requests: number; errors: number; aborted: number };
   series: SoakSample[];
 }
 

@@ -2,7 +2,7 @@ import type { Plot } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
 import type { SoakReport, SoakSample } from '../types.js';
 import { formatRate } from './findings.js';
-import { headlineOf, totalsOf } from './words.js';
+import { earlyEndOf, headlineOf, totalsOf } from './words.js';
 
 const TONES = { sound: 'good', inconclusive: 'warning', leaks: 'bad' } as const;
 
@@ -30,7 +30,11 @@ export function soakToHtml(report: SoakReport): string {
     verdict: {
       tone: TONES[verdict],
       headline: headlineOf(report),
-      detail: reason ?? findings[0]?.summary ?? 'Nothing kept growing, and what the load used came back.',
+      detail:
+        reason ??
+        earlyEndOf(report) ??
+        findings[0]?.summary ??
+        'Nothing kept growing, and what the load used came back.',
     },
     totals: totalsOf(report),
     findings: findings.map((finding) => ({ ...finding, amount: formatRate(finding), culprits: [] })),

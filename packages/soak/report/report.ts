@@ -1,10 +1,16 @@
 import type { Tally } from '../load/tally.js';
 import type { SoakReport } from '../types.js';
 
+function warmupOf(series: SoakReport['series'], { requests, errors, aborted }: Tally): SoakReport['warmup'] {
+  const seconds = series.findLast(({ phase }) => phase === 'warmup')?.seconds;
+  return seconds === undefined && requests === 0 ? undefined : { seconds: seconds ?? 0, requests, errors, aborted };
+}
+
 /** A `reason` makes it inconclusive. */
 export function toReport(
   { findings, reason, series }: Pick<SoakReport, 'findings' | 'reason' | 'series'>,
   { requests, errors, aborted }: Tally,
+  warmup: Tally,
 ): SoakReport {
   const underLoad = series.filter(({ phase }) => phase === 'load');
   const start = series.find(({ phase }) => phase === 'baseline')?.seconds ?? 0;
@@ -19,6 +25,7 @@ export function toReport(
     reason,
     findings,
     totals: { seconds, requests, errors, aborted, longestPauseMs },
+    warmup: warmupOf(series, warmup),
     series,
   };
 }

@@ -1,7 +1,7 @@
 import { printable } from '../../../src/report/printable.js';
 import { formatBytes, formatCount } from '../../../src/model/units.js';
 import type { SoakFinding, SoakReport, SoakSample } from '../types.js';
-import { headlineOf, totalsOf } from './words.js';
+import { earlyEndOf, headlineOf, totalsOf } from './words.js';
 
 function linesOf({ summary, description, source, library, heldBy, fix }: SoakFinding): string[] {
   const details = [
@@ -18,11 +18,13 @@ function linesOf({ summary, description, source, library, heldBy, fix }: SoakFin
 
 export function soakToText(report: SoakReport): string {
   const totals = totalsOf(report).map(({ label, value }) => `${label}: ${value}`);
+  const earlyEnd = earlyEndOf(report);
   const lines = [
     headlineOf(report),
     ...(report.reason?.split('\n') ?? []),
     ...report.findings.flatMap(linesOf),
     '',
+    ...(earlyEnd ? [earlyEnd] : []),
     totals.join('   '),
   ];
   return lines.map(printable).join('\n');
