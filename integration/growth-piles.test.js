@@ -32,7 +32,7 @@ const CLOCK = 'let ms = 0; process.uptime = () => ms / 1000;';
 
 test('an inconclusive check names the pile too', async () => {
   const output = await outputOf(`${CLOCK}
-    expectNoGrowth(() => { ms += 1; ${SWEEP_LATER}; }).catch((error) => console.log(error.message));`);
+    expectNoGrowth(() => { ms += 1; ${SWEEP_LATER}; }, { timeLimit: 2000 }).catch((error) => console.log(error.message));`);
   expect(output).toMatch(/inconclusive.*Still open: interval, every 600000 ms.*, at main\.cjs:3:/);
 });
 

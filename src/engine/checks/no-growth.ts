@@ -10,6 +10,7 @@ import { parsePlan, type Plan } from '../../heap/growth/plan.js';
 import { explainGrowth } from '../../heap/snapshot/explain.js';
 import { verdictOn } from '../../verdict/growth/memory.js';
 import { OpenResources } from '../../verdict/growth/open-resources.js';
+import { Overtime } from '../../verdict/growth/overtime.js';
 import { wouldFail } from '../../verdict/level.js';
 import { toGroups } from '../../report/groups.js';
 import type { Check, Checks } from './checks.js';
@@ -88,10 +89,14 @@ export async function findGrowth(
   const calls = new Calls(work, ledger.context, scope);
   const open = new OpenResources(ledger, scope, settings);
   let growing: Entry[] = [];
-  const measurement = await measure(ledger, calls, plan, async () => {
-    await sweep();
-    growing = await open.count();
-    return growing.length > 0;
+  const overtime = new Overtime(calls, plan, scope, settings.heapLimit);
+  const measurement = await measure(ledger, calls, plan, {
+    async isTooMuchOpen() {
+      await sweep();
+      growing = await open.count();
+      return growing.length > 0;
+    },
+    wantsMoreTime: (soFar) => overtime.isWanted(soFar),
   });
   if (growing.length === 0) growing = await open.findGrowing();
   if (growing.length > 0) {

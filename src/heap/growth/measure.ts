@@ -25,28 +25,33 @@ function totalsUpTo(calls: number): number[] {
   return [...totals.add(1)].reverse();
 }
 
-/** `isTooMuchOpen` is asked after each round, and ends the calls. */
-export async function measure(
-  ledger: Ledger,
-  calls: Calls,
-  plan: Plan,
-  isTooMuchOpen: () => Promise<boolean>,
-): Promise<Measurement> {
+export interface Judge {
+  /** Asked after each round, and ends the calls. */
+  isTooMuchOpen(): Promise<boolean>;
+  /** Asked when the time is up, and after each round from then on. */
+  wantsMoreTime(measurement: Measurement): boolean;
+}
+
+export async function measure(ledger: Ledger, calls: Calls, plan: Plan, judge: Judge): Promise<Measurement> {
   const totals = totalsUpTo(plan.calls);
   const readings: Reading[] = [];
   let floor = 0;
   let extraRounds = MOST_EXTRA_ROUNDS;
   let trend: Trend | undefined;
+  let isInOvertime = false;
   // A pause of the machine can bring the limit near at a stroke, so a trend may take up to twice the time.
-  const timeLimit = (): number => plan.timeLimit * (trend ? 1 : 2);
+  const timeLimit = (): number => (isInOvertime ? plan.longestTimeLimit : plan.timeLimit * (trend ? 1 : 2));
+  const isLate = (): boolean => calls.milliseconds * ROUND_FACTOR > timeLimit();
   const end = (endedBy: Measurement['endedBy']): Measurement => ({ endedBy, trend });
+  const askForTime = (): boolean => (isInOvertime = judge.wantsMoreTime(end('time')));
 
   for (;;) {
     const total = totals.shift() ?? Math.ceil(calls.made * ROUND_FACTOR);
     await calls.makeUpTo(total, timeLimit());
+    if (calls.made < total && askForTime()) await calls.makeUpTo(total, timeLimit());
     // The calls have slowed down. Part of a round makes no reading, so the rounds before it are judged.
     if (calls.made < total) return end('time');
-    if (await isTooMuchOpen()) return { endedBy: 'resources', trend: undefined };
+    if (await judge.isTooMuchOpen()) return { endedBy: 'resources', trend: undefined };
     // What the first call sets up is no growth, however large.
     if (calls.made === 1) floor = usedBytes();
 
@@ -62,9 +67,10 @@ export async function measure(
 
     trend = readings.length >= READINGS_JUDGED ? trendOf(readings) : undefined;
     const isFull = (live - floor) * ROUND_FACTOR > MOST_BYTES_KEPT;
-    const isLate = calls.milliseconds * ROUND_FACTOR > timeLimit();
     if (isFull && (trend || live - floor > 2 * MOST_BYTES_KEPT)) return end('memory');
-    if (totals.length === 0 && (trend?.shape !== 'uneven' || isLate || extraRounds-- === 0)) return end('calls');
-    if (isLate) return end('time');
+    if (totals.length === 0 && trend?.shape !== 'uneven') return end('calls');
+    if (isInOvertime || isLate()) askForTime();
+    if (totals.length === 0 && (isLate() || extraRounds-- === 0)) return end('calls');
+    if (isLate()) return end('time');
   }
 }

@@ -1,7 +1,13 @@
 import type { GrowthOptions } from '../../model/options.js';
 import { fieldsOf, invalid } from '../../platform/arguments.js';
 
-export type Plan = Required<GrowthOptions>;
+export interface Plan extends Required<GrowthOptions> {
+  /** What `timeLimit` may be raised to for a verdict. A limit that the user has set stands. */
+  longestTimeLimit: number;
+}
+
+/** Enough for 10,000 calls that each wait for a timer, on a busy machine. */
+const LONGEST_TIME_LIMIT = 30_000;
 
 /** Fewer make no trend. */
 export const FEWEST_CALLS = 20;
@@ -15,5 +21,5 @@ export function parsePlan(options: unknown = {}): Plan {
     throw invalid('calls', calls, `a whole number, ${FEWEST_CALLS} or more`);
   if (typeof timeLimit !== 'number' || !(timeLimit > 0))
     throw invalid('timeLimit', timeLimit, 'a positive number of milliseconds');
-  return { calls, timeLimit };
+  return { calls, timeLimit, longestTimeLimit: given.size > 0 ? timeLimit : LONGEST_TIME_LIMIT };
 }

@@ -3,7 +3,7 @@ import type { Measurement } from '../../heap/growth/measure.js';
 import { FEWEST_CALLS } from '../../heap/growth/plan.js';
 
 /** When time cuts the calls short, this many still let a cache of 1,000 entries fill. */
-const CALLS_THAT_FILL_A_CACHE = 5000;
+export const CALLS_THAT_FILL_A_CACHE = 5000;
 
 type GrowthVerdict = { is: 'steady' } | { is: 'growing'; bytesPerCall: number } | { is: 'inconclusive'; why: string };
 
