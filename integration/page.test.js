@@ -60,6 +60,21 @@ const SHOP = [
   ),
 ];
 
+const EXPIRY = { ...TIMER, description: 'expiry timer', source: { file: 'src/cache.ts', line: 2, column: 1 } };
+/** The note, and then the known leak, have more tests than the failure. */
+const NOTED = [
+  record(
+    'a.test.ts',
+    ['lists', 'finds', 'saves', 'pays'],
+    [
+      ...['lists', 'finds', 'saves', 'pays'].map((title) => ({ ...leak(EXPIRY, title, 'noted'), count: 2 })),
+      ...['finds', 'saves', 'pays'].map((title) => leak(TIMER, title, 'known')),
+      leak(CHECKOUT, 'saves'),
+      leak(CHECKOUT, 'lists', 'noted'),
+    ],
+  ),
+];
+
 /** Returns the page's path. */
 async function makePage(records) {
   const files = records.map((content, index) => [`records/${index}.leakproof.json`, JSON.stringify(content)]);
@@ -145,6 +160,35 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
     expect(fs.readFileSync(shop, 'utf8')).toMatch(/uPlot[^]*Copyright \(c\) \d+ Leon Sorokin/);
   });
 
+  test.each([
+    { width: 1200, height: 600 },
+    { width: 360, height: 640 },
+  ])('opens with the line and the fix of the first cause, at $width by $height', async (viewport) => {
+    await open(await makePage(NOTED), { viewport });
+    expect(await texts('h2')).toEqual(['To mend', 'Notes', 'Known leaks', 'Across the run']);
+    const fix = page.locator('.cause .note').first();
+    expect(await fix.textContent()).toContain(CHECKOUT.fix);
+    const { y, height } = await fix.boundingBox();
+    expect(y + height).toBeLessThan(viewport.height);
+    await page.getByRole('button', { name: 'Plots' }).click();
+    expect((await page.locator('canvas').first().boundingBox()).y).toBeLessThan(viewport.height);
+  });
+
+  test('keeps notes apart, and neither counts nor marks them as leaks', async () => {
+    await open(await makePage(NOTED));
+    expect(await texts('h3')).toEqual([CHECKOUT.description, EXPIRY.description, TIMER.description]);
+    expect((await texts('.section-heading p')).slice(0, 3)).toEqual(
+      Array(3).fill(expect.stringContaining('most harmful first')),
+    );
+    expect(await texts('.totals div')).toEqual(['Files1', 'Tests4', 'Leaking tests3', 'Leaks4', 'Known leaks3']);
+    expect(await texts('.amount')).toEqual(['1 leak', '8 times', '3 leaks']);
+    expect(await texts('summary')).toEqual(['1 test, noted in 1 test', 'noted in 4 tests', '3 tests']);
+    await page.getByRole('slider').press('Home');
+    expect(await texts('.readout .name > *')).toEqual(['lists']);
+    await choose('Kind', 'timer');
+    expect(await texts('h2')).toEqual(['Notes', 'Known leaks', 'Across the run']);
+  });
+
   test('filters by kind, file, status and text', async () => {
     await open(shop);
     await choose('Kind', 'timer');
@@ -173,6 +217,7 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
 
   test('names the test under the mouse, and zooms', async () => {
     await open(shop);
+    await page.getByRole('button', { name: 'Plots' }).click();
     await frames();
     const { x, y, width } = await page.locator('.u-over').first().boundingBox();
     const moveTo = (share) => page.mouse.move(x + width * share, y + 30, { steps: 3 });
@@ -204,14 +249,8 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
       ]);
       expect(focus, name).toEqual([true, 'solid']);
     }
-    await tabTo('slider', 'Test under the cursor');
-    expect(await pointedTest()).toBe('finds');
-    await page.keyboard.press('ArrowRight');
-    expect(await page.getByRole('slider').getAttribute('aria-valuetext')).toMatch(/^saves, a.test.ts.*heap 32 MiB/);
-    await tabTo('button', 'Previous leak');
-    await tabTo('button', 'Next leak');
-    await page.keyboard.press('Enter');
-    expect(await texts('.readout .name > *')).toEqual(['leaks', 'pays']);
+    await tabTo('button', 'Known leaks (1)');
+    await tabTo('button', 'Plots');
     await tabTo('searchbox', 'Search');
     await tabTo('combobox', 'Kind');
     await page.keyboard.type('h');
@@ -221,6 +260,14 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
     await tabTo();
     await page.keyboard.press('Enter');
     await eventually(() => texts('.culprits .test')).toEqual(['ships']);
+    await tabTo('slider', 'Test under the cursor');
+    expect(await pointedTest()).toBe('finds');
+    await page.keyboard.press('ArrowRight');
+    expect(await page.getByRole('slider').getAttribute('aria-valuetext')).toMatch(/^saves, a.test.ts.*heap 32 MiB/);
+    await tabTo('button', 'Previous leak');
+    await tabTo('button', 'Next leak');
+    await page.keyboard.press('Enter');
+    expect(await texts('.readout .name > *')).toEqual(['leaks', 'pays']);
   });
 
   test('follows the theme, plots included', async () => {
@@ -244,6 +291,7 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
     await openTests(1);
     expect(await texts('.test, .kind, h3, code, .note span')).toEqual(Array(7).fill(text));
     expect(await texts('.culprits .path')).toEqual([`[${text}] ${text}`]);
+    await page.getByRole('button', { name: 'Filter' }).click();
     await choose('File', { index: 1 });
     expect(await texts('h3')).toEqual([text]);
     expect(await page.evaluate(() => [window.ran, document.images.length])).toEqual([undefined, 0]);
@@ -282,8 +330,8 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
     await open(await makePage([record('a.test.ts', ['lists'])]));
     expect(await texts('h1')).toEqual(['No leaks']);
     expect(await texts('.empty')).toEqual([
-      expect.stringMatching(/^No pool/),
       expect.stringMatching(/^Nothing leaked/),
+      expect.stringMatching(/^No pool/),
     ]);
     await open(await makePage([record('a.test.ts', ['lists'], [leak(TIMER, 'lists', 'known')])]));
     expect(await texts('h1, h3')).toEqual(['No new leaks', TIMER.description]);
@@ -302,7 +350,9 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
       title: HOSTILE,
       verdict: { tone: 'bad', headline: HOSTILE, detail: HOSTILE },
       totals: [{ label: HOSTILE, value: HOSTILE }],
-      findings: [{ ...CHECKOUT, amount: '+2.1 per 1,000 requests', culprits: [] }],
+      parts: [
+        { title: 'To mend', caption: '', findings: [{ ...CHECKOUT, amount: '+2.1 per 1,000 requests', culprits: [] }] },
+      ],
       whenNoFindings: '',
       axis: { seconds: [0, 0.5, 1.5] },
       caption: '',

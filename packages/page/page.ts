@@ -24,6 +24,13 @@ export interface PageFinding {
   culprits: PageCulprit[];
 }
 
+/** Findings that ask the same of the reader. The page keeps their order, and leaves out a part that has none. */
+export interface Part {
+  title: string;
+  caption: string;
+  findings: PageFinding[];
+}
+
 export interface Plot {
   title: string;
   unit: 'bytes' | 'count';
@@ -48,7 +55,8 @@ export interface Page {
   title: string;
   verdict: { tone: 'good' | 'warning' | 'bad'; headline: string; detail: string };
   totals: { label: string; value: string }[];
-  findings: PageFinding[];
+  /** What to mend comes first. */
+  parts: Part[];
   whenNoFindings: string;
   axis: TestAxis | TimeAxis;
   /** How to read the plots. */

@@ -1,9 +1,11 @@
 import type { RecordedTest } from '../../../src/model/record.js';
 import { formatCount } from '../../../src/model/units.js';
-import type { Page, Plot, TestAxis } from '../../page/page.js';
+import type { Page, PageFinding, Part, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
-import type { Report } from '../../../src/report/causes/report.js';
+import type { Cause, Culprit, Report } from '../../../src/report/causes/report.js';
 import { plural, splitCauses } from '../../../src/report/causes/wording.js';
+
+const leaksOf = ({ culprits }: Cause): Culprit[] => culprits.filter(({ status }) => status !== 'noted');
 
 function verdictOf(report: Report): Page['verdict'] {
   const { totals } = report;
@@ -23,11 +25,28 @@ function verdictOf(report: Report): Page['verdict'] {
   return { tone: 'good', headline: 'No leaks', detail: 'Every test released what it opened.' };
 }
 
+function toPageFinding(cause: Cause): PageFinding {
+  const leaks = leaksOf(cause).reduce((sum, { count }) => sum + count, 0);
+  return { ...cause, amount: leaks > 0 ? plural(leaks, 'leak') : plural(cause.count, 'time') };
+}
+
+function partsOf(report: Report): Part[] {
+  const { fresh, notes, known } = splitCauses(report);
+  const part = (title: string, what: string, causes: Cause[]): Part => ({
+    title,
+    caption: `${what}, most harmful first.`,
+    findings: causes.map(toPageFinding),
+  });
+  return [
+    part('To mend', plural(fresh.length, 'cause'), fresh),
+    part('Notes', 'Findings that fail nothing', notes),
+    part('Known leaks', 'In the baseline', known),
+  ];
+}
+
 function axisOf({ causes, files }: Report): TestAxis {
   const keyOf = (...parts: unknown[]): string => JSON.stringify(parts);
-  const blamed = new Set(
-    causes.flatMap(({ culprits }) => culprits.map(({ project, file, test }) => keyOf(project, file, test))),
-  );
+  const blamed = new Set(causes.flatMap(leaksOf).map(({ project, file, test }) => keyOf(project, file, test)));
   const keys = files.flatMap(({ project, file, tests }) => tests.map(({ title }) => keyOf(project, file, title)));
   return {
     files: files.map(({ project, file, tests }) => ({ project, file, titles: tests.map(({ title }) => title) })),
@@ -70,7 +89,7 @@ export function reportToHtml(report: Report): string {
     title: 'leakproof report',
     verdict: verdictOf(report),
     totals: Object.entries(totals).map(([label, value]) => ({ label, value: formatCount(value) })),
-    findings: report.causes.map(({ count, ...cause }) => ({ ...cause, amount: plural(count, 'leak') })),
+    parts: partsOf(report),
     whenNoFindings: tests > 0 ? 'Nothing leaked, so there is nothing to mend.' : 'The records hold no test that ran.',
     axis: axisOf(report),
     caption: 'Read after each test, with the files in order of path. The heap includes garbage.',

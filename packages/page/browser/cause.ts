@@ -17,10 +17,17 @@ const badge = (status: Status): HTMLElement => span(`badge ${status}`, status);
 const countDistinct = (culprits: PageCulprit[]): number =>
   new Set(culprits.map((culprit) => `${fileLabel(culprit)}\n${culprit.test}`)).size;
 
-function describeCulprits(culprits: PageCulprit[]): string {
+function countCulprits(culprits: PageCulprit[]): string {
   const files = countDistinct(culprits.filter(({ test }) => test === null));
   const tests = countDistinct(culprits.filter(({ test }) => test !== null));
   return [tests > 0 && counted(tests, 'test'), files > 0 && counted(files, 'file')].filter(Boolean).join(' and ');
+}
+
+/** A test that is only noted has not leaked. */
+function describeCulprits(culprits: PageCulprit[]): string {
+  const leaking = countCulprits(culprits.filter(({ status }) => status !== 'noted'));
+  const noted = countCulprits(culprits.filter(({ status }) => status === 'noted'));
+  return [leaking, noted && `noted in ${noted}`].filter(Boolean).join(', ');
 }
 
 function drawCulprit(culprit: PageCulprit): HTMLElement {
@@ -29,7 +36,7 @@ function drawCulprit(culprit: PageCulprit): HTMLElement {
     {},
     badge(culprit.status),
     culprit.test === null ? span('test whole-file', 'Outside any test') : span('test', culprit.test),
-    culprit.count > 1 && span('times', `${formatCount(culprit.count)} leaks`),
+    culprit.count > 1 && span('times', counted(culprit.count, culprit.status === 'noted' ? 'time' : 'leak')),
     span('path', fileLabel(culprit)),
   );
 }

@@ -1,74 +1,63 @@
-// The list of causes, with its filters.
+// The causes, part by part, below one set of filters.
 import { formatCount } from '../../../src/model/units.js';
-import type { Page } from '../page.js';
+import type { Page, Part } from '../page.js';
 import { counted } from '../words.js';
-import { drawCause, statusesOf } from './cause.js';
-import { button, element, emptyState, listInPortions } from './dom.js';
-import { applyFilter } from './filter.js';
+import { drawCause } from './cause.js';
+import { drawFilters } from './controls.js';
+import { button, element, emptyState, listInPortions, sectionHeading } from './dom.js';
+import { applyFilter, type Match } from './filter.js';
+import type { Plots } from './plots.js';
 
 const CAUSES_PER_PORTION = 25;
 
-const distinct = (values: string[]): string[] => [...new Set(values)].sort();
+const drawPart = ({ title, caption }: Part, matches: Match[]): HTMLElement =>
+  element(
+    'section',
+    {},
+    sectionHeading(title, caption),
+    listInPortions('causes', matches, CAUSES_PER_PORTION, drawCause),
+  );
 
-function choice(id: string, all: string, values: string[]): HTMLSelectElement {
-  const select = element('select', { id }, new Option(all, ''));
-  for (const value of values) select.append(new Option(value, value));
-  return select;
-}
+/** A long list pushes what follows it far down. */
+const jumpTo = (label: string, section: HTMLElement): HTMLElement =>
+  button(label, () => {
+    Object.assign(section, { tabIndex: -1 }).focus({ preventScroll: true });
+    section.scrollIntoView();
+  });
 
-const field = (label: string, control: HTMLElement): HTMLElement =>
-  element('div', { className: `by-${control.id}` }, element('label', { htmlFor: control.id }, label), control);
+export function drawCauses({ parts, whenNoFindings }: Page, plots: Plots): HTMLElement {
+  const findings = parts.flatMap((part) => part.findings);
+  if (findings.length === 0) return element('section', {}, emptyState(whenNoFindings));
 
-export function drawCauses({ findings, whenNoFindings }: Page, onFile: (file: string) => void): HTMLElement {
-  const heading = element('h2', {}, 'Causes');
-  if (findings.length === 0) return element('section', {}, heading, emptyState(whenNoFindings));
-
-  const culprits = findings.flatMap((finding) => finding.culprits);
-  const files = [...culprits, ...findings.flatMap(({ source }) => source ?? [])].map(({ file }) => file);
-  const text = element('input', { id: 'text', type: 'search', placeholder: 'Test, code or description' });
-  const kind = choice('kind', 'All kinds', distinct(findings.map((finding) => finding.kind)));
-  const file = choice('file', 'All files', distinct(files));
-  const status = choice('status', 'Any status', statusesOf(culprits));
+  const filters = drawFilters(findings, update, plots.showFile);
   const tally = element('p', { role: 'status' });
+  const jumps = element('nav', { ariaLabel: 'Further down' });
   const results = element('div');
 
-  function clear(): void {
-    for (const control of [text, kind, file, status]) control.value = '';
-    onFile('');
-    update();
-    text.focus();
-  }
-
   function update(): void {
-    const matches = applyFilter(findings, {
-      text: text.value,
-      kind: kind.value,
-      file: file.value,
-      status: status.value,
+    const shown = parts.flatMap((part) => {
+      const matches = applyFilter(part.findings, filters.read());
+      return matches.length > 0 ? { title: part.title, count: matches.length, section: drawPart(part, matches) } : [];
     });
-    const all = counted(findings.length, 'cause');
-    tally.textContent = matches.length < findings.length ? `${formatCount(matches.length)} of ${all}` : all;
+    const count = shown.reduce((sum, part) => sum + part.count, 0);
+    tally.textContent = count < findings.length ? `${formatCount(count)} of ${counted(findings.length, 'cause')}` : '';
+    jumps.replaceChildren(
+      ...shown.slice(1).map(({ title, count, section }) => jumpTo(`${title} (${formatCount(count)})`, section)),
+      jumpTo('Plots', plots.section),
+    );
     results.replaceChildren(
-      matches.length > 0
-        ? listInPortions('causes', matches, CAUSES_PER_PORTION, drawCause)
-        : emptyState('No cause matches these filters.', button('Clear the filters', clear)),
+      ...(count > 0
+        ? shown.map(({ section }) => section)
+        : [emptyState('No cause matches these filters.', button('Clear the filters', filters.clear))]),
     );
   }
 
-  file.addEventListener('input', () => onFile(file.value));
   update();
   return element(
-    'section',
+    'div',
     {},
-    element('div', { className: 'section-heading' }, heading, tally),
-    element(
-      'div',
-      { className: 'filters', role: 'search', oninput: update },
-      field('Search', text),
-      field('Kind', kind),
-      field('File', file),
-      culprits.length > 0 && field('Status', status),
-    ),
+    element('div', { className: 'tools' }, jumps, tally, filters.toggle),
+    filters.controls,
     results,
   );
 }

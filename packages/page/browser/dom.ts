@@ -18,6 +18,9 @@ export const span = (className: string, ...children: Child[]): HTMLElement =>
 
 export const emptyState = (...children: Child[]): HTMLElement => element('p', { className: 'empty' }, ...children);
 
+export const sectionHeading = (title: string, caption?: string): HTMLElement =>
+  element('div', { className: 'section-heading' }, element('h2', {}, title), caption && element('p', {}, caption));
+
 export const button = (label: string, onclick: () => void): HTMLButtonElement =>
   element('button', { type: 'button', onclick }, label);
 

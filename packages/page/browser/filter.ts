@@ -29,10 +29,10 @@ function hasWords(culprit: PageCulprit, words: string[]): boolean {
   return words.every((word) => text.includes(word));
 }
 
-/** Most culprits first. Each word may be in the finding or in the culprit. */
+/** Keeps the order. Each word may be in the finding or in the culprit. */
 export function applyFilter(findings: PageFinding[], { kind, file, status, text }: Filter): Match[] {
   const words = text.toLowerCase().match(/\S+/g) ?? [];
-  const matches = findings.flatMap((finding) => {
+  return findings.flatMap((finding) => {
     if (kind && finding.kind !== kind) return [];
     const ownText = words.length > 0 ? textOf(finding) : '';
     const otherWords = words.filter((word) => !ownText.includes(word));
@@ -46,5 +46,4 @@ export function applyFilter(findings: PageFinding[], { kind, file, status, text 
     const matchesAlone = isInFile && !status && otherWords.length === 0;
     return culprits.length > 0 || matchesAlone ? { finding, culprits } : [];
   });
-  return matches.sort((a, b) => b.culprits.length - a.culprits.length);
 }

@@ -15,7 +15,7 @@ async function start(main: HTMLElement): Promise<void> {
   try {
     const page = await readPage();
     const plots = drawPlots(page);
-    main.append(plots.section, drawCauses(page, plots.showFile));
+    main.append(drawCauses(page, plots), plots.section);
   } catch (error) {
     main.append(emptyState(`The report cannot be shown: its file is damaged, or this browser is too old. ${error}`));
   }

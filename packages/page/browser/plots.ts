@@ -2,20 +2,24 @@
 import type { Page } from '../page.js';
 import { toAxis } from './axis.js';
 import { drawChart } from './chart.js';
-import { button, element, emptyState, span } from './dom.js';
+import { button, element, emptyState, sectionHeading, span } from './dom.js';
+
+const TITLE = 'Across the run';
 
 export interface Plots {
   section: HTMLElement;
   /** Zooms in on a test file, or out for any other name. */
-  showFile(file: string): void;
+  showFile: (file: string) => void;
 }
 
 export function drawPlots(page: Page): Plots {
-  const heading = element('h2', {}, 'Across the run');
   const axis = toAxis(page.axis);
   const { positions, leaking } = axis;
   if (positions.length === 0) {
-    return { section: element('section', {}, heading, emptyState('There are no readings to plot.')), showFile() {} };
+    return {
+      section: element('section', {}, sectionHeading(TITLE), emptyState('There are no readings to plot.')),
+      showFile() {},
+    };
   }
 
   const slider = element('input', { type: 'range', ariaLabel: `${axis.noun} under the cursor` });
@@ -72,7 +76,7 @@ export function drawPlots(page: Page): Plots {
     section: element(
       'section',
       {},
-      element('div', { className: 'section-heading' }, heading, element('p', {}, hints.join(' '))),
+      sectionHeading(TITLE, hints.join(' ')),
       element(
         'div',
         { className: 'panel' },

@@ -37,7 +37,13 @@ export function soakToHtml(report: SoakReport): string {
         'Nothing kept growing, and what the load used came back.',
     },
     totals: totalsOf(report),
-    findings: findings.map((finding) => ({ ...finding, amount: formatRate(finding), culprits: [] })),
+    parts: [
+      {
+        title: 'To mend',
+        caption: 'What grew under load, and did not come back.',
+        findings: findings.map((finding) => ({ ...finding, amount: formatRate(finding), culprits: [] })),
+      },
+    ],
     whenNoFindings: verdict === 'sound' ? 'No leaks were found.' : 'The run gave no verdict.',
     axis: { seconds: series.map(({ seconds }) => seconds) },
     caption: `The server, after a full collection each time.${warmup === undefined ? '' : ` The warm-up ends at ${Math.round(warmup)} s.`}`,
