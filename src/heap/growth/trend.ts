@@ -12,6 +12,8 @@ export interface Trend {
   /** `faint` is growth in every round that is too small to tell from noise. `uneven` is growth with one fall in it. */
   shape: 'steady' | 'faint' | 'uneven' | 'growing';
   bytesPerCall: number;
+  /** It rose by an object per call, overall and in the second half. Over few calls, a round alone is lost in noise. */
+  isRising: boolean;
 }
 
 export const ROUND_FACTOR = Math.SQRT2;
@@ -20,7 +22,7 @@ export const READINGS_JUDGED = 5;
 /** What V8 and the runner may add or drop by themselves between two readings. */
 const NOISE = 64 * 1024;
 /** Half of a slot in an array. */
-const LEAST_BYTES_PER_CALL = 4;
+export const LEAST_BYTES_PER_CALL = 4;
 /** The smallest object. */
 const OBJECT_BYTES = 16;
 
@@ -43,10 +45,10 @@ export function trendOf(readings: Reading[]): Trend {
   const rises = rounds.filter((round) => isRise(...round)).length;
   // A leak keeps its pace. Warm-up, and a cache that is nearly full, slow down.
   const keepsPace = rate(half, last) * 3 >= rate(quarter, half);
-  const bytesPerCall = rate(quarter, last);
+  const overall = { bytesPerCall: rate(quarter, last), isRising: isRise(quarter, last) && isRise(half, last) };
 
-  if (falls === 0 && keepsPace && grows(quarter, half) && grows(half, last)) return { shape: 'growing', bytesPerCall };
-  if (rises === rounds.length && keepsPace) return { shape: 'faint', bytesPerCall };
+  if (falls === 0 && keepsPace && grows(quarter, half) && grows(half, last)) return { shape: 'growing', ...overall };
+  if (rises === rounds.length && keepsPace) return { shape: 'faint', ...overall };
   const isUneven = rises === rounds.length - 1 && rounds.filter((round) => grows(...round)).length === rises;
-  return { shape: isUneven ? 'uneven' : 'steady', bytesPerCall };
+  return { shape: isUneven ? 'uneven' : 'steady', ...overall };
 }

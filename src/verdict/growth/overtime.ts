@@ -1,5 +1,5 @@
-// A function that waits, as for a timer, gets too few calls in the usual time to tell a leak from a cache. Only a check
-// that would otherwise fail as inconclusive gets more time, so none that passes becomes slower.
+// A function that waits, as for a timer, gets too few calls in the usual time to tell a leak from a cache. So the calls
+// go on, a round at a time, for as long as memory rises.
 import { warn } from '../../platform/unmocked.js';
 import type { Scope } from '../../ledger/scope.js';
 import type { Calls } from '../../heap/growth/calls.js';
@@ -8,7 +8,9 @@ import type { Plan } from '../../heap/growth/plan.js';
 import { CALLS_THAT_FILL_A_CACHE, verdictOn } from './memory.js';
 
 export class Overtime {
-  #hasBegun = false;
+  /** The rounds in which memory rose, less those in which it did not, so that one noisy reading clears no leak. */
+  #doubts = 0;
+  #hasWarned = false;
 
   constructor(
     private readonly calls: Calls,
@@ -25,15 +27,25 @@ export class Overtime {
     if (!measurement.trend || !canHelp || this.scope.test?.hasEnded) return false;
 
     const verdict = verdictOn(measurement, made, this.heapLimit).is;
-    // After so few calls, noise can hide the growth that an earlier round showed.
-    if (verdict === 'steady') return this.#hasBegun && made < CALLS_THAT_FILL_A_CACHE;
-    if (verdict === 'growing') return false;
-    // The runner's time-out may well come first, and it would not say why.
-    if (!this.#hasBegun)
-      warn(
-        `expectNoGrowth() sees memory grow, and goes on calling for up to ${longestTimeLimit / 1000} s to be sure. Its test needs a longer time-out than that.`,
-      );
-    this.#hasBegun = true;
+    const areFew = made < CALLS_THAT_FILL_A_CACHE;
+    if (verdict === 'growing' || (verdict === 'steady' && !areFew && this.#doubts === 0)) return false;
+    if (verdict === 'steady' && !measurement.trend.isRising) {
+      this.#doubts = Math.max(0, this.#doubts - 1);
+      return areFew && this.#doubts > 0;
+    }
+    this.#doubts += 1;
+    // One more round is soon over, and clears most sound functions.
+    if (verdict === 'inconclusive' || this.#doubts > 1) this.#warnOnce();
     return true;
+  }
+
+  /** The runner's time-out may well come first, and it would not say why. */
+  #warnOnce(): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    const seconds = this.plan.longestTimeLimit / 1000;
+    warn(
+      `expectNoGrowth() sees memory rise, and goes on calling for up to ${seconds} s. Its test needs a longer time-out.`,
+    );
   }
 }
