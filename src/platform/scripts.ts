@@ -16,7 +16,7 @@ interface Position {
 
 const INLINE_MAP = /^data:application\/json[^,]*;base64,/;
 
-export function listScripts({ session }: Inspector): Script[] {
+export function listScripts({ session }: Pick<Inspector, 'session'>): Script[] {
   const scripts: Script[] = [];
   session.on('Debugger.scriptParsed', ({ params }) => scripts.push(params));
   // This announces every script there is.

@@ -7,6 +7,7 @@ import type { Entry } from '../../ledger/scope.js';
 import { Calls } from '../../heap/growth/calls.js';
 import { measure } from '../../heap/growth/measure.js';
 import { parsePlan, type Plan } from '../../heap/growth/plan.js';
+import { LEAST_BYTES_PER_CALL } from '../../heap/growth/trend.js';
 import { explainGrowth } from '../../heap/snapshot/explain.js';
 import { verdictOn } from '../../verdict/growth/memory.js';
 import { OpenResources } from '../../verdict/growth/open-resources.js';
@@ -61,9 +62,11 @@ async function describeGrowth(
   const judged = calls.made;
   const until = calls.milliseconds + timeLimit * SHARE_OF_TIME_TO_EXPLAIN;
   // No turns in between: while objects are tracked, V8 walks the whole heap in nearly every turn.
-  const holders = await explainOrWarn(() =>
+  const found = await explainOrWarn(() =>
     explainGrowth(ledger, () => calls.makeUpTo(judged + further, until, Infinity), calls),
   );
+  // A Map of numbers makes no objects, and then the largest holder is whatever else happened to be made.
+  const holders = found?.filter(({ bytes }) => bytes >= (calls.made - judged) * LEAST_BYTES_PER_CALL);
   const finding: Finding = {
     kind: 'heap',
     description: growth,
@@ -71,9 +74,10 @@ async function describeGrowth(
     origin: Origin.UNKNOWN,
   };
   if (!holders?.length) return [finding];
-  return holders.map(({ what, count, path }) => ({
+  return holders.map(({ what, count, path }, index) => ({
     ...finding,
-    description: `${growth}: ${formatCount(calls.made - judged)} more calls kept ${formatCount(count)} × ${what}`,
+    // Findings with one description are shown as one, which would hide a second holder that keeps as many.
+    description: `${growth}${holders.length > 1 ? ` (holder ${index + 1} of ${holders.length})` : ''}: ${formatCount(calls.made - judged)} more calls kept ${formatCount(count)} × ${what}`,
     heldBy: path,
   }));
 }

@@ -1,7 +1,9 @@
 // A snapshot has no names for variables that are declared in a block, and Vitest wraps each module in one.
 // The inspector has them, for as long as the objects keep the ids of the snapshot.
-import type { Runtime, Session } from 'node:inspector';
+import type { Debugger, Runtime, Session } from 'node:inspector';
+import { listScripts } from '../../platform/scripts.js';
 import type { HeapGraph } from './graph.js';
+import { findExport } from './module-exports.js';
 import { isScope, type RetainerTree } from './retainers.js';
 
 /** A session with its own thread answers at once. Undefined when it refuses, as for an object that has died since. */
@@ -14,13 +16,30 @@ function ask<Answer>(session: Session, method: string, params: object): Answer |
 const propertiesOf = (session: Session, objectId: string | undefined): Runtime.GetPropertiesReturnType | undefined =>
   objectId === undefined ? undefined : ask(session, 'Runtime.getProperties', { objectId, ownProperties: true });
 
-function findVariable(session: Session, functionId: number, valueId: number): string | undefined {
+function propertiesOfNode(session: Session, id: number): Runtime.GetPropertiesReturnType | undefined {
   const found = ask<{ result: Runtime.RemoteObject }>(session, 'HeapProfiler.getObjectByHeapObjectId', {
-    objectId: String(functionId),
+    objectId: String(id),
   });
-  const scopes = propertiesOf(session, found?.result.objectId)?.internalProperties?.find(
-    ({ name }) => name === '[[Scopes]]',
+  return propertiesOf(session, found?.result.objectId);
+}
+
+/** Node and Jest keep it as `filename`, and Vite as `file`. A snapshot lacks the text of a joined or sliced string. */
+export function fileOfModule(session: Session, id: number): string | undefined {
+  const property = propertiesOfNode(session, id)?.result.find(({ name }) => name === 'filename' || name === 'file');
+  const value: unknown = property?.value?.value;
+  return typeof value === 'string' ? value : undefined;
+}
+
+export function fileOfFunction(session: Session, id: number): string | undefined {
+  const property = propertiesOfNode(session, id)?.internalProperties?.find(
+    ({ name }) => name === '[[FunctionLocation]]',
   );
+  const location = property?.value?.value as Debugger.Location | undefined;
+  return location && listScripts({ session }).find(({ scriptId }) => scriptId === location.scriptId)?.url;
+}
+
+function findVariable(session: Session, functionId: number, valueId: number): string | undefined {
+  const scopes = propertiesOfNode(session, functionId)?.internalProperties?.find(({ name }) => name === '[[Scopes]]');
   const isTheValue = ({ value }: Runtime.PropertyDescriptor): boolean =>
     value?.objectId !== undefined &&
     ask<{ heapSnapshotObjectId: string }>(session, 'HeapProfiler.getHeapObjectId', { objectId: value.objectId })
@@ -34,9 +53,13 @@ function findVariable(session: Session, functionId: number, valueId: number): st
   return undefined;
 }
 
-/** Tells the tree the name of the last such variable on the way to the node. */
+/** Tells the tree the names of the last such variable, and of the exports, on the way to the node. */
 export function nameBlockVariable(session: Session, graph: HeapGraph, tree: RetainerTree, node: number): void {
   const steps = tree.stepsTo(node);
+  for (const { from, edge } of steps) {
+    const exported = findExport(graph, from);
+    if (exported) tree.variables.set(edge, exported.name);
+  }
   const index = steps.findLastIndex(
     ({ from, edge, to }) => isScope(graph, from) && !isScope(graph, to) && graph.edgeType(edge) !== 'context',
   );

@@ -3,6 +3,7 @@ import { Session } from 'node:inspector';
 import { formatBytes, formatCount } from '../../model/units.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { nameBlockVariable } from './block-variables.js';
+import { describeDeclaration } from './declaration.js';
 import { follow, scriptOf } from './follow.js';
 import { ROOT, type HeapGraph } from './graph.js';
 import { findHeldByResources, isLedgerTable } from './held-by-resources.js';
@@ -17,7 +18,7 @@ export interface Retention {
   what: string;
   count: number;
   bytes: number;
-  /** Such as `analytics.recentVisits → Array → 2,000 × Visit, 96 KiB retained`. */
+  /** Such as `analytics.recentVisits → Array → 2,000 × Visit, 96 KiB retained (analytics is at app.js:4)`. */
   path: string;
 }
 
@@ -77,9 +78,16 @@ function describe(
   if (what === undefined || !tally) return undefined;
 
   nameBlockVariable(session, graph, tree, tally.first);
-  const parts = tree.describePath(tally.first, namedUpTo(graph, tree, holder, tally.first)).slice(0, -1);
+  const lastNamed = namedUpTo(graph, tree, holder, tally.first);
+  const parts = tree.describePath(tally.first, lastNamed).slice(0, -1);
+  const where = describeDeclaration(session, graph, tree.stepsFromName(tally.first, lastNamed));
   const items = `${tally.count > 1 ? `${formatCount(tally.count)} × ` : ''}${what}`;
-  return { what, count: tally.count, bytes, path: `${[...parts, items].join(' → ')}, ${formatBytes(bytes)} retained` };
+  return {
+    what,
+    count: tally.count,
+    bytes,
+    path: `${[...parts, items].join(' → ')}, ${formatBytes(bytes)} retained${where}`,
+  };
 }
 
 /** When the holder is a scope, the variable that leads on from it is the name to start from. */
@@ -228,8 +236,10 @@ function findSurvivor({ session, graph, tree }: Scene): Retention | undefined {
     .slice(-2);
   const isHeldByUser = closure !== undefined && isUsersFunction(graph, holder!) && isUsersFunction(graph, closure);
   if (isHeldByUser) nameBlockVariable(session, graph, tree, closure);
-  const parts = tree.describePath(node, isHeldByUser ? closure : node);
-  return { what: parts.at(-1) ?? 'object', count: 1, bytes: graph.selfSize(node), path: parts.join(' → ') };
+  const lastNamed = isHeldByUser ? closure : node;
+  const parts = tree.describePath(node, lastNamed);
+  const where = describeDeclaration(session, graph, tree.stepsFromName(node, lastNamed));
+  return { what: parts.at(-1) ?? 'object', count: 1, bytes: graph.selfSize(node), path: parts.join(' → ') + where };
 }
 
 function isUsersFunction(graph: HeapGraph, closure: number): boolean {

@@ -14,3 +14,12 @@ export function scriptOf(graph: HeapGraph, closure: number): string | undefined 
   const file = follow(graph, script, 'internal', /^name$/);
   return file === undefined ? undefined : graph.name(file);
 }
+
+export function targetsOf(graph: HeapGraph, node: number): number[] {
+  const first = graph.firstEdges[node]!;
+  return Array.from({ length: graph.firstEdges[node + 1]! - first }, (_, index) => graph.edgeTarget(first + index));
+}
+
+export function* nodesOf(graph: HeapGraph, type: string): Generator<number> {
+  for (let node = 0; node < graph.nodeCount; node += 1) if (graph.type(node) === type) yield node;
+}

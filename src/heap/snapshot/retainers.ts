@@ -6,7 +6,7 @@ const UNREACHED = 0xffff_ffff;
 /** The detector's own classes. */
 const OWN_CLASSES = new Set(['Ledger', 'FileRun', 'GuardedResource', 'Origin']);
 /** Keys that are not identifiers are data, and may be secrets. */
-const IDENTIFIER = /^[#$_\p{L}][$_\p{L}]{0,39}\d{0,3}$/u;
+export const IDENTIFIER = /^[#$_\p{L}][$_\p{L}]{0,39}\d{0,3}$/u;
 const MOST_STEPS_SHOWN = 8;
 
 export interface Step {
@@ -15,7 +15,7 @@ export interface Step {
   to: number;
 }
 
-interface NamedStep extends Step {
+export interface NamedStep extends Step {
   type: string;
   name: string;
 }
@@ -75,13 +75,9 @@ export class RetainerTree {
     return steps.reverse();
   }
 
-  /**
-   * Such as `['analytics.recentVisits', 'Array', 'Visit']`. It starts at the last variable, export or global on the way
-   * to `namedUpTo`, since what lies before that is the runner's and the module system's.
-   */
-  describePath(node: number, namedUpTo = node): string[] {
+  #namedStepsTo(node: number): NamedStep[] {
     const { graph } = this;
-    const steps = this.stepsTo(node).map((step) => {
+    return this.stepsTo(node).map((step) => {
       const variable = this.variables.get(step.edge);
       return {
         ...step,
@@ -89,9 +85,24 @@ export class RetainerTree {
         name: variable ?? graph.edgeName(step.edge),
       };
     });
+  }
+
+  /**
+   * The steps from the last variable, export or global on the way to `namedUpTo`, since what lies before that is the
+   * runner's and the module system's. Empty when there is none.
+   */
+  stepsFromName(node: number, namedUpTo: number): NamedStep[] {
+    const { graph } = this;
+    const steps = this.#namedStepsTo(node);
     const last = steps.findIndex(({ to }) => to === namedUpTo);
     const start = steps.findLastIndex((step, index) => index <= last && isNamedRoot(graph, step, steps[index - 1]));
-    const parts = toParts(graph, steps.slice(Math.max(0, start)), start !== -1);
+    return start === -1 ? [] : steps.slice(start);
+  }
+
+  /** Such as `['analytics.recentVisits', 'Array', 'Visit']`. */
+  describePath(node: number, namedUpTo = node): string[] {
+    const steps = this.stepsFromName(node, namedUpTo);
+    const parts = toParts(this.graph, steps.length > 0 ? steps : this.#namedStepsTo(node), steps.length > 0);
     return parts.length > MOST_STEPS_SHOWN ? [...parts.slice(0, 4), '…', ...parts.slice(-3)] : parts;
   }
 }

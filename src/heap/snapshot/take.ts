@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import v8 from 'node:v8';
+import { forgetLastMatch } from '../../platform/collector.js';
 import { areSnapshotsUnsafe } from '../../platform/native-reads.js';
 import { path, tmpdir } from '../../platform/unspied.js';
 import type { Ledger } from '../../ledger/ledger.js';
@@ -14,6 +15,8 @@ export function takeSnapshot(ledger: Ledger): HeapGraph {
     throw new Error('a heap snapshot can crash Node once fs.openAsBlob() or respondWithFile() has read a file.');
   }
   ledger.dropClosed();
+  // Or the head of the snapshot before this one would show as growth.
+  forgetLastMatch();
   return ledger.context.unowned(() => {
     const directory = mkdtempSync(path.join(tmpdir(), 'leakproof-heap-'));
     try {
