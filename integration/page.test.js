@@ -181,7 +181,7 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
       Array(3).fill(expect.stringContaining('most harmful first')),
     );
     expect(await texts('.totals div')).toEqual(['Files1', 'Tests4', 'Leaking tests3', 'Leaks4', 'Known leaks3']);
-    expect(await texts('.amount')).toEqual(['1 leak', '8 times', '3 leaks']);
+    expect(await texts('.amount')).toEqual(['1 leak', 'seen 8 times', '3 leaks']);
     expect(await texts('summary')).toEqual(['1 test, noted in 1 test', 'noted in 4 tests', '3 tests']);
     await page.getByRole('slider').press('Home');
     expect(await texts('.readout .name > *')).toEqual(['lists']);
@@ -313,7 +313,7 @@ describe.skipIf(!hasBrowser)('the HTML page', () => {
     const titles = Array.from({ length: 120 }, (_, index) => `test ${index}`);
     const ownLines = titles.map((title, line) => leak({ ...TIMER, source: { ...TIMER.source, line } }, title));
     await open(
-      await makePage([record('a.test.ts', titles, [...titles.map((title) => leak(HEAP, title)), ...ownLines])]),
+      await makePage([record('a.test.ts', titles, [...titles.map((title) => leak(CHECKOUT, title)), ...ownLines])]),
     );
     expect(await texts('h3')).toHaveLength(25);
     await page.getByRole('button', { name: 'Show 25 more of 96' }).click();

@@ -27,7 +27,8 @@ function verdictOf(report: Report): Page['verdict'] {
 
 function toPageFinding(cause: Cause): PageFinding {
   const leaks = leaksOf(cause).reduce((sum, { count }) => sum + count, 0);
-  return { ...cause, amount: leaks > 0 ? plural(leaks, 'leak') : plural(cause.count, 'time') };
+  const seen = cause.count === 1 ? 'seen once' : `seen ${plural(cause.count, 'time')}`;
+  return { ...cause, amount: leaks > 0 ? plural(leaks, 'leak') : seen };
 }
 
 function partsOf(report: Report): Part[] {
