@@ -1,5 +1,6 @@
 // The ports of MessageChannel and BroadcastChannel.
 import { MessagePort } from 'node:worker_threads';
+import { libraryOf } from '../../ledger/library.js';
 import type { Probe } from '../toolkit/probe.js';
 
 /** Undefined once the port is closed or transferred. A BroadcastChannel's port has the same native methods. */
@@ -14,6 +15,8 @@ export default {
       const origin = watch.capture();
       // A port with no listener holds nothing open and says nothing when it closes, so it must stay collectable.
       const reference = new WeakRef(created);
+      const isBroadcast = (): boolean =>
+        origin.frames.some(({ site }) => site.getFunctionName() === 'BroadcastChannel');
       watch.open(
         {
           kind: 'port',
@@ -24,13 +27,16 @@ export default {
             return hasRef(port) && !origin.passesThrough('node:internal/worker') ? 'idle' : 'dormant';
           },
           describe() {
-            if (origin.frames.some(({ site }) => site.getFunctionName() === 'BroadcastChannel'))
-              return { description: 'BroadcastChannel', fix: 'Call channel.close().' };
+            if (isBroadcast()) return { description: 'BroadcastChannel', fix: 'Call channel.close().' };
             const port = reference.deref();
             const description = port && hasRef(port) ? 'message port with a listener' : 'message port';
             return { description, fix: 'Call port.close().' };
           },
-          release: () => MessagePort.prototype.close.call(reference.deref()),
+          release() {
+            // To a worker pool a closed port means that its worker is ending, and it holds the process open for that.
+            if (libraryOf(origin) !== undefined && !isBroadcast()) reference.deref()?.unref();
+            else MessagePort.prototype.close.call(reference.deref());
+          },
           unref: () => reference.deref()?.unref(),
         },
         origin,
