@@ -18,12 +18,12 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const root = createProject({
       files: {
         ...configWithEntry(runner),
-        'node_modules/outer/index.js': `module.exports = () => require('inner')();`,
-        'node_modules/inner/index.js': poller(1000),
+        'node_modules/outer/index.js': `module.exports = (poll) => require('inner')(poll);`,
+        'node_modules/inner/index.js': `module.exports = (poll) => void setInterval(poll, 1000);`,
         'lib/poller.js': poller(1000),
         'spec/poller.test.js': `test('polls', () => require('../lib/poller.js')());`,
         'other.test.js': [
-          `test('wraps', () => require('outer')());`,
+          `test('wraps', () => require('outer')(() => console.log('polled')));`,
           `test('is mended', () => {});`,
           `test('is new', () => void setTimeout(Object, 70_000));`,
         ].join('\n'),
@@ -53,7 +53,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
   "formatVersion": 1,
   "files": {
     "other.test.js": [
-      { "test": "wraps", "kind": "timer", "source": "other.test.js", "code": "test('wraps', () => require('outer')());", "count": 1 } // theirs
+      { "test": "wraps", "kind": "timer", "source": "other.test.js", "code": "test('wraps', () => require('outer')(() => console.log('polled')));", "count": 1 } // theirs
     ],
     // Ask Zoë.
     "spec/poller.test.js": [

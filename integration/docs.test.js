@@ -3,6 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
+import { FRONT_ENDS } from '../src/libraries/idioms/front-ends.js';
+import { SERVICES } from '../src/libraries/idioms/services.js';
 import { KINDS } from '../src/model/kinds.js';
 import { cliPath } from './support/cli.js';
 import { binOf, createProject, run, runIn, RUNNERS, runNode, writeFiles } from './support/project.js';
@@ -193,6 +195,12 @@ describe('the commands', () => {
       expect(exitCode, `${line}\n${output}`).toBe(0);
     }
   });
+});
+
+test('the libraries page lists each package of the catalogue, and no other', () => {
+  const rows = read('docs/libraries.md').split('## The catalogue')[1].match(/^\|.*/gm).join('');
+  const listed = [...rows.matchAll(/`(.+?)`/g)].map(([, name]) => name);
+  expect(new Set(listed)).toEqual(new Set([...FRONT_ENDS, ...SERVICES].map((idiom) => idiom.package)));
 });
 
 test('the symptoms page has a row for each kind of leak', () => {

@@ -70,7 +70,8 @@ const NOTED = [
       ...['lists', 'finds', 'saves', 'pays'].map((title) => ({ ...leak(EXPIRY, title, 'noted'), count: 2 })),
       ...['finds', 'saves', 'pays'].map((title) => leak(TIMER, title, 'known')),
       leak(CHECKOUT, 'saves'),
-      leak(CHECKOUT, 'lists', 'noted'),
+      // With a library it would be housekeeping, which is a cause of its own.
+      leak({ ...CHECKOUT, library: undefined }, 'lists', 'noted'),
     ],
   ),
 ];

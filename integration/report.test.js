@@ -130,7 +130,7 @@ describe('merging', () => {
 
 describe('the terminal', () => {
   test('explains each cause, and keeps known ones apart', () => {
-    expect(report(['small']).stdout).toBe(`Leaks by cause, most tests first
+    expect(report(['small']).stdout).toBe(`Leaks by cause, the most harmful first
 
   1. interval, every 1000 ms
      src/module-0.ts:8:3

@@ -49,6 +49,7 @@ const APART = '\n'.repeat(4);
 const LEAKS = `${SERVER}
 test('path', () => call('/bot' + process.env.BOT_TOKEN + '/send'));
 test('encoded', () => call('/as/' + new URL(process.env.SHOP_URL).password));
+configure({ housekeeping: 'fail' });
 test('global', () => void (globalThis[process.env.BOT_TOKEN] = 1));
 ${APART}
 test('login', async () => {
@@ -145,7 +146,11 @@ test('a look', () => expect(looks).toBeGreaterThan(0));
 describe.each(RUNNERS)('under %s', (runner) => {
   test('no secret reaches a failure, a warning, a record, a report or the baseline', async () => {
     const { root, output, tests } = await run(runner, {
-      files: { 'leaks.test.js': LEAKS, 'warnings.test.js': WARNINGS },
+      files: {
+        'leaks.test.js': LEAKS,
+        'warnings.test.js': WARNINGS,
+        'notes.test.js': `test('noted', () => void (globalThis[process.env.BOT_TOKEN] = 1));`,
+      },
       env: { ...env, LEAKPROOF_REPORT_DIR: 'records' },
     });
     expect(tests.path.message).toMatch(/\/bot\*\*\*\/send, still in flight\n {2}leaks\.test\.js:\d+:\d+\n/);
@@ -158,6 +163,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(tests.replaced.message).toContain('lease ***,');
     expect(output).toContain('suite ***,');
     expect(output).toContain('warned ***,');
+    expect(output).toMatch(/a note, which fails nothing\s+global '\*\*\*'/);
 
     // With none of the variables, as in a later job.
     const outputs = [output, read(root, 'report.json'), ...readAll(root, 'records')];

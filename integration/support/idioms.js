@@ -46,6 +46,11 @@ export function describeIdioms(idioms, folder, { hasDom }) {
     for (const idiom of idioms.filter((each) => isRunUnder(runner, each, folder)))
       test(titleOf(idiom), () => expectProof(idiom, result.tests));
 
+    test('the tests that prove no row pass', () => {
+      const others = Object.entries(result.tests).filter(([title]) => !/^(by default|leaks|mended): /.test(title));
+      expect(others.filter(([, { status }]) => status !== 'passed')).toEqual([]);
+    });
+
     test('every file loads, and the runner ends by itself', () => {
       expect(Object.values(result.files).filter(({ tests }) => Object.keys(tests).length === 0)).toEqual([]);
       expect(result.output).not.toMatch(/this file leaked|did not exit|failed to exit|Unhandled Errors|stood down/);

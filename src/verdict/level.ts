@@ -13,7 +13,7 @@ export function levelOf(kind: Kind, { mode, kinds }: Pick<Settings, 'mode' | 'ki
   return milder(kinds[kind] ?? (hasTrait(kind, 'only noted') ? 'note' : 'fail'), mode);
 }
 
-export function levelOfFinding(finding: Pick<Finding, 'kind' | 'isHousekeeping'>, settings: Settings): KindLevel {
+function levelOfFinding(finding: Pick<Finding, 'kind' | 'isHousekeeping'>, settings: Settings): KindLevel {
   return milder(levelOf(finding.kind, settings), finding.isHousekeeping ? settings.housekeeping : 'fail');
 }
 
