@@ -3,19 +3,24 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readJson } from './support/cli.js';
-import { binOf, createProject, RUNNERS, runNode, writeConfig, writeFiles } from './support/project.js';
+import { binOf, createProject, RUNNERS, runNode, versionOf, writeConfig, writeFiles } from './support/project.js';
 import { configWithEntry, LEAKY, SOUND } from './support/whole-run.js';
 
 const FILES = { 'a.test.js': LEAKY, 'b.test.js': SOUND, 'c.test.js': SOUND };
 
-function asNewerVitest(root, { isBroken }) {
+/** Gives the arguments that run the copy. */
+function copyVitest(root, manifest) {
   const copy = path.join(root, 'node_modules/vitest');
   fs.cpSync(path.dirname(binOf('vitest')), copy, { recursive: true });
-  writeFiles(copy, { 'package.json': JSON.stringify({ ...readJson(copy, 'package.json'), version: '99.0.0' }) });
+  writeFiles(copy, { 'package.json': JSON.stringify({ ...readJson(copy, 'package.json'), ...manifest }) });
+  return [path.join(copy, 'vitest.mjs'), 'run'];
+}
+
+function asNewerVitest(root, { isBroken }) {
   // As if the method had another name: what is put in its place is never called.
   const deafen = `import { TestRunner } from 'vitest'; delete TestRunner.prototype.onBeforeTryTask;`;
   writeFiles(root, { 'late.mjs': isBroken ? deafen : '' });
-  return [path.join(copy, 'vitest.mjs'), 'run'];
+  return copyVitest(root, { version: '99.0.0' });
 }
 
 function asNewerJest(root, { isBroken }) {
@@ -48,4 +53,12 @@ describe.each(RUNNERS)('a newer %s', (runner) => {
     expect(output).toMatch(/cannot watch \w+ 99\.0\.0: its hooks do not work/);
     expect(exitCode).toBe(1);
   });
+});
+
+test('a Vitest that is bundled under another version number, as in Vite+, is watched', async () => {
+  const root = createProject({ files: { ...FILES, ...configWithEntry('vitest') } });
+  const args = copyVitest(root, { version: '0.1.24', bundledVersions: { vitest: versionOf('vitest') } });
+  const { output } = await runNode(args, { cwd: root });
+  expect(output).toMatch(/Tests +1 failed\W+2 passed/);
+  expect(output).toContain('this test leaked 1 resource');
 });

@@ -1,6 +1,12 @@
 // Hears Vitest's events through its runner class rather than through hooks, whose order depends on the user's setup.
 import { createRequire } from 'node:module';
-import { assertSupported, hooksError, isUntested } from '../../src/model/runner-versions.js';
+import {
+  assertSupported,
+  hooksError,
+  isUntested,
+  versionIn,
+  type RunnerManifest,
+} from '../../src/model/runner-versions.js';
 import type { Modules } from '../../src/platform/host-modules.js';
 import { replace } from '../../src/platform/patch.js';
 import { folderWith } from '../../src/platform/project-root.js';
@@ -83,18 +89,17 @@ function excuseStubs({ vi }: VitestApi): void {
 
 const MANIFEST = 'node_modules/vitest/package.json';
 
-const versionSeenFrom = (file: string): string =>
-  (createRequire(file)('vitest/package.json') as { version: string }).version;
+const manifestSeenFrom = (file: string): RunnerManifest => createRequire(file)('vitest/package.json') as RunnerManifest;
 
 /** Under `leakproof scan` this package may lie outside the project, where there is no Vitest or another one. */
-function findVersion(): string {
+function findManifest(): RunnerManifest {
   // Resolving takes a millisecond, in every test file's process.
   const project = folderWith(MANIFEST, workingDirectory);
-  if (project) return (JSON.parse(readFileSync(path.join(project, MANIFEST), 'utf8')) as { version: string }).version;
+  if (project) return JSON.parse(readFileSync(path.join(project, MANIFEST), 'utf8')) as RunnerManifest;
   try {
-    return versionSeenFrom(`${process.cwd()}/`);
+    return manifestSeenFrom(`${process.cwd()}/`);
   } catch {
-    return versionSeenFrom(import.meta.url);
+    return manifestSeenFrom(import.meta.url);
   }
 }
 
@@ -133,7 +138,7 @@ async function listenWarily(entry: Entry, version: string): Promise<void> {
 
 export async function attach(entry: Entry): Promise<void> {
   if (!shouldBeginFile(entry.realm)) return;
-  const version = (installedVersion ??= findVersion());
+  const version = (installedVersion ??= versionIn(findManifest(), 'vitest'));
   assertSupported('Vitest', version);
   await (isUntested('Vitest', version) ? listenWarily(entry, version) : listen(entry));
 }

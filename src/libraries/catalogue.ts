@@ -51,7 +51,7 @@ export interface Library {
 export const CATALOGUE: readonly Library[] = [
   // Runners
   {
-    packages: ['vitest', '@vitest/*', 'vite', 'tinypool'],
+    packages: ['vitest', '@vitest/*', 'vite', 'tinypool', 'vite-plus', '@voidzero-dev/vite-plus-*'],
     roles: ['runner'],
     globals: /^__(vite|vi_)/i,
     mockClass: 'FakeTimers',
@@ -59,7 +59,7 @@ export const CATALOGUE: readonly Library[] = [
   },
   {
     packages: ['vite-node'],
-    files: /[\\/]vite(st)?[\\/]dist[\\/].*module-(evaluator|runner)/,
+    files: /[\\/]vite(st|-plus-\w+)?[\\/]dist[\\/].*module-(evaluator|runner)/,
     roles: ['runner', 'module loader'],
   },
   {
@@ -78,7 +78,7 @@ export const CATALOGUE: readonly Library[] = [
   { packages: ['jest-mock'], roles: ['go-between', 'mocks'], stubField: '_isMockFunction', mockClass: 'ModuleMocker' },
   {
     packages: ['@vitest/spy', 'tinyspy'],
-    files: /[\\/]vitest[\\/]dist[\\/]chunks[\\/]spy\./,
+    files: /[\\/](vitest[\\/]dist[\\/]chunks[\\/]spy\.|dist[\\/]@vitest[\\/]spy[\\/])/,
     roles: ['go-between', 'mocks'],
   },
   { packages: ['@sinonjs/fake-timers', '@jest/fake-timers'], roles: ['runner', 'mocks'], stubField: 'clock' },

@@ -10,6 +10,15 @@ export const RUNNER_TITLES = { vitest: 'Vitest', jest: 'Jest' } as const;
 
 export type RunnerName = keyof typeof RUNNER_TITLES;
 
+export interface RunnerManifest {
+  version?: string;
+  bundledVersions?: Partial<Record<RunnerName, string>>;
+}
+
+/** Vite+ is installed under Vitest's name, with a version number of its own. */
+export const versionIn = (manifest: RunnerManifest, runner: RunnerName): string =>
+  String(manifest.bundledVersions?.[runner] ?? manifest.version);
+
 const WAY_OUT = 'or set LEAKPROOF=off to run without detection.';
 
 export function assertSupported(runner: RunnerTitle, version: string): void {

@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import {
   assertSupported,
+  versionIn,
   RUNNER_TITLES,
   type RunnerName,
   type RunnerTitle,
@@ -60,9 +61,9 @@ export function chooseRunner(root: string, asked: RunnerName | undefined): Runne
   const title = RUNNER_TITLES[name];
   const folder = findPackage(name, root);
   if (!folder) throw new InputError(`${title} is not installed in ${root}. Install the project's dependencies first.`);
-  const { version, bin } = readManifest(folder);
+  const { bin, ...manifest } = readManifest(folder);
   try {
-    assertSupported(title, String(version));
+    assertSupported(title, versionIn(manifest, name));
   } catch (error) {
     // The advice that follows, to switch detection off, is of no use to a scan.
     throw new InputError((error as Error).message.replace(/\. .*/, '.'));

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import type { RunnerManifest } from '../../../src/model/runner-versions.js';
 import { InputError } from '../command.js';
 
-interface Manifest {
-  version?: string;
+interface Manifest extends RunnerManifest {
   bin?: string | Record<string, string>;
   scripts?: Record<string, unknown>;
   jest?: { projects?: unknown };

@@ -1,6 +1,12 @@
 // What the plugin and `leakproof scan` do in Vitest's main process.
 import type { Options } from '../../../src/model/options.js';
-import { assertSupported, isUntested, untestedWarning } from '../../../src/model/runner-versions.js';
+import {
+  assertSupported,
+  isUntested,
+  untestedWarning,
+  versionIn,
+  type RunnerManifest,
+} from '../../../src/model/runner-versions.js';
 import { OWN_DIRECTORY } from '../../../src/platform/frames.js';
 import { findPackage, programFolder } from '../../../src/platform/packages.js';
 import { readFileSync, warn } from '../../../src/platform/unmocked.js';
@@ -15,7 +21,8 @@ const runs = new WeakMap<Vitest, VitestRun>();
 const attachments = new Map<string, Promise<void>>();
 
 async function attach(vitestFolder: string): Promise<void> {
-  const { version } = JSON.parse(readFileSync(path.join(vitestFolder, 'package.json'), 'utf8')) as { version: string };
+  const manifest = JSON.parse(readFileSync(path.join(vitestFolder, 'package.json'), 'utf8')) as RunnerManifest;
+  const version = versionIn(manifest, 'vitest');
   assertSupported('Vitest', version);
   if (isUntested('Vitest', version)) warn(untestedWarning('Vitest', version));
   const prototype = await loadVitestPrototype(vitestFolder);
