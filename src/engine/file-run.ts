@@ -173,7 +173,7 @@ export class FileRun {
     for (const [culprit, entries] of leaked) {
       if (entries.length === 0) continue;
       this.#verdicts.noteLeak(culprit);
-      const findings = entries.map((entry) => advise(this.layers.ledger, entry, this.preferences.settings));
+      const findings = advise(this.layers.ledger, entries, this.preferences.settings);
       const known = this.#report.claimKnown(culprit, findings);
       this.#cleanup.retireKnown(entries.filter((_entry, index) => known.has(findings[index]!)));
       newFindings.set(

@@ -70,9 +70,12 @@ export class ProjectCode {
     return [...this.#sources.values()];
   }
 
-  #spells(name: string): boolean {
-    const pattern = patternOf(name);
+  matches(pattern: RegExp): boolean {
     return this.list().some((source) => pattern.test(source));
+  }
+
+  #spells(name: string): boolean {
+    return this.matches(patternOf(name));
   }
 
   /** Whether a call that the frame makes has this name in it. */

@@ -9,6 +9,7 @@ import { idiomOf, libraryOf } from '../ledger/library.js';
 import type { Origin } from '../ledger/origin.js';
 import type { Entry } from '../ledger/scope.js';
 import { isHousekeeping } from './housekeeping.js';
+import { warnOfMockedRelease } from './mocked-release.js';
 
 /** Their probes know the library's own calls. */
 const isKnownToProbe = [packageWith('fetch'), packageWith('websocket')];
@@ -51,7 +52,7 @@ function adviseOnGlobal(ledger: Ledger, finding: Finding, name: string, settings
   return { ...finding, library, fix };
 }
 
-export function advise(ledger: Ledger, entry: Entry, settings: Settings): Finding {
+function adviseByOpener(ledger: Ledger, entry: Entry, settings: Settings): Finding {
   const finding = { ...toFinding(entry), isHousekeeping: isHousekeeping(ledger, entry) };
   const name = entry.resource.globalName;
   if (name !== undefined) return finding.isHousekeeping ? adviseOnGlobal(ledger, finding, name, settings) : finding;
@@ -71,4 +72,14 @@ export function advise(ledger: Ledger, entry: Entry, settings: Settings): Findin
   if (isNote) return { ...finding, fix: nothingToMend(library) };
   if (hasTrait(finding.kind, 'of a driver') || isKnownToProbe.some((isKnown) => isKnown(library))) return finding;
   return { ...finding, fix: adviseWithoutIdiom(ledger, finding, library) };
+}
+
+export function advise(ledger: Ledger, entries: Entry[], settings: Settings): Finding[] {
+  // One test can leak the same thing thousands of times, and each look reads all of the project's code.
+  const fixes = new Map<string, string>();
+  return entries.map((entry) => {
+    const finding = adviseByOpener(ledger, entry, settings);
+    if (!fixes.has(finding.fix)) fixes.set(finding.fix, warnOfMockedRelease(ledger.projectCode, finding.fix));
+    return { ...finding, fix: fixes.get(finding.fix)! };
+  });
 }

@@ -52,7 +52,7 @@ export class Checks {
 
   /** The caller now knows of these leaks, so nothing else reports them. */
   handOver(leaked: Entry[]): Finding[] {
-    const findings = leaked.map((entry) => advise(this.ledger, entry, this.settings));
+    const findings = advise(this.ledger, leaked, this.settings);
     if (this.run) this.run.adopt(leaked);
     else this.engine.cleanup.afterCheckWithoutFile(leaked, this.preferences.settings);
     return findings;
