@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
-import { run, RUNNERS } from './support/project.js';
+import { DOMS, run, RUNNERS } from './support/project.js';
 
 const LIBRARY = {
   'node_modules/listening-library/package.json': '{ "name": "listening-library", "main": "index.js" }',
@@ -8,11 +8,6 @@ const LIBRARY = {
     let isInstalled = false;
     exports.installOnce = () => void (isInstalled ||= process.on('SIGHUP', () => {}));
     exports.installEachTime = () => void process.on('SIGHUP', () => {});`,
-};
-
-const DOMS = {
-  vitest: [{ environment: 'jsdom' }, { environment: 'happy-dom' }],
-  jest: [{ testEnvironment: 'jsdom' }, { testEnvironment: '@happy-dom/jest-environment' }],
 };
 
 for (const runner of RUNNERS) {

@@ -1,10 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { run, RUNNERS } from './support/project.js';
+import { DOMS, run, RUNNERS } from './support/project.js';
 
-const DOMS = {
-  vitest: [{ environment: 'jsdom' }, { environment: 'happy-dom' }],
-  jest: [{ testEnvironment: 'jsdom' }, { testEnvironment: '@happy-dom/jest-environment' }],
-};
 const MOCKS = {
   vitest: { name: 'vi', imports: "import { vi } from 'vitest';" },
   jest: { name: 'jest', imports: "import { jest } from '@jest/globals';" },

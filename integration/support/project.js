@@ -9,6 +9,11 @@ import { inject, test } from 'vitest';
 import { ROOT } from '../../scripts/pack.js';
 
 export const RUNNERS = ['vitest', 'jest'];
+/** Each runner's configuration for jsdom, and for happy-dom. */
+export const DOMS = {
+  vitest: [{ environment: 'jsdom' }, { environment: 'happy-dom' }],
+  jest: [{ testEnvironment: 'jsdom' }, { testEnvironment: '@happy-dom/jest-environment' }],
+};
 /** Only for a run that hangs. The longest takes over two minutes while other files share the cores. */
 const RUN_LIMIT_MS = 240_000;
 /** The runners' own 5 s are too few to start a server on a busy machine. */

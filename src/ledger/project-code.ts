@@ -2,7 +2,7 @@
 // into a note.
 import { authorshipOf, type Frame } from '../platform/frames.js';
 import { hostModules } from '../platform/host-modules.js';
-import { readFileSync } from '../platform/unmocked.js';
+import { readSource } from '../platform/source-files.js';
 import type { ModuleLoads } from './module-loads.js';
 import type { Ownership } from './ownership.js';
 
@@ -30,14 +30,7 @@ function assigns(source: string, word: string): boolean {
   );
 }
 
-function read(file: string): string {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch {
-    // A virtual module, or a file that a test has removed.
-    return '';
-  }
-}
+const read = (file: string): string => readSource(file) ?? '';
 
 export class ProjectCode {
   /** V8 keeps these strings anyway. */
@@ -70,12 +63,8 @@ export class ProjectCode {
     return [...this.#sources.values()];
   }
 
-  matches(pattern: RegExp): boolean {
-    return this.list().some((source) => pattern.test(source));
-  }
-
-  #spells(name: string): boolean {
-    return this.matches(patternOf(name));
+  matches(pattern: RegExp, sources = this.list()): boolean {
+    return sources.some((source) => pattern.test(source));
   }
 
   /** Whether a call that the frame makes has this name in it. */
@@ -87,18 +76,19 @@ export class ProjectCode {
   }
 
   maySetGlobal(name: string): boolean {
-    return COMMON_WORD.test(name) ? this.list().some((source) => assigns(source, name)) : this.#spells(name);
+    return COMMON_WORD.test(name) ? this.list().some((source) => assigns(source, name)) : this.matches(patternOf(name));
   }
 
   /** Looks only in the CommonJS files of packages that the project names, since there can be thousands of others. */
   findPackageThatSpells(name: string): string | undefined {
     if (COMMON_WORD.test(name)) return undefined;
     const pattern = patternOf(name);
+    const sources = this.list();
     const isNamed = new Map<string, boolean>();
     for (const file of this.#listFiles()) {
       const library = authorshipOf(file)?.package;
       if (library === undefined) continue;
-      if (!isNamed.has(library)) isNamed.set(library, this.#spells(library));
+      if (!isNamed.has(library)) isNamed.set(library, this.matches(patternOf(library), sources));
       if (isNamed.get(library) && pattern.test(read(file))) return library;
     }
     return undefined;

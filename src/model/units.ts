@@ -11,5 +11,7 @@ export function formatAddress(host: string | undefined, port: number | string | 
 
 export const formatCount = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 
+export const countOf = (items: { count: number }[]): number => items.reduce((sum, { count }) => sum + count, 0);
+
 /** The query string can hold a secret. */
 export const withoutQuery = (path: string): string => path.replace(/[?#].*/s, '');

@@ -19,7 +19,7 @@ interface Callee {
   self?: unknown;
 }
 
-export const sourceOf = (fn: object): string => Function.prototype.toString.call(fn);
+export const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 
 /** No getter and no proxy's trap is called. */
 function fieldOf(object: unknown, key: string): unknown {

@@ -1,7 +1,7 @@
 import { hasTrait, type Kind } from '../model/kinds.js';
 import { currentMask } from '../platform/secrets/mask.js';
 import { blankStrings, maskSource, spellsSecret } from '../platform/secrets/source.js';
-import { readFileSync } from '../platform/unmocked.js';
+import { linesOf } from '../platform/source-files.js';
 import type { Location } from './location.js';
 
 const LONGEST_EXCERPT = 140;
@@ -24,15 +24,6 @@ export function redactSource(source: string, kind: Kind): string {
   return blankStrings(source);
 }
 
-function linesOf(file: string): string[] {
-  try {
-    return readFileSync(file, 'utf8').split(/\r?\n/);
-  } catch {
-    // Evaluated code has no file, and a test may have removed the one it generated.
-    return [];
-  }
-}
-
 const safeLine = (source: string | undefined, kind: Kind): string | undefined =>
   !source?.trim() || source.length > MINIFIED_LINE ? undefined : redactSource(source, kind);
 
@@ -47,9 +38,11 @@ export function excerptOf(location: Location, kind: Kind): string | undefined {
 }
 
 /** Without its indentation, so that it is the same wherever the line moves. */
+const toCode = (text: string, mask = currentMask()): string => maskSource(shorten(text.trim()), mask);
+
 export function codeAt(location: Location, kind: Kind): string | undefined {
   const text = safeLineAt(location, kind);
-  return text && maskSource(shorten(text.trim()));
+  return text && toCode(text);
 }
 
 /** What `codeAt` gives for each line of a file. */
@@ -57,7 +50,7 @@ export function allCodeIn(file: string, kind: Kind): string[] {
   const mask = currentMask();
   return linesOf(file)
     .flatMap((source) => safeLine(source, kind) ?? [])
-    .map((text) => maskSource(shorten(text.trim()), mask));
+    .map((text) => toCode(text, mask));
 }
 
 /** The runner's code frame shows the lines around a location as they are, so it must not be pointed at a secret

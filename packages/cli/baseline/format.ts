@@ -1,9 +1,7 @@
 // Sorted, one entry to a line, and with no total or date, so that changes on two branches merge.
+import { compare } from '../../../src/platform/compare.js';
 import { BASELINE_VERSION, type BaselineDocument, type BaselineEntry } from '../../../src/report/records/baseline.js';
 import { LINES, type Comments } from '../../../src/report/records/comments.js';
-
-/** By code unit, since a locale's order differs between systems. */
-const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
 
 function formatEntry({ test, project, kind, source, code, count, reason }: BaselineEntry): string {
   const fields = Object.entries({ test, project, kind, source, code, count, reason }).filter(

@@ -6,8 +6,6 @@ export interface Listed extends BaselineEntry {
   file: string;
 }
 
-export const countOf = (entries: { count: number }[]): number => entries.reduce((sum, { count }) => sum + count, 0);
-
 const joinReasons = (a: string | undefined, b: string | undefined): string | undefined =>
   a && b && !a.includes(b) ? `${a}; ${b}` : a || (b ?? a);
 

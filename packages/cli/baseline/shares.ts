@@ -1,6 +1,7 @@
 // Shares the leaks in the records out among the entries of the baseline, as the tests did.
 import { hasTrait } from '../../../src/model/kinds.js';
 import type { FileRecord, RecordedFinding } from '../../../src/model/record.js';
+import { countOf } from '../../../src/model/units.js';
 import { groupBy } from '../../../src/platform/group-by.js';
 import { fingerprintOf, type BaselineEntry } from '../../../src/report/records/baseline.js';
 import { isAmong, isCodeOf, isSameTitle, isTitleOf } from '../../../src/report/records/masked.js';
@@ -13,7 +14,7 @@ import {
   type Sighting,
   type Titles,
 } from '../../../src/report/records/passes.js';
-import { countOf, tally, type Listed } from './listed.js';
+import { tally, type Listed } from './listed.js';
 
 /** Some of the leaks of one finding. */
 export interface Share {

@@ -1,8 +1,10 @@
 // What the command says of one baseline.
+import { countOf } from '../../../src/model/units.js';
+import { compare } from '../../../src/platform/compare.js';
 import { plural } from '../../../src/report/causes/wording.js';
 import { describeEntry } from '../../../src/report/records/baseline.js';
 import type { Moves } from '../../../src/report/records/moves.js';
-import { countOf, type Listed } from './listed.js';
+import type { Listed } from './listed.js';
 import type { Mode, Update } from './update.js';
 
 const countLeaks = (entries: { count: number }[]): string => plural(countOf(entries), 'leak');
@@ -23,7 +25,7 @@ function describeCarried({ from, to }: Update['carried'][number]): string[] {
 /** Each item is a line and its details. */
 function section(title: string, items: string[][]): string[] {
   if (items.length === 0) return [];
-  const sorted = items.toSorted(([a], [b]) => (a! < b! ? -1 : Number(a! > b!)));
+  const sorted = items.toSorted(([a], [b]) => compare(a, b));
   return ['', title, ...sorted.flatMap((item) => item.map((line, index) => (index === 0 ? '  ' : '    ') + line))];
 }
 

@@ -1,11 +1,12 @@
 // Holds a baseline against the records of a run.
 import type { FileRecord } from '../../../src/model/record.js';
+import { countOf } from '../../../src/model/units.js';
 import { groupBy } from '../../../src/platform/group-by.js';
 import { plainPath, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
 import { isAmong, isSameTitle } from '../../../src/report/records/masked.js';
 import type { Moves } from '../../../src/report/records/moves.js';
 import { listUntried, wasTried } from '../../../src/report/records/tried.js';
-import { countOf, tally, type Listed } from './listed.js';
+import { tally, type Listed } from './listed.js';
 import { mostInOneRun, shareOut, titlesIn, withoutFormerNames, type Share } from './shares.js';
 
 export interface Mode {

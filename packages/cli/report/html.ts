@@ -1,5 +1,5 @@
 import type { RecordedTest } from '../../../src/model/record.js';
-import { formatCount } from '../../../src/model/units.js';
+import { countOf, formatCount } from '../../../src/model/units.js';
 import type { Page, PageFinding, Part, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
 import type { Cause, Culprit, Report } from '../../../src/report/causes/report.js';
@@ -26,7 +26,7 @@ function verdictOf(report: Report): Page['verdict'] {
 }
 
 function toPageFinding(cause: Cause): PageFinding {
-  const leaks = leaksOf(cause).reduce((sum, { count }) => sum + count, 0);
+  const leaks = countOf(leaksOf(cause));
   const seen = cause.count === 1 ? 'seen once' : `seen ${plural(cause.count, 'time')}`;
   return { ...cause, amount: leaks > 0 ? plural(leaks, 'leak') : seen };
 }

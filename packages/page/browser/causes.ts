@@ -1,5 +1,5 @@
 // The causes, part by part, below one set of filters.
-import { formatCount } from '../../../src/model/units.js';
+import { countOf, formatCount } from '../../../src/model/units.js';
 import type { Page, Part } from '../page.js';
 import { counted } from '../words.js';
 import { drawCause } from './cause.js';
@@ -39,7 +39,7 @@ export function drawCauses({ parts, whenNoFindings }: Page, plots: Plots): HTMLE
       const matches = applyFilter(part.findings, filters.read());
       return matches.length > 0 ? { title: part.title, count: matches.length, section: drawPart(part, matches) } : [];
     });
-    const count = shown.reduce((sum, part) => sum + part.count, 0);
+    const count = countOf(shown);
     tally.textContent = count < findings.length ? `${formatCount(count)} of ${counted(findings.length, 'cause')}` : '';
     jumps.replaceChildren(
       ...shown.slice(1).map(({ title, count, section }) => jumpTo(`${title} (${formatCount(count)})`, section)),

@@ -2,6 +2,7 @@
 // filling up takes many seconds, and as much memory again.
 import type { Settings } from '../../model/options.js';
 import { formatBytes } from '../../model/units.js';
+import { sourceOf } from '../../platform/callees.js';
 import type { Frame } from '../../platform/frames.js';
 import { groupBy } from '../../platform/group-by.js';
 import { inspecting } from '../../platform/inspector.js';
@@ -29,8 +30,6 @@ const MOST_HOLDERS = 3;
 const PASSING_MS = 30_000;
 const HARMFUL_BYTES = 256 * 2 ** 20;
 const UNKNOWN_FIX = 'Undo in afterAll what a file adds to anything that all files share.';
-
-const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 
 const frameOf = ({ frames }: Origin): Frame | undefined => frames.find(({ source }) => source !== 'node');
 

@@ -2,7 +2,7 @@
 import type { Session } from 'node:inspector';
 import { isOwnFile } from '../../platform/frames.js';
 import { displayPath, toPath } from '../../platform/paths.js';
-import { readFileSync } from '../../platform/unmocked.js';
+import { linesOf } from '../../platform/source-files.js';
 import { path } from '../../platform/unspied.js';
 import { fileOfFunction, fileOfModule } from './block-variables.js';
 import { follow, nodesOf } from './follow.js';
@@ -54,12 +54,7 @@ function lineOf(file: string, name: string): number | undefined {
   const declaration = new RegExp(
     `^\\s*(?:(?:export\\s+(?:default\\s+)?)?(?:const|let|var|class|function)\\s+${word}|(?:module\\.)?exports\\.${word}\\s*=(?!=))`,
   );
-  let lines: string[];
-  try {
-    lines = readFileSync(file, 'utf8').split(/\r?\n/);
-  } catch {
-    return undefined;
-  }
+  const lines = linesOf(file);
   const found = lines.flatMap((text, index) =>
     declaration.test(text) && !/=\s*require\(/.test(text) ? index + 1 : [],
   );

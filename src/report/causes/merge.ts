@@ -1,4 +1,6 @@
 import type { FileRecord, RecordedFinding } from '../../model/record.js';
+import { countOf } from '../../model/units.js';
+import { compare } from '../../platform/compare.js';
 import type { Cause, Culprit, Report } from './report.js';
 
 /** As much of a record as its causes need. */
@@ -8,12 +10,6 @@ interface Group {
   /** The finding whose words stand for all. */
   example: RecordedFinding;
   culprits: Culprit[];
-}
-
-/** By code unit, so that no locale changes the order. What is absent comes first. */
-function compare(a: string | null | undefined, b: string | null | undefined): number {
-  const [left, right] = [a ?? '', b ?? ''];
-  return left < right ? -1 : Number(left > right);
 }
 
 const byPath = (a: FileRecord, b: FileRecord): number =>
@@ -45,8 +41,6 @@ export function causeKeyOf({ kind, status, source, library, description }: Omit<
   if (status === 'noted' && library) return JSON.stringify([kind, maskNumbers(description), library, status]);
   return JSON.stringify(source ? [kind, source.file, source.line] : [kind, maskNumbers(description)]);
 }
-
-const countOf = (items: { count: number }[]): number => items.reduce((sum, { count }) => sum + count, 0);
 
 const placeOf = ({ file, project }: Found): { file: string; project?: string } =>
   project === undefined ? { file } : { file, project };

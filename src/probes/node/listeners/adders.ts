@@ -1,5 +1,6 @@
 // Decides whose doing a listener is. Node and frameworks add many for themselves, and those must cost no stack.
 import { packageWith } from '../../../libraries/look-up.js';
+import { sourceOf } from '../../../platform/callees.js';
 import type { Ledger } from '../../../ledger/ledger.js';
 import { isOpenedByRunner } from '../../../ledger/openers.js';
 import { Origin } from '../../../ledger/origin.js';
@@ -33,7 +34,7 @@ function signatureOf(listener: object, event: string): string | undefined {
   // A bound function has no source, only the name of the function that it binds.
   const { name } = listener;
   if (typeof name === 'string' && name.startsWith('bound ')) return name === 'bound ' ? undefined : name + event;
-  const source = Function.prototype.toString.call(listener);
+  const source = sourceOf(listener);
   return source.length >= DISTINCTIVE_LENGTH && !source.includes('[native code]') ? source + event : undefined;
 }
 
