@@ -2,9 +2,15 @@
 // The inspector has them, for as long as the objects keep the ids of the snapshot.
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import { listScripts } from '../../platform/scripts.js';
+import { functionsIn } from './follow.js';
 import type { HeapGraph } from './graph.js';
 import { findExport } from './module-exports.js';
 import { isScope, type RetainerTree } from './retainers.js';
+
+/** Each question walks the whole heap. */
+const MOST_FUNCTIONS_ASKED = 8;
+
+type Functions = Iterable<number | undefined>;
 
 /** A session with its own thread answers at once. Undefined when it refuses, as for an object that has died since. */
 function ask<Answer>(session: Session, method: string, params: object): Answer | undefined {
@@ -30,27 +36,46 @@ export function fileOfModule(session: Session, id: number): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
 
-export function fileOfFunction(session: Session, id: number): string | undefined {
-  const property = propertiesOfNode(session, id)?.internalProperties?.find(
-    ({ name }) => name === '[[FunctionLocation]]',
-  );
-  const location = property?.value?.value as Debugger.Location | undefined;
+/** Any of them would give the answer, but one that only V8's own handles held may have died since the snapshot. */
+function internalOfFirstLiving(
+  session: Session,
+  graph: HeapGraph,
+  functions: Functions,
+  name: string,
+): Runtime.RemoteObject | undefined {
+  let asked = 0;
+  for (const node of functions) {
+    const properties = node === undefined ? undefined : propertiesOfNode(session, graph.id(node));
+    if (properties) return properties.internalProperties?.find((property) => property.name === name)?.value;
+    if ((asked += 1) === MOST_FUNCTIONS_ASKED) break;
+  }
+  return undefined;
+}
+
+export function fileOfFunction(session: Session, graph: HeapGraph, functions: Functions): string | undefined {
+  const location = internalOfFirstLiving(session, graph, functions, '[[FunctionLocation]]')?.value as
+    Debugger.Location | undefined;
   return location && listScripts({ session }).find(({ scriptId }) => scriptId === location.scriptId)?.url;
 }
 
-function findVariable(session: Session, functionId: number, valueId: number): string | undefined {
-  const scopes = propertiesOfNode(session, functionId)?.internalProperties?.find(({ name }) => name === '[[Scopes]]');
+function findVariable(session: Session, graph: HeapGraph, functions: Functions, valueId: number): string | undefined {
+  const scopes = internalOfFirstLiving(session, graph, functions, '[[Scopes]]');
   const isTheValue = ({ value }: Runtime.PropertyDescriptor): boolean =>
     value?.objectId !== undefined &&
     ask<{ heapSnapshotObjectId: string }>(session, 'HeapProfiler.getHeapObjectId', { objectId: value.objectId })
       ?.heapSnapshotObjectId === String(valueId);
 
-  for (const { value: scope } of propertiesOf(session, scopes?.value?.objectId)?.result ?? []) {
+  for (const { value: scope } of propertiesOf(session, scopes?.objectId)?.result ?? []) {
     const variable =
       scope?.description === 'Global' ? undefined : propertiesOf(session, scope?.objectId)?.result.find(isTheValue);
     if (variable) return variable.name;
   }
   return undefined;
+}
+
+function* nearestFirst(graph: HeapGraph, nearest: number, scope: number): Functions {
+  yield nearest;
+  yield* functionsIn(graph, scope);
 }
 
 /** Tells the tree the names of the last such variable, and of the exports, on the way to the node. */
@@ -65,6 +90,7 @@ export function nameBlockVariable(session: Session, graph: HeapGraph, tree: Reta
   );
   const closure = steps.slice(0, Math.max(0, index)).findLast(({ to }) => !isScope(graph, to));
   const step = steps[index];
-  const name = step && closure && findVariable(session, graph.id(closure.to), graph.id(step.to));
+  const name =
+    step && closure && findVariable(session, graph, nearestFirst(graph, closure.to, step.from), graph.id(step.to));
   if (name) tree.variables.set(step.edge, name);
 }

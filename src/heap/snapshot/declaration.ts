@@ -5,7 +5,7 @@ import { displayPath, toPath } from '../../platform/paths.js';
 import { linesOf } from '../../platform/source-files.js';
 import { path } from '../../platform/unspied.js';
 import { fileOfFunction, fileOfModule } from './block-variables.js';
-import { follow, nodesOf } from './follow.js';
+import { follow, functionsIn, nodesOf } from './follow.js';
 import type { HeapGraph } from './graph.js';
 import { findExport } from './module-exports.js';
 import { IDENTIFIER, isScope, type NamedStep } from './retainers.js';
@@ -13,16 +13,6 @@ import { IDENTIFIER, isScope, type NamedStep } from './retainers.js';
 interface Home {
   file: string | undefined;
   name: string;
-}
-
-/** A scope does not know its script, but a function that was made inside it does. */
-function functionIn(graph: HeapGraph, scope: number): number | undefined {
-  for (const closure of nodesOf(graph, 'closure')) {
-    let around = follow(graph, closure, 'internal', /^context$/);
-    while (around !== undefined && around !== scope) around = follow(graph, around, 'internal', /^previous$/);
-    if (around === scope) return closure;
-  }
-  return undefined;
 }
 
 function propertyTo(graph: HeapGraph, object: number, value: number): string | undefined {
@@ -68,11 +58,12 @@ function lineOf(file: string, name: string): number | undefined {
 export function describeDeclaration(session: Session, graph: HeapGraph, steps: NamedStep[]): string {
   const [first] = steps;
   if (!first) return '';
-  const closure = isScope(graph, first.from) ? functionIn(graph, first.from) : findExport(graph, first.from)?.body;
+  // A scope does not know its script, but a function that was made inside it does.
+  const functions = isScope(graph, first.from) ? functionsIn(graph, first.from) : [findExport(graph, first.from)?.body];
   // A module that exports it is nearer to it than a scope, which may have imported it.
   const homes: Home[] = [
     ...exportersOf(session, graph, steps),
-    ...(closure === undefined ? [] : [{ file: fileOfFunction(session, graph.id(closure)), name: first.name }]),
+    { file: fileOfFunction(session, graph, functions), name: first.name },
   ];
   const places = homes.flatMap(({ file: script, name }) => {
     const file = toPath(script ?? '');

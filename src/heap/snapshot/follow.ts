@@ -23,3 +23,12 @@ export function targetsOf(graph: HeapGraph, node: number): number[] {
 export function* nodesOf(graph: HeapGraph, type: string): Generator<number> {
   for (let node = 0; node < graph.nodeCount; node += 1) if (graph.type(node) === type) yield node;
 }
+
+/** Those that were made inside the scope, at any depth. */
+export function* functionsIn(graph: HeapGraph, scope: number): Generator<number> {
+  for (const closure of nodesOf(graph, 'closure')) {
+    let around = follow(graph, closure, 'internal', /^context$/);
+    while (around !== undefined && around !== scope) around = follow(graph, around, 'internal', /^previous$/);
+    if (around === scope) yield closure;
+  }
+}
