@@ -4,7 +4,7 @@ import type { Realm } from '../../src/platform/realm.js';
 import { shouldBeginFile, warnOfUntested } from '../../src/engine/doors/runner.js';
 import type { ProjectConfig } from './circus.js';
 import { JestFile } from './jest-file.js';
-import { addEventHandler, captureRuntime, jestVersion } from './jest-internals.js';
+import { addEventHandler, captureRuntime, jestVersion, mockMakersOf } from './jest-internals.js';
 import { linkOf } from './link.js';
 import { JestSurroundings } from './surroundings.js';
 
@@ -24,12 +24,13 @@ export function begin(
       "leakproof needs Jest's default runner, jest-circus. Remove `testRunner` from Jest's configuration.",
     );
   }
-  return new JestFile(realm, config, testPath, new JestSurroundings(realm, environment, loadedModules));
+  const surroundings = new JestSurroundings(realm, environment.constructor, loadedModules);
+  return new JestFile(realm, config, testPath, surroundings, mockMakersOf(environment));
 }
 
 function listen(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): JestFile | undefined {
   const runtime = captureRuntime(requireInSandbox);
-  const file = begin(realm, runtime._config, runtime._testPath, runtime._environment.constructor, loadedModules);
+  const file = begin(realm, runtime._config, runtime._testPath, runtime._environment, loadedModules);
   if (file) addEventHandler(realm, runtime, file.handleEvent);
   return file;
 }

@@ -6,6 +6,7 @@ export interface ProjectConfig {
   id: string;
   displayName?: { name: string } | undefined;
   testRunner: string;
+  restoreMocks?: boolean;
   globals?: Record<string, unknown> | undefined;
 }
 

@@ -37,12 +37,7 @@ export function withDetection<Base extends EnvironmentClass>(base: Base | undefi
 
     override async setup(): Promise<void> {
       await super.setup();
-      this.#file = loadEngine<typeof Adapter>('jest').begin(
-        this.global as Realm,
-        this.#config,
-        this.#testPath,
-        this.constructor,
-      );
+      this.#file = loadEngine<typeof Adapter>('jest').begin(this.global as Realm, this.#config, this.#testPath, this);
     }
 
     handleTestEvent(event: CircusEvent, state: CircusState): Promise<void> | void {

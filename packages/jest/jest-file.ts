@@ -33,14 +33,14 @@ export class JestFile {
   readonly run: FileRun;
   readonly #suites = new WeakMap<DescribeBlock, Scope>();
   readonly #attempts = new WeakMap<TestEntry, Scope>();
-  /** The user's `beforeEach` hooks. */
-  readonly #setUps = new WeakSet<object>();
+  /** What to do after Jest's own `beforeEach` hook, and after the last of each suite's. */
+  readonly #afterSetUps = new WeakMap<object, () => void>();
   #state: CircusState | undefined;
   #isCollecting = true;
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
   #latestAttempt: Scope | undefined;
 
-  constructor(realm: Realm, config: ProjectConfig, path: string, surroundings: Surroundings) {
+  constructor(realm: Realm, config: ProjectConfig, path: string, surroundings: Surroundings, mockMakers: object[]) {
     const link = linkOf(config);
     this.run = beginFile(realm, {
       file: {
@@ -54,6 +54,8 @@ export class JestFile {
       options: link?.options,
       sandbox: realm,
       surroundings,
+      mocks: { name: 'jest', makers: mockMakers },
+      restorers: config.restoreMocks ? ['restoreAllMocks'] : [],
       fail: (failure) => this.#state!.unhandledErrors.push(toLeakError(failure)),
       collectingSuite: () =>
         this.#isCollecting && this.#state ? this.#scopeOf(this.#state.currentDescribeBlock) : undefined,
@@ -77,7 +79,7 @@ export class JestFile {
         this.#latestAttempt = this.#attemptOf(event.test);
         return;
       case 'hook_success':
-        return this.#setUps.has(event.hook) ? this.run.endSetUp() : undefined;
+        return this.#afterSetUps.get(event.hook)?.();
       case 'test_fn_success':
       case 'test_fn_failure':
         return this.#endBody(event.test);
@@ -113,9 +115,13 @@ export class JestFile {
 
   #bindToScopes(block: DescribeBlock): void {
     const suite = this.#scopeOf(block);
-    for (const hook of block.hooks) {
-      if (isJestsOwnHook(hook.fn)) continue;
-      if (hook.type === 'beforeEach') this.#setUps.add(hook);
+    const ownHook = block.hooks.find(({ fn }) => isJestsOwnHook(fn));
+    if (ownHook) this.#afterSetUps.set(ownHook, () => this.run.endRunnersSetUp());
+    const hooks = block.hooks.filter((hook) => hook !== ownHook);
+    const lastSetUp = hooks.findLast(({ type }) => type === 'beforeEach');
+    if (lastSetUp) this.#afterSetUps.set(lastSetUp, () => this.run.endSetUp(suite));
+    suite.hasSetUp = lastSetUp !== undefined;
+    for (const hook of hooks) {
       suite.hasTeardown ||= hook.type === 'afterAll';
       hook.fn = inScope(hook.fn, hook.type.endsWith('All') ? () => suite : () => this.#enterHook(hook.type));
     }
@@ -138,6 +144,7 @@ export class JestFile {
     const attempt = this.run.beginTest(this.#scopeOf(test.parent), {
       title: () => titleOf(test),
       fail: (failure) => test.errors.push(toLeakError(failure)),
+      remark: (remark) => test.errors.push(Object.assign(new Error(), remark)),
     });
     this.#attempts.set(test, attempt);
     return attempt;

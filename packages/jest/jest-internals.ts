@@ -74,3 +74,9 @@ export const inTurn = (first: Promise<void> | void, next: () => Promise<void> | 
 
 /** Jest resets mocks in a `beforeEach` of every file. To take it for the user's would only cost time. */
 export const isJestsOwnHook = (hook: object): boolean => /^\(\) => {\s+if \(config\.resetModules\)/.test(String(hook));
+
+/** Each module has its own `jest` object, and all of them call these. */
+export function mockMakersOf(environment: object): object[] {
+  const { moduleMocker, fakeTimers, fakeTimersModern } = environment as Record<string, object | null | undefined>;
+  return [moduleMocker, fakeTimers, fakeTimersModern].flatMap((maker) => maker ?? []);
+}

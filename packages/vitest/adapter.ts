@@ -49,6 +49,18 @@ function before<T>(target: object, name: string, listener: (task: T, runner: Tes
   replace(target, name, standIn);
 }
 
+/** For a method that does its work at once. */
+function after(target: object, name: string, listener: () => void): void {
+  const standIn = new Proxy(Reflect.get(target, name) as Hook, {
+    apply(method, runner, args: unknown[]): unknown {
+      const result: unknown = Reflect.apply(method, runner, args);
+      listener();
+      return result;
+    },
+  });
+  replace(target, name, standIn);
+}
+
 function instrumentRunner(prototype: object): void {
   if (instrumented.has(prototype)) return;
   instrumented.add(prototype);
@@ -62,6 +74,7 @@ function instrumentRunner(prototype: object): void {
   before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
   before<Test>(prototype, 'onBeforeRunTask', () => activeFile()?.endSkippedTests());
   before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
+  after(prototype, 'onBeforeTryTask', () => activeFile()?.run.endRunnersSetUp());
   before<Test>(prototype, 'onTaskFinished', (test) => activeFile()?.endBody(test));
   before<Test>(prototype, 'onAfterTryTask', dropHooksOnceRun);
 }
@@ -119,7 +132,7 @@ async function listen({ realm, importFromVitest, listSandboxModules, onEnd }: En
   const sandboxModules = hasSandbox(workerStateOf(realm)) ? await listSandboxModules() : undefined;
   instrumentRunner(api.runnerPrototype);
   followFixtures(vitest.test, runFixture);
-  latest = new VitestFile(realm, api, onEnd, sandboxModules);
+  latest = new VitestFile(realm, api, vitest.vi, onEnd, sandboxModules);
   excuseStubs(vitest);
   return vitest;
 }

@@ -98,6 +98,9 @@ export interface WorkerState {
     poolOptions?: Record<string, { isolate?: boolean; singleFork?: boolean; singleThread?: boolean } | undefined>;
     pool: string;
     root: string;
+    restoreMocks?: boolean;
+    unstubEnvs?: boolean;
+    unstubGlobals?: boolean;
   };
   filepath: string;
   providedContext?: Record<string, unknown>;
@@ -126,6 +129,13 @@ export function exportsOfOwnModules(state: WorkerState): unknown[] {
   const modules = [...(state.evaluatedModules?.idToModuleMap ?? state.moduleCache ?? [])];
   return modules.filter(([id]) => !/node_modules|^node:/.test(id)).map(([, loaded]) => loaded.exports);
 }
+
+/** What Vitest is configured to call on `vi` before each test. */
+export const restorersOf = ({ config }: WorkerState): string[] => [
+  ...(config.restoreMocks ? ['restoreAllMocks'] : []),
+  ...(config.unstubEnvs ? ['unstubAllEnvs'] : []),
+  ...(config.unstubGlobals ? ['unstubAllGlobals'] : []),
+];
 
 /** The vm pools give each file a context of its own, whatever `isolate` says. */
 export const hasSandbox = ({ config }: WorkerState): boolean => config.pool.startsWith('vm');

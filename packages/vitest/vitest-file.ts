@@ -1,5 +1,5 @@
 // Translates the life of one Vitest file into scopes, and failures into task results.
-import type { Failure } from '../../src/model/leak.js';
+import type { Remark } from '../../src/model/leak.js';
 import type { Modules } from '../../src/platform/host-modules.js';
 import type { Realm } from '../../src/platform/realm.js';
 import type { Outcome } from '../../src/report/file-report.js';
@@ -11,6 +11,7 @@ import { surroundingsOf } from './surroundings.js';
 import {
   countModules,
   linkOf,
+  restorersOf,
   workerStateOf,
   type Hook,
   type SuiteApi,
@@ -61,6 +62,7 @@ export class VitestFile {
   constructor(
     private readonly realm: Realm,
     private readonly api: SuiteApi,
+    vi: object,
     private readonly onEnd: () => void,
     sandboxModules: Modules | undefined,
   ) {
@@ -77,6 +79,8 @@ export class VitestFile {
         listTests: () => listTests(this.#file!),
       },
       options: link?.options,
+      mocks: { name: 'vi', makers: [vi] },
+      restorers: restorersOf(state),
       fail: (failure) => this.#fail(this.#file!, failure),
       collectingSuite: () => (this.#file ? undefined : this.#collectingSuite()),
       modulesLoaded: () => countModules(state),
@@ -113,7 +117,8 @@ export class VitestFile {
     const hooks = this.api.getHooks(suite);
     scope.hasTeardown ||= hooks.afterAll.length > 0 || Boolean(hooks.aroundAll?.length);
     hooks.beforeAll = hooks.beforeAll.map((hook) => noticingCleanup(hook, scope));
-    if (hooks.beforeEach.length > 0) hooks.beforeEach.push(() => this.run.endSetUp());
+    scope.hasSetUp = hooks.beforeEach.length > 0;
+    if (scope.hasSetUp) hooks.beforeEach.push(() => this.run.endSetUp(scope));
     if (isFile) this.#encloseAroundHooks(suite);
     this.run.beginSuite();
     context.enter(scope);
@@ -122,6 +127,8 @@ export class VitestFile {
 
   async endSuite(suite: Task, runner: TestRunner): Promise<void> {
     await this.endSkippedTests();
+    const clues = suite.result?.errors?.length ? this.run.cluesFor(this.#scopeOf(suite)) : undefined;
+    if (clues) this.#fail(suite, clues);
     if (suite === this.#file) {
       await this.run.end();
       resetPreferences(this.realm);
@@ -204,6 +211,7 @@ export class VitestFile {
     const scope = this.run.beginTest(this.#scopeOf(test.suite ?? test.file), {
       title: () => titleOf(test),
       fail: (failure) => this.#fail(test, failure),
+      remark: (remark) => this.#fail(test, remark),
       dropData: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
@@ -216,7 +224,7 @@ export class VitestFile {
     return this.run.endTest(this.#attempts.get(test)!, outcomeOf(test));
   }
 
-  #fail(task: Task, { name, message, stack }: Failure): void {
+  #fail(task: Task, { name, message, stack }: Remark): void {
     const result = (task.result ??= { state: 'fail' });
     const error = { name, message, stack };
     (result.errors ??= []).push(error);

@@ -1,7 +1,9 @@
 // The life of one test file. An adapter says when scopes begin and end, and each verdict goes on to cleanup and report.
+import type { Remark } from '../model/leak.js';
 import type { Options } from '../model/options.js';
 import type { Realm } from '../platform/realm.js';
 import { nextTick } from '../platform/unmocked.js';
+import type { Mocks } from '../ledger/changes.js';
 import type { Finding } from '../ledger/finding.js';
 import type { RunningFile } from '../ledger/ownership.js';
 import { Scope, type Entry } from '../ledger/scope.js';
@@ -9,10 +11,15 @@ import type { Sandbox } from '../heap/sandboxes/sandbox.js';
 import { advise } from '../verdict/advice.js';
 import { isAllowed } from '../verdict/allowances.js';
 import { FileVerdicts, type Verdict } from '../verdict/file-verdicts.js';
+import type { Left } from '../verdict/left-state.js';
 import { levelOf } from '../verdict/level.js';
+import { findTolerated } from '../verdict/tolerated.js';
+import { findUnreferencedPiles } from '../verdict/unreferenced-piles.js';
+import { findUnfinishedWork } from '../verdict/unfinished-work.js';
 import { FileCleanup } from '../cleanup/file-cleanup.js';
 import { FileReport, type Outcome, type ReportedFile, type ReportedTest } from '../report/file-report.js';
 import { FileMemory } from './file-memory.js';
+import { FileState } from './file-state.js';
 import type { Layers } from './layers.js';
 import { notePassingSecrets } from './passing-secrets.js';
 import type { Preferences } from './preferences.js';
@@ -31,13 +38,20 @@ export interface Runner extends ReportedFile, Pick<RunningFile, 'surroundings' |
   options?: Options | undefined;
   /** The file's global object, where each file gets a new one that should be collected after it. */
   sandbox?: Realm;
+  mocks?: Mocks;
+  /** What the runner is configured to call before each test, such as `restoreAllMocks`. */
+  restorers?: string[];
 }
+
+const innermostSetUpOf = (scope: Scope): Scope | undefined =>
+  scope.hasSetUp ? scope : scope.parent && innermostSetUpOf(scope.parent);
 
 export class FileRun {
   readonly #verdicts: FileVerdicts;
   readonly #cleanup: FileCleanup;
   readonly #report: FileReport;
   readonly #memory: FileMemory;
+  readonly #state: FileState;
   readonly #sandbox: Sandbox | undefined;
   readonly #tests = new WeakMap<Scope, RunnersTest>();
   #testsOverlapped = false;
@@ -55,10 +69,16 @@ export class FileRun {
     this.#report = new FileReport(runner, preferences, baselines, notes);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
     this.#memory = new FileMemory(memory, preferences, this.#verdicts, this.#report);
+    this.#state = new FileState(layers, preferences, {
+      path: runner.file.path,
+      titleOf: (culprit) => this.#report.titleOf(culprit),
+      restorers: runner.restorers ?? [],
+    });
     this.scope.allowances.push(...preferences.allowances);
     const { file, surroundings, collectingSuite, modulesLoaded } = runner;
     ledger.ownership.setFile({ scope: this.scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
     probes.tell('sweep', undefined);
+    if (runner.mocks) probes.tell('mocks', runner.mocks);
   }
 
   /** Tells that hooks other than a test's own are about to run. */
@@ -69,15 +89,15 @@ export class FileRun {
   beginTest(suite: Scope, runnersTest: RunnersTest): Scope {
     const { ledger, probes } = this.layers;
     const test = new Scope('test', suite);
+    test.isSettingUp = innermostSetUpOf(suite) !== undefined;
     this.#tests.set(test, runnersTest);
     this.#verdicts.noteTest(test, suite);
     this.#report.noteTest(test, runnersTest);
 
     this.#testsOverlapped = ledger.tests.size > 0;
     if (!this.#testsOverlapped) {
-      if (this.#suiteCodeRan) probes.tell('sweep', this.scope);
-      if (this.#suiteCodeRan) suite.lineage().forEach(notePassingSecrets);
-      this.#suiteCodeRan = false;
+      if (this.#suiteCodeRan) this.#acceptSuiteCode(suite);
+      this.#state.beginTest(test);
       this.#memory.beginTest();
       ledger.context.restart();
     }
@@ -86,10 +106,29 @@ export class FileRun {
     return test;
   }
 
-  /** Called after `beforeEach` hooks, ahead of the test's body. */
-  endSetUp(): void {
-    for (const test of this.layers.ledger.tests) test.setUpsEnded += 1;
-    this.layers.probes.tell('setUpEnds', undefined);
+  #acceptSuiteCode(suite: Scope): void {
+    this.#suiteCodeRan = false;
+    this.layers.probes.tell('sweep', this.scope);
+    this.#state.afterSuiteCode();
+    suite.lineage().forEach(notePassingSecrets);
+  }
+
+  /** Called when the runner has restored the mocks that it is configured to, ahead of the user's hooks. */
+  endRunnersSetUp(): void {
+    const test = this.layers.ledger.tests.only;
+    if (test && !this.#testsOverlapped) this.#state.afterRunnersSetUp(test);
+  }
+
+  /** Called after the `beforeEach` hooks of each suite that has some. */
+  endSetUp(suite: Scope): void {
+    const { ledger, probes } = this.layers;
+    for (const test of ledger.tests) {
+      test.setUpsEnded += 1;
+      if (innermostSetUpOf(test) === suite) test.isSettingUp = false;
+    }
+    probes.tell('setUpEnds', undefined);
+    const test = ledger.tests.only;
+    if (test && !this.#testsOverlapped) this.#state.afterSetUp(test, suite);
   }
 
   /** Called ahead of the test's `afterEach` hooks. */
@@ -100,21 +139,31 @@ export class FileRun {
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     this.layers.probes.tell('sweep', this.#testsOverlapped ? this.scope : test);
+    const met = this.#state.meet(test);
+    const clues = outcome === 'failed' ? this.#describeClues(met) : undefined;
+    if (clues) this.#tests.get(test)!.remark(clues);
     if (test.entries.size > 0) this.layers.ledger.forgetClosed(test);
     const ownBytes = test.entries.size * BYTES_PER_ENTRY;
     if (test.entries.size === 0 && !this.#cleanup.awaitsEndOf(test)) return this.#conclude(test, outcome, [], ownBytes);
     return this.#judgeTest(test).then((findings) => this.#conclude(test, outcome, findings, ownBytes));
   }
 
+  /** What earlier tests have left, for a suite whose own hook has failed. */
+  cluesFor(suite: Scope): Remark | undefined {
+    return this.#describeClues(this.#state.meet(suite));
+  }
+
   /** The runner is about to try the test again, and only the last attempt counts. */
   supersede(attempt: Scope): void {
     this.#verdicts.noteSuperseded(attempt);
     this.#report.noteSuperseded(attempt);
+    this.#state.supersede(attempt);
   }
 
   /** Called after the suite's teardown. */
   async endSuite(suite: Scope): Promise<void> {
     this.#suiteCodeRan = true;
+    if (this.layers.ledger.tests.size === 0) this.#state.afterTeardown(suite);
     const directories = this.layers.ledger.tempDirs.within(suite);
     const verdict = this.#verdicts.judgeSuite(suite, directories);
     if (verdict) {
@@ -126,14 +175,21 @@ export class FileRun {
 
   async end(): Promise<void> {
     await nextTick();
-    this.layers.probes.tell('sweep', this.scope);
+    const { ledger, probes } = this.layers;
+    // Before any wait, in which the work might finish.
+    const work = findUnfinishedWork(ledger, this.scope, this.preferences.settings);
+    this.#state.afterTeardown(this.scope);
+    probes.tell('sweep', this.scope);
     const verdict = await this.#verdicts.judgeFile();
+    const piles = findUnreferencedPiles(ledger, this.scope, this.preferences.settings);
     for (const [culprit, findings] of this.#carryOut(verdict)) this.#report.tell(culprit, findings);
+    for (const found of [work, piles]) this.#tellUntouched(found);
+    if (this.#report.wants('state')) this.#tellUntouched(this.#state.judge());
     await this.#memory.endSuite(this.scope);
     await this.#cleanup.endFile(this.scope);
     await this.#judgeSandboxes();
     this.discard();
-    this.layers.ledger.context.unowned(() => this.#report.writeRecord());
+    ledger.context.unowned(() => this.#report.writeRecord());
   }
 
   /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */
@@ -175,7 +231,10 @@ export class FileRun {
       this.#verdicts.noteLeak(culprit);
       const findings = advise(this.layers.ledger, entries, this.preferences.settings);
       const known = this.#report.claimKnown(culprit, findings);
-      this.#cleanup.retireKnown(entries.filter((_entry, index) => known.has(findings[index]!)));
+      const knownEntries = entries.filter((_entry, index) => known.has(findings[index]!));
+      for (const entry of knownEntries) entry.isKnown = true;
+      this.layers.ledger.leftOpen.keep(knownEntries);
+      this.#cleanup.retireKnown(knownEntries);
       newFindings.set(
         culprit,
         findings.filter((finding) => !known.has(finding)),
@@ -183,8 +242,31 @@ export class FileRun {
     }
     const judged = listJudged();
     this.#sandbox?.noteLeft(judged);
+    this.layers.ledger.leftOpen.keep(judged);
     this.#cleanup.retire(judged);
     return newFindings;
+  }
+
+  /** For findings that cleanup has no part in. */
+  #tellUntouched(found: Map<Scope, Finding[]>): void {
+    for (const [culprit, findings] of found) {
+      if (culprit.kind === 'test' && this.#verdicts.isSuperseded(culprit)) continue;
+      const known = this.#report.claimKnown(culprit, findings);
+      this.#report.tell(
+        culprit,
+        findings.filter((finding) => !known.has(finding)),
+      );
+    }
+  }
+
+  #describeClues(met: Left[]): Remark | undefined {
+    const { ledger } = this.layers;
+    const { settings } = this.preferences;
+    const tolerated = findTolerated(ledger, this.scope, settings);
+    return this.#report.describeClues(
+      met.map((left) => [left.culprit, this.#state.describe(left)]),
+      advise(ledger, tolerated, settings).map((finding, index) => [tolerated[index]!.owner.test!, finding]),
+    );
   }
 
   #conclude(test: Scope, outcome: Outcome, findings: Finding[], ownBytes: number): Promise<void> | undefined {
@@ -194,6 +276,7 @@ export class FileRun {
     ledger.tests.delete(test);
     const isLast = ledger.tests.size === 0;
     if (isLast) ledger.context.restart();
+    if (isLast) this.#state.afterTest(this.#testsOverlapped ? this.scope : test);
     this.#report.noteEnd(test, outcome, () => takeReadings(probes));
     this.#report.tell(test, findings);
     if (!isLast) return undefined;

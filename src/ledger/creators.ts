@@ -4,11 +4,19 @@ import { NOBODY, type Scope } from './scope.js';
 
 export class Creators {
   readonly #byObject = new WeakMap<object, Scope>();
+  readonly #madeInSetUp = new WeakSet<object>();
 
   constructor(private readonly ownership: Ownership) {}
 
   note(object: object): void {
-    this.#byObject.set(object, this.ownership.owner ?? NOBODY);
+    const owner = this.ownership.owner ?? NOBODY;
+    this.#byObject.set(object, owner);
+    if (owner.isSettingUp) this.#madeInSetUp.add(object);
+  }
+
+  /** Made by a `beforeEach` hook of this test, and so replaced for the next. */
+  isFixtureOf(object: object, test: Scope): boolean {
+    return this.#madeInSetUp.has(object) && this.#byObject.get(object) === test;
   }
 
   /** For what was there before the probes, such as `process`. */

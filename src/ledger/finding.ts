@@ -11,6 +11,10 @@ export interface Finding extends Description {
   /** Where its stack does not tell, or the catalogue knows better. */
   library?: string | undefined;
   isHousekeeping?: boolean;
+  /** It fails nothing, whatever its kind's level is. */
+  isNote?: boolean;
+  /** Who is to blame, where the message is not that test's own failure. */
+  blame?: string;
 }
 
 export function toFinding({ resource, origin, owner: { toOriginal } }: Entry): Finding {

@@ -1,6 +1,7 @@
 import { Context } from './context.js';
 import { Creators } from './creators.js';
 import { FollowUps } from './follow-ups.js';
+import { LeftOpen } from './left-open.js';
 import { ModuleLoads } from './module-loads.js';
 import { authorOf, isOpenedByRunner } from './openers.js';
 import type { Origin } from './origin.js';
@@ -33,6 +34,7 @@ export class Ledger {
   readonly modules = new ModuleLoads(this.ownership);
   readonly projectCode = new ProjectCode(this.modules, this.ownership);
   readonly tempDirs = new TempDirs();
+  readonly leftOpen = new LeftOpen();
   readonly #owners = new Set<Scope>();
   readonly #dropListeners: (() => void)[] = [];
   #size = 0;
@@ -85,6 +87,7 @@ export class Ledger {
     for (const owner of this.#owners) {
       for (const entry of owner.entries) if (!entry.resource.isWeak && isClosed(entry)) this.#remove(entry);
     }
+    this.leftOpen.dropClosed();
     for (const listener of this.#dropListeners) listener();
   }
 
@@ -126,11 +129,18 @@ export class Ledger {
     return entriesOf(this.owners().filter(({ root }) => root === file));
   }
 
+  /** Those of the file's tests that may still be open, whether or not they have had their verdict. */
+  leftByTests(file: Scope): Entry[] {
+    return [...new Set([...this.leftOpen, ...this.entriesOfFile(file)])].filter(({ owner }) => owner.test?.hasEnded);
+  }
+
   /** Forgets all that leads into the file's sandbox. */
   endFile(file: Scope): void {
     this.forget(this.entriesOfFile(file));
     this.sharedIo.forgetExchanges();
     this.followUps.forgetAll();
+    this.leftOpen.clear();
+    this.work.forgetStarts();
     this.ownership.setFile(undefined);
   }
 

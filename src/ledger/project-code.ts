@@ -3,19 +3,18 @@
 import { authorshipOf, type Frame } from '../platform/frames.js';
 import { hostModules } from '../platform/host-modules.js';
 import { readSource } from '../platform/source-files.js';
+import { escapeRegExp } from '../platform/words.js';
 import type { ModuleLoads } from './module-loads.js';
 import type { Ownership } from './ownership.js';
 
 /** Room for what a transformer puts between a call's position and its name, such as `new __vite_ssr_import_0__.`. */
 const AROUND_A_NAME = 30;
 
-const escape = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
-
 /** A name that ends in a number may be put together from the rest and a counter. */
 function patternOf(name: string): RegExp {
   const stem = /^(\D{3,})\d/.exec(name)?.[1];
-  const builtUp = stem === undefined ? '' : String.raw`|['"\x60]${escape(stem)}['"$]`;
-  return new RegExp(String.raw`(?<![\w$])${escape(name)}(?![\w$])${builtUp}`);
+  const builtUp = stem === undefined ? '' : String.raw`|['"\x60]${escapeRegExp(stem)}['"$]`;
+  return new RegExp(String.raw`(?<![\w$])${escapeRegExp(name)}(?![\w$])${builtUp}`);
 }
 
 /** Such as `i` or `result`, which a package's sloppy code can leave, and which any project spells for other reasons. */
@@ -30,37 +29,71 @@ function assigns(source: string, word: string): boolean {
   );
 }
 
+function upToClosingBracket(source: string, start: number): string {
+  let end = start;
+  for (let depth = 1; depth > 0 && end < source.length; end += 1)
+    depth += Number(source[end] === '(') - Number(source[end] === ')');
+  return source.slice(start, end);
+}
+
 const read = (file: string): string => readSource(file) ?? '';
 
 export class ProjectCode {
   /** V8 keeps these strings anyway. */
   readonly #sources = new Map<string, string>();
+  /** The files that `takeNew` has yet to give. */
+  readonly #new = new Set<string>();
 
   constructor(
     private readonly modules: ModuleLoads,
     private readonly ownership: Ownership,
   ) {}
 
-  note(file: string, source: string): void {
+  /** Without `source`, it is read from the file when it is needed. */
+  note(file: string, source?: string): void {
     const place = authorshipOf(file);
-    if (place?.source === 'user') this.#sources.set(place.file, source);
+    if (place?.source !== 'user') return;
+    if (!this.#sources.has(place.file)) this.#new.add(place.file);
+    if (source !== undefined) this.#sources.set(place.file, source);
+  }
+
+  /** The code of the modules that were loaded since the last call, without their inline source maps. */
+  takeNew(): string[] {
+    if (this.#new.size === 0) return [];
+    const sources = [...this.#new].map((file) => this.#sources.get(file) ?? read(file));
+    this.#new.clear();
+    return sources.map((source) => source.split('\n//# sourceMappingURL=', 1)[0]!);
   }
 
   /** For a new realm, in which every module is compiled again. */
   forget(): void {
     this.#sources.clear();
+    this.#new.clear();
   }
 
   /** Those that Node loaded, or a runner before the entry ran, and the test file. */
-  #listFiles(): string[] {
+  #listLoaded(): string[] {
     const testFile = this.ownership.file?.path;
     return [...Object.keys(hostModules), ...this.modules.filesInSandbox, ...(testFile ? [testFile] : [])];
   }
 
   list(): string[] {
-    for (const file of this.#listFiles())
+    for (const file of this.#listLoaded())
       if (!this.#sources.has(file) && authorshipOf(file)?.source === 'user') this.#sources.set(file, read(file));
     return [...this.#sources.values()];
+  }
+
+  listFiles(): string[] {
+    this.list();
+    return [...this.#sources.keys()];
+  }
+
+  /** The text of the arguments of each call to a function of this name. Brackets in strings can cut one short. */
+  listCallsOf(name: string): string[] {
+    const call = new RegExp(String.raw`\b${name}\)?\(`, 'g');
+    return this.list().flatMap((source) =>
+      Array.from(source.matchAll(call), (match) => upToClosingBracket(source, match.index + match[0].length)),
+    );
   }
 
   matches(pattern: RegExp, sources = this.list()): boolean {
@@ -85,7 +118,7 @@ export class ProjectCode {
     const pattern = patternOf(name);
     const sources = this.list();
     const isNamed = new Map<string, boolean>();
-    for (const file of this.#listFiles()) {
+    for (const file of this.#listLoaded()) {
       const library = authorshipOf(file)?.package;
       if (library === undefined) continue;
       if (!isNamed.has(library)) isNamed.set(library, this.matches(patternOf(library), sources));

@@ -26,11 +26,13 @@ export interface Resource {
   readonly globalName?: string | undefined;
   /** For what ends by itself: the most milliseconds that it lasts. */
   readonly durationMs?: number | undefined;
+  /** Dormant only because `unref()` was called on it, and not because something else answers for it. */
+  isUnreferenced?(): boolean;
   /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */
   suspect?(): void;
   /**
-   * Tells a lasting resource that its test has ended, so that closing its connection no longer counts as ending it.
-   * It is called again while it returns false, which it does until the server has confirmed it.
+   * Tells a lasting resource or a pile that its test has ended, so that closing what it is on no longer counts as
+   * ending it. It is called again while it returns false, which it does until the server or a collection confirms it.
    */
   outlastTest?(): boolean;
   /**
@@ -50,6 +52,8 @@ export interface Entry {
   readonly isLate: boolean;
   /** The verdict's answer, which is dear to work out and must not change. */
   isHousekeeping?: boolean;
+  /** The baseline lists it. */
+  isKnown?: boolean;
 }
 
 export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';
@@ -66,6 +70,10 @@ export class Scope {
   hasEnded = false;
   /** An `afterAll`, or the like, that may still release what the tests inside opened. */
   hasTeardown = false;
+  /** A suite or a file that has `beforeEach` hooks. */
+  hasSetUp = false;
+  /** A test whose `beforeEach` hooks have yet to end. */
+  isSettingUp = false;
   /** A test whose body has ended. What its `afterEach` hooks begin may be meant for the next test. */
   isTearingDown = false;
   /** Goes up as a test's `beforeEach` hooks end, which tells what they did from what its body did. */

@@ -1,38 +1,104 @@
-// Signs that code is still at work, and may be about to release a suspect.
+// Signs that code is still at work. It may be about to release a suspect, or to outlive its file.
+import type { Description } from '../model/resource.js';
+import { listFacts } from '../libraries/look-up.js';
 import { onCallback, onInit } from '../platform/async/hooks.js';
 import { activeRequests } from '../platform/private-fields.js';
+import type { Origin } from './origin.js';
+import type { Scope } from './scope.js';
 
-/** Jobs of the thread pool that can take long, and that Node does not list among its active requests. */
-const CRYPTO_JOBS = ['PBKDF2REQUEST', 'SCRYPTREQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'];
+/** By their async types, the jobs of the thread pool that can take long. */
+export const CRYPTO_JOBS = [
+  ...['PBKDF2REQUEST', 'SCRYPTREQUEST', 'ARGON2REQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'],
+  ...['HASHREQUEST', 'DERIVEBITSREQUEST'],
+];
+export const ADDON_JOBS = listFacts('asyncJobs').flat();
+export const FILE_REQUESTS = ['FSREQCALLBACK', 'FSREQPROMISE'];
+export const LOOK_UPS = ['GETADDRINFOREQWRAP', 'GETNAMEINFOREQWRAP', 'QUERYWRAP'];
 
 /** The async types of what `list` gives, apart from sockets' own. */
-export const REQUEST_TYPES = ['FSREQCALLBACK', 'FSREQPROMISE', 'GETADDRINFOREQWRAP', 'ZLIB', ...CRYPTO_JOBS];
+export const REQUEST_TYPES = [...FILE_REQUESTS, ...LOOK_UPS, 'ZLIB', ...CRYPTO_JOBS, ...ADDON_JOBS];
 
 /** A handle has its input in `buffer` while the thread pool works on it. */
 type Compressor = { buffer?: unknown };
 
 const LATEST_COMPRESSORS = 16;
 
+export interface Start {
+  owner: Scope;
+  origin: Origin;
+  describe(origin: Origin): Description;
+}
+
+/** Work that is no request of Node's. */
+export interface Task extends Start {
+  isDone(): boolean;
+}
+
 export class WorkInFlight {
-  readonly #cryptoJobs = new Set<object>();
+  /** Those that Node does not list among its active requests. */
+  readonly #jobs = new Set<object>();
   #compressors: WeakRef<Compressor>[] = [];
+  #starts = new WeakMap<object, Start>();
+  #tasks: Task[] = [];
+  #lastFinished: Start | undefined;
 
   followThreadPool(): void {
     onInit('ZLIB', (handle) => {
       this.#compressors = [...this.#compressors.slice(1 - LATEST_COMPRESSORS), new WeakRef(handle)];
     });
+    for (const type of [...ADDON_JOBS, 'QUERYWRAP']) onInit(type, (job) => this.#followJob(job));
     for (const type of CRYPTO_JOBS) onInit(type, (job) => this.#followCryptoJob(job));
   }
 
-  #followCryptoJob(job: object): void {
-    this.#cryptoJobs.add(job);
-    onCallback(job, () => this.#cryptoJobs.delete(job));
-    // A synchronous job never gets a callback.
-    void Promise.resolve().then(() => 'ondone' in job || this.#cryptoJobs.delete(job));
+  #followJob(job: object): void {
+    this.#jobs.add(job);
+    onCallback(job, this.#finish);
   }
+
+  #followCryptoJob(job: object): void {
+    this.#followJob(job);
+    // A synchronous job never gets a callback.
+    void Promise.resolve().then(() => 'ondone' in job || this.#jobs.delete(job));
+  }
+
+  readonly #finish = (request: object): void => {
+    this.#jobs.delete(request);
+    this.#lastFinished = this.#starts.get(request);
+  };
 
   list(): object[] {
     const compressors = this.#compressors.flatMap((reference) => reference.deref() ?? []);
-    return [...this.#cryptoJobs, ...compressors.filter(({ buffer }) => buffer), ...activeRequests()];
+    return [...this.#jobs, ...compressors.filter(({ buffer }) => buffer), ...activeRequests()];
+  }
+
+  /** The request whose callback ran last. What is started next may be its next step. */
+  get lastFinished(): Start | undefined {
+    return this.#lastFinished;
+  }
+
+  noteStart(request: object, start: Start): void {
+    this.#starts.set(request, start);
+    onCallback(request, this.#finish);
+  }
+
+  noteTask(task: Task): void {
+    this.#tasks.push(task);
+  }
+
+  listUnfinished(): Start[] {
+    this.dropFinished();
+    return [...this.list().flatMap((request) => this.#starts.get(request) ?? []), ...this.#tasks];
+  }
+
+  /** A stack holds the objects of its frames. */
+  dropFinished(): void {
+    this.#lastFinished = undefined;
+    if (this.#tasks.length > 0) this.#tasks = this.#tasks.filter((task) => !task.isDone());
+  }
+
+  forgetStarts(): void {
+    this.#starts = new WeakMap();
+    this.#tasks = [];
+    this.#lastFinished = undefined;
   }
 }

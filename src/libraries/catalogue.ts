@@ -44,6 +44,8 @@ export interface Library {
   mockClass?: string;
   /** What the callback calls of the timer that it sets for each test and hook. */
   timeLimitCall?: string;
+  /** The async types of the jobs that its native code gives to the thread pool. */
+  asyncJobs?: string[];
   /** It makes the driver's pool itself, so the user has no pool to end. */
   poolFix?: string;
 }
@@ -136,6 +138,13 @@ export const CATALOGUE: readonly Library[] = [
   { packages: ['@prisma/adapter-pg'], poolFix: 'Call await prisma.$disconnect().' },
   { packages: ['typeorm'], poolFix: 'Call await dataSource.destroy().' },
   { packages: ['drizzle-orm'], poolFix: 'Call await db.$client.end().' },
+
+  // Password hashes
+  {
+    packages: ['bcrypt'],
+    asyncJobs: ['bcrypt:SaltAsyncWorker', 'bcrypt:EncryptAsyncWorker', 'bcrypt:CompareAsyncWorker'],
+  },
+  { packages: ['argon2'], asyncJobs: ['argon2:HashWorker'] },
 
   // Files
   { packages: ['graceful-fs'], roles: ['go-between'] },

@@ -7,6 +7,8 @@
  * - `housekeeping`: it holds nothing outside the process, so a package may keep one for itself.
  * - `of a driver`: its probe knows the library, and speaks in that library's terms.
  * - `only noted`: it is a note, unless `kinds` gives it another level.
+ * - `silent`: as a note, it is printed only beside the failure of a later test.
+ * - `unquoted`: its line may spell out any value at all, so no line of source is shown for it.
  * - `of the run`: it builds up over many files, so no one test or file answers for it.
  */
 type Trait =
@@ -18,6 +20,8 @@ type Trait =
   | 'housekeeping'
   | 'of a driver'
   | 'only noted'
+  | 'silent'
+  | 'unquoted'
   | 'of the run';
 
 const TRAITS = {
@@ -44,6 +48,8 @@ const TRAITS = {
   global: ['housekeeping'],
   temp: ['named'],
   heap: [],
+  state: ['only noted', 'silent', 'unquoted'],
+  work: ['only noted', 'given values'],
   sandbox: ['only noted', 'of the run'],
 } as const;
 

@@ -16,10 +16,15 @@ export interface Leak {
   count: number;
 }
 
-/** A failure on its way to a runner or a caller, each of which builds its own kind of error from it. */
-export interface Failure {
-  name: 'LeakError';
+/** Text that a runner shows among a test's errors. */
+export interface Remark {
+  name: string;
   message: string;
   stack: string;
+}
+
+/** A failure on its way to a runner or a caller, each of which builds its own kind of error from it. */
+export interface Failure extends Remark {
+  name: 'LeakError';
   leaks: Leak[];
 }

@@ -14,8 +14,9 @@ export type Status = 'closed' | 'dormant' | 'idle' | 'busy';
  * - `lasting`: any other state on a connection, which may be meant to last until a later hook. Due when the file ends.
  * - `brief`: would go off inside a later test. Due when the test ends.
  * - `clearable`: a later test's `beforeEach` may clear it away. Due when the file ends.
+ * - `piled`: many listeners on one object. Due like an opened thing, but closing that object later does not mend it.
  */
-export type Lifetime = 'opened' | 'borrowed' | 'lasting' | 'brief' | 'clearable';
+export type Lifetime = 'opened' | 'borrowed' | 'lasting' | 'brief' | 'clearable' | 'piled';
 
 export interface Description {
   description: string;

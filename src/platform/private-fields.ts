@@ -34,3 +34,18 @@ export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as {
 /** File operations, look-ups, connects and writes that Node has yet to finish. */
 export const activeRequests = (): object[] =>
   (process as { _getActiveRequests?(): object[] })._getActiveRequests?.() ?? [];
+
+const { getBuiltinModule } = process;
+const nodeModules = new Map<string, object>();
+let loadsSeen = 0;
+
+/** The public modules of Node's that something has loaded, by name. Loading one can warn, or change how Node behaves. */
+export function loadedNodeModules(): ReadonlyMap<string, object> {
+  const { moduleLoadList: loads = [] } = process as { moduleLoadList?: string[] };
+  for (; loadsSeen < loads.length; loadsSeen += 1) {
+    const name = /^NativeModule ([a-z_\d]+(?:\/promises)?)$/.exec(loads[loadsSeen]!)?.[1];
+    const exports = name && !name.startsWith('_') && getBuiltinModule(name);
+    if (exports) nodeModules.set(name, exports);
+  }
+  return nodeModules;
+}

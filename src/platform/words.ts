@@ -4,3 +4,5 @@ export const wordsOf = (name: string): string[] =>
     .split(/[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])/)
     .filter(Boolean)
     .map((word) => word.toLowerCase());
+
+export const escapeRegExp = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');

@@ -25,7 +25,9 @@ export function redactSource(source: string, kind: Kind): string {
 }
 
 const safeLine = (source: string | undefined, kind: Kind): string | undefined =>
-  !source?.trim() || source.length > MINIFIED_LINE ? undefined : redactSource(source, kind);
+  !source?.trim() || source.length > MINIFIED_LINE || hasTrait(kind, 'unquoted')
+    ? undefined
+    : redactSource(source, kind);
 
 const safeLineAt = ({ file, line }: Location, kind: Kind): string | undefined =>
   safeLine(linesOf(file)[line - 1], kind);

@@ -1,17 +1,17 @@
 // Tells of one file's findings: to the runner as failures, to the terminal as warnings, and to the file's record.
-import { hasTrait } from '../model/kinds.js';
-import type { Failure } from '../model/leak.js';
+import { hasTrait, type Kind } from '../model/kinds.js';
+import type { Failure, Remark } from '../model/leak.js';
 import type { Settings } from '../model/options.js';
 import type { Readings } from '../model/record.js';
 import { displayPath } from '../platform/paths.js';
 import { warn } from '../platform/unmocked.js';
 import type { Finding } from '../ledger/finding.js';
 import type { Scope } from '../ledger/scope.js';
-import { byLevel } from '../verdict/level.js';
+import { byLevel, levelOf } from '../verdict/level.js';
 import type { Baselines } from './records/baselines.js';
 import { Journal, type Attempt, type TestFile } from './records/journal.js';
 import type { KnownLeaks } from './records/known-leaks.js';
-import { toFailure } from './message.js';
+import { toClues, toFailure } from './message.js';
 import type { Notes } from './notes.js';
 
 /** A test or a file, as its runner knows it. */
@@ -20,7 +20,10 @@ interface Failable {
   fail(failure: Failure): void;
 }
 
-export interface ReportedTest extends Attempt, Failable {}
+export interface ReportedTest extends Attempt, Failable {
+  /** Adds to the errors of a test that has failed by itself. */
+  remark(remark: Remark): void;
+}
 
 export interface ReportedFile extends Failable {
   file: TestFile;
@@ -69,6 +72,28 @@ export class FileReport {
     this.#tests.set(test, reported);
   }
 
+  /** Undefined for the file. */
+  titleOf(culprit: Scope): string | undefined {
+    return this.#tests.get(culprit)?.title();
+  }
+
+  /** False when such findings would be neither printed nor recorded, and need not be looked into. */
+  wants(kind: Kind): boolean {
+    const { settings } = this.preferences;
+    const level = levelOf(kind, settings);
+    return level !== 'off' && !(level === 'note' && hasTrait(kind, 'silent') && settings.reportDir === undefined);
+  }
+
+  /** Each finding comes with its culprit. Undefined when there is nothing to say. */
+  describeClues(state: [Scope, Finding][], leaks: [Scope, Finding][]): Remark | undefined {
+    if (state.length + leaks.length === 0) return undefined;
+    const blamed = ([culprit, finding]: [Scope, Finding]): Finding => {
+      const title = this.titleOf(culprit);
+      return { ...finding, blame: `left by ${title === undefined ? 'one of several concurrent tests' : `"${title}"`}` };
+    };
+    return toClues(state.map(blamed), leaks.map(blamed));
+  }
+
   /** The readings are taken only if there is a record to write. */
   noteEnd(test: Scope, outcome: Outcome, takeReadings: () => Readings): void {
     if (outcome === 'skipped' || outcome === 'expected to fail') this.#exempt.add(test);
@@ -81,8 +106,13 @@ export class FileReport {
 
   /** The findings that the baseline lists. They are recorded, and need nothing more. */
   claimKnown(culprit: Scope, findings: Finding[]): Set<Finding> {
-    // An entry for what is now only housekeeping is needless, and can be pruned.
-    const leaks = findings.filter((each) => !each.isHousekeeping || this.preferences.settings.housekeeping === 'fail');
+    // An entry for what is a note by its nature is needless, and can be pruned.
+    const { settings } = this.preferences;
+    const isNote = ({ kind, isHousekeeping, isNote }: Finding): boolean =>
+      isNote === true ||
+      (hasTrait(kind, 'only noted') && levelOf(kind, settings) === 'note') ||
+      (isHousekeeping === true && settings.housekeeping !== 'fail');
+    const leaks = findings.filter((finding) => !isNote(finding));
     return new Set(this.#journal.claimKnown(this.#tests.get(culprit), leaks));
   }
 
@@ -98,12 +128,10 @@ export class FileReport {
     const { resultsFolder, isMainProcess } = this.runner.file;
     // The summary tells of these, and it is the run that fails.
     if (resultsFolder && (isMainProcess || findings.every(({ kind }) => hasTrait(kind, 'of the run')))) return;
-    if (!resultsFolder && !this.preferences.isQuiet) this.notes.print(notes);
-    if (warnings.length > 0 && !this.preferences.isQuiet) {
-      // The runner does not place a warning.
-      const place = displayPath(this.runner.file.path) + (test ? ` > ${test.title()}` : '');
-      warn(`${place}: ${toFailure(noun, warnings).message}`);
-    }
+    // The runner does not place a note or a warning.
+    const place = displayPath(this.runner.file.path) + (test ? ` > ${test.title()}` : '');
+    if (!resultsFolder && !this.preferences.isQuiet) this.notes.print(notes, place);
+    if (warnings.length > 0 && !this.preferences.isQuiet) warn(`${place}: ${toFailure(noun, warnings).message}`);
     if (failing.length > 0) (test ?? this.runner).fail(this.#journal.explain(test, failing, toFailure(noun, failing)));
   }
 

@@ -12,6 +12,7 @@ const MOST_CALLERS_SHOWN = 3;
 export interface Group {
   leak: Leak;
   findings: Finding[];
+  blame: string | undefined;
   /** The line to blame, then the user's lines that led to it. */
   trail: Location[];
 }
@@ -35,7 +36,7 @@ function startGroup(finding: Finding, frames: Frame[], mask: Mask): Group {
   if (trail[0]) leak.location = displayLocation(trail[0]);
   if (library) leak.library = library;
   if (heldBy) leak.heldBy = printable(mask(heldBy));
-  return { leak, findings: [], trail };
+  return { leak, findings: [], blame: finding.blame && printable(mask(finding.blame)), trail };
 }
 
 export function toGroups(findings: Finding[]): Group[] {
@@ -48,6 +49,7 @@ export function toGroups(findings: Finding[]): Group[] {
     const key = [
       finding.description,
       finding.fix,
+      finding.blame,
       first?.file,
       first?.site.getLineNumber(),
       first?.site.getColumnNumber(),

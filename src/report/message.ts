@@ -1,5 +1,6 @@
-import { byHarm } from '../model/kinds.js';
-import type { Failure, Leak } from '../model/leak.js';
+import { byHarm, hasTrait } from '../model/kinds.js';
+import type { Failure, Leak, Remark } from '../model/leak.js';
+import { countOf } from '../model/units.js';
 import { maskText } from '../platform/secrets/mask.js';
 import type { Finding } from '../ledger/finding.js';
 import { excerptOf, isSafeToFrame } from './excerpt.js';
@@ -8,10 +9,11 @@ import { displayLocation } from './location.js';
 
 const MOST_GROUPS_SHOWN = 10;
 
-export function formatGroup({ leak, trail: [location, ...callers] }: Group): string {
+export function formatGroup({ leak, blame, trail: [location, ...callers] }: Group): string {
   const excerpt = location && excerptOf(location, leak.kind);
   const lines = [
     `${leak.count > 1 ? `${leak.count} × ` : ''}${leak.description}`,
+    blame,
     [leak.location, leak.library && `through ${leak.library}`].filter(Boolean).join(', '),
     excerpt && `  ${excerpt}`,
     ...callers.map((caller) => `  called from ${displayLocation(caller)}`),
@@ -37,23 +39,39 @@ export const toLeaks = (findings: Finding[]): Leak[] => toGroups(findings).map((
 /** Memory is not counted: a finding of it stands for any number of objects. */
 function outcomeOf(findings: Finding[]): string {
   if (findings.every(({ kind }) => kind === 'heap')) return 'leaked memory';
+  if (findings.every(({ kind }) => kind === 'state')) return 'leaked state into later tests';
+  if (findings.every(({ kind }) => kind === 'work')) return 'leaked work that outlives its file';
   return `leaked ${findings.length} ${findings.length === 1 ? 'resource' : 'resources'}`;
+}
+
+const rank = (groups: Group[]): Group[] => groups.toSorted((a, b) => byHarm(a.leak, b.leak));
+
+function paragraphsOf(ranked: Group[]): string[] {
+  const shown = chooseShown(ranked);
+  const hidden = countOf(ranked.map(({ leak }) => leak)) - countOf(shown.map(({ leak }) => leak));
+  return [...shown.map(formatGroup), ...(hidden > 0 ? [`  and ${hidden} more`] : [])];
+}
+
+/** What goes beside a test's own failure. It has no stack, so that the runner's code frame stays on that failure. */
+export function toClues(state: Finding[], leaks: Finding[]): Remark {
+  const paragraphs = [
+    'leakproof found these left by earlier tests, which may be the cause of this failure',
+    ...[state, leaks].flatMap((findings) => paragraphsOf(rank(toGroups(findings)))),
+  ];
+  const message = `${paragraphs.join('\n\n')}\n`;
+  return { name: 'Note', message, stack: `Note: ${message}` };
 }
 
 /** `subject` is who leaked, such as `this test`. */
 export function toFailure(subject: string, findings: Finding[], outcome = outcomeOf(findings)): Failure {
   const groups = toGroups(findings);
-  const ranked = groups.toSorted((a, b) => byHarm(a.leak, b.leak));
-  const shown = chooseShown(ranked);
-  const hidden = findings.length - shown.reduce((sum, { leak }) => sum + leak.count, 0);
-  const paragraphs = [
-    `${maskText(subject)} ${outcome}`,
-    ...shown.map(formatGroup),
-    ...(hidden > 0 ? [`  and ${hidden} more`] : []),
-  ];
-  const message = `${paragraphs.join('\n\n')}\n`;
+  const ranked = rank(groups);
+  const message = `${[`${maskText(subject)} ${outcome}`, ...paragraphsOf(ranked)].join('\n\n')}\n`;
   // The runner draws its code frame from the stack, so the stack is the first leak's.
-  const trail = ranked.find((group) => group.trail.length > 0)?.trail.filter(isSafeToFrame) ?? [];
+  const trail =
+    ranked
+      .find((group) => group.trail.length > 0 && !hasTrait(group.leak.kind, 'unquoted'))
+      ?.trail.filter(isSafeToFrame) ?? [];
   const frames = trail.map(({ file, line, column }) => `\n    at ${file}:${line}:${column}`);
   return {
     name: 'LeakError',

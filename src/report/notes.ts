@@ -1,4 +1,5 @@
 // With only a setup entry there is no summary, so a note is printed by the first file of the run that meets its cause.
+import { hasTrait } from '../model/kinds.js';
 import { isFirstInRun } from '../platform/once-per-run.js';
 import { warn, workingDirectory } from '../platform/unmocked.js';
 import type { Finding } from '../ledger/finding.js';
@@ -10,8 +11,11 @@ import { describeGroup } from './records/describe-group.js';
 export class Notes {
   readonly #met = new Set<string>();
 
-  print(findings: Finding[]): void {
-    for (const group of toGroups(findings)) {
+  /** `place` is the file and the test. */
+  print(findings: Finding[], place: string): void {
+    const spoken = findings.filter(({ kind }) => !hasTrait(kind, 'silent'));
+    const placed = spoken.map((each) => (each.kind === 'work' ? { ...each, blame: `started by ${place}` } : each));
+    for (const group of toGroups(placed)) {
       const cause = causeKeyOf({ ...describeGroup(group, workingDirectory), status: 'noted' });
       if (!this.#met.has(cause) && isFirstInRun(cause)) warn(`a note, which fails nothing\n\n${formatGroup(group)}\n`);
       this.#met.add(cause);

@@ -8,6 +8,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { idiomOf, libraryOf } from '../ledger/library.js';
 import type { Origin } from '../ledger/origin.js';
 import type { Entry } from '../ledger/scope.js';
+import { isPile } from './due.js';
 import { isHousekeeping } from './housekeeping.js';
 import { warnOfMockedRelease } from './mocked-release.js';
 
@@ -44,6 +45,13 @@ function adviseWithoutIdiom(ledger: Ledger, finding: Finding, library: string): 
   ].join(' ');
 }
 
+const adviseOnPile = (finding: Finding, library: string): string =>
+  [
+    `${library} adds one for each call, and has not removed them. Stop or close what each call started.`,
+    `If there is nothing to close, upgrade ${library}, or import allowLeaks from 'leakproof' and put this at the top of the test file:`,
+    toAllow(finding, library),
+  ].join(' ');
+
 const nothingToMend = (library: string): string => `It is kept by ${library} for itself, so there is nothing to mend.`;
 
 function adviseOnGlobal(ledger: Ledger, finding: Finding, name: string, settings: Settings): Finding {
@@ -58,6 +66,8 @@ function adviseByOpener(ledger: Ledger, entry: Entry, settings: Settings): Findi
   if (name !== undefined) return finding.isHousekeeping ? adviseOnGlobal(ledger, finding, name, settings) : finding;
   const library = libraryOf(finding.origin);
   if (library === undefined) return finding;
+
+  if (isPile(entry) && !finding.isHousekeeping) return { ...finding, fix: adviseOnPile(finding, library) };
 
   const isNote = finding.isHousekeeping && settings.housekeeping !== 'fail';
   const { idiom, isCalledByPackage, library: named = library } = idiomOf(finding) ?? {};

@@ -18,6 +18,8 @@ export function isLasting({ resource, owner }: Entry): boolean {
 /** A timer that is set after its test has ended is a link in a chain, which counts as an interval. */
 export const isBrief = ({ resource, isLate }: Entry): boolean => !isLate && resource.lifetime?.() === 'brief';
 
+export const isPile = ({ resource }: Entry): boolean => resource.lifetime?.() === 'piled';
+
 export const isDueWithFile = (entry: Entry): boolean => entry.resource.lifetime?.() === 'clearable' || isLasting(entry);
 
 export function isDueWithTest(

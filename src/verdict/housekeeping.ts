@@ -6,6 +6,7 @@ import { toFinding } from '../ledger/finding.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { idiomOf, isCalledByProject, libraryCallsOf } from '../ledger/library.js';
 import type { Entry } from '../ledger/scope.js';
+import { isPile } from './due.js';
 
 /** A debounce is three calls from the function that it was given. Further off, most of a library leads everywhere. */
 const MOST_STEPS = 3;
@@ -37,6 +38,9 @@ function decide(ledger: Ledger, entry: Entry): boolean {
   if (calls.length === 0) return false;
   // A module is imported once, so nothing of this piles up, and the project has handed it nothing yet.
   if (origin.isLoadingPackage || (resource.kind === 'port' && origin.isLoadingModule)) return true;
+
+  // The window goes with the file. On anything else, a pile grows for as long as that lives.
+  if (isPile(entry) && resource.livesWith?.() !== 'window') return false;
 
   const known = idiomOf(toFinding(entry))?.idiom.isHousekeeping;
   if (known !== undefined) return known;

@@ -3,7 +3,7 @@ import type { Settings } from '../model/options.js';
 import type { FollowUp } from '../ledger/follow-ups.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
-import { isBrief, isLasting } from './due.js';
+import { isBrief, isLasting, isPile } from './due.js';
 import { isMereHousekeeping, isWanted, levelOf } from './level.js';
 import { settle } from './settle.js';
 import { waitUntil } from './waiting.js';
@@ -50,9 +50,11 @@ export async function findHousekeeping(ledger: Ledger, listDue: () => Entry[], s
   return list();
 }
 
-/** What is left on a shared connection waits for a later hook. Closing the connection over it does not mend it. */
+/** What is left on a shared connection, or piled on an object, waits for a later hook. Closing that does not mend it. */
 export async function leaveToLaterHooks(ledger: Ledger, test: Scope, settings: Settings): Promise<void> {
-  let pending = entriesOf([test]).filter((entry) => isLasting(entry) && isSuspect(ledger, entry, settings));
+  let pending = entriesOf([test]).filter((entry) =>
+    isPile(entry) ? isWorthWaitingFor(ledger, entry, settings) : isLasting(entry) && isSuspect(ledger, entry, settings),
+  );
   const isDone = (): boolean => {
     pending = pending.filter(({ resource }) => resource.outlastTest?.() === false);
     return pending.length === 0;

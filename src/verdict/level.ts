@@ -13,8 +13,9 @@ export function levelOf(kind: Kind, { mode, kinds }: Pick<Settings, 'mode' | 'ki
   return milder(kinds[kind] ?? (hasTrait(kind, 'only noted') ? 'note' : 'fail'), mode);
 }
 
-function levelOfFinding(finding: Pick<Finding, 'kind' | 'isHousekeeping'>, settings: Settings): KindLevel {
-  return milder(levelOf(finding.kind, settings), finding.isHousekeeping ? settings.housekeeping : 'fail');
+function levelOfFinding(finding: Pick<Finding, 'kind' | 'isHousekeeping' | 'isNote'>, settings: Settings): KindLevel {
+  const own = finding.isNote ? 'note' : finding.isHousekeeping ? settings.housekeeping : 'fail';
+  return milder(levelOf(finding.kind, settings), own);
 }
 
 /** Housekeeping that fails nothing. No test waits for it, and it is due when the file ends. */

@@ -1,6 +1,7 @@
 import type net from 'node:net';
 import type { Description, Status } from '../../model/resource.js';
 import { packageWith } from '../../libraries/look-up.js';
+import { holdsProcess } from '../../platform/private-fields.js';
 import type { Origin } from '../../ledger/origin.js';
 import type { Resource } from '../../ledger/scope.js';
 import { destroyQuietly } from '../toolkit/quietly.js';
@@ -43,6 +44,12 @@ export class ClientSocket implements Resource {
     return carriesRequest(this.#socket) || isFetchSocket || this.watch.ledger.parts.includes(this.origin)
       ? 'dormant'
       : status;
+  }
+
+  /** An agent unrefs the sockets that it parks, and closes them by itself. */
+  isUnreferenced(): boolean {
+    const socket = this.#socket;
+    return !holdsProcess(socket) && socket.listenerCount('agentRemove') === 0 && !isOpenedByFetch(this.origin);
   }
 
   describe(): Description {

@@ -8,6 +8,7 @@ import type { Ledger } from '../../ledger/ledger.js';
 import { Origin } from '../../ledger/origin.js';
 import type { Resource } from '../../ledger/scope.js';
 import type { Probe } from '../toolkit/probe.js';
+import { isStub } from '../toolkit/stubs.js';
 
 /** Tools and frameworks set these for themselves, some only when they are first used. */
 const MARKERS = listFacts('globals');
@@ -15,10 +16,6 @@ const MARKERS = listFacts('globals');
 const MARKER_STYLE = /^__\w+__$/;
 /** A window lists its frames by index. */
 const FRAME_INDEX = /^\d+$/;
-const STUB_FIELDS = listFacts('stubField');
-
-const isStub = (value: unknown): boolean =>
-  typeof value === 'function' && STUB_FIELDS.some((field) => Object.hasOwn(value, field));
 
 /** Some versions of jsdom define an element's id or name on the window itself. */
 function namesElement(realm: Realm, name: string): boolean {

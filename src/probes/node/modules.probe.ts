@@ -36,6 +36,7 @@ export default {
     const listeners = watch.shared(ModuleListeners);
     watch.after<NodeJS.Module>(Module.prototype, 'load', (module) => {
       if (!isOwnFile(module.filename)) modules.note();
+      projectCode.note(module.filename);
       listeners.announce(module, module.filename);
     });
     watch.on('realm', () => projectCode.forget());
@@ -47,6 +48,7 @@ export default {
     };
     // Vitest's own evaluator, and Jest's ES modules.
     watch.after(vm, 'runInThisContext', (_vm, args) => noteSource(args[0], args[1]) && modules.note());
+    watch.after(vm, 'runInContext', (_vm, args) => noteSource(args[0], args[2]));
     if ('Module' in vm) {
       watch.after(vm.Module.prototype, 'evaluate', () => modules.note());
       watch.afterNew<vm.Module>(vm, 'SourceTextModule', ({ identifier }, [source]) =>

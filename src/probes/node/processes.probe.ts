@@ -13,6 +13,7 @@ export default {
         kind: 'process',
         // Whether another process is about to finish cannot be seen, so it gets the longer wait.
         status: () => (hasExited(child) ? 'closed' : child.pid && holdsProcess(child) ? 'busy' : 'dormant'),
+        isUnreferenced: () => child.pid !== undefined && !holdsProcess(child),
         // Never its arguments, which can hold secrets.
         describe: () => ({
           description: `child process, ${path.basename(child.spawnfile)}`,

@@ -33,6 +33,7 @@ function serverResource(server: net.Server, accepted: Accepted): Resource {
   return {
     kind: 'server',
     status: () => (!handle || handleOf(server) !== handle ? 'closed' : holdsProcess(server) ? 'idle' : 'dormant'),
+    isUnreferenced: () => !holdsProcess(server),
     describe: () => ({
       description: `server, listening on ${listeningAddressOf(server)}`,
       fix: 'Call server.close().',

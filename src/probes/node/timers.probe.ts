@@ -64,6 +64,10 @@ class Timeout implements Resource {
     return isSpent(this.timer);
   }
 
+  isUnreferenced(): boolean {
+    return !this.timer.hasRef() && this.lifetime() !== 'brief' && !isSetByNode(this.origin);
+  }
+
   /** A short wait that a library began by itself, as when a server winds down. Nobody can clear it, so it may run out. */
   #isLibrarysGrace(): boolean {
     return this.origin.userFrames.length === 0 && this.origin.packages.length > 0 && this.lifetime() === 'brief';

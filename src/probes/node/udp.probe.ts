@@ -23,6 +23,7 @@ export default {
           // Until it is bound it has no descriptor, and holds nothing open.
           return receiving && handle.hasRef() ? 'idle' : 'dormant';
         },
+        isUnreferenced: () => stateOf(socket).receiving && stateOf(socket).handle?.hasRef() === false,
         describe() {
           if (!stateOf(socket).receiving) return { description: 'UDP socket, not bound', fix: 'Call socket.close().' };
           const { address, port } = socket.address();

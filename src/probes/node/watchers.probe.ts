@@ -31,6 +31,7 @@ function follow(watch: Watch, handle: WatcherHandle, isPolling: boolean): void {
   watch.open({
     kind: 'watcher',
     status: () => (isClosed ? 'closed' : file !== undefined && handle.hasRef() ? 'idle' : 'dormant'),
+    isUnreferenced: () => file !== undefined && !handle.hasRef(),
     describe: () => ({
       description: `file watcher on ${describePath(file)}`,
       fix: isPolling ? 'Call fs.unwatchFile() with its path.' : 'Call watcher.close(), or abort its signal.',

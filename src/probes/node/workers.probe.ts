@@ -17,6 +17,7 @@ export default {
           // Whether another thread is about to finish cannot be seen, so it gets the longer wait.
           return handle.hasRef() ? 'busy' : 'dormant';
         },
+        isUnreferenced: () => handleOf(worker)?.hasRef() === false,
         describe: () => ({ description: 'worker thread', fix: 'Call await worker.terminate().' }),
         release() {
           mute(worker);

@@ -89,6 +89,10 @@ export class GuardedResource implements Resource {
     return this.guard.attempt(() => this.inner.livesWith?.(), undefined);
   }
 
+  isUnreferenced(): boolean {
+    return this.guard.attempt(() => this.inner.isUnreferenced?.(), undefined) ?? false;
+  }
+
   suspect(): void {
     this.guard.attempt(() => this.inner.suspect?.(), undefined);
   }

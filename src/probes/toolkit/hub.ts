@@ -1,4 +1,5 @@
 import type { Realm } from '../../platform/realm.js';
+import type { Look, Mocks } from '../../ledger/changes.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import type { Scope } from '../../ledger/scope.js';
 
@@ -14,6 +15,10 @@ export interface ProbeEvents {
   setUpEnds: void;
   /** For resources that are found by looking. The listener opens what is new against this owner, if there is one. */
   sweep: Scope | undefined;
+  /** For state, which is found by comparing. */
+  look: Look;
+  /** Once for each file, before its own code runs. */
+  mocks: Mocks;
   /** Memory is about to be measured. The listener drops what the probe remembers of closed resources. */
   beforeCollection: void;
   /** The name of a global that the runner stubs, and answers for. */

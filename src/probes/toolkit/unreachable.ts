@@ -5,6 +5,8 @@ import type { Ledger } from '../../ledger/ledger.js';
 
 /** Most suspects that close by themselves are gone by then, and never pay for a collection. */
 const POLLS_BEFORE_COLLECTING = 4;
+/** The collection has a turn of its own, and has run by then. */
+export const POLLS_UNTIL_COLLECTED = POLLS_BEFORE_COLLECTING + 2;
 
 export class CollectionForSuspects {
   #isDue = false;

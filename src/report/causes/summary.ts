@@ -5,7 +5,7 @@ import { displayPath } from '../../platform/paths.js';
 import { printable } from '../printable.js';
 import { causesOf } from './merge.js';
 import type { Cause } from './report.js';
-import { placeOf, plural, reachOf, splitCauses } from './wording.js';
+import { placeOf, plural, reachOf, someCulprits, splitCauses } from './wording.js';
 
 const MOST_CAUSES_SHOWN = 10;
 const MOST_FILES_NAMED = 10;
@@ -23,7 +23,11 @@ function linesOf(cause: Cause, index: number): string[] {
   const { kind, description, heldBy, fix } = cause;
   const culprits = cause.culprits.filter(({ status }) => status !== 'known');
   const reach = hasTrait(kind, 'of the run') ? '' : `, in ${reachOf({ culprits })}`;
-  const details = [`${placeOf(cause)}${reach}`, heldBy, fix].flatMap((line) => (line ? `     ${line}` : []));
+  // Work fails no test, and what it goes on to print names none.
+  const starters = kind === 'work' ? someCulprits({ culprits }).map((culprit) => `  - ${culprit}`) : [];
+  const details = [`${placeOf(cause)}${reach}`, ...starters, heldBy, fix].flatMap((line) =>
+    line ? `     ${line}` : [],
+  );
   return [`${String(index + 1).padStart(3)}. ${description}`, ...details];
 }
 
@@ -55,7 +59,8 @@ function describeUnwatched(files: string[]): string[] {
 
 /** Empty for a clean run. */
 export function formatSummary(results: FileResult[], unwatched: string[]): string {
-  const { fresh, notes } = splitCauses({ causes: causesOf(results) });
+  const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
+  const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
   const outcome = failsRun(results) ? ' The run fails.' : '';
   const parts = [
     section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh),

@@ -67,7 +67,7 @@ function nameOf(culprit: Culprit): string {
 }
 
 /** A few of the culprits, new ones first, and how many more there are. */
-function someCulprits({ culprits }: Cause): string[] {
+export function someCulprits({ culprits }: Pick<Cause, 'culprits'>): string[] {
   const shown = [...culprits.filter((culprit) => !isKnown(culprit)), ...culprits.filter(isKnown)];
   const hidden = shown.splice(MOST_CULPRITS_SHOWN);
   const known = hidden.filter(isKnown).length;

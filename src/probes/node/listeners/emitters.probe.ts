@@ -3,16 +3,18 @@ import type { Probe } from '../../toolkit/probe.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { Adders } from './adders.js';
 import { Listeners, type TargetType } from './listener.js';
+import { ListenerPiles } from './piles.js';
 
 type Callback = (...args: unknown[]) => void;
 
-const { listenerCount, removeListener } = EventEmitter.prototype;
+const { listenerCount, listeners: listListeners, removeListener } = EventEmitter.prototype;
 
 /** `names` has those that live as long as the process. */
 const emitterType = (names: WeakMap<object, string>): TargetType<EventEmitter> => ({
+  list: (target, event) => listListeners.call(target, event),
   count: (target, event, listener) => listenerCount.call(target, event, listener as Callback),
   remove: (target, event, listener) => void removeListener.call(target, event, listener as Callback),
-  name: (target) => names.get(target) ?? `a shared ${target.constructor?.name || 'EventEmitter'}`,
+  name: (target, article) => names.get(target) ?? `${article} ${target.constructor?.name || 'EventEmitter'}`,
   fix: 'Pass the same function to off(). Each bind() and each inline function makes a new one.',
   isDead: (target) => (target as { destroyed?: unknown }).destroyed === true,
   canBeDropped: (target) => !names.has(target),
@@ -21,21 +23,27 @@ const emitterType = (names: WeakMap<object, string>): TargetType<EventEmitter> =
 
 function watchAdding(watch: Watch, holder: object, type: TargetType<EventEmitter>, listeners: Listeners): void {
   const adders = watch.shared(Adders);
+  const piles = new ListenerPiles(watch);
   const methods = holder as Record<string, unknown>;
   const areAliases = methods.on === methods.addListener;
   // once() and prependOnceListener() come through these, with a wrapper that knows the listener.
   for (const method of ['on', 'prependListener', ...(areAliases ? [] : ['addListener'])]) {
     watch.after<EventEmitter>(holder, method, (target, args) => {
       const owner = watch.test;
-      if (!owner || !watch.ledger.creators.outlives(target, owner)) return;
+      if (!owner) return;
       const event = args[0] as string | symbol;
+      const isShared = watch.ledger.creators.outlives(target, owner);
+      const total = listenerCount.call(target, event);
+      if (!isShared && total < 2) return;
       const listener = (args[1] as { listener?: object }).listener ?? (args[1] as object);
-      const traced = adders.trace(listener, String(event), ['user', 'library']);
       const addition = { type, target, event, listener };
-      if (!traced || (traced.adder === 'library' && !listeners.isRepeatOfLibrary(addition, traced.origin, owner)))
-        return;
-      const rank = type.count(target, event, listener);
-      if (rank > 0) listeners.open(addition, rank, traced.origin, owner);
+      const traced = isShared ? adders.trace(listener, String(event), ['user', 'library']) : undefined;
+      const isSuspect =
+        traced !== undefined &&
+        (traced.adder === 'user' || listeners.isRepeatOfLibrary(addition, traced.origin, owner));
+      const rank = isSuspect ? type.count(target, event, listener) : 0;
+      if (rank > 0) listeners.open(addition, rank, traced!.origin, owner);
+      if (total > 1 && (traced || !isShared)) piles.note(addition, owner, traced?.origin, rank > 0);
     });
   }
   if (areAliases) methods.addListener = methods.on;

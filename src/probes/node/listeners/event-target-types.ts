@@ -16,19 +16,20 @@ const ROOT_ELEMENTS = new Set(['HTML', 'HEAD', 'BODY']);
 export const isElement = (target: Target): boolean => target.nodeType === ELEMENT;
 export const isContent = (target: Target): boolean => isElement(target) && !ROOT_ELEMENTS.has(target.nodeName!);
 
-function nameOf(target: Target, names: WeakMap<object, string>): string {
-  if (!isElement(target)) return names.get(target) ?? `a shared ${target.constructor.name}`;
+function nameOf(target: Target, names: WeakMap<object, string>, article: string): string {
+  if (!isElement(target)) return names.get(target) ?? `${article} ${target.constructor.name}`;
   const id = typeof target.id === 'string' && target.id ? ` id="${target.id}"` : '';
   return `<${target.nodeName!.toLowerCase()}${id}>, which is still in the document`;
 }
 
 /** `names` has those that live as long as the document. */
 export const eventTargetType = (names: WeakMap<object, string>): TargetType<Target> => ({
+  list: (target, event) => listenersOf(target, event as string),
   count: (target, event, listener) => listenersOf(target, event as string).filter((other) => other === listener).length,
   remove(target, event, listener) {
     for (const capture of [true, false]) target.removeEventListener(event as string, listener, capture);
   },
-  name: (target) => nameOf(target, names),
+  name: (target, article) => nameOf(target, names, article),
   fix: 'Pass the same function and the same capture flag to removeEventListener(), or add it with a signal and abort that.',
   isDead: (target) => (isElement(target) ? !target.isConnected : (target as { aborted?: boolean }).aborted === true),
   canBeDropped: (target) => !names.has(target) && !isElement(target),

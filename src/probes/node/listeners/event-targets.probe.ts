@@ -9,6 +9,7 @@ import type { Watch } from '../../toolkit/watch.js';
 import { Adders } from './adders.js';
 import { contentType, eventTargetType, isContent, isElement, type Target } from './event-target-types.js';
 import { Listeners, type Addition } from './listener.js';
+import { ListenerPiles } from './piles.js';
 
 /** Enough to get past the detector's own frames, to whoever called `new`. */
 const TO_THE_CALLER = 7;
@@ -25,9 +26,11 @@ class EventTargets {
   readonly #type = eventTargetType(this.#names);
   readonly #instrumented = new WeakSet<object>();
   readonly #listeners: Listeners;
+  readonly #piles: ListenerPiles;
 
   constructor(private readonly watch: Watch) {
     this.#listeners = new Listeners(watch);
+    this.#piles = new ListenerPiles(watch);
   }
 
   watchDocument(realm: Realm, document: object): void {
@@ -50,9 +53,12 @@ class EventTargets {
       const owner = watch.test;
       const target = (window ?? self) as Target | undefined;
       if (!owner || !target || Object(listener) !== listener || typeof event !== 'string') return proceed();
-      if (!isElement(target) && !watch.ledger.creators.outlives(target, owner)) return proceed();
       const addition = { type: isContent(target) ? content : this.#type, target, event, listener: listener as object };
-      return this.#noteAddition(addition, owner, options, proceed);
+      if (isElement(target) || watch.ledger.creators.outlives(target, owner))
+        return this.#noteAddition(addition, owner, options, proceed);
+      const result = proceed();
+      if (this.#type.list(target, event).length > 1) this.#piles.note(addition, owner);
+      return result;
     });
   }
 
@@ -70,7 +76,10 @@ class EventTargets {
       this.#isUsersSignal(target) ||
       this.#listeners.isRepeatOfLibrary(addition, traced.origin, owner, String(captureFlagOf(options)));
     // A duplicate, or one with a signal that is aborted already, adds nothing.
-    if (rank > before && isSuspect()) this.#listeners.open(addition, rank, traced.origin, owner);
+    if (rank <= before) return result;
+    const hasOwnEntry = isSuspect();
+    if (hasOwnEntry) this.#listeners.open(addition, rank, traced.origin, owner);
+    if (!isElement(target)) this.#piles.note(addition, owner, traced.origin, hasOwnEntry);
     return result;
   }
 

@@ -7,9 +7,12 @@ import type { Watch } from '../../toolkit/watch.js';
 
 /** What differs between emitters and event targets. */
 export interface TargetType<Target extends object> {
+  /** A function that was added twice is there twice. */
+  list(target: Target, event: string | symbol): object[];
   count(target: Target, event: string | symbol, listener: object): number;
   remove(target: Target, event: string | symbol, listener: object): void;
-  name(target: Target): string;
+  /** `article` goes before the name of a class. */
+  name(target: Target, article: string): string;
   fix: string;
   /** It will never emit again, or can no longer be reached. */
   isDead(target: Target): boolean;
@@ -104,7 +107,7 @@ class Listener<Target extends object> implements Resource {
   describe(): Description {
     const found = this.#resolve();
     const description = found
-      ? `listener for '${String(found.event)}' on ${this.#type.name(found.target)}`
+      ? `listener for '${String(found.event)}' on ${this.#type.name(found.target, 'a shared')}`
       : 'listener';
     return { description, fix: this.#type.fix };
   }

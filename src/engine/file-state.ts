@@ -1,0 +1,105 @@
+// Has the probes look at the state whenever other code takes over, so that each change is put down to who made it.
+import type { Settings } from '../model/options.js';
+import { groupBy } from '../platform/group-by.js';
+import type { Difference } from '../ledger/changes.js';
+import type { Finding } from '../ledger/finding.js';
+import { Origin } from '../ledger/origin.js';
+import type { Scope } from '../ledger/scope.js';
+import { WrittenLines } from '../ledger/written-lines.js';
+import { isAllowed } from '../verdict/allowances.js';
+import { LeftState, type Left } from '../verdict/left-state.js';
+import { levelOf } from '../verdict/level.js';
+import type { Layers } from './layers.js';
+
+export interface StatefulFile {
+  path: string;
+  /** Undefined for the file. */
+  titleOf(culprit: Scope): string | undefined;
+  /** What the runner is configured to call before each test, such as `restoreAllMocks`. */
+  restorers: readonly string[];
+}
+
+export class FileState {
+  readonly #left = new LeftState();
+  readonly #lines: WrittenLines;
+  #hasLooked = false;
+  #superseded: Scope | undefined;
+
+  constructor(
+    private readonly layers: Pick<Layers, 'ledger' | 'probes'>,
+    private readonly preferences: { readonly settings: Settings },
+    private readonly file: StatefulFile,
+  ) {
+    this.#lines = new WrittenLines(file.path, () => layers.ledger.projectCode.listFiles());
+  }
+
+  /** Ahead of a test that follows code of a suite's or of the file's. */
+  afterSuiteCode(): void {
+    this.#left.afterSuiteCode(this.#look(true));
+  }
+
+  supersede(attempt: Scope): void {
+    this.#superseded = attempt;
+  }
+
+  beginTest(test: Scope): void {
+    if (this.#superseded) this.#left.handOver(this.#superseded, test);
+    this.#superseded = undefined;
+  }
+
+  /** The runner has only put things back, which needs no look where nothing is left. */
+  afterRunnersSetUp(test: Scope): void {
+    if (this.#left.isAnyInEffect) this.afterSetUp(test, test.root);
+  }
+
+  afterSetUp(test: Scope, suite: Scope): void {
+    this.#left.afterTestCode(this.#look(false), test, suite);
+  }
+
+  /** Gives what earlier tests had left for a test that has ended, or for a suite whose hook has failed. */
+  meet(scope: Scope): Left[] {
+    return this.#left.isAnyInEffect ? this.#left.meet(scope) : [];
+  }
+
+  afterTest(culprit: Scope): void {
+    this.#left.afterTestCode(this.#look(false), culprit);
+  }
+
+  afterTeardown(suite: Scope): void {
+    if (this.#left.isAnyInEffect) this.#left.afterSuiteCode(this.#look(true), suite);
+  }
+
+  /** By culprit, for the end of the file. */
+  judge(): Map<Scope, Finding[]> {
+    const byCulprit = groupBy(
+      this.#left.list((left) => this.#wouldBePutBack(left)),
+      ({ culprit }) => culprit,
+    );
+    const findingsOf = (lefts: Left[]): Finding[] =>
+      lefts.map((left) => this.describe(left)).filter((finding) => !isAllowed(lefts[0]!.culprit, () => finding));
+    return new Map(Array.from(byCulprit, ([culprit, lefts]) => [culprit, findingsOf(lefts)]));
+  }
+
+  describe({ change: { description, fix, call, writing }, culprit, setUpOf }: Left): Finding {
+    const name = setUpOf ? undefined : this.file.titleOf(culprit)?.split(' > ').at(-1);
+    const origin = call?.origin ?? (writing ? this.#lines.find(writing, name) : Origin.UNKNOWN);
+    return { kind: 'state', description: setUpOf ? `${description} by a beforeEach hook` : description, fix, origin };
+  }
+
+  /** No hook runs after the last test to show what it would do, so a `beforeEach` gets the benefit of the doubt. */
+  #wouldBePutBack({ change: { restorer, undoing }, culprit }: Left): boolean {
+    if (restorer && this.file.restorers.includes(restorer)) return true;
+    if (!culprit.lineage().some(({ hasSetUp }) => hasSetUp)) return false;
+    const { projectCode } = this.layers.ledger;
+    return projectCode.matches(undoing, projectCode.listCallsOf('beforeEach'));
+  }
+
+  #look(isMeant: boolean): Difference[] {
+    if (levelOf('state', this.preferences.settings) === 'off') return [];
+    // Without a first look there is nothing to compare with, as when a test turns the kind on.
+    const look = { isMeant: isMeant || !this.#hasLooked, differences: [] };
+    this.#hasLooked = true;
+    this.layers.probes.tell('look', look);
+    return look.differences;
+  }
+}

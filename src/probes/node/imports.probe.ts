@@ -1,0 +1,57 @@
+// Each import() in a module that Vitest evaluates. Vitest compiles it to a call of one of the module's parameters.
+import { inspect } from 'node:util';
+import vm from 'node:vm';
+import type { Description } from '../../model/resource.js';
+import { authorshipOf } from '../../platform/frames.js';
+import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
+import type { Probe } from '../toolkit/probe.js';
+import type { Watch } from '../toolkit/watch.js';
+
+const PARAMETER = '__vite_ssr_dynamic_import__';
+const PARAMETERS = /^[^(]{0,40}\(([^)]*)\)/;
+
+/** A handler of our own would keep a rejection from being reported as unhandled. */
+const isPending = (promise: unknown): boolean =>
+  /^Promise \{\s*<pending>/.test(inspect(promise, { depth: 0, customInspect: false, colors: false }));
+
+const describe = (): Description => ({
+  description: 'import()',
+  fix: 'Await it, or what it renders, in the test. Or call await vi.dynamicImportSettled() in afterEach.',
+});
+
+function following(watch: Watch, load: unknown): unknown {
+  const holder = { load };
+  watch.after(holder, 'load', (_self, _args, promise) => {
+    const { owner } = watch;
+    const isDone = (): boolean => !isPending(promise);
+    if (owner) watch.ledger.work.noteTask({ owner, origin: watch.capture(SHALLOW_DEPTH), describe, isDone });
+  });
+  return holder.load;
+}
+
+function withImportsFollowed(watch: Watch, compiled: unknown, source: unknown, options: unknown): unknown {
+  const file = (options as { filename?: string } | undefined)?.filename;
+  if (typeof compiled !== 'function' || typeof source !== 'string' || !file) return compiled;
+  if (authorshipOf(file)?.source !== 'user' || !source.includes(`${PARAMETER}(`)) return compiled;
+  const index = PARAMETERS.exec(source)?.[1]?.split(',').indexOf(PARAMETER) ?? -1;
+  if (index === -1) return compiled;
+  const holder = { compiled };
+  watch.around(holder, 'compiled', (proceed, _self, args) => {
+    args[index] = following(watch, args[index]);
+    return proceed();
+  });
+  return holder.compiled;
+}
+
+export default {
+  name: 'imports',
+  only: 'tests',
+  install(watch) {
+    watch.around(vm, 'runInThisContext', (proceed, _vm, [source, options]) =>
+      withImportsFollowed(watch, proceed(), source, options),
+    );
+    watch.around(vm, 'runInContext', (proceed, _vm, [source, , options]) =>
+      withImportsFollowed(watch, proceed(), source, options),
+    );
+  },
+} satisfies Probe;

@@ -1,0 +1,89 @@
+import { types } from '../../../platform/unspied.js';
+import { escapeRegExp } from '../../../platform/words.js';
+import type { Change } from '../../../ledger/changes.js';
+import { isStub } from '../../toolkit/stubs.js';
+import { Slot } from './slot.js';
+
+/** Every copy of @sinonjs/fake-timers marks what it installs. */
+export const isFakeTime = (value: unknown): boolean =>
+  Object(value) === value && !types.isProxy(value) && Object.hasOwn(value as object, 'clock');
+
+export const FAKE_TIMERS = 'fake timers, left installed';
+
+/** How libraries name the call that takes their stubs away. */
+const UNDOES_ANY = /\b(restore|uninstall|reset)\(/;
+
+/** A spy that is taken off an inherited method may leave that method as an own one, which is no change. */
+function propertyOf(holder: object | null, key: string): PropertyDescriptor | undefined {
+  for (; holder; holder = Object.getPrototypeOf(holder) as object | null) {
+    const property = Object.getOwnPropertyDescriptor(holder, key);
+    if (property) return property;
+  }
+  return undefined;
+}
+
+/** A getter stands for itself, and is not called, unless it is the one that is `trusted`. */
+function readField(holder: object, key: string, trusted: unknown): unknown {
+  const property = propertyOf(holder, key);
+  if (!property?.get) return property?.value;
+  try {
+    return property.get === trusted ? property.get.call(holder) : property.get;
+  } catch {
+    // jsdom refuses some fields to a page without an origin.
+    return undefined;
+  }
+}
+
+/** A field of the global object, of a built-in or of one of Node's modules. */
+export class Field extends Slot {
+  /** The project's code assigns to it. */
+  isWritten = false;
+  readonly #trusted: unknown;
+
+  constructor(
+    private readonly holder: object,
+    private readonly key: string,
+    /** Such as `Math.random`. */
+    readonly name: string,
+    private readonly isGlobal: boolean,
+  ) {
+    // The runners' environments keep the value of many a global behind a getter and a setter.
+    const property = propertyOf(holder, key);
+    const trusted = isGlobal && property?.set && !isStub(property.get) ? property.get : undefined;
+    super(readField(holder, key, trusted));
+    this.#trusted = trusted;
+  }
+
+  read(): unknown {
+    return readField(this.holder, this.key, this.#trusted);
+  }
+
+  protected override isAsMeant(value: unknown): boolean {
+    // A spy that was there at first sight hid the original, so whatever takes its place may be that.
+    const isRestored = isStub(this.first) && !isStub(value);
+    return super.isAsMeant(value) || isRestored || (isFakeTime(this.meant) && isFakeTime(value));
+  }
+
+  protected describe(value: unknown, hasLoadedModule: boolean): Change | undefined {
+    if (isFakeTime(value)) {
+      return {
+        description: FAKE_TIMERS,
+        fix: "Call the clock's uninstall() or restore() in afterEach.",
+        writing: /\b(useFakeTimers|install)\(/,
+        undoing: UNDOES_ANY,
+      };
+    }
+    const isNew = this.meant === undefined;
+    // A module patches as it loads, and does so only once. A new global is a kind of its own.
+    if (!isStub(value) && ((hasLoadedModule && !this.isWritten) || (isNew && this.isGlobal))) return undefined;
+    const key = escapeRegExp(this.key);
+    return {
+      description: `${this.name}, left ${isNew ? 'added' : value === undefined ? 'deleted' : 'replaced'}`,
+      fix: isNew
+        ? `Run delete ${this.name} in afterEach.`
+        : `Save ${this.name} first and put it back in afterEach, or restore the stub or the library that replaced it.`,
+      writing: new RegExp(String.raw`(\.${key}|['"]${key}['"]\]|^\s*${key})\s*=[^=>]|\([\w$.]+, ['"]${key}['"]`),
+      undoing: new RegExp(String.raw`\b${key}\b|${UNDOES_ANY.source}`),
+    };
+  }
+}

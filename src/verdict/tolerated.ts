@@ -1,0 +1,18 @@
+// Leaks that have failed nothing, and so are news to the reader of a later test's failure.
+import { hasTrait } from '../model/kinds.js';
+import type { Settings } from '../model/options.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Entry, Scope } from '../ledger/scope.js';
+import { isMereHousekeeping, levelOf, wouldFail } from './level.js';
+
+/** What earlier tests still have open and is allowed, known or warned of, or else starves others before it is due. */
+export function findTolerated(ledger: Ledger, file: Scope, settings: Settings): Entry[] {
+  const isTolerated = (entry: Entry): boolean =>
+    entry.isKnown === true ||
+    !wouldFail(ledger, entry, settings) ||
+    (entry.owner.entries.has(entry) && hasTrait(entry.resource.kind, 'starves'));
+  return ledger
+    .leftByTests(file)
+    .filter((entry) => levelOf(entry.resource.kind, settings) !== 'off' && ledger.isOutstanding(entry))
+    .filter((entry) => !isMereHousekeeping(ledger, entry, settings) && isTolerated(entry));
+}

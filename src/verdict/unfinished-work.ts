@@ -1,0 +1,60 @@
+// What is still running when a file ends, and will call back into it. Nothing waits for that, and nothing can stop it.
+import type { Settings } from '../model/options.js';
+import { isOpenedByRunner } from '../ledger/openers.js';
+import type { Finding } from '../ledger/finding.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Origin } from '../ledger/origin.js';
+import type { Entry, Scope } from '../ledger/scope.js';
+import type { Start } from '../ledger/work-in-flight.js';
+import { isAllowed } from './allowances.js';
+import { levelOf } from './level.js';
+
+/** Their requests are steps of a stream, a socket or a server, which has a verdict of its own. */
+const OPENERS = ['node:internal/fs/streams', 'node:net', 'node:dgram'];
+/** The function of @sinonjs/fake-timers that starts the real interval. Each runner has a copy of it. */
+const STARTS_CLOCK = /\b(install|useFakeTimers|setTickMode)$/;
+
+function isProjects(ledger: Ledger, { origin }: Start): boolean {
+  const [line] = origin.userFrames;
+  if (!line || isOpenedByRunner(origin) || origin.isLoadingPackage || ledger.parts.includes(origin)) return false;
+  const isOutside = ledger.ownership.file?.surroundings?.authorOf(line) === 'outside';
+  return !isOutside && !OPENERS.some((opener) => origin.passesThrough(opener));
+}
+
+const startsClock = (origin: Origin): boolean =>
+  isOpenedByRunner(origin) && origin.innerFrames.some(({ site }) => STARTS_CLOCK.test(site.getFunctionName() ?? ''));
+
+const drivesClock = ({ resource, origin }: Entry): boolean =>
+  resource.kind === 'timer' && resource.status() === 'idle' && startsClock(origin) && origin.userFrames.length > 0;
+
+const toClock = ({ owner, origin }: Entry): Start => ({
+  owner,
+  origin,
+  describe: () => ({
+    description: 'fake clock that advances by itself',
+    fix: 'Call useRealTimers() in afterEach, or in afterAll if beforeAll installs it.',
+  }),
+});
+
+/** By culprit. */
+export function findUnfinishedWork(ledger: Ledger, file: Scope, settings: Settings): Map<Scope, Finding[]> {
+  const found = new Map<Scope, Finding[]>();
+  if (file.kind !== 'file' || levelOf('work', settings) === 'off') return found;
+  const requests = ledger.work.listUnfinished().filter((start) => isProjects(ledger, start));
+  const clocks = [...new Set([...ledger.leftOpen, ...ledger.entriesOfFile(file)])].filter(drivesClock).map(toClock);
+  for (const start of [...requests, ...clocks]) {
+    const { owner, origin } = start;
+    const { description, fix } = start.describe(origin);
+    const finding: Finding = {
+      kind: 'work',
+      description: `${description}, still running when the file ended`,
+      fix,
+      origin,
+    };
+    if (owner.root !== file || isAllowed(owner, () => finding)) continue;
+    const culprit = owner.test ?? file;
+    if (!found.has(culprit)) found.set(culprit, []);
+    found.get(culprit)!.push(finding);
+  }
+  return found;
+}
