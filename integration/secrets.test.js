@@ -131,7 +131,9 @@ const UNMASKED = [
 const baselineOf = (files) => JSON.stringify({ formatVersion: 1, files });
 
 const COUNTING = `
-import { ResourceTracker } from 'leakproof';
+import { configure, ResourceTracker } from 'leakproof';
+// This file hands the environment on whole, so the check of state would list it.
+configure({ kinds: { state: 'off' } });
 let looks = 0;
 const real = process.env;
 beforeAll(() => void (process.env = new Proxy(real, { ownKeys: (target) => ((looks += 1), Reflect.ownKeys(target)) })));

@@ -56,6 +56,8 @@ export class VitestFile {
   readonly #unrecorded = new Set<Task>();
   /** Tests whose latest attempt has begun, and has not been handed to its verdict. */
   readonly #running = new Set<Test>();
+  /** They wait for the last attempt, since a retry's condition looks at the latest error. */
+  readonly #remarks = new WeakMap<Test, Remark>();
   #file: Task | undefined;
   #usesAroundHooks = false;
 
@@ -173,6 +175,8 @@ export class VitestFile {
   /** A test inside `aroundEach` hooks is judged only here, when they and their fixtures have ended. */
   endTask(test: Test): Promise<void> | undefined {
     const verdict = this.#attempts.get(test)?.hasEnded === false ? this.#endTest(test) : undefined;
+    const remark = this.#remarks.get(test);
+    if (remark && test.result?.state === 'fail') this.#fail(test, remark);
     // Vitest keeps the test until the file ends.
     this.#attempts.delete(test);
     return verdict;
@@ -211,7 +215,7 @@ export class VitestFile {
     const scope = this.run.beginTest(this.#scopeOf(test.suite ?? test.file), {
       title: () => titleOf(test),
       fail: (failure) => this.#fail(test, failure),
-      remark: (remark) => this.#fail(test, remark),
+      remark: (remark) => this.#remarks.set(test, remark),
       dropData: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);

@@ -11,15 +11,13 @@ import type { Sandbox } from '../heap/sandboxes/sandbox.js';
 import { advise } from '../verdict/advice.js';
 import { isAllowed } from '../verdict/allowances.js';
 import { FileVerdicts, type Verdict } from '../verdict/file-verdicts.js';
-import type { Left } from '../verdict/left-state.js';
 import { levelOf } from '../verdict/level.js';
-import { findTolerated } from '../verdict/tolerated.js';
 import { findUnreferencedPiles } from '../verdict/unreferenced-piles.js';
 import { findUnfinishedWork } from '../verdict/unfinished-work.js';
 import { FileCleanup } from '../cleanup/file-cleanup.js';
 import { FileReport, type Outcome, type ReportedFile, type ReportedTest } from '../report/file-report.js';
 import { FileMemory } from './file-memory.js';
-import { FileState } from './file-state.js';
+import { FileState, type StatefulFile } from './file-state.js';
 import type { Layers } from './layers.js';
 import { notePassingSecrets } from './passing-secrets.js';
 import type { Preferences } from './preferences.js';
@@ -33,14 +31,13 @@ export interface RunnersTest extends ReportedTest {
   dropData?(): void;
 }
 
-export interface Runner extends ReportedFile, Pick<RunningFile, 'surroundings' | 'collectingSuite' | 'modulesLoaded'> {
+export interface Runner
+  extends ReportedFile, StatefulFile, Pick<RunningFile, 'surroundings' | 'collectingSuite' | 'modulesLoaded'> {
   /** Those of the entry for the whole run. */
   options?: Options | undefined;
   /** The file's global object, where each file gets a new one that should be collected after it. */
   sandbox?: Realm;
   mocks?: Mocks;
-  /** What the runner is configured to call before each test, such as `restoreAllMocks`. */
-  restorers?: string[];
 }
 
 const innermostSetUpOf = (scope: Scope): Scope | undefined =>
@@ -69,11 +66,7 @@ export class FileRun {
     this.#report = new FileReport(runner, preferences, baselines, notes);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
     this.#memory = new FileMemory(memory, preferences, this.#verdicts, this.#report);
-    this.#state = new FileState(layers, preferences, {
-      path: runner.file.path,
-      titleOf: (culprit) => this.#report.titleOf(culprit),
-      restorers: runner.restorers ?? [],
-    });
+    this.#state = new FileState(layers, preferences, this.#report, runner);
     this.scope.allowances.push(...preferences.allowances);
     const { file, surroundings, collectingSuite, modulesLoaded } = runner;
     ledger.ownership.setFile({ scope: this.scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
@@ -140,7 +133,7 @@ export class FileRun {
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     this.layers.probes.tell('sweep', this.#testsOverlapped ? this.scope : test);
     const met = this.#state.meet(test);
-    const clues = outcome === 'failed' ? this.#describeClues(met) : undefined;
+    const clues = outcome === 'failed' ? this.#state.describeClues(met) : undefined;
     if (clues) this.#tests.get(test)!.remark(clues);
     if (test.entries.size > 0) this.layers.ledger.forgetClosed(test);
     const ownBytes = test.entries.size * BYTES_PER_ENTRY;
@@ -150,7 +143,7 @@ export class FileRun {
 
   /** What earlier tests have left, for a suite whose own hook has failed. */
   cluesFor(suite: Scope): Remark | undefined {
-    return this.#describeClues(this.#state.meet(suite));
+    return this.#state.describeClues(this.#state.meet(suite));
   }
 
   /** The runner is about to try the test again, and only the last attempt counts. */
@@ -257,16 +250,6 @@ export class FileRun {
         findings.filter((finding) => !known.has(finding)),
       );
     }
-  }
-
-  #describeClues(met: Left[]): Remark | undefined {
-    const { ledger } = this.layers;
-    const { settings } = this.preferences;
-    const tolerated = findTolerated(ledger, this.scope, settings);
-    return this.#report.describeClues(
-      met.map((left) => [left.culprit, this.#state.describe(left)]),
-      advise(ledger, tolerated, settings).map((finding, index) => [tolerated[index]!.owner.test!, finding]),
-    );
   }
 
   #conclude(test: Scope, outcome: Outcome, findings: Finding[], ownBytes: number): Promise<void> | undefined {

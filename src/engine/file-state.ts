@@ -1,4 +1,5 @@
 // Has the probes look at the state whenever other code takes over, so that each change is put down to who made it.
+import type { Remark } from '../model/leak.js';
 import type { Settings } from '../model/options.js';
 import { groupBy } from '../platform/group-by.js';
 import type { Difference } from '../ledger/changes.js';
@@ -6,17 +7,17 @@ import type { Finding } from '../ledger/finding.js';
 import { Origin } from '../ledger/origin.js';
 import type { Scope } from '../ledger/scope.js';
 import { WrittenLines } from '../ledger/written-lines.js';
+import { advise } from '../verdict/advice.js';
 import { isAllowed } from '../verdict/allowances.js';
 import { LeftState, type Left } from '../verdict/left-state.js';
 import { levelOf } from '../verdict/level.js';
+import { findTolerated } from '../verdict/tolerated.js';
+import type { FileReport, ReportedFile } from '../report/file-report.js';
 import type { Layers } from './layers.js';
 
-export interface StatefulFile {
-  path: string;
-  /** Undefined for the file. */
-  titleOf(culprit: Scope): string | undefined;
+export interface StatefulFile extends Pick<ReportedFile, 'file'> {
   /** What the runner is configured to call before each test, such as `restoreAllMocks`. */
-  restorers: readonly string[];
+  restorers?: string[];
 }
 
 export class FileState {
@@ -28,9 +29,10 @@ export class FileState {
   constructor(
     private readonly layers: Pick<Layers, 'ledger' | 'probes'>,
     private readonly preferences: { readonly settings: Settings },
-    private readonly file: StatefulFile,
+    private readonly report: FileReport,
+    private readonly runner: StatefulFile,
   ) {
-    this.#lines = new WrittenLines(file.path, () => layers.ledger.projectCode.listFiles());
+    this.#lines = new WrittenLines(runner.file.path, () => layers.ledger.projectCode.listFiles());
   }
 
   /** Ahead of a test that follows code of a suite's or of the file's. */
@@ -76,19 +78,30 @@ export class FileState {
       ({ culprit }) => culprit,
     );
     const findingsOf = (lefts: Left[]): Finding[] =>
-      lefts.map((left) => this.describe(left)).filter((finding) => !isAllowed(lefts[0]!.culprit, () => finding));
+      lefts.map((left) => this.#describe(left)).filter((finding) => !isAllowed(lefts[0]!.culprit, () => finding));
     return new Map(Array.from(byCulprit, ([culprit, lefts]) => [culprit, findingsOf(lefts)]));
   }
 
-  describe({ change: { description, fix, call, writing }, culprit, setUpOf }: Left): Finding {
-    const name = setUpOf ? undefined : this.file.titleOf(culprit)?.split(' > ').at(-1);
+  /** What goes beside a failure: the state that was met, and the leaks that have failed nothing. */
+  describeClues(met: Left[]): Remark | undefined {
+    const { ledger } = this.layers;
+    const { settings } = this.preferences;
+    const tolerated = findTolerated(ledger, settings);
+    return this.report.describeClues(
+      met.map((left) => [left.culprit, this.#describe(left)]),
+      advise(ledger, tolerated, settings).map((finding, index) => [tolerated[index]!.owner.test!, finding]),
+    );
+  }
+
+  #describe({ change: { description, fix, call, writing }, culprit, setUpOf }: Left): Finding {
+    const name = setUpOf ? undefined : this.report.titleOf(culprit)?.split(' > ').at(-1);
     const origin = call?.origin ?? (writing ? this.#lines.find(writing, name) : Origin.UNKNOWN);
     return { kind: 'state', description: setUpOf ? `${description} by a beforeEach hook` : description, fix, origin };
   }
 
   /** No hook runs after the last test to show what it would do, so a `beforeEach` gets the benefit of the doubt. */
   #wouldBePutBack({ change: { restorer, undoing }, culprit }: Left): boolean {
-    if (restorer && this.file.restorers.includes(restorer)) return true;
+    if (restorer && this.runner.restorers?.includes(restorer)) return true;
     if (!culprit.lineage().some(({ hasSetUp }) => hasSetUp)) return false;
     const { projectCode } = this.layers.ledger;
     return projectCode.matches(undoing, projectCode.listCallsOf('beforeEach'));

@@ -129,9 +129,10 @@ export class Ledger {
     return entriesOf(this.owners().filter(({ root }) => root === file));
   }
 
-  /** Those of the file's tests that may still be open, whether or not they have had their verdict. */
-  leftByTests(file: Scope): Entry[] {
-    return [...new Set([...this.leftOpen, ...this.entriesOfFile(file)])].filter(({ owner }) => owner.test?.hasEnded);
+  /** All of the running file's that may still be open, whether or not they have had their verdict. */
+  mayBeOpen(): Entry[] {
+    const file = this.ownership.file?.scope;
+    return file ? [...new Set([...this.leftOpen, ...this.entriesOfFile(file)])] : [];
   }
 
   /** Forgets all that leads into the file's sandbox. */

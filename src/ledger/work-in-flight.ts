@@ -2,7 +2,7 @@
 import type { Description } from '../model/resource.js';
 import { listFacts } from '../libraries/look-up.js';
 import { onCallback, onInit } from '../platform/async/hooks.js';
-import { activeRequests } from '../platform/private-fields.js';
+import { activeRequests, ownerOfHandle } from '../platform/private-fields.js';
 import type { Origin } from './origin.js';
 import type { Scope } from './scope.js';
 
@@ -21,12 +21,19 @@ export const REQUEST_TYPES = [...FILE_REQUESTS, ...LOOK_UPS, 'ZLIB', ...CRYPTO_J
 /** A handle has its input in `buffer` while the thread pool works on it. */
 type Compressor = { buffer?: unknown };
 
+/** A reverse look-up of a bad address is refused at once, and gets no callback. */
+const isForwardQuery = ({ bindingName }: { bindingName?: string }): boolean =>
+  bindingName?.startsWith('query') === true;
+
+/** A stream keeps its input while nobody reads it. Only gzip() and its like, which take a callback, never stall. */
+const takesCallback = (compressor: object): boolean => 'cb' in Object(ownerOfHandle(compressor));
+
 const LATEST_COMPRESSORS = 16;
 
 export interface Start {
   owner: Scope;
   origin: Origin;
-  describe(origin: Origin): Description;
+  words: Description;
 }
 
 /** Work that is no request of Node's. */
@@ -46,17 +53,19 @@ export class WorkInFlight {
     onInit('ZLIB', (handle) => {
       this.#compressors = [...this.#compressors.slice(1 - LATEST_COMPRESSORS), new WeakRef(handle)];
     });
-    for (const type of [...ADDON_JOBS, 'QUERYWRAP']) onInit(type, (job) => this.#followJob(job));
+    for (const type of ADDON_JOBS) onInit(type, (job) => this.followJob(job));
+    onInit('QUERYWRAP', (query) => void (isForwardQuery(query) && this.followJob(query)));
     for (const type of CRYPTO_JOBS) onInit(type, (job) => this.#followCryptoJob(job));
   }
 
-  #followJob(job: object): void {
+  /** For a job that is sure to get a callback. */
+  followJob(job: object): void {
     this.#jobs.add(job);
     onCallback(job, this.#finish);
   }
 
   #followCryptoJob(job: object): void {
-    this.#followJob(job);
+    this.followJob(job);
     // A synchronous job never gets a callback.
     void Promise.resolve().then(() => 'ondone' in job || this.#jobs.delete(job));
   }
@@ -66,9 +75,9 @@ export class WorkInFlight {
     this.#lastFinished = this.#starts.get(request);
   };
 
-  list(): object[] {
+  list(isCounted: (compressor: object) => boolean = () => true): object[] {
     const compressors = this.#compressors.flatMap((reference) => reference.deref() ?? []);
-    return [...this.#jobs, ...compressors.filter(({ buffer }) => buffer), ...activeRequests()];
+    return [...this.#jobs, ...compressors.filter((each) => each.buffer && isCounted(each)), ...activeRequests()];
   }
 
   /** The request whose callback ran last. What is started next may be its next step. */
@@ -87,7 +96,7 @@ export class WorkInFlight {
 
   listUnfinished(): Start[] {
     this.dropFinished();
-    return [...this.list().flatMap((request) => this.#starts.get(request) ?? []), ...this.#tasks];
+    return [...this.list(takesCallback).flatMap((request) => this.#starts.get(request) ?? []), ...this.#tasks];
   }
 
   /** A stack holds the objects of its frames. */

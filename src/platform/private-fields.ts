@@ -35,6 +35,8 @@ export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as {
 export const activeRequests = (): object[] =>
   (process as { _getActiveRequests?(): object[] })._getActiveRequests?.() ?? [];
 
+/** Reading `fs.promises` loads only the inner half of that module. */
+const PUBLIC_MODULE = /^NativeModule (?:([a-z][a-z_\d]*(?:\/promises)?)|internal\/((?:fs|dns)\/promises))$/;
 const { getBuiltinModule } = process;
 const nodeModules = new Map<string, object>();
 let loadsSeen = 0;
@@ -43,8 +45,8 @@ let loadsSeen = 0;
 export function loadedNodeModules(): ReadonlyMap<string, object> {
   const { moduleLoadList: loads = [] } = process as { moduleLoadList?: string[] };
   for (; loadsSeen < loads.length; loadsSeen += 1) {
-    const name = /^NativeModule ([a-z_\d]+(?:\/promises)?)$/.exec(loads[loadsSeen]!)?.[1];
-    const exports = name && !name.startsWith('_') && getBuiltinModule(name);
+    const name = PUBLIC_MODULE.exec(loads[loadsSeen]!)?.slice(1).find(Boolean);
+    const exports = name && getBuiltinModule(name);
     if (exports) nodeModules.set(name, exports);
   }
   return nodeModules;

@@ -6,6 +6,7 @@ import util from 'node:util';
 
 export const { tmpdir } = os;
 export const { fileURLToPath } = url;
+export const { inspect } = util;
 export const types = { ...util.types };
 
 /** What the functions of node:path call in turn, by looking it up. */

@@ -2,17 +2,18 @@
 import { hasTrait } from '../model/kinds.js';
 import type { Settings } from '../model/options.js';
 import type { Ledger } from '../ledger/ledger.js';
-import type { Entry, Scope } from '../ledger/scope.js';
+import type { Entry } from '../ledger/scope.js';
 import { isMereHousekeeping, levelOf, wouldFail } from './level.js';
 
 /** What earlier tests still have open and is allowed, known or warned of, or else starves others before it is due. */
-export function findTolerated(ledger: Ledger, file: Scope, settings: Settings): Entry[] {
+export function findTolerated(ledger: Ledger, settings: Settings): Entry[] {
   const isTolerated = (entry: Entry): boolean =>
     entry.isKnown === true ||
     !wouldFail(ledger, entry, settings) ||
     (entry.owner.entries.has(entry) && hasTrait(entry.resource.kind, 'starves'));
   return ledger
-    .leftByTests(file)
+    .mayBeOpen()
+    .filter(({ owner }) => owner.test?.hasEnded)
     .filter((entry) => levelOf(entry.resource.kind, settings) !== 'off' && ledger.isOutstanding(entry))
     .filter((entry) => !isMereHousekeeping(ledger, entry, settings) && isTolerated(entry));
 }

@@ -30,10 +30,10 @@ const drivesClock = ({ resource, origin }: Entry): boolean =>
 const toClock = ({ owner, origin }: Entry): Start => ({
   owner,
   origin,
-  describe: () => ({
+  words: {
     description: 'fake clock that advances by itself',
     fix: 'Call useRealTimers() in afterEach, or in afterAll if beforeAll installs it.',
-  }),
+  },
 });
 
 /** By culprit. */
@@ -41,10 +41,9 @@ export function findUnfinishedWork(ledger: Ledger, file: Scope, settings: Settin
   const found = new Map<Scope, Finding[]>();
   if (file.kind !== 'file' || levelOf('work', settings) === 'off') return found;
   const requests = ledger.work.listUnfinished().filter((start) => isProjects(ledger, start));
-  const clocks = [...new Set([...ledger.leftOpen, ...ledger.entriesOfFile(file)])].filter(drivesClock).map(toClock);
-  for (const start of [...requests, ...clocks]) {
-    const { owner, origin } = start;
-    const { description, fix } = start.describe(origin);
+  const clocks = ledger.mayBeOpen().filter(drivesClock).map(toClock);
+  for (const { owner, origin, words } of [...requests, ...clocks]) {
+    const { description, fix } = words;
     const finding: Finding = {
       kind: 'work',
       description: `${description}, still running when the file ended`,

@@ -41,7 +41,7 @@ function describe(entry: Entry): Finding {
 
 /** For the end of a file, by culprit. That is the file when several tests have added to a pile. */
 export function findUnreferencedPiles(ledger: Ledger, file: Scope, settings: Settings): Map<Scope, Finding[]> {
-  const dormant = ledger.leftByTests(file).filter(({ resource }) => resource.status() === 'dormant');
+  const dormant = ledger.mayBeOpen().filter(({ owner, resource }) => owner.test && resource.status() === 'dormant');
   const found = new Map<Scope, Finding[]>();
   if (dormant.length < FEWEST_IN_PILE) return found;
   const unreferenced = dormant.filter((entry) => entry.resource.isUnreferenced?.() && isFilesOwn(ledger, entry));

@@ -1,8 +1,8 @@
 // Each import() in a module that Vitest evaluates. Vitest compiles it to a call of one of the module's parameters.
-import { inspect } from 'node:util';
 import vm from 'node:vm';
 import type { Description } from '../../model/resource.js';
 import { authorshipOf } from '../../platform/frames.js';
+import { inspect } from '../../platform/unspied.js';
 import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
 import type { Probe } from '../toolkit/probe.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -14,17 +14,17 @@ const PARAMETERS = /^[^(]{0,40}\(([^)]*)\)/;
 const isPending = (promise: unknown): boolean =>
   /^Promise \{\s*<pending>/.test(inspect(promise, { depth: 0, customInspect: false, colors: false }));
 
-const describe = (): Description => ({
+const words: Description = {
   description: 'import()',
   fix: 'Await it, or what it renders, in the test. Or call await vi.dynamicImportSettled() in afterEach.',
-});
+};
 
 function following(watch: Watch, load: unknown): unknown {
   const holder = { load };
   watch.after(holder, 'load', (_self, _args, promise) => {
     const { owner } = watch;
     const isDone = (): boolean => !isPending(promise);
-    if (owner) watch.ledger.work.noteTask({ owner, origin: watch.capture(SHALLOW_DEPTH), describe, isDone });
+    if (owner) watch.ledger.work.noteTask({ owner, origin: watch.capture(SHALLOW_DEPTH), words, isDone });
   });
   return holder.load;
 }

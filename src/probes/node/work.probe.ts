@@ -4,11 +4,13 @@ import { Origin } from '../../ledger/origin.js';
 import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
 import { ADDON_JOBS, CRYPTO_JOBS, FILE_REQUESTS, LOOK_UPS, type Start } from '../../ledger/work-in-flight.js';
 import type { Probe } from '../toolkit/probe.js';
+import { onAssigned } from '../toolkit/shapes.js';
 
+const HASH = 'hash or key job';
 const WORDS: [types: string[], what: string][] = [
   [FILE_REQUESTS, 'file operation'],
   [LOOK_UPS, 'DNS look-up'],
-  [[...CRYPTO_JOBS, ...ADDON_JOBS], 'hash or key job'],
+  [[...CRYPTO_JOBS, ...ADDON_JOBS], HASH],
   [['ZLIB'], 'compression'],
 ];
 /** Choosing a stack means reading it, so that is put off for this many steps. */
@@ -26,7 +28,7 @@ const continues = (own: Origin, earlier: Origin): boolean =>
 const followingOn = (own: Origin, earlier: Origin): Origin =>
   Origin.chosenLater(() => (continues(own, earlier) ? earlier : own));
 
-const describing = (what: string) => (): Description => ({
+const describe = (what: string): Description => ({
   description: what,
   fix: 'Await it in the test. If your code starts it in the background, keep its promise and await that in afterEach.',
 });
@@ -39,12 +41,12 @@ export default {
     watch.on('sweep', () => work.dropFinished());
     watch.on('beforeCollection', () => work.dropFinished());
 
-    function noteStart(request: object, describe: () => Description): void {
+    function noteStart(request: object, words: Description): void {
       const owner = ownership.file && watch.owner;
       if (!owner) return;
       const own = watch.capture(SHALLOW_DEPTH);
       const earlier = work.lastFinished as Step | undefined;
-      const step: Step = { owner, origin: own, describe, unread: 0 };
+      const step: Step = { owner, origin: own, words, unread: 0 };
       if (earlier?.owner === owner) {
         step.unread = (earlier.unread + 1) % MOST_UNREAD;
         step.origin = followingOn(own, earlier.origin);
@@ -54,8 +56,20 @@ export default {
     }
 
     for (const [types, what] of WORDS) {
-      const describe = describing(what);
-      for (const type of types) watch.onInit(type, (request) => noteStart(request, describe));
+      const words = describe(what);
+      for (const type of types) watch.onInit(type, (request) => noteStart(request, words));
     }
+
+    // A password's hash starts with a random salt. Random bytes are mostly made synchronously, and far too often for a
+    // stack each, so only a job that is given a callback is followed.
+    const noteAsynchronous = watch.guard((job: object) => {
+      work.followJob(job);
+      noteStart(job, describe(HASH));
+    });
+    let hasSeenRandomBytes = false;
+    watch.onInit('RANDOMBYTESREQUEST', (job) => {
+      if (!hasSeenRandomBytes) onAssigned(Object.getPrototypeOf(job) as object, 'ondone', noteAsynchronous);
+      hasSeenRandomBytes = true;
+    });
   },
 } satisfies Probe;

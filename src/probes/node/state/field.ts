@@ -34,6 +34,13 @@ function readField(holder: object, key: string, trusted: unknown): unknown {
   }
 }
 
+/** The runners' environments keep the value of many a global behind a getter and a setter. Gives that getter. */
+function findKeeper(realm: object, key: string): unknown {
+  const { get, set } = propertyOf(realm, key) ?? {};
+  if (!set || isStub(get)) return undefined;
+  return Object.is(readField(realm, key, get), readField(realm, key, get)) ? get : undefined;
+}
+
 /** A field of the global object, of a built-in or of one of Node's modules. */
 export class Field extends Slot {
   /** The project's code assigns to it. */
@@ -47,9 +54,7 @@ export class Field extends Slot {
     readonly name: string,
     private readonly isGlobal: boolean,
   ) {
-    // The runners' environments keep the value of many a global behind a getter and a setter.
-    const property = propertyOf(holder, key);
-    const trusted = isGlobal && property?.set && !isStub(property.get) ? property.get : undefined;
+    const trusted = isGlobal ? findKeeper(holder, key) : undefined;
     super(readField(holder, key, trusted));
     this.#trusted = trusted;
   }
