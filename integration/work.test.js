@@ -28,7 +28,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(exitCode).toBe(0);
   });
 
-  test('a stream that is closing is no work, and what afterAll starts belongs to the file', async () => {
+  test('a stream that is closing and a read that has just ended are no work, and what afterAll starts belongs to the file', async () => {
     const failing = "require('leakproof').configure({ kinds: { work: 'fail' } });";
     const { files } = await run(runner, {
       files: {
@@ -36,10 +36,12 @@ describe.each(RUNNERS)('under %s', (runner) => {
         'stream.test.js': `${failing} let stream;
           test('reads a little', () => require('node:events').once((stream = require('node:fs').createReadStream('package.json')), 'open'));
           afterAll(() => void stream.destroy());`,
+        'last.test.js': `${failing} test('ends with its read', () => require('node:fs').promises.stat('.').then(() => {}));`,
         'hook.test.js': `${failing} test('adds', () => {}); afterAll(() => void require('./password.js')());`,
       },
     });
     expect(files['stream.test.js'].status).toBe('passed');
+    expect(files['last.test.js'].status).toBe('passed');
     expect(files['hook.test.js']).toMatchObject({ status: 'failed', tests: { adds: { status: 'passed' } } });
     expect(files['hook.test.js'].message).toContain('this file leaked work');
   });

@@ -45,7 +45,7 @@ export class Ledger {
   followAsyncWork(): void {
     this.context.startAsynchronous();
     this.sharedIo.followCallbacks();
-    this.work.followThreadPool();
+    this.work.followCompressors();
   }
 
   open(resource: Resource, owner: Scope, origin: Origin): Entry {

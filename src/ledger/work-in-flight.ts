@@ -6,10 +6,10 @@ import { activeRequests, ownerOfHandle } from '../platform/private-fields.js';
 import type { Origin } from './origin.js';
 import type { Scope } from './scope.js';
 
-/** By their async types, the jobs of the thread pool that can take long. */
+/** By their async types. A password's hash starts with random bytes, for its salt. */
 export const CRYPTO_JOBS = [
   ...['PBKDF2REQUEST', 'SCRYPTREQUEST', 'ARGON2REQUEST', 'KEYPAIRGENREQUEST', 'RANDOMPRIMEREQUEST'],
-  ...['HASHREQUEST', 'DERIVEBITSREQUEST'],
+  ...['HASHREQUEST', 'DERIVEBITSREQUEST', 'RANDOMBYTESREQUEST'],
 ];
 export const ADDON_JOBS = listFacts('asyncJobs').flat();
 export const FILE_REQUESTS = ['FSREQCALLBACK', 'FSREQPROMISE'];
@@ -20,10 +20,6 @@ export const REQUEST_TYPES = [...FILE_REQUESTS, ...LOOK_UPS, 'ZLIB', ...CRYPTO_J
 
 /** A handle has its input in `buffer` while the thread pool works on it. */
 type Compressor = { buffer?: unknown };
-
-/** A reverse look-up of a bad address is refused at once, and gets no callback. */
-const isForwardQuery = ({ bindingName }: { bindingName?: string }): boolean =>
-  bindingName?.startsWith('query') === true;
 
 /** A stream keeps its input while nobody reads it. Only gzip() and its like, which take a callback, never stall. */
 const takesCallback = (compressor: object): boolean => 'cb' in Object(ownerOfHandle(compressor));
@@ -49,13 +45,10 @@ export class WorkInFlight {
   #tasks: Task[] = [];
   #lastFinished: Start | undefined;
 
-  followThreadPool(): void {
+  followCompressors(): void {
     onInit('ZLIB', (handle) => {
       this.#compressors = [...this.#compressors.slice(1 - LATEST_COMPRESSORS), new WeakRef(handle)];
     });
-    for (const type of ADDON_JOBS) onInit(type, (job) => this.followJob(job));
-    onInit('QUERYWRAP', (query) => void (isForwardQuery(query) && this.followJob(query)));
-    for (const type of CRYPTO_JOBS) onInit(type, (job) => this.#followCryptoJob(job));
   }
 
   /** For a job that is sure to get a callback. */
@@ -64,15 +57,11 @@ export class WorkInFlight {
     onCallback(job, this.#finish);
   }
 
-  #followCryptoJob(job: object): void {
-    this.followJob(job);
-    // A synchronous job never gets a callback.
-    void Promise.resolve().then(() => 'ondone' in job || this.#jobs.delete(job));
-  }
-
   readonly #finish = (request: object): void => {
     this.#jobs.delete(request);
     this.#lastFinished = this.#starts.get(request);
+    // Node lists a request until its callback has returned, and the file can end within that.
+    this.#starts.delete(request);
   };
 
   list(isCounted: (compressor: object) => boolean = () => true): object[] {
@@ -88,6 +77,11 @@ export class WorkInFlight {
   noteStart(request: object, start: Start): void {
     this.#starts.set(request, start);
     onCallback(request, this.#finish);
+  }
+
+  /** A compressor gets a callback for each piece of its output. */
+  noteCompressing(compressor: object, start: Start): void {
+    this.#starts.set(compressor, start);
   }
 
   noteTask(task: Task): void {

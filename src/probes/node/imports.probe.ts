@@ -1,7 +1,7 @@
 // Each import() in a module that Vitest evaluates. Vitest compiles it to a call of one of the module's parameters.
 import vm from 'node:vm';
 import type { Description } from '../../model/resource.js';
-import { authorshipOf } from '../../platform/frames.js';
+import { sourceOf } from '../../platform/callees.js';
 import { inspect } from '../../platform/unspied.js';
 import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
 import type { Probe } from '../toolkit/probe.js';
@@ -29,10 +29,9 @@ function following(watch: Watch, load: unknown): unknown {
   return holder.load;
 }
 
-function withImportsFollowed(watch: Watch, compiled: unknown, source: unknown, options: unknown): unknown {
-  const file = (options as { filename?: string } | undefined)?.filename;
-  if (typeof compiled !== 'function' || typeof source !== 'string' || !file) return compiled;
-  if (authorshipOf(file)?.source !== 'user' || !source.includes(`${PARAMETER}(`)) return compiled;
+function withImportsFollowed(watch: Watch, compiled: unknown): unknown {
+  const source = typeof compiled === 'function' ? sourceOf(compiled) : '';
+  if (!source.includes(`${PARAMETER}(`)) return compiled;
   const index = PARAMETERS.exec(source)?.[1]?.split(',').indexOf(PARAMETER) ?? -1;
   if (index === -1) return compiled;
   const holder = { compiled };
@@ -47,11 +46,9 @@ export default {
   name: 'imports',
   only: 'tests',
   install(watch) {
-    watch.around(vm, 'runInThisContext', (proceed, _vm, [source, options]) =>
-      withImportsFollowed(watch, proceed(), source, options),
-    );
-    watch.around(vm, 'runInContext', (proceed, _vm, [source, , options]) =>
-      withImportsFollowed(watch, proceed(), source, options),
-    );
+    const follow = (proceed: () => unknown): unknown => withImportsFollowed(watch, proceed());
+    watch.around(vm, 'runInThisContext', follow);
+    // The vm pools. vm.runInContext() passes here too.
+    watch.around(vm.Script.prototype, 'runInContext', follow);
   },
 } satisfies Probe;

@@ -1,18 +1,12 @@
 // Who started each request of the thread pool. Only a stack is taken here, and it is read if the file ends meanwhile.
 import type { Description } from '../../model/resource.js';
+import { types } from '../../platform/unspied.js';
 import { Origin } from '../../ledger/origin.js';
 import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
 import { ADDON_JOBS, CRYPTO_JOBS, FILE_REQUESTS, LOOK_UPS, type Start } from '../../ledger/work-in-flight.js';
 import type { Probe } from '../toolkit/probe.js';
-import { onAssigned } from '../toolkit/shapes.js';
+import type { Watch } from '../toolkit/watch.js';
 
-const HASH = 'hash or key job';
-const WORDS: [types: string[], what: string][] = [
-  [FILE_REQUESTS, 'file operation'],
-  [LOOK_UPS, 'DNS look-up'],
-  [[...CRYPTO_JOBS, ...ADDON_JOBS], HASH],
-  [['ZLIB'], 'compression'],
-];
 /** Choosing a stack means reading it, so that is put off for this many steps. */
 const MOST_UNREAD = 32;
 
@@ -33,43 +27,65 @@ const describe = (what: string): Description => ({
   fix: 'Await it in the test. If your code starts it in the background, keep its promise and await that in afterEach.',
 });
 
+/** Node does not list its own resolver's queries. A reverse one of a bad address is refused, and gets no callback. */
+const isForwardQuery = ({ bindingName }: { bindingName?: string }): boolean =>
+  bindingName?.startsWith('query') === true;
+
+function startNow(watch: Watch, words: Description): Step | undefined {
+  const { work, ownership } = watch.ledger;
+  const owner = ownership.file && watch.owner;
+  if (!owner) return undefined;
+  const own = watch.capture(SHALLOW_DEPTH);
+  const earlier = work.lastFinished as Step | undefined;
+  if (earlier?.owner !== owner) return { owner, origin: own, words, unread: 0 };
+  const origin = followingOn(own, earlier.origin);
+  const unread = (earlier.unread + 1) % MOST_UNREAD;
+  return { owner, origin: unread === 0 ? origin.chosen() : origin, words, unread };
+}
+
 export default {
   name: 'work',
   only: 'tests',
   install(watch) {
-    const { work, ownership } = watch.ledger;
+    const { work } = watch.ledger;
+    const jobClasses = new WeakSet<object>();
     watch.on('sweep', () => work.dropFinished());
     watch.on('beforeCollection', () => work.dropFinished());
 
-    function noteStart(request: object, words: Description): void {
-      const owner = ownership.file && watch.owner;
-      if (!owner) return;
-      const own = watch.capture(SHALLOW_DEPTH);
-      const earlier = work.lastFinished as Step | undefined;
-      const step: Step = { owner, origin: own, words, unread: 0 };
-      if (earlier?.owner === owner) {
-        step.unread = (earlier.unread + 1) % MOST_UNREAD;
-        step.origin = followingOn(own, earlier.origin);
-        if (step.unread === 0) step.origin = step.origin.chosen();
-      }
-      work.noteStart(request, step);
+    function noteRequest(request: object, words: Description): void {
+      const start = startNow(watch, words);
+      if (start) work.noteStart(request, start);
     }
 
-    for (const [types, what] of WORDS) {
-      const words = describe(what);
-      for (const type of types) watch.onInit(type, (request) => noteStart(request, words));
-    }
-
-    // A password's hash starts with a random salt. Random bytes are mostly made synchronously, and far too often for a
-    // stack each, so only a job that is given a callback is followed.
-    const noteAsynchronous = watch.guard((job: object) => {
+    function noteJob(job: object, words: Description): void {
       work.followJob(job);
-      noteStart(job, describe(HASH));
-    });
-    let hasSeenRandomBytes = false;
-    watch.onInit('RANDOMBYTESREQUEST', (job) => {
-      if (!hasSeenRandomBytes) onAssigned(Object.getPrototypeOf(job) as object, 'ondone', noteAsynchronous);
-      hasSeenRandomBytes = true;
+      noteRequest(job, words);
+    }
+
+    /** Only its run() tells whether a job of Node's goes to the thread pool. One that does not gives its result there. */
+    function watchRuns(job: object, words: Description): void {
+      const prototype = Object.getPrototypeOf(job) as object;
+      if (jobClasses.has(prototype)) return;
+      jobClasses.add(prototype);
+      watch.after<object>(prototype, 'run', (running, _args, result) => {
+        if (result === undefined || types.isPromise(result)) noteJob(running, words);
+      });
+    }
+
+    function follow(asyncTypes: string[], what: string, note: typeof noteRequest): void {
+      const words = describe(what);
+      for (const type of asyncTypes)
+        watch.onInit(type, (request) => ('run' in request ? watchRuns : note)(request, words));
+    }
+
+    follow(FILE_REQUESTS, 'file operation', noteRequest);
+    follow([...CRYPTO_JOBS, ...ADDON_JOBS], 'hash or key job', noteJob);
+    follow(LOOK_UPS, 'DNS look-up', (request, words) =>
+      (isForwardQuery(request) ? noteJob : noteRequest)(request, words),
+    );
+    follow(['ZLIB'], 'compression', (compressor, words) => {
+      const start = startNow(watch, words);
+      if (start) work.noteCompressing(compressor, start);
     });
   },
 } satisfies Probe;
