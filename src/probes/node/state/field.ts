@@ -5,7 +5,7 @@ import { isStub } from '../../toolkit/stubs.js';
 import { Slot } from './slot.js';
 
 /** Every copy of @sinonjs/fake-timers marks what it installs. */
-export const isFakeTime = (value: unknown): boolean =>
+const isFakeTime = (value: unknown): boolean =>
   Object(value) === value && !types.isProxy(value) && Object.hasOwn(value as object, 'clock');
 
 export const FAKE_TIMERS = 'fake timers, left installed';
