@@ -28,6 +28,20 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(exitCode).toBe(0);
   });
 
+  test("a verdict's wait does not hide it, and an afterAll may await it", async () => {
+    const start = `require('leakproof').configure({ kinds: { work: 'fail' } });
+      let reading;
+      test('reads', () => {
+        reading = require('node:fs').promises.readFile('package.json');
+        setTimeout(() => {}, 20);
+      });`;
+    const { files } = await run(runner, {
+      files: { 'a.test.js': start, 'b.test.js': `${start} afterAll(() => reading);` },
+    });
+    expect(files['a.test.js'].tests.reads.message).toMatch(/file operation, still running.*\n +a\.test\.js:4:/);
+    expect(files['b.test.js'].status).toBe('passed');
+  });
+
   test('a stream that is closing and a read that has just ended are no work, and what afterAll starts belongs to the file', async () => {
     const failing = "require('leakproof').configure({ kinds: { work: 'fail' } });";
     const { files } = await run(runner, {
@@ -36,11 +50,17 @@ describe.each(RUNNERS)('under %s', (runner) => {
         'stream.test.js': `${failing} let stream;
           test('reads a little', () => require('node:events').once((stream = require('node:fs').createReadStream('package.json')), 'open'));
           afterAll(() => void stream.destroy());`,
+        'writer.test.js': `${failing} const fs = require('node:fs');
+          test('leaves its stream to close', async () => {
+            await fs.promises.stat('.');
+            fs.createWriteStream('out.txt').end('a');
+          });`,
         'last.test.js': `${failing} test('ends with its read', () => require('node:fs').promises.stat('.').then(() => {}));`,
         'hook.test.js': `${failing} test('adds', () => {}); afterAll(() => void require('./password.js')());`,
       },
     });
     expect(files['stream.test.js'].status).toBe('passed');
+    expect(files['writer.test.js'].status).toBe('passed');
     expect(files['last.test.js'].status).toBe('passed');
     expect(files['hook.test.js']).toMatchObject({ status: 'failed', tests: { adds: { status: 'passed' } } });
     expect(files['hook.test.js'].message).toContain('this file leaked work');

@@ -13,7 +13,7 @@ import { isAllowed } from '../verdict/allowances.js';
 import { FileVerdicts, type Verdict } from '../verdict/file-verdicts.js';
 import { levelOf } from '../verdict/level.js';
 import { findUnreferencedPiles } from '../verdict/unreferenced-piles.js';
-import { findUnfinishedWork } from '../verdict/unfinished-work.js';
+import { UnfinishedWork } from '../verdict/unfinished-work.js';
 import { FileCleanup } from '../cleanup/file-cleanup.js';
 import { FileReport, type Outcome, type ReportedFile, type ReportedTest } from '../report/file-report.js';
 import { FileMemory } from './file-memory.js';
@@ -49,6 +49,7 @@ export class FileRun {
   readonly #report: FileReport;
   readonly #memory: FileMemory;
   readonly #state: FileState;
+  readonly #work: UnfinishedWork;
   readonly #sandbox: Sandbox | undefined;
   readonly #tests = new WeakMap<Scope, RunnersTest>();
   #testsOverlapped = false;
@@ -67,6 +68,7 @@ export class FileRun {
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
     this.#memory = new FileMemory(memory, preferences, this.#verdicts, this.#report);
     this.#state = new FileState(layers, preferences, this.#report, runner);
+    this.#work = new UnfinishedWork(ledger, this.scope);
     this.scope.allowances.push(...preferences.allowances);
     const { file, surroundings, collectingSuite, modulesLoaded } = runner;
     ledger.ownership.setFile({ scope: this.scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
@@ -132,6 +134,7 @@ export class FileRun {
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     this.layers.probes.tell('sweep', this.#testsOverlapped ? this.scope : test);
+    this.#work.forget();
     const met = this.#state.meet(test);
     const clues = outcome === 'failed' ? this.#state.describeClues(met) : undefined;
     if (clues) this.#tests.get(test)!.remark(clues);
@@ -156,7 +159,7 @@ export class FileRun {
   /** Called after the suite's teardown. */
   async endSuite(suite: Scope): Promise<void> {
     this.#suiteCodeRan = true;
-    if (this.layers.ledger.tests.size === 0) this.#state.afterTeardown(suite);
+    this.#afterTeardown(suite);
     const directories = this.layers.ledger.tempDirs.within(suite);
     const verdict = this.#verdicts.judgeSuite(suite, directories);
     if (verdict) {
@@ -169,9 +172,8 @@ export class FileRun {
   async end(): Promise<void> {
     await nextTick();
     const { ledger, probes } = this.layers;
-    // Before any wait, in which the work might finish.
-    const work = findUnfinishedWork(ledger, this.scope, this.preferences.settings);
-    this.#state.afterTeardown(this.scope);
+    this.#afterTeardown(this.scope);
+    const work = this.#work.judge(this.preferences.settings);
     probes.tell('sweep', this.scope);
     const verdict = await this.#verdicts.judgeFile();
     const piles = findUnreferencedPiles(ledger, this.scope, this.preferences.settings);
@@ -206,10 +208,18 @@ export class FileRun {
     this.#cleanup.retireReported(entries);
   }
 
+  #afterTeardown(suite: Scope): void {
+    if (suite.hasTeardown) this.#work.forget();
+    this.#work.look();
+    // A test of a concurrent suite may be in the middle of its changes.
+    if (this.layers.ledger.tests.size === 0) this.#state.afterTeardown(suite);
+  }
+
   async #judgeTest(test: Scope): Promise<Finding[]> {
     // A request gets its socket a tick after the call.
     await nextTick();
     test.hasEnded = true;
+    this.#work.look();
     const findings = this.#carryOut(await this.#verdicts.judgeTest(test));
     await this.#cleanup.endTest(test);
     await this.#verdicts.postponeRest(test);

@@ -8,6 +8,8 @@ import { toGroups, type Group } from './groups.js';
 import { displayLocation } from './location.js';
 
 const MOST_GROUPS_SHOWN = 10;
+/** Any one of them may be the cause, and none is worse than another. */
+const MOST_CHANGES_SHOWN = 30;
 
 export function formatGroup({ leak, blame, trail: [location, ...callers] }: Group): string {
   const excerpt = location && excerptOf(location, leak.kind);
@@ -24,13 +26,13 @@ export function formatGroup({ leak, blame, trail: [location, ...callers] }: Grou
 }
 
 /** Every line gets a place before any line gets a second, so that one noisy line cannot hide the others. */
-function chooseShown(groups: Group[]): Group[] {
+function chooseShown(groups: Group[], most: number): Group[] {
   const firstOfLine = new Set(new Map(groups.toReversed().map((group) => [group.leak.location, group])).values());
   const ranked = [
     ...groups.filter((group) => firstOfLine.has(group)),
     ...groups.filter((group) => !firstOfLine.has(group)),
   ];
-  const shown = new Set(ranked.slice(0, MOST_GROUPS_SHOWN));
+  const shown = new Set(ranked.slice(0, most));
   return groups.filter((group) => shown.has(group));
 }
 
@@ -46,8 +48,8 @@ function outcomeOf(findings: Finding[]): string {
 
 const rank = (groups: Group[]): Group[] => groups.toSorted((a, b) => byHarm(a.leak, b.leak));
 
-function paragraphsOf(ranked: Group[]): string[] {
-  const shown = chooseShown(ranked);
+function paragraphsOf(ranked: Group[], most = MOST_GROUPS_SHOWN): string[] {
+  const shown = chooseShown(ranked, most);
   const hidden = countOf(ranked.map(({ leak }) => leak)) - countOf(shown.map(({ leak }) => leak));
   return [...shown.map(formatGroup), ...(hidden > 0 ? [`  and ${hidden} more`] : [])];
 }
@@ -56,7 +58,8 @@ function paragraphsOf(ranked: Group[]): string[] {
 export function toClues(state: Finding[], leaks: Finding[]): Remark {
   const paragraphs = [
     'leakproof found these left by earlier tests, which may be the cause of this failure',
-    ...[state, leaks].flatMap((findings) => paragraphsOf(rank(toGroups(findings)))),
+    ...paragraphsOf(toGroups(state), MOST_CHANGES_SHOWN),
+    ...paragraphsOf(rank(toGroups(leaks))),
   ];
   const message = `${paragraphs.join('\n\n')}\n`;
   return { name: 'Note', message, stack: `Note: ${message}` };

@@ -36,24 +36,41 @@ const toClock = ({ owner, origin }: Entry): Start => ({
   },
 });
 
-/** By culprit. */
-export function findUnfinishedWork(ledger: Ledger, file: Scope, settings: Settings): Map<Scope, Finding[]> {
-  const found = new Map<Scope, Finding[]>();
-  if (file.kind !== 'file' || levelOf('work', settings) === 'off') return found;
-  const requests = ledger.work.listUnfinished().filter((start) => isProjects(ledger, start));
-  const clocks = ledger.mayBeOpen().filter(drivesClock).map(toClock);
-  for (const { owner, origin, words } of [...requests, ...clocks]) {
-    const { description, fix } = words;
-    const finding: Finding = {
-      kind: 'work',
-      description: `${description}, still running when the file ended`,
-      fix,
-      origin,
-    };
-    if (owner.root !== file || isAllowed(owner, () => finding)) continue;
-    const culprit = owner.test ?? file;
-    if (!found.has(culprit)) found.set(culprit, []);
-    found.get(culprit)!.push(finding);
+export class UnfinishedWork {
+  /** What was running when the file's own code last ended. */
+  #running: Start[] | undefined;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly file: Scope,
+  ) {}
+
+  /** Called when more of the file's code runs, which may await the work. */
+  forget(): void {
+    this.#running = undefined;
   }
-  return found;
+
+  /** Called ahead of each verdict, whose wait would give the work time that the runner does not give it. */
+  look(): void {
+    this.#running ??= this.ledger.work.listUnfinished();
+  }
+
+  /** For the end of the file, by culprit. */
+  judge(settings: Settings): Map<Scope, Finding[]> {
+    const { ledger, file } = this;
+    const found = new Map<Scope, Finding[]>();
+    const requests = this.#running ?? [];
+    this.forget();
+    if (file.kind !== 'file' || levelOf('work', settings) === 'off') return found;
+    const clocks = ledger.mayBeOpen().filter(drivesClock).map(toClock);
+    for (const { owner, origin, words } of [...requests.filter((start) => isProjects(ledger, start)), ...clocks]) {
+      const description = `${words.description}, still running when the file ended`;
+      const finding: Finding = { kind: 'work', description, fix: words.fix, origin };
+      if (owner.root !== file || isAllowed(owner, () => finding)) continue;
+      const culprit = owner.test ?? file;
+      if (!found.has(culprit)) found.set(culprit, []);
+      found.get(culprit)!.push(finding);
+    }
+    return found;
+  }
 }

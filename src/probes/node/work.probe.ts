@@ -7,6 +7,8 @@ import { ADDON_JOBS, CRYPTO_JOBS, FILE_REQUESTS, LOOK_UPS, type Start } from '..
 import type { Probe } from '../toolkit/probe.js';
 import type { Watch } from '../toolkit/watch.js';
 
+/** The parts of Node that go from one step of a call to the next. A stream or a timer starts something of its own. */
+const TAKES_STEPS = /^node:(fs$|internal\/(fs\/(?!streams)|crypto\/|util$|async_hooks|process\/task_queues))/;
 /** Choosing a stack means reading it, so that is put off for this many steps. */
 const MOST_UNREAD = 32;
 
@@ -16,7 +18,9 @@ interface Step extends Start {
 
 /** One call, such as readFile(), takes several steps, and only the first has the caller on its stack. */
 const continues = (own: Origin, earlier: Origin): boolean =>
-  own.userFrames.length === 0 && own.packages.every((name) => earlier.packages.includes(name));
+  own.frames.every((frame) =>
+    frame.package ? earlier.packages.includes(frame.package) : TAKES_STEPS.test(frame.file),
+  );
 
 /** Apart from the listener, so that the closure holds nothing else. */
 const followingOn = (own: Origin, earlier: Origin): Origin =>

@@ -38,7 +38,11 @@ class Variable extends Slot {
       fix: isNew
         ? `Run delete process.env${access} in afterEach.`
         : `Save process.env${access} first, and assign it back in afterEach.`,
-      writing: new RegExp(value === undefined ? `delete .*${field}` : String.raw`${field}\s*(\?\?|\|\|)?=[^=]`),
+      writing: new RegExp(
+        value === undefined
+          ? `delete .*${field}`
+          : String.raw`${field}\s*(\?\?|\|\|)?=[^=]|\benv\b.*\b${escapeRegExp(name)}['"]?:`,
+      ),
       undoing: new RegExp(String.raw`${field}|\benv\s*[=,[]`),
     };
   }

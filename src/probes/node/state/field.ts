@@ -87,7 +87,7 @@ export class Field extends Slot {
       fix: isNew
         ? `Run delete ${this.name} in afterEach.`
         : `Save ${this.name} first and put it back in afterEach, or restore the stub or the library that replaced it.`,
-      writing: new RegExp(String.raw`(\.${key}|['"]${key}['"]\]|^\s*${key})\s*=[^=>]|\([\w$.]+, ['"]${key}['"]`),
+      writing: new RegExp(String.raw`(\.${key}|['"]${key}['"]\]|^\s*${key})\s*=[^=>]|\([\w$.]+, ?['"]${key}['"]`),
       undoing: new RegExp(String.raw`\b${key}\b|${UNDOES_ANY.source}`),
     };
   }
