@@ -1,7 +1,7 @@
 // Listeners, unref'd timers and handles that pile up, and the streams of a shared HTTP/2 session.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { describeLabelled } from './support/labels.js';
-import { run, RUNNERS } from './support/project.js';
+import { DOMS, run, RUNNERS } from './support/project.js';
 import { runWhole } from './support/whole-run.js';
 
 const TIMES = 'const times = (count, work) => Promise.all(Array.from({ length: count }, work));';
@@ -71,6 +71,23 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
     test('is nothing otherwise', () => expect(result.summary).toMatch(/^5 notes/));
   });
+
+  test.each(DOMS[runner])(
+    "a library's pile on the window is a note, also beside a handler, with %j",
+    async (config) => {
+      const { statuses, output } = await run(runner, {
+        config,
+        files: {
+          'node_modules/tooltip/index.js': "exports.mount = (id) => window.addEventListener('resize', () => id);",
+          'a.test.js': `${TIMES} const { mount } = require('tooltip');
+          beforeAll(() => void (window.onresize = () => {}));
+          test('mounts', () => times(12, (_, id) => mount(id)));`,
+        },
+      });
+      expect(statuses).toEqual({ mounts: 'passed' });
+      expect(output).toMatch(/note, which fails nothing\s+pile of listeners for 'resize' on window/);
+    },
+  );
 
   test('expectNoGrowth fails on them, with the line', async () => {
     const check = (work) =>

@@ -203,10 +203,23 @@ describe.each(RUNNERS)('under %s', (runner) => {
         test('narrows', () => { window.innerWidth = 320; });
         test('stubs scrolling', () => { window.scrollTo = mocks.fn(); });
         test('spies on a class', () => void mocks.spyOn(Element.prototype, 'getBoundingClientRect'));
+        describe('under fake timers', () => {
+          beforeAll(() => void mocks.useFakeTimers());
+          test('goes back to real ones', () => void mocks.useRealTimers());
+        });
+        test('puts the value of a getter back', () => {
+          const { language } = navigator;
+          for (const value of ['nl', language]) Object.defineProperty(navigator, 'language', { value, configurable: true });
+        });
         test('restores', () => mocks.spyOn(window, 'getComputedStyle').mockRestore());`,
     };
     const { tests, statuses } = await run(runner, { files, config });
-    expect(statuses).toMatchObject({ renders: 'passed', restores: 'passed' });
+    expect(statuses).toMatchObject({
+      renders: 'passed',
+      restores: 'passed',
+      'goes back to real ones': 'passed',
+      'puts the value of a getter back': 'passed',
+    });
     expect(tests.narrows.message).toContain('globalThis.innerWidth, left replaced');
     expect(tests['stubs scrolling'].message).toContain('globalThis.scrollTo, left replaced');
     expect(tests['spies on a class'].message).toContain('Element.prototype.getBoundingClientRect, left spied on');

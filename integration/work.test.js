@@ -42,7 +42,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(files['b.test.js'].status).toBe('passed');
   });
 
-  test('a stream that is closing and a read that has just ended are no work, and what afterAll starts belongs to the file', async () => {
+  test('a closing stream, a log line and a read that has just ended are no work, and what afterAll starts belongs to the file', async () => {
     const failing = "require('leakproof').configure({ kinds: { work: 'fail' } });";
     const { files } = await run(runner, {
       files: {
@@ -55,13 +55,14 @@ describe.each(RUNNERS)('under %s', (runner) => {
             await fs.promises.stat('.');
             fs.createWriteStream('out.txt').end('a');
           });`,
+        'logger.test.js': `${failing} const { pino } = require('pino'); const logger = pino(pino.destination({ sync: false }));
+          test('logs', () => logger.error('no users'));`,
         'last.test.js': `${failing} test('ends with its read', () => require('node:fs').promises.stat('.').then(() => {}));`,
         'hook.test.js': `${failing} test('adds', () => {}); afterAll(() => void require('./password.js')());`,
       },
     });
-    expect(files['stream.test.js'].status).toBe('passed');
-    expect(files['writer.test.js'].status).toBe('passed');
-    expect(files['last.test.js'].status).toBe('passed');
+    for (const name of ['stream', 'writer', 'logger', 'last'])
+      expect(files[`${name}.test.js`].status, name).toBe('passed');
     expect(files['hook.test.js']).toMatchObject({ status: 'failed', tests: { adds: { status: 'passed' } } });
     expect(files['hook.test.js'].message).toContain('this file leaked work');
   });

@@ -25,6 +25,8 @@ export type Role =
   | 'works for its caller'
   /** It calls a waiter back from within somebody else's release(), whose line is then on the stack. */
   | 'calls back from a release'
+  /** It finishes its writes by itself, and calls nobody back. */
+  | 'writes in the background'
   /** It makes up a new name each time, as mkdtemp() does, so what it makes is no cache. */
   | 'names temporary files'
   /** It writes where its caller tells it to. */
@@ -147,6 +149,7 @@ export const CATALOGUE: readonly Library[] = [
   { packages: ['argon2'], asyncJobs: ['argon2:HashWorker'] },
 
   // Files
+  { packages: ['sonic-boom'], roles: ['writes in the background'] },
   { packages: ['graceful-fs'], roles: ['go-between'] },
   { packages: ['tmp', 'tmp-promise', 'temp', 'tempy', 'temp-write'], roles: ['names temporary files'] },
   {

@@ -3,7 +3,7 @@ import { getEventListeners } from 'node:events';
 import { types } from './unspied.js';
 
 interface JsdomTarget {
-  _eventListeners: Record<string, { callback: { objectReference: object } }[] | undefined>;
+  _eventListeners: Record<string, { callback: { objectReference?: object } }[] | undefined>;
 }
 
 type ByPhase = Record<'capturing' | 'bubbling', Map<string, object[]>>;
@@ -25,7 +25,8 @@ function ownSymbolField(object: object, name: string): unknown {
 
 export function listenersOf(target: object, event: string): object[] {
   const jsdom = ownSymbolField(target, 'impl') as JsdomTarget | undefined;
-  if (jsdom) return (jsdom._eventListeners[event] ?? []).map(({ callback }) => callback.objectReference);
+  // The listener that jsdom adds for a property such as `onclick` refers to nothing.
+  if (jsdom) return (jsdom._eventListeners[event] ?? []).flatMap(({ callback }) => callback.objectReference ?? []);
   const happyDom = ownSymbolField(target, 'listeners') as HappyDomLists | undefined;
   if (happyDom && !isByPhase(happyDom)) return happyDom[event] ?? [];
   if (happyDom) return [...(happyDom.capturing.get(event) ?? []), ...(happyDom.bubbling.get(event) ?? [])];

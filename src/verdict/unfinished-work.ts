@@ -1,5 +1,6 @@
 // What is still running when a file ends, and will call back into it. Nothing waits for that, and nothing can stop it.
 import type { Settings } from '../model/options.js';
+import { packageWith } from '../libraries/look-up.js';
 import { isOpenedByRunner } from '../ledger/openers.js';
 import type { Finding } from '../ledger/finding.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -14,9 +15,12 @@ const OPENERS = ['node:internal/fs/streams', 'node:net', 'node:dgram'];
 /** The function of @sinonjs/fake-timers that starts the real interval. Each runner has a copy of it. */
 const STARTS_CLOCK = /\b(install|useFakeTimers|setTickMode)$/;
 
+const writesInBackground = packageWith('writes in the background');
+
 function isProjects(ledger: Ledger, { origin }: Start): boolean {
   const [line] = origin.userFrames;
   if (!line || isOpenedByRunner(origin) || origin.isLoadingPackage || ledger.parts.includes(origin)) return false;
+  if (writesInBackground(origin.packages[0])) return false;
   const isOutside = ledger.ownership.file?.surroundings?.authorOf(line) === 'outside';
   return !isOutside && !OPENERS.some((opener) => origin.passesThrough(opener));
 }

@@ -22,16 +22,20 @@ function propertyOf(holder: object | null, key: string): PropertyDescriptor | un
   return undefined;
 }
 
-/** A getter stands for itself, and is not called, unless it is the one that is `trusted`. */
-function readField(holder: object, key: string, trusted: unknown): unknown {
-  const property = propertyOf(holder, key);
-  if (!property?.get) return property?.value;
+function callGetter(get: () => unknown, holder: object): unknown {
   try {
-    return property.get === trusted ? property.get.call(holder) : property.get;
+    return get.call(holder);
   } catch {
     // jsdom refuses some fields to a page without an origin.
     return undefined;
   }
+}
+
+/** A getter stands for itself, and is not called, unless it is the one that is `trusted`. */
+function readField(holder: object, key: string, trusted: unknown): unknown {
+  const property = propertyOf(holder, key);
+  if (!property?.get) return property?.value;
+  return property.get === trusted ? callGetter(property.get, holder) : property.get;
 }
 
 /** The runners' environments keep the value of many a global behind a getter and a setter. Gives that getter. */
@@ -46,6 +50,7 @@ export class Field extends Slot {
   /** The project's code assigns to it. */
   isWritten = false;
   readonly #trusted: unknown;
+  readonly #firstGetter: (() => unknown) | undefined;
 
   constructor(
     private readonly holder: object,
@@ -57,6 +62,7 @@ export class Field extends Slot {
     const trusted = isGlobal ? findKeeper(holder, key) : undefined;
     super(readField(holder, key, trusted));
     this.#trusted = trusted;
+    this.#firstGetter = trusted ? undefined : propertyOf(holder, key)?.get;
   }
 
   read(): unknown {
@@ -66,7 +72,13 @@ export class Field extends Slot {
   protected override isAsMeant(value: unknown): boolean {
     // A spy that was there at first sight hid the original, so whatever takes its place may be that.
     const isRestored = isStub(this.first) && !isStub(value);
-    return super.isAsMeant(value) || isRestored || (isFakeTime(this.meant) && isFakeTime(value));
+    if (super.isAsMeant(value) || isRestored || (isFakeTime(this.meant) && isFakeTime(value))) return true;
+    // A test that has replaced a getter, such as `navigator.language`, can only put its value back.
+    return (
+      this.#firstGetter !== undefined &&
+      !isStub(this.#firstGetter) &&
+      Object.is(value, callGetter(this.#firstGetter, this.holder))
+    );
   }
 
   protected describe(value: unknown, hasLoadedModule: boolean): Change | undefined {

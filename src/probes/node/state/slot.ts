@@ -4,11 +4,13 @@ import type { Change, Look } from '../../../ledger/changes.js';
 export abstract class Slot {
   #latest: unknown;
   #announced: { value: unknown; change: Change } | undefined;
+  /** What a mock that is meant has taken the place of. */
+  #beneath: unknown;
   /** What the file's own code and its suites' hooks last made it. */
   protected meant: unknown;
 
   constructor(protected readonly first: unknown) {
-    this.#latest = this.meant = first;
+    this.#latest = this.#beneath = this.meant = first;
   }
 
   abstract read(): unknown;
@@ -17,7 +19,12 @@ export abstract class Slot {
   protected abstract describe(value: unknown, hasLoadedModule: boolean): Change | undefined;
 
   protected isAsMeant(value: unknown): boolean {
-    return Object.is(value, this.meant) || Object.is(value, this.first);
+    return [this.meant, this.first, this.#beneath].includes(value);
+  }
+
+  /** Called when code outside any test has put a mock over this value. */
+  noteBeneath(value: unknown): void {
+    this.#beneath = value;
   }
 
   /** Says which call has given it the value that it has now. */

@@ -25,12 +25,17 @@ export default {
 
     function watchCall(maker: object, name: string, call: MockCall, mocks: Mocks): void {
       watch.around(maker, name, (proceed, _maker, args) => {
-        const state = watch.test && latest?.deref();
-        const targets = state ? call.listTargets(state, args) : [];
-        const before = targets.map(([slot]) => slot.read());
+        const state = latest?.deref();
+        const targets = (state ? call.listTargets(state, args) : []).map(([slot, description]) => ({
+          slot,
+          description,
+          before: slot.read(),
+        }));
         const result = proceed();
-        const changed = targets.filter(([slot], index) => !Object.is(slot.read(), before[index]));
-        announce(changed.map(([slot, description]) => [slot, describeCall(call, description, mocks)]));
+        const changed = targets.filter(({ slot, before }) => !Object.is(slot.read(), before));
+        if (watch.test)
+          announce(changed.map(({ slot, description }) => [slot, describeCall(call, description, mocks)]));
+        else for (const { slot, before } of changed) slot.noteBeneath(before);
         return result;
       });
     }
