@@ -186,6 +186,33 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(statuses).toEqual({ first: 'passed', last: 'passed' });
   });
 
+  test('the environment is not listed after each test of a file that only spells names', async () => {
+    const { statuses } = await run(runner, {
+      files: {
+        'node_modules/count-lists/index.js': `const counter = (module.exports = { lists: 0 });
+        process.env = new Proxy(process.env, { ownKeys: (target) => ((counter.lists += 1), Reflect.ownKeys(target)) });`,
+        'a.test.js': `const counter = require('count-lists');
+        let before;
+        test('reads a name', () => { before = counter.lists; expect(process.env.SHOP).toBeUndefined(); });
+        test('follows', () => expect(counter.lists).toBe(before));`,
+      },
+    });
+    expect(statuses).toEqual({ 'reads a name': 'passed', follows: 'passed' });
+  });
+
+  test('the baseline knows a change by its description', async () => {
+    const entry = { test: 'known', kind: 'state', code: 'environment variable SHOP, left set', count: 1 };
+    const { statuses } = await run(runner, {
+      files: {
+        'leakproof-baseline.json': JSON.stringify({ formatVersion: 1, files: { 'a.test.js': [entry] } }),
+        'a.test.js': `${FAILING}
+          test('known', () => void (process.env.SHOP = '1'));
+          test('new', () => void (process.env.TILL = '1'));`,
+      },
+    });
+    expect(statuses).toEqual({ known: 'passed', new: 'failed' });
+  });
+
   test('a retry answers for what its first attempt left', async () => {
     const retrying = runner === 'jest' ? 'jest.retryTimes(1);' : '';
     const files = {
@@ -246,20 +273,6 @@ testSince(
     },
   });
   expect(statuses.flaky).toBe('passed');
-});
-
-test('Vitest: the environment is not listed after each test of a file that only spells names', async () => {
-  const { statuses } = await run('vitest', {
-    files: {
-      'node_modules/count-lists/index.js': `const counter = (module.exports = { lists: 0 });
-        process.env = new Proxy(process.env, { ownKeys: (target) => ((counter.lists += 1), Reflect.ownKeys(target)) });`,
-      'a.test.js': `const counter = require('count-lists');
-        let before;
-        test('reads a name', () => { before = counter.lists; expect(process.env.SHOP).toBeUndefined(); });
-        test('follows', () => expect(counter.lists).toBe(before));`,
-    },
-  });
-  expect(statuses).toEqual({ 'reads a name': 'passed', follows: 'passed' });
 });
 
 test("Jest: its legacy fake timers, and a property that is replaced, under leakproof's environment", async () => {

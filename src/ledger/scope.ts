@@ -76,6 +76,8 @@ export class Scope {
   isSettingUp = false;
   /** A test whose body has ended. What its `afterEach` hooks begin may be meant for the next test. */
   isTearingDown = false;
+  /** A check of growth. It finds a pile by itself, and would count a record of each object as the user's memory. */
+  isMeasured = false;
   /** Goes up as a test's `beforeEach` hooks end, which tells what they did from what its body did. */
   setUpsEnded = 0;
   /** Applies source maps, for code to which the runner does not. */

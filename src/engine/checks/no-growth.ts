@@ -90,6 +90,7 @@ export async function findGrowth(
 ): Promise<Growth> {
   const plan = parsePlan(options);
   const { ledger, settings } = checks;
+  scope.isMeasured = true;
   const calls = new Calls(work, ledger.context, scope);
   const open = new OpenResources(ledger, scope, settings);
   let growing: Entry[] = [];

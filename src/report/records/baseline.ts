@@ -54,6 +54,8 @@ export function fingerprintOf(
   finding: Pick<RecordedFinding, 'kind' | 'description' | 'source' | 'library'>,
 ): Fingerprint {
   const { kind, description, source, library } = finding;
+  // Its line is found by a search of the text, which an edit elsewhere can make fail.
+  if (kind === 'state') return { kind, code: withoutNumbers(description) };
   if (!source) return kind === 'global' ? { kind, code: withoutNumbers(description) } : { kind };
   // A package's paths and lines change with its version, and with the package manager.
   if (library && /(^|\/)node_modules\//.test(source.file)) return { kind, source: library };

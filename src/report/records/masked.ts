@@ -25,7 +25,7 @@ export function createEntryMask(): (entry: BaselineEntry) => BaselineEntry {
   const maskGlobal = maskOf([...secrets, ...secrets.map(withoutNumbers)]);
   return ({ code, comments, ...entry }) => ({
     ...maskData(entry, mask),
-    code: code && (entry.kind === 'global' ? maskGlobal(code) : maskSource(code, mask)),
+    code: code && (entry.kind === 'global' || entry.kind === 'state' ? maskGlobal(code) : maskSource(code, mask)),
     comments: comments && maskComments(comments, mask),
   });
 }

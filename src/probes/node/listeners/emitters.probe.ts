@@ -21,9 +21,14 @@ const emitterType = (names: WeakMap<object, string>): TargetType<EventEmitter> =
   livesWith: (target) => (names.has(target) ? 'process' : undefined),
 });
 
-function watchAdding(watch: Watch, holder: object, type: TargetType<EventEmitter>, listeners: Listeners): void {
+function watchAdding(
+  watch: Watch,
+  holder: object,
+  type: TargetType<EventEmitter>,
+  listeners: Listeners,
+  piles: ListenerPiles | undefined,
+): void {
   const adders = watch.shared(Adders);
-  const piles = new ListenerPiles(watch);
   const methods = holder as Record<string, unknown>;
   const areAliases = methods.on === methods.addListener;
   // once() and prependOnceListener() come through these, with a wrapper that knows the listener.
@@ -34,7 +39,7 @@ function watchAdding(watch: Watch, holder: object, type: TargetType<EventEmitter
       const event = args[0] as string | symbol;
       const isShared = watch.ledger.creators.outlives(target, owner);
       const total = listenerCount.call(target, event);
-      if (!isShared && total < 2) return;
+      if (!isShared && (total < 2 || !piles)) return;
       const listener = (args[1] as { listener?: object }).listener ?? (args[1] as object);
       const addition = { type, target, event, listener };
       const traced = isShared ? adders.trace(listener, String(event), ['user', 'library']) : undefined;
@@ -43,7 +48,7 @@ function watchAdding(watch: Watch, holder: object, type: TargetType<EventEmitter
         (traced.adder === 'user' || listeners.isRepeatOfLibrary(addition, traced.origin, owner));
       const rank = isSuspect ? type.count(target, event, listener) : 0;
       if (rank > 0) listeners.open(addition, rank, traced!.origin, owner);
-      if (total > 1 && (traced || !isShared)) piles.note(addition, owner, traced?.origin, rank > 0);
+      if (total > 1 && (traced || !isShared)) piles?.note(addition, owner, traced?.origin, rank > 0);
     });
   }
   if (areAliases) methods.addListener = methods.on;
@@ -51,25 +56,26 @@ function watchAdding(watch: Watch, holder: object, type: TargetType<EventEmitter
 
 export default {
   name: 'emitter listeners',
-  install(watch) {
+  install(watch, use) {
     const { creators } = watch.ledger;
     const names = new WeakMap<object, string>();
     const type = emitterType(names);
     const listeners = new Listeners(watch);
+    const piles = use === 'tests' ? new ListenerPiles(watch) : undefined;
     const nameLongLived = (target: object, name: string): void => {
       creators.noteLongLived(target);
       names.set(target, name);
     };
 
     const unwrapped = EventEmitter.prototype.on;
-    watchAdding(watch, EventEmitter.prototype, type, listeners);
+    watchAdding(watch, EventEmitter.prototype, type, listeners, piles);
     watch.onEmitterClass({ matches: () => true, constructed: (emitter) => creators.note(emitter) });
     nameLongLived(process.stdout, 'process.stdout');
     nameLongLived(process.stderr, 'process.stderr');
     watch.on('realm', (realm) => {
       nameLongLived(realm.process, 'process');
       // Jest gives each file a copy of `process`, with copies of the methods as they were then.
-      if (realm.process.on === unwrapped) watchAdding(watch, realm.process, type, listeners);
+      if (realm.process.on === unwrapped) watchAdding(watch, realm.process, type, listeners, piles);
     });
   },
 } satisfies Probe;

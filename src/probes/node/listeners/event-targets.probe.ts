@@ -3,7 +3,7 @@ import { realWindowOf } from '../../../platform/event-target-listeners.js';
 import type { Realm } from '../../../platform/realm.js';
 import type { Origin } from '../../../ledger/origin.js';
 import type { Scope } from '../../../ledger/scope.js';
-import type { Probe } from '../../toolkit/probe.js';
+import type { Probe, Use } from '../../toolkit/probe.js';
 import { definerOf } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { Adders } from './adders.js';
@@ -26,11 +26,14 @@ class EventTargets {
   readonly #type = eventTargetType(this.#names);
   readonly #instrumented = new WeakSet<object>();
   readonly #listeners: Listeners;
-  readonly #piles: ListenerPiles;
+  readonly #piles: ListenerPiles | undefined;
 
-  constructor(private readonly watch: Watch) {
+  constructor(
+    private readonly watch: Watch,
+    use: Use,
+  ) {
     this.#listeners = new Listeners(watch);
-    this.#piles = new ListenerPiles(watch);
+    this.#piles = use === 'tests' ? new ListenerPiles(watch) : undefined;
   }
 
   watchDocument(realm: Realm, document: object): void {
@@ -57,7 +60,7 @@ class EventTargets {
       if (isElement(target) || watch.ledger.creators.outlives(target, owner))
         return this.#noteAddition(addition, owner, options, proceed);
       const result = proceed();
-      if (this.#type.list(target, event).length > 1) this.#piles.note(addition, owner);
+      if (this.#piles && this.#type.list(target, event).length > 1) this.#piles.note(addition, owner);
       return result;
     });
   }
@@ -79,7 +82,7 @@ class EventTargets {
     if (rank <= before) return result;
     const hasOwnEntry = isSuspect();
     if (hasOwnEntry) this.#listeners.open(addition, rank, traced.origin, owner);
-    if (!isElement(target)) this.#piles.note(addition, owner, traced.origin, hasOwnEntry);
+    if (!isElement(target)) this.#piles?.note(addition, owner, traced.origin, hasOwnEntry);
     return result;
   }
 
@@ -91,9 +94,9 @@ class EventTargets {
 
 export default {
   name: 'event target listeners',
-  install(watch) {
+  install(watch, use) {
     const { creators } = watch.ledger;
-    const targets = new EventTargets(watch);
+    const targets = new EventTargets(watch, use);
     watch.on('realm', (realm) => {
       for (const type of [realm.EventTarget, realm.AbortSignal]) {
         if (type) targets.watchAdding(definerOf(type.prototype, 'addEventListener'));

@@ -48,13 +48,9 @@ export class Pile<Target extends object> implements Resource {
     return this.#resolve()?.origin ?? Origin.UNKNOWN;
   }
 
-  isClosed(): boolean {
-    return this.#target.deref() === undefined;
-  }
-
   status(): Status {
     const found = this.#resolve();
-    if (!found) return this.isClosed() ? 'closed' : 'dormant';
+    if (!found) return this.#series.get(this.#target.deref()!)?.isOver === false ? 'dormant' : 'closed';
     const isReported = this.#type.isDead(found.target) ? this.#survivor !== undefined : !found.series.hasOwnEntries;
     return isReported ? 'idle' : 'dormant';
   }

@@ -4,8 +4,8 @@ import { groupBy } from '../../../platform/group-by.js';
 import type { Origin } from '../../../ledger/origin.js';
 import type { Scope } from '../../../ledger/scope.js';
 
-/** Those that follow so many are taken to come from the line of the last. */
-const MOST_TRACED = 200;
+/** Those that follow so many are taken to come from the same line. */
+export const MOST_TRACED = 200;
 
 export function textOf(listener: object): string {
   const fn: unknown = typeof listener === 'function' ? listener : listener.constructor;
@@ -31,6 +31,8 @@ export interface FromOneLine {
 /** The listeners of one text that one test has added to one event of one object, from the second on. */
 export class Series {
   added = 0;
+  /** All of them have gone, so the next one begins another. */
+  isOver = false;
   /** Each is a suspect by itself as well. */
   hasOwnEntries = false;
   /** For each copy of a function. A stack holds the objects of its frames, so it lives only as long as its listener. */
@@ -42,26 +44,30 @@ export class Series {
     private readonly text: string,
   ) {}
 
-  /** Defined once no more stacks are needed. */
-  get likelyOrigin(): Origin | undefined {
-    return this.#lastTraced;
+  /** No more stacks are needed, so a series that goes on and on takes no more memory. */
+  get isFull(): boolean {
+    return this.added >= MOST_TRACED;
   }
 
   add(listener: object, origin: Origin): void {
     if (!this.#origins.has(listener)) this.#origins.set(listener, []);
     this.#origins.get(listener)!.push(origin);
     this.added += 1;
-    if (this.added === MOST_TRACED) this.#lastTraced = origin;
+    if (this.isFull) this.#lastTraced = origin;
   }
 
   /** Of the listeners that are there now. */
   findLargest(present: object[]): FromOneLine | undefined {
-    const traced = [...groupBy(present, (listener) => listener)].flatMap(([listener, { length }]) =>
-      (this.#origins.get(listener) ?? []).slice(-length).map((origin) => ({ origin, listener })),
+    const alike = present.filter((listener) => textOf(listener) === this.text);
+    this.isOver ||= alike.length === 0;
+    if (this.isOver) return undefined;
+    const traced = [...groupBy(alike, (listener) => listener)].flatMap(([listener, { length }]) =>
+      (this.#origins.get(listener) ?? []).slice(-length),
     );
-    const [most] = [...groupBy(traced, ({ origin }) => lineOf(origin)).values()].sort((a, b) => b.length - a.length);
-    // The first of a series came with no stack.
-    const isFirstThere = present.filter((listener) => textOf(listener) === this.text).length > traced.length;
-    return most && { ...most[0]!, size: most.length + Number(isFirstThere) };
+    const [most = []] = [...groupBy(traced, lineOf).values()].sort((a, b) => b.length - a.length);
+    const origin = most[0] ?? this.#lastTraced;
+    // The first of a series came with no stack either.
+    const untraced = Math.min(alike.length - traced.length, this.isFull ? Infinity : 1);
+    return origin && { origin, listener: alike[0]!, size: most.length + untraced };
   }
 }

@@ -1,6 +1,7 @@
 // Which fields of the global object, of built-ins and of Node's modules are compared after each test. There are
 // thousands, so these are a few that libraries replace, those that the project's code writes to, and those it spies on.
 import { loadedNodeModules } from '../../../platform/private-fields.js';
+import { storeOf } from '../../../platform/realm-store.js';
 import type { Realm } from '../../../platform/realm.js';
 import type { Look } from '../../../ledger/changes.js';
 import { Field } from './field.js';
@@ -132,7 +133,7 @@ export class BuiltIns {
     const byKey = this.#byHolder.get(holder) ?? new Map<string, Field>();
     let field = byKey.get(key);
     if (!field) {
-      field = new Field(holder, key, `${holdersName}.${key}`, holder === this.realm);
+      field = new Field(holder, key, `${holdersName}.${key}`, holder === this.realm ? storeOf(this.realm) : undefined);
       this.#byHolder.set(holder, byKey.set(key, field));
       this.fields.push(field);
     }

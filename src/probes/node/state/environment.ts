@@ -49,19 +49,16 @@ class Variable extends Slot {
 }
 
 /**
- * Listing Node's environment takes longer than all else that is done for a test. So only the names that the project's
+ * Listing the environment takes longer than all else that is done for a test. So only the names that the project's
  * code spells are read, unless that code could set any name.
  */
 export class Variables {
   readonly #slots = new Map<string, Variable>();
   /** For a name that becomes known only after a test has changed it. */
   #before: Record<string, unknown> | undefined;
-  #isAnyNameSet: boolean;
+  #isAnyNameSet = false;
 
-  constructor(private readonly process: Process) {
-    // Jest gives each file a plain copy, which is cheap to list.
-    this.#isAnyNameSet = process !== globalThis.process;
-  }
+  constructor(private readonly process: Process) {}
 
   watch(name: string): Slot {
     let slot = this.#slots.get(name);

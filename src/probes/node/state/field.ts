@@ -32,8 +32,7 @@ function callGetter(get: () => unknown, holder: object): unknown {
 }
 
 /** A getter stands for itself, and is not called, unless it is the one that is `trusted`. */
-function readField(holder: object, key: string, trusted: unknown): unknown {
-  const property = propertyOf(holder, key);
+function readField(holder: object, key: string, trusted: unknown, property = propertyOf(holder, key)): unknown {
   if (!property?.get) return property?.value;
   return property.get === trusted ? callGetter(property.get, holder) : property.get;
 }
@@ -50,6 +49,8 @@ export class Field extends Slot {
   /** The project's code assigns to it. */
   isWritten = false;
   readonly #trusted: unknown;
+  /** A sandbox's own built-ins, such as `Date`, are not in the store until they are assigned to. */
+  readonly #isBuiltIn: boolean;
   readonly #firstGetter: (() => unknown) | undefined;
 
   constructor(
@@ -57,16 +58,19 @@ export class Field extends Slot {
     private readonly key: string,
     /** Such as `Math.random`. */
     readonly name: string,
-    private readonly isGlobal: boolean,
+    /** For a global, the object that has every assignment to it, and is cheaper to read. */
+    private readonly store: object | undefined,
   ) {
-    const trusted = isGlobal ? findKeeper(holder, key) : undefined;
+    const trusted = store ? findKeeper(holder, key) : undefined;
     super(readField(holder, key, trusted));
     this.#trusted = trusted;
+    this.#isBuiltIn = store !== undefined && !Object.hasOwn(store, key) && Object.hasOwn(holder, key);
     this.#firstGetter = trusted ? undefined : propertyOf(holder, key)?.get;
   }
 
   read(): unknown {
-    return readField(this.holder, this.key, this.#trusted);
+    const stored = this.store && Object.getOwnPropertyDescriptor(this.store, this.key);
+    return !stored && this.#isBuiltIn ? this.first : readField(this.holder, this.key, this.#trusted, stored);
   }
 
   protected override isAsMeant(value: unknown): boolean {
@@ -92,7 +96,7 @@ export class Field extends Slot {
     }
     const isNew = this.meant === undefined;
     // A module patches as it loads, and does so only once. A new global is a kind of its own.
-    if (!isStub(value) && ((hasLoadedModule && !this.isWritten) || (isNew && this.isGlobal))) return undefined;
+    if (!isStub(value) && ((hasLoadedModule && !this.isWritten) || (isNew && this.store))) return undefined;
     const key = escapeRegExp(this.key);
     return {
       description: `${this.name}, left ${isNew ? 'added' : value === undefined ? 'deleted' : 'replaced'}`,
