@@ -60,7 +60,7 @@ class EventTargets {
       if (isElement(target) || watch.ledger.creators.outlives(target, owner))
         return this.#noteAddition(addition, owner, options, proceed);
       const result = proceed();
-      if (this.#piles && this.#type.list(target, event).length > 1) this.#piles.note(addition, owner);
+      this.#piles?.note(addition, owner);
       return result;
     });
   }

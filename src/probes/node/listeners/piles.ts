@@ -11,6 +11,14 @@ import { MOST_TRACED, Series, textOf } from './series.js';
 
 /** Series for one object. An event's name may be new for each call. */
 const MOST_REMEMBERED = 32;
+const MOST_PILES = 200;
+
+interface Spent {
+  stacks: number;
+  piles: number;
+  /** Stands for all that follow, once there are enough stacks. */
+  lastOrigin?: Origin;
+}
 
 /** Apart from `note`, so that the closure holds nothing else. */
 const weakOrigin = (pile: { origin(): Origin }): Origin => Origin.chosenLater(() => pile.origin());
@@ -23,8 +31,8 @@ function hasTwin<Target extends object>({ type, target, event }: Addition<Target
 export class ListenerPiles {
   /** By event and text, the one that was used last at the end. */
   readonly #byTarget = new WeakMap<object, Map<string, Series>>();
-  /** For each test and text, how many stacks were taken, and the last once those are enough. */
-  readonly #traced = new WeakMap<Scope, Map<string, number | Origin>>();
+  /** A loop can make thousands of objects, each with a short series. So there is a limit for each test and text. */
+  readonly #spent = new WeakMap<Scope, Map<string, Spent>>();
 
   constructor(private readonly watch: Watch) {}
 
@@ -39,7 +47,10 @@ export class ListenerPiles {
     const earlier = this.#byTarget.get(target)?.get(key);
     const goesOn = earlier?.owner === owner && !earlier.isOver;
     if (goesOn && earlier.isFull) return this.#remember(target, key, earlier);
-    const origin = goesOn || hasTwin(addition, text) ? (taken ?? this.#trace(addition, text, owner)) : undefined;
+    if (!goesOn && !hasTwin(addition, text)) return;
+    const spent = this.#spentOn(text, owner);
+    if (spent.piles >= MOST_PILES) return;
+    const origin = taken ?? spent.lastOrigin ?? this.#trace(addition, spent);
     if (!origin) return;
 
     const series = goesOn ? earlier : new Series(owner, text);
@@ -47,18 +58,20 @@ export class ListenerPiles {
     series.add(listener, origin);
     series.hasOwnEntries ||= hasOwnEntry;
     if (series.added !== FEWEST_IN_PILE - 1) return;
+    spent.piles += 1;
     const pile = new Pile(addition, series, this.watch);
     this.watch.open(pile, weakOrigin(pile), owner);
   }
 
-  /** A loop can make thousands of objects, each with a short series. */
-  #trace<Target extends object>({ listener, event }: Addition<Target>, text: string, owner: Scope): Origin | undefined {
-    const soFar = this.#traced.get(owner)?.get(text) ?? 0;
-    if (soFar instanceof Origin) return soFar;
+  #spentOn(text: string, owner: Scope): Spent {
+    const byText = this.#spent.get(owner) ?? new Map<string, Spent>();
+    if (!byText.has(text)) this.#spent.set(owner, byText.set(text, { stacks: 0, piles: 0 }));
+    return byText.get(text)!;
+  }
+
+  #trace<Target extends object>({ listener, event }: Addition<Target>, spent: Spent): Origin | undefined {
     const origin = this.watch.shared(Adders).trace(listener, String(event), ['user', 'library'])?.origin;
-    if (!origin) return undefined;
-    const byText = this.#traced.get(owner) ?? new Map<string, number | Origin>();
-    this.#traced.set(owner, byText.set(text, soFar < MOST_TRACED ? soFar + 1 : origin));
+    if (origin && (spent.stacks += 1) === MOST_TRACED) spent.lastOrigin = origin;
     return origin;
   }
 

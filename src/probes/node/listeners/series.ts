@@ -38,6 +38,7 @@ export class Series {
   /** For each copy of a function. A stack holds the objects of its frames, so it lives only as long as its listener. */
   readonly #origins = new WeakMap<object, Origin[]>();
   #lastTraced: Origin | undefined;
+  #answer: { counts: string; largest: FromOneLine | undefined } | undefined;
 
   constructor(
     readonly owner: Scope,
@@ -58,6 +59,13 @@ export class Series {
 
   /** Of the listeners that are there now. */
   findLargest(present: object[]): FromOneLine | undefined {
+    // A verdict asks at each poll, and there can be thousands.
+    const counts = `${present.length} ${this.added}`;
+    if (this.#answer?.counts !== counts) this.#answer = { counts, largest: this.#count(present) };
+    return this.#answer.largest;
+  }
+
+  #count(present: object[]): FromOneLine | undefined {
     const alike = present.filter((listener) => textOf(listener) === this.text);
     this.isOver ||= alike.length === 0;
     if (this.isOver) return undefined;
