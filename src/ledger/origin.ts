@@ -5,11 +5,15 @@ import { copyOf } from '../platform/site-copies.js';
 
 const MODULE_LOADER = filesWith('module loader');
 const DOM_PACKAGE = filesWith('dom');
+/** Choosing a stack means reading it, so that is put off for this many links. */
+const MOST_UNREAD = 16;
 
 const isLoader = ({ file }: Frame): boolean => file.startsWith('node:internal/modules/') || MODULE_LOADER.test(file);
 
 export class Origin {
   #frames: readonly Frame[] | undefined;
+  /** How many links of a chain stand behind it unread. */
+  #unread = 0;
 
   constructor(private source?: Error | NodeJS.CallSite[] | (() => Origin)) {}
 
@@ -18,6 +22,13 @@ export class Origin {
   /** Choosing between stacks means reading them, so that waits until there is a suspect too. */
   static chosenLater(choose: () => Origin): Origin {
     return new Origin(choose);
+  }
+
+  /** For a chain in which only the first link has the user's line: `earlier`, if this stack merely continues it. */
+  orEarlier(earlier: Origin, continues: (own: Origin, earlier: Origin) => boolean): Origin {
+    const origin = Origin.chosenLater(() => (continues(this, earlier) ? earlier : this));
+    origin.#unread = earlier.#unread + 1;
+    return origin.#unread < MOST_UNREAD ? origin : origin.chosen();
   }
 
   /** The stack itself, without the others that it was chosen from. */

@@ -1,18 +1,14 @@
 // A library's poller sets each timeout from the one before, so only the first has the user's line on its stack.
 // The later ones are known by their callback's text, and take that line over.
 import { libraryCallsOf } from '../../ledger/library.js';
-import { Origin } from '../../ledger/origin.js';
+import type { Origin } from '../../ledger/origin.js';
 import type { Ownership, RunningFile } from '../../ledger/ownership.js';
 import type { Scope } from '../../ledger/scope.js';
-
-/** Choosing a stack means reading it, so that is put off for this many links. */
-const MOST_UNREAD = 16;
 
 export interface Link {
   origin: Origin;
   source: string;
   owner: Scope;
-  unread: number;
 }
 
 /** Nothing but the library of the earlier link is on its stack. */
@@ -21,10 +17,6 @@ function continues(own: Origin, earlier: Origin): boolean {
   const [calls, earlierCalls] = [libraryCallsOf(own), libraryCallsOf(earlier)];
   return calls.length > 0 && calls.every((call) => call.package === earlierCalls[0]?.package);
 }
-
-/** Apart from `link`, so that the closure holds nothing else. */
-const followingOn = (own: Origin, earlier: Origin): Origin =>
-  Origin.chosenLater(() => (continues(own, earlier) ? earlier : own));
 
 export class TimerChains {
   /** By the callback's text. They go with their file, since a stack leads into its sandbox. */
@@ -35,10 +27,7 @@ export class TimerChains {
   link(own: Origin, source: string, owner: Scope): Link {
     const { file } = this.ownership;
     const earlier = file && this.#lastFired.get(file)?.get(source);
-    if (earlier?.owner !== owner) return { origin: own, source, owner, unread: 0 };
-    const origin = followingOn(own, earlier.origin);
-    const unread = (earlier.unread + 1) % MOST_UNREAD;
-    return { origin: unread === 0 ? origin.chosen() : origin, source, owner, unread };
+    return { origin: earlier?.owner === owner ? own.orEarlier(earlier.origin, continues) : own, source, owner };
   }
 
   noteFired(link: Link): void {

@@ -1,7 +1,7 @@
 // Who started each request of the thread pool. Only a stack is taken here, and it is read if the file ends meanwhile.
 import type { Description } from '../../model/resource.js';
 import { types } from '../../platform/unspied.js';
-import { Origin } from '../../ledger/origin.js';
+import type { Origin } from '../../ledger/origin.js';
 import { SHALLOW_DEPTH } from '../../ledger/stacks.js';
 import { ADDON_JOBS, CRYPTO_JOBS, FILE_REQUESTS, LOOK_UPS, type Start } from '../../ledger/work-in-flight.js';
 import type { Probe } from '../toolkit/probe.js';
@@ -9,22 +9,12 @@ import type { Watch } from '../toolkit/watch.js';
 
 /** The parts of Node that go from one step of a call to the next. A stream or a timer starts something of its own. */
 const TAKES_STEPS = /^node:(fs$|internal\/(fs\/(?!streams)|crypto\/|util$|async_hooks|process\/task_queues))/;
-/** Choosing a stack means reading it, so that is put off for this many steps. */
-const MOST_UNREAD = 32;
-
-interface Step extends Start {
-  unread: number;
-}
 
 /** One call, such as readFile(), takes several steps, and only the first has the caller on its stack. */
 const continues = (own: Origin, earlier: Origin): boolean =>
   own.frames.every((frame) =>
     frame.package ? earlier.packages.includes(frame.package) : TAKES_STEPS.test(frame.file),
   );
-
-/** Apart from the listener, so that the closure holds nothing else. */
-const followingOn = (own: Origin, earlier: Origin): Origin =>
-  Origin.chosenLater(() => (continues(own, earlier) ? earlier : own));
 
 const describe = (what: string): Description => ({
   description: what,
@@ -35,16 +25,13 @@ const describe = (what: string): Description => ({
 const isForwardQuery = ({ bindingName }: { bindingName?: string }): boolean =>
   bindingName?.startsWith('query') === true;
 
-function startNow(watch: Watch, words: Description): Step | undefined {
+function startNow(watch: Watch, words: Description): Start | undefined {
   const { work, ownership } = watch.ledger;
   const owner = ownership.file && watch.owner;
   if (!owner) return undefined;
   const own = watch.capture(SHALLOW_DEPTH);
-  const earlier = work.lastFinished as Step | undefined;
-  if (earlier?.owner !== owner) return { owner, origin: own, words, unread: 0 };
-  const origin = followingOn(own, earlier.origin);
-  const unread = (earlier.unread + 1) % MOST_UNREAD;
-  return { owner, origin: unread === 0 ? origin.chosen() : origin, words, unread };
+  const earlier = work.lastFinished;
+  return { owner, origin: earlier?.owner === owner ? own.orEarlier(earlier.origin, continues) : own, words };
 }
 
 export default {
