@@ -83,3 +83,23 @@ test.each(['forks', 'vmThreads'])("an import() that nobody awaits, in Vitest's %
   expect(tests.awaits.status).toBe('passed');
   expect(tests['goes on'].message).toMatch(/import\(\), still running when the file ended\n +a\.test\.js:4:/);
 });
+
+test("an import() that nobody awaits, in Jest's mode for ES modules", async () => {
+  const tests = `configure({ kinds: { work: 'fail' } });
+    test('awaits', async () => expect((await import('./quick.mjs')).default).toBe(1));
+    test('goes on', () => void import('./never.mjs'));`;
+  const { files } = await run('jest', {
+    env: { NODE_OPTIONS: '--experimental-vm-modules' },
+    config: { transform: {}, testMatch: ['**/*.test.?js'] },
+    files: {
+      'never.mjs': 'await new Promise(() => {});',
+      'quick.mjs': 'export default 1;',
+      'a.test.mjs': `import { configure } from 'leakproof'; ${tests}`,
+      'a.test.cjs': `const { configure } = require('leakproof'); ${tests}`,
+    },
+  });
+  for (const name of ['a.test.mjs', 'a.test.cjs']) {
+    expect(files[name].tests.awaits.status).toBe('passed');
+    expect(files[name].tests['goes on'].message).toContain(`import(), still running when the file ended\n  ${name}:3:`);
+  }
+});

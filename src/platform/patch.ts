@@ -54,6 +54,17 @@ export function replaceClass(
   if (Reflect.get(globalThis, key) === original) replace(globalThis, key, standIn);
 }
 
+/** `prepare` may replace elements of the arguments. */
+export function prepareNew(target: object, key: PropertyKey, prepare: (args: unknown[]) => void): void {
+  const standIn: Class = new Proxy(Reflect.get(target, key) as Class, {
+    construct(type, args, newTarget) {
+      prepare(args);
+      return Reflect.construct(type, args, newTarget === standIn ? type : newTarget) as object;
+    },
+  });
+  replace(target, key, standIn);
+}
+
 const FRAME = /^\s+at /;
 /** Room for the frames of further stand-ins, which are taken out. */
 const SPARE_FRAMES = 30;

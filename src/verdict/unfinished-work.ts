@@ -19,8 +19,9 @@ const writesInBackground = packageWith('writes in the background');
 
 function isProjects(ledger: Ledger, { origin }: Start): boolean {
   const [line] = origin.userFrames;
-  if (!line || isOpenedByRunner(origin) || origin.isLoadingPackage || ledger.parts.includes(origin)) return false;
-  if (writesInBackground(origin.packages[0])) return false;
+  if (!line || isOpenedByRunner(origin) || ledger.parts.includes(origin)) return false;
+  const [library] = origin.packages;
+  if (library && (origin.isLoadingPackage || writesInBackground(library))) return false;
   const isOutside = ledger.ownership.file?.surroundings?.authorOf(line) === 'outside';
   return !isOutside && !OPENERS.some((opener) => origin.passesThrough(opener));
 }

@@ -1,4 +1,5 @@
-// Each import() in a module that Vitest evaluates. Vitest compiles it to a call of one of the module's parameters.
+// Each import() that a runner serves. Vitest compiles it to a call of one of the module's parameters, and Jest gives Node a
+// function to call, in its mode for ES modules.
 import vm from 'node:vm';
 import type { Description } from '../../model/resource.js';
 import { sourceOf } from '../../platform/callees.js';
@@ -16,7 +17,7 @@ const isPending = (promise: unknown): boolean =>
 
 const words: Description = {
   description: 'import()',
-  fix: 'Await it, or what it renders, in the test. Or call await vi.dynamicImportSettled() in afterEach.',
+  fix: 'Await it, or what it renders, in the test. Under Vitest, await vi.dynamicImportSettled() waits for all of them.',
 };
 
 function following(watch: Watch, load: unknown): unknown {
@@ -42,6 +43,12 @@ function withImportsFollowed(watch: Watch, compiled: unknown): unknown {
   return holder.compiled;
 }
 
+function followOption(watch: Watch, args: unknown[], index: number): void {
+  const options = args[index] as { importModuleDynamically?: unknown } | undefined;
+  const load = options?.importModuleDynamically;
+  if (typeof load === 'function') args[index] = { ...options, importModuleDynamically: following(watch, load) };
+}
+
 export default {
   name: 'imports',
   only: 'tests',
@@ -50,5 +57,14 @@ export default {
     watch.around(vm, 'runInThisContext', follow);
     // The vm pools. vm.runInContext() passes here too.
     watch.around(vm.Script.prototype, 'runInContext', follow);
+
+    // Without the flag that adds this class, Node refuses every import() in a sandbox.
+    if (!('SourceTextModule' in vm)) return;
+    for (const type of ['SourceTextModule', 'Script'])
+      watch.beforeNew(vm, type, (args) => followOption(watch, args, 1));
+    watch.around(vm, 'compileFunction', (proceed, _vm, args) => {
+      followOption(watch, args, 2);
+      return proceed();
+    });
   },
 } satisfies Probe;

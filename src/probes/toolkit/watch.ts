@@ -1,7 +1,7 @@
 // All that a probe may do. Each listener that is given here is guarded.
 import { subscribe } from 'node:diagnostics_channel';
 import { onCallback, onInit } from '../../platform/async/hooks.js';
-import { hideOwnFrames, replace, replaceClass } from '../../platform/patch.js';
+import { hideOwnFrames, prepareNew, replace, replaceClass } from '../../platform/patch.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { Origin } from '../../ledger/origin.js';
 import type { Entry, Resource, Scope } from '../../ledger/scope.js';
@@ -126,6 +126,11 @@ export class Watch extends Guard {
       }
     };
     replace(target, key, new Proxy(original as Method, { apply }));
+  }
+
+  /** Calls the listener ahead of the constructor that `target[key]` holds. It may replace elements of `args`. */
+  beforeNew(target: object, key: PropertyKey, listener: (args: unknown[]) => void): void {
+    prepareNew(target, key, this.guard(listener));
   }
 
   /** Calls the listener with each instance of the class that `target[key]` holds, once its constructor has returned. */
