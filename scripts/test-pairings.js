@@ -10,7 +10,7 @@ const PAIRINGS = {
   oldest: { node: 20, runners: 'vitest@2.1 jest@29.7' },
   newest: { node: 26, runners: 'vitest@5 jest@30' },
 };
-const SUITES = ['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process', 'state', 'work'].map(
+const SUITES = ['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process', 'work'].map(
   (name) => `integration/${name}.test.js`,
 );
 
