@@ -1,6 +1,7 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
 import type { Frame } from '../../src/platform/frames.js';
 import { exportsOfProject, hostModules, type Modules } from '../../src/platform/host-modules.js';
+import { ownValueOf } from '../../src/platform/own-value.js';
 import type { Realm } from '../../src/platform/realm.js';
 import { filesInSandbox, type Author, type LoadedEarlier, type Surroundings } from '../../src/engine/doors/runner.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
@@ -16,8 +17,6 @@ const isStockEnvironment = (type: object): boolean =>
   Object.entries(hostModules).some(
     ([file, loaded]) => STOCK_ENVIRONMENT.test(file) && (loaded?.exports as { default?: unknown }).default === type,
   );
-
-const ownValueOf = (holder: object, name: string): unknown => Object.getOwnPropertyDescriptor(holder, name)?.value;
 
 /** The sandbox sees what global setup put on `globalThis`, through a getter that becomes a value once it is read. */
 const hasReadHostGlobal = (realm: Realm): boolean =>

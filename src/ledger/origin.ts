@@ -62,6 +62,11 @@ export class Origin {
     return this.frames.filter(({ source }) => source === 'user');
   }
 
+  /** The line that called into Node: the user's, or a package's. */
+  get caller(): Frame | undefined {
+    return this.frames.find(({ source }) => source !== 'node');
+  }
+
   /** The frames between the resource and the user's line. */
   get innerFrames(): readonly Frame[] {
     const end = this.frames.findIndex(({ source }) => source === 'user');

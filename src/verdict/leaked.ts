@@ -8,7 +8,7 @@ import { isMereHousekeeping, isWanted, levelOf } from './level.js';
 import { settle } from './settle.js';
 import { waitUntil } from './waiting.js';
 
-const isOpen = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+export const isOpen = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
   levelOf(entry.resource.kind, settings) !== 'off' && ledger.isOutstanding(entry);
 
 const isWorthWaitingFor = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>

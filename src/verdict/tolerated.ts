@@ -3,7 +3,8 @@ import { hasTrait } from '../model/kinds.js';
 import type { Settings } from '../model/options.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Entry } from '../ledger/scope.js';
-import { isMereHousekeeping, levelOf, wouldFail } from './level.js';
+import { isOpen } from './leaked.js';
+import { isMereHousekeeping, wouldFail } from './level.js';
 
 /** What earlier tests still have open and is allowed, known or warned of, or else starves others before it is due. */
 export function findTolerated(ledger: Ledger, settings: Settings): Entry[] {
@@ -14,6 +15,6 @@ export function findTolerated(ledger: Ledger, settings: Settings): Entry[] {
   return ledger
     .mayBeOpen()
     .filter(({ owner }) => owner.test?.hasEnded)
-    .filter((entry) => levelOf(entry.resource.kind, settings) !== 'off' && ledger.isOutstanding(entry))
+    .filter((entry) => isOpen(ledger, entry, settings))
     .filter((entry) => !isMereHousekeeping(ledger, entry, settings) && isTolerated(entry));
 }

@@ -15,7 +15,7 @@ const isFetchPackage = packageWith('fetch');
 
 /** Both the line that opened it and the user's, since ten limiters from ten lines are no pile. */
 function linesOf({ resource, origin }: Entry): string {
-  const frames = [origin.frames.find(({ source }) => source !== 'node'), origin.userFrames[0]];
+  const frames = [origin.caller, origin.userFrames[0]];
   return [resource.kind, ...frames.map((frame) => `${frame?.file}:${frame?.site.getPosition()}`)].join(' ');
 }
 

@@ -3,7 +3,6 @@
 import type { Settings } from '../../model/options.js';
 import { formatBytes } from '../../model/units.js';
 import { sourceOf } from '../../platform/callees.js';
-import type { Frame } from '../../platform/frames.js';
 import { groupBy } from '../../platform/group-by.js';
 import { inspecting } from '../../platform/inspector.js';
 import { isOpenedByRunner, isSetByNode } from '../../ledger/openers.js';
@@ -31,9 +30,7 @@ const PASSING_MS = 30_000;
 const HARMFUL_BYTES = 256 * 2 ** 20;
 const UNKNOWN_FIX = 'Undo in afterAll what a file adds to anything that all files share.';
 
-const frameOf = ({ frames }: Origin): Frame | undefined => frames.find(({ source }) => source !== 'node');
-
-const placeOf = (origin: Origin): string => `${frameOf(origin)?.file}:${frameOf(origin)?.site.getLineNumber()}`;
+const placeOf = (origin: Origin): string => `${origin.caller?.file}:${origin.caller?.site.getLineNumber()}`;
 
 /** A line counts when it holds several sandboxes. One that ran only in the first file makes no pile. */
 function repeated(found: { sandbox: Sandbox; holder: Holder }[]): Holder[] {
@@ -129,7 +126,7 @@ export async function explainKept(ledger: Ledger, pile: Pile, when: Settings['ex
     holders.push({ origin: Origin.UNKNOWN, heldBy, fix: UNKNOWN_FIX });
   }
   const size = pile.bytesPerFile > 0 ? `, about ${formatBytes(pile.bytesPerFile)} for each` : '';
-  const bySource = groupBy(holders, ({ origin }) => frameOf(origin)?.file);
+  const bySource = groupBy(holders, ({ origin }) => origin.caller?.file);
   return [...bySource.values()]
     .slice(0, MOST_HOLDERS)
     .map(([holder]) => ({ kind: 'sandbox', description: `finished test files stay in memory${size}`, ...holder! }));

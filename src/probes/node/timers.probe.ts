@@ -23,13 +23,13 @@ function statusOf(timer: Timer, origin: Origin, parts: Parts): Status {
 }
 
 function isSamePlace(one: Origin, other: Origin): boolean {
-  const [a, b] = [one, other].map(({ frames }) => frames.find(({ source }) => source !== 'node'));
+  const [a, b] = [one.caller, other.caller];
   return a !== undefined && a.file === b?.file && a.site.getPosition() === b.site.getPosition();
 }
 
 /** A poller with a long delay has yet to fire at its verdict, so it is known by its text. */
-function callsItsSetter(callback: unknown, { frames }: Origin): boolean {
-  const setter = /[\w$]{3,}$/.exec(frames.find(({ source }) => source !== 'node')?.site.getFunctionName() ?? '')?.[0];
+function callsItsSetter(callback: unknown, { caller }: Origin): boolean {
+  const setter = /[\w$]{3,}$/.exec(caller?.site.getFunctionName() ?? '')?.[0];
   if (setter === undefined || typeof callback !== 'function') return false;
   const called = sourceOf(callback).match(/(?<=^|[^\w$.]|this\.)[\w$]+(?=\()/g) ?? [];
   return [callback.name.replace('bound ', ''), ...called].includes(setter);

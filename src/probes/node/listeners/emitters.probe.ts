@@ -2,8 +2,9 @@ import { EventEmitter } from 'node:events';
 import type { Probe } from '../../toolkit/probe.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { Adders } from './adders.js';
-import { Listeners, type TargetType } from './listener.js';
+import { Listeners } from './listener.js';
 import { ListenerPiles } from './piles.js';
+import type { TargetType } from './target-type.js';
 
 type Callback = (...args: unknown[]) => void;
 

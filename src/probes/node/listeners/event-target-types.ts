@@ -1,6 +1,6 @@
 // How the listeners of an EventTarget, and of a node in the document, are counted, named and removed.
 import { listenersOf } from '../../../platform/event-target-listeners.js';
-import type { TargetType } from './listener.js';
+import type { TargetType } from './target-type.js';
 
 export interface Target {
   removeEventListener(event: string, listener: object, capture: boolean): void;

@@ -8,8 +8,9 @@ import { definerOf } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { Adders } from './adders.js';
 import { contentType, eventTargetType, isContent, isElement, type Target } from './event-target-types.js';
-import { Listeners, type Addition } from './listener.js';
+import { Listeners } from './listener.js';
 import { ListenerPiles } from './piles.js';
+import type { Addition } from './target-type.js';
 
 /** Enough to get past the detector's own frames, to whoever called `new`. */
 const TO_THE_CALLER = 7;

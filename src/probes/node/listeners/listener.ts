@@ -1,33 +1,11 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
 import type { Description, Lifetime, Status } from '../../../model/resource.js';
-import { Origin } from '../../../ledger/origin.js';
+import type { Origin } from '../../../ledger/origin.js';
 import type { Resource, Scope } from '../../../ledger/scope.js';
 import { CollectionForSuspects } from '../../toolkit/unreachable.js';
 import type { Watch } from '../../toolkit/watch.js';
-
-/** What differs between emitters and event targets. */
-export interface TargetType<Target extends object> {
-  /** A function that was added twice is there twice. */
-  list(target: Target, event: string | symbol): object[];
-  count(target: Target, event: string | symbol, listener: object): number;
-  remove(target: Target, event: string | symbol, listener: object): void;
-  /** `article` goes before the name of a class. */
-  name(target: Target, article: string): string;
-  fix: string;
-  /** It will never emit again, or can no longer be reached. */
-  isDead(target: Target): boolean;
-  /** False for what the process or the document holds, on which no collection is spent. */
-  canBeDropped(target: Target): boolean;
-  livesWith(target: Target): 'window' | 'process' | undefined;
-  lifetime?(target: Target): Lifetime;
-}
-
-export interface Addition<Target extends object> {
-  type: TargetType<Target>;
-  target: Target;
-  event: string | symbol;
-  listener: object;
-}
+import { OnTarget } from './on-target.js';
+import type { Addition } from './target-type.js';
 
 interface Record {
   event: string | symbol;
@@ -39,40 +17,34 @@ interface Record {
 /** A stack holds the objects of its frames, so it lives only as long as both the target and the listener do. */
 type Records = WeakMap<object, WeakMap<object, Map<object, Record>>>;
 
-class Listener<Target extends object> implements Resource {
-  readonly kind = 'listener';
-  readonly isWeak = true;
-  readonly #type: TargetType<Target>;
-  readonly #target: WeakRef<Target>;
+class Listener<Target extends object> extends OnTarget<Target> implements Resource {
   readonly #listener: WeakRef<object>;
-  #polls = 0;
 
   constructor(
-    { type, target, listener }: Addition<Target>,
+    addition: Addition<Target>,
     private readonly records: Records,
-    private readonly collection: CollectionForSuspects,
+    collection: CollectionForSuspects,
   ) {
-    this.#type = type;
-    this.#target = new WeakRef(target);
-    this.#listener = new WeakRef(listener);
+    super(addition, collection);
+    this.#listener = new WeakRef(addition.listener);
   }
 
   #resolve(): (Record & { target: Target; listener: object }) | undefined {
-    const [target, listener] = [this.#target.deref(), this.#listener.deref()];
+    const [target, listener] = [this.holder(), this.#listener.deref()];
     const record = target && listener && this.records.get(target)?.get(listener)?.get(this);
     return record && { ...record, target, listener };
   }
 
-  origin(): Origin {
-    return this.#resolve()?.origin ?? Origin.UNKNOWN;
+  protected findOrigin(): Origin | undefined {
+    return this.#resolve()?.origin;
   }
 
   status(): Status {
     const found = this.#resolve();
     if (!found) return 'closed';
     const { target, listener, event, rank, origin } = found;
-    const isPresent = this.#type.count(target, event, listener) >= rank;
-    if (isPresent && !origin.isLoadingModule) return this.#type.isDead(target) ? 'dormant' : 'idle';
+    const isPresent = this.type.count(target, event, listener) >= rank;
+    if (isPresent && !origin.isLoadingModule) return this.type.isDead(target) ? 'dormant' : 'idle';
     const byListener = this.records.get(target)!;
     const copies = byListener.get(listener)!;
     copies.delete(this);
@@ -82,44 +54,27 @@ class Listener<Target extends object> implements Resource {
   }
 
   lifetime(): Lifetime {
-    const target = this.#target.deref();
-    return (target && this.#type.lifetime?.(target)) ?? 'opened';
-  }
-
-  holder(): object | undefined {
-    return this.#target.deref();
+    const target = this.holder();
+    return (target && this.type.lifetime?.(target)) ?? 'opened';
   }
 
   callback(): unknown {
     return this.#listener.deref();
   }
 
-  livesWith(): 'window' | 'process' | undefined {
-    const target = this.#target.deref();
-    return target && this.#type.livesWith(target);
-  }
-
-  suspect(): void {
-    const target = this.#target.deref();
-    if (target && this.#type.canBeDropped(target)) this.collection.notePoll((this.#polls += 1));
-  }
-
   describe(): Description {
     const found = this.#resolve();
     const description = found
-      ? `listener for '${String(found.event)}' on ${this.#type.name(found.target, 'a shared')}`
+      ? `listener for '${String(found.event)}' on ${this.type.name(found.target, 'a shared')}`
       : 'listener';
-    return { description, fix: this.#type.fix };
+    return { description, fix: this.type.fix };
   }
 
   release(): void {
     const found = this.#resolve();
-    if (found) this.#type.remove(found.target, found.event, found.listener);
+    if (found) this.type.remove(found.target, found.event, found.listener);
   }
 }
-
-/** Apart from `open`, so that the closure holds nothing else. */
-const weakOrigin = (resource: { origin(): Origin }): Origin => Origin.chosenLater(() => resource.origin());
 
 interface First {
   listener: WeakRef<object>;
@@ -144,7 +99,7 @@ export class Listeners {
 
     const resource = new Listener(addition, this.#records, this.watch.shared(CollectionForSuspects));
     copies.set(resource, { event, rank, origin });
-    this.watch.open(resource, weakOrigin(resource), owner);
+    this.watch.open(resource, resource.weakOrigin(), owner);
   }
 
   /**

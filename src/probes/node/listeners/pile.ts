@@ -1,57 +1,52 @@
 import type { Description, Lifetime, Status } from '../../../model/resource.js';
-import { Origin } from '../../../ledger/origin.js';
+import type { Origin } from '../../../ledger/origin.js';
 import type { Resource } from '../../../ledger/scope.js';
 import { CollectionForSuspects, POLLS_UNTIL_COLLECTED } from '../../toolkit/unreachable.js';
 import type { Watch } from '../../toolkit/watch.js';
-import type { Addition, TargetType } from './listener.js';
-import { adderOf, type FromOneLine, type Series } from './series.js';
+import { OnTarget } from './on-target.js';
+import type { FromOneLine, Series } from './series.js';
+import type { Addition } from './target-type.js';
 
 export const FEWEST_IN_PILE = 10;
 
 /** A series that has grown long enough to be a pile, if its listeners are still there and come from one line. */
-export class Pile<Target extends object> implements Resource {
-  readonly kind = 'listener';
-  readonly isWeak = true;
-  readonly #type: TargetType<Target>;
+export class Pile<Target extends object> extends OnTarget<Target> implements Resource {
   readonly #event: string | symbol;
-  readonly #target: WeakRef<Target>;
   /** Holds the series, with its stacks, for no longer than the target lives. */
   readonly #series = new WeakMap<Target, Series>();
   /** The target, once it has outlived the test. Neither its end nor its collection mends the pile from then on. */
   #survivor: Target | undefined;
-  #polls = 0;
 
   constructor(
-    { type, target, event }: Addition<Target>,
+    addition: Addition<Target>,
     series: Series,
     private readonly watch: Watch,
   ) {
-    this.#type = type;
-    this.#event = event;
-    this.#target = new WeakRef(target);
-    this.#series.set(target, series);
+    super(addition, watch.shared(CollectionForSuspects));
+    this.#event = addition.event;
+    this.#series.set(addition.target, series);
   }
 
   #resolve(): (FromOneLine & { target: Target; series: Series }) | undefined {
-    const target = this.#target.deref();
+    const target = this.holder();
     const series = target && this.#series.get(target);
-    const largest = series?.findLargest(this.#type.list(target!, this.#event));
+    const largest = series?.findLargest(this.type.list(target!, this.#event));
     if (!target || !series || !largest || largest.size < FEWEST_IN_PILE) return undefined;
     // A test of an emitter may well add many itself, to an object that `beforeEach` makes anew for the next test.
     const { creators, ownership } = this.watch.ledger;
     const isOwnFixture =
-      creators.isFixtureOf(target, series.owner) && adderOf(largest.origin)?.file === ownership.file?.path;
+      creators.isFixtureOf(target, series.owner) && largest.origin.caller?.file === ownership.file?.path;
     return isOwnFixture ? undefined : { ...largest, target, series };
   }
 
-  origin(): Origin {
-    return this.#resolve()?.origin ?? Origin.UNKNOWN;
+  protected findOrigin(): Origin | undefined {
+    return this.#resolve()?.origin;
   }
 
   status(): Status {
     const found = this.#resolve();
-    if (!found) return this.#series.get(this.#target.deref()!)?.isOver === false ? 'dormant' : 'closed';
-    const isReported = this.#type.isDead(found.target) ? this.#survivor !== undefined : !found.series.hasOwnEntries;
+    if (!found) return this.#series.get(this.holder()!)?.isOver === false ? 'dormant' : 'closed';
+    const isReported = this.type.isDead(found.target) ? this.#survivor !== undefined : !found.series.hasOwnEntries;
     return isReported ? 'idle' : 'dormant';
   }
 
@@ -63,33 +58,18 @@ export class Pile<Target extends object> implements Resource {
     return this.#resolve()?.listener;
   }
 
-  holder(): object | undefined {
-    return this.#target.deref();
-  }
-
-  livesWith(): 'window' | 'process' | undefined {
-    const target = this.#target.deref();
-    return target && this.#type.livesWith(target);
-  }
-
-  suspect(): void {
-    const target = this.#target.deref();
-    this.#polls += 1;
-    if (target && this.#type.canBeDropped(target)) this.watch.shared(CollectionForSuspects).notePoll(this.#polls);
-  }
-
   outlastTest(): boolean {
     const target = this.#resolve()?.target;
-    if (!target || this.#type.isDead(target)) return true;
+    if (!target || this.type.isDead(target)) return true;
     this.suspect();
-    if (this.#polls < POLLS_UNTIL_COLLECTED) return false;
+    if (this.polls < POLLS_UNTIL_COLLECTED) return false;
     this.#survivor = target;
     return true;
   }
 
   describe(): Description {
     const found = this.#resolve();
-    const where = found ? ` on ${this.#type.name(found.target, 'one')}` : '';
+    const where = found ? ` on ${this.type.name(found.target, 'one')}` : '';
     return {
       description: `pile of listeners for '${String(this.#event)}'${where}`,
       fix: `One line added ${found?.size ?? 'many'}. Add one for all the calls, or remove each when its call has ended.`,

@@ -1,13 +1,13 @@
 // Many listeners that one test adds from one line to one event, whoever made the object and whoever's code adds them.
 // A stack is taken only for a function that has the same text as one that is there already.
-import { Origin } from '../../../ledger/origin.js';
+import type { Origin } from '../../../ledger/origin.js';
 import type { Scope } from '../../../ledger/scope.js';
 import { isStub } from '../../toolkit/stubs.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { Adders } from './adders.js';
-import type { Addition } from './listener.js';
 import { FEWEST_IN_PILE, Pile } from './pile.js';
 import { MOST_TRACED, Series, textOf } from './series.js';
+import type { Addition } from './target-type.js';
 
 /** Series for one object. An event's name may be new for each call. */
 const MOST_REMEMBERED = 32;
@@ -19,9 +19,6 @@ interface Spent {
   /** Stands for all that follow, once there are enough stacks. */
   lastOrigin?: Origin;
 }
-
-/** Apart from `note`, so that the closure holds nothing else. */
-const weakOrigin = (pile: { origin(): Origin }): Origin => Origin.chosenLater(() => pile.origin());
 
 function hasTwin<Target extends object>({ type, target, event }: Addition<Target>, text: string): boolean {
   let alike = 0;
@@ -60,7 +57,7 @@ export class ListenerPiles {
     if (series.added !== FEWEST_IN_PILE - 1) return;
     spent.piles += 1;
     const pile = new Pile(addition, series, this.watch);
-    this.watch.open(pile, weakOrigin(pile), owner);
+    this.watch.open(pile, pile.weakOrigin(), owner);
   }
 
   #spentOn(text: string, owner: Scope): Spent {

@@ -1,5 +1,4 @@
 import { sourceOf } from '../../../platform/callees.js';
-import type { Frame } from '../../../platform/frames.js';
 import { groupBy } from '../../../platform/group-by.js';
 import type { Origin } from '../../../ledger/origin.js';
 import type { Scope } from '../../../ledger/scope.js';
@@ -15,12 +14,7 @@ export function textOf(listener: object): string {
   return source.endsWith('[native code] }') ? `${source}${String(fn.name)}` : source;
 }
 
-export const adderOf = ({ frames }: Origin): Frame | undefined => frames.find(({ source }) => source !== 'node');
-
-function lineOf(origin: Origin): string {
-  const frame = adderOf(origin);
-  return `${frame?.file}:${frame?.site.getPosition()}`;
-}
+const lineOf = ({ caller }: Origin): string => `${caller?.file}:${caller?.site.getPosition()}`;
 
 export interface FromOneLine {
   size: number;

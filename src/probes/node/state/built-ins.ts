@@ -1,5 +1,6 @@
 // Which fields of the global object, of built-ins and of Node's modules are compared after each test. There are
 // thousands, so these are a few that libraries replace, those that the project's code writes to, and those it spies on.
+import { ownValueOf } from '../../../platform/own-value.js';
 import { loadedNodeModules } from '../../../platform/private-fields.js';
 import { storeOf } from '../../../platform/realm-store.js';
 import type { Realm } from '../../../platform/realm.js';
@@ -30,7 +31,6 @@ const IS_GLOBAL_OBJECT = new RegExp(`^${GLOBAL_OBJECT}$`);
 const IMPORT = /(?:require\(|import_*\(|from )['"](?:node:)?([a-z_]+)(?:\/promises)?['"]/g;
 
 const isObject = (value: unknown): value is Record<string, unknown> => Object(value) === value;
-const ownValueOf = (holder: object, key: string): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value;
 
 function globalOf(realm: Realm, name: string): unknown {
   try {
