@@ -2,10 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import path from 'node:path';
 import { build } from 'rolldown';
 import { viteImportGlobPlugin } from 'rolldown/experimental';
 import { buildPageConstants } from './build-page.js';
+import { ENGINE_PARTS, partOf, partsOnDemand } from './engine-parts.js';
 
 const ENGINE = {
   api: 'src/engine/doors/api.ts',
@@ -45,40 +45,13 @@ const ENTRIES = {
   'eslint.cjs': 'packages/eslint/entry.ts',
 };
 
-const LOADED_ON_DEMAND = [
-  /^src\/engine\/(doors\/(?!runner)|checks\/|server\/|run\/)/,
-  /^src\/heap\/(snapshot\/|growth\/|sandboxes\/(?!sandbox))/,
-  /^src\/(verdict\/growth\/|report\/(causes\/|printable|original-sites)|platform\/(packages|scripts))/,
-  /^packages\/\w+\/run\//,
-];
-
-function isInCore(id) {
-  const file = path.relative('.', id).replaceAll(path.sep, '/');
-  return /^(src|packages\/(vitest|jest))\//.test(file) && !LOADED_ON_DEMAND.some((pattern) => pattern.test(file));
-}
-
-/** Vitest loads the core once per test file, so each of these saves a millisecond a file. */
-const quickToLoad = {
-  name: 'quick-to-load',
-  generateBundle(_options, { 'core.cjs': core }) {
-    core.code = core.code
-      // Only Node's own modules are imported, and they need no getter for each export.
-      .replace('const require_rolldown_runtime = require("./rolldown-runtime.cjs");', '')
-      .replace(/= require_rolldown_runtime\.__toESM\((\w+), 1\)/g, '= Object.create($1, { default: { value: $1 } })')
-      // src/platform/loader.ts reads it as Latin-1, which needs no decoding.
-      .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-    if (core.code.includes('rolldown_runtime'))
-      throw new Error("The core uses more of rolldown's runtime than expected.");
-  },
-};
-
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const shared = {
   platform: 'node',
   external: /^[^./]/,
   transform: {
     target: 'node20',
-    define: { ...(await buildPageConstants()), PACKAGE_VERSION: JSON.stringify(version) },
+    define: { ...(await buildPageConstants()), PACKAGE_VERSION: JSON.stringify(version), ENGINE_PARTS: JSON.stringify(ENGINE_PARTS) },
   },
 };
 
@@ -103,7 +76,8 @@ function buildTypes() {
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
-  plugins: [viteImportGlobPlugin(), quickToLoad],
+  plugins: [viteImportGlobPlugin(), partsOnDemand],
+  preserveEntrySignatures: 'allow-extension',
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
   output: {
     dir: 'dist/engine',
@@ -111,8 +85,7 @@ await build({
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name].cjs',
     comments: false,
-    // All that a test file needs is one chunk, which src/platform/loader.ts caches.
-    codeSplitting: { groups: [{ name: 'core', test: isInCore }] },
+    codeSplitting: { includeDependenciesRecursively: false, groups: [{ debugName: 'parts', name: (id, graph) => partOf(id, graph) ?? null }] },
   },
 });
 await build({

@@ -28,21 +28,32 @@ export function begin(
   return new JestFile(realm, config, testPath, surroundings, mockMakersOf(environment));
 }
 
-function listen(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): JestFile | undefined {
+/** What the entry, which Jest evaluates in the sandbox, can do and the engine cannot. */
+interface Entry {
+  realm: Realm;
+  requireInSandbox: () => unknown;
+  loadedModules: Modules;
+  onEnd: () => void;
+}
+
+function listen({ realm, requireInSandbox, loadedModules, onEnd }: Entry): JestFile | undefined {
   const runtime = captureRuntime(requireInSandbox);
   const file = begin(realm, runtime._config, runtime._testPath, runtime._environment, loadedModules);
-  if (file) addEventHandler(realm, runtime, file.handleEvent);
+  if (!file) return undefined;
+  file.onEnd = onEnd;
+  addEventHandler(realm, runtime, file.handleEvent);
   return file;
 }
 
 /** For a setup file. */
-export function attach(realm: Realm, requireInSandbox: () => unknown, loadedModules: Modules): void {
+export function attach(entry: Entry): void {
+  const { realm } = entry;
   if (!shouldBeginFile(realm)) return;
   const version = jestVersion();
   assertSupported('Jest', version);
-  if (!isUntested('Jest', version)) return void listen(realm, requireInSandbox, loadedModules);
+  if (!isUntested('Jest', version)) return void listen(entry);
   try {
-    const file = listen(realm, requireInSandbox, loadedModules);
+    const file = listen(entry);
     // A public hook runs whatever has become of the private ones.
     (realm as { beforeEach?(hook: () => void): void }).beforeEach?.(() => {
       if (file && !file.hasHeardOfTest) throw hooksError('Jest', version);

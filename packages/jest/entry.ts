@@ -1,5 +1,11 @@
 // The `setupFilesAfterEnv` or `setupFiles` entry. Jest evaluates it for every test file, so it only makes the introductions.
-import { loadedModules, loadEngine } from '../../src/platform/load-engine.js';
+import { engineLoader, loadedModules } from '../../src/platform/load-engine.js';
 import type * as Adapter from './adapter.js';
 
-loadEngine<typeof Adapter>('jest').attach(globalThis, () => module.require('node:path'), loadedModules());
+const { load, keepCompiledCode } = engineLoader();
+(load('jest') as typeof Adapter).attach({
+  realm: globalThis,
+  requireInSandbox: () => module.require('node:path'),
+  loadedModules: loadedModules(),
+  onEnd: keepCompiledCode,
+});

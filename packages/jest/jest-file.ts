@@ -31,6 +31,7 @@ function resumingIn(scope: Scope | undefined, generator: Generator): Generator {
 
 export class JestFile {
   readonly run: FileRun;
+  onEnd: (() => void) | undefined;
   readonly #suites = new WeakMap<DescribeBlock, Scope>();
   readonly #attempts = new WeakMap<TestEntry, Scope>();
   /** What to do after Jest's own `beforeEach` hook, and after the last of each suite's. */
@@ -88,7 +89,7 @@ export class JestFile {
       case 'run_describe_finish':
         return event.describeBlock.parent && this.run.endSuite(this.#scopeOf(event.describeBlock));
       case 'run_finish':
-        return this.run.end();
+        return this.run.end().then(this.onEnd);
       default:
     }
   };

@@ -184,6 +184,7 @@ export class VitestFile {
 
   /** Vitest 2 says nothing more about a test that has skipped itself. */
   endSkippedTests(): Promise<unknown> | undefined {
+    if (this.#running.size === 0) return undefined;
     const verdicts = [...this.#running].flatMap((test) => (test.mode === 'skip' && this.endTask(test)) || []);
     return verdicts.length > 0 ? Promise.all(verdicts) : undefined;
   }

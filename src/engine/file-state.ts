@@ -22,7 +22,7 @@ export interface StatefulFile extends Pick<ReportedFile, 'file'> {
 
 export class FileState {
   readonly #left = new LeftState();
-  readonly #lines: WrittenLines;
+  #lines: WrittenLines | undefined;
   #hasLooked = false;
   #superseded: Scope | undefined;
 
@@ -31,9 +31,7 @@ export class FileState {
     private readonly preferences: { readonly settings: Settings },
     private readonly report: FileReport,
     private readonly runner: StatefulFile,
-  ) {
-    this.#lines = new WrittenLines(runner.file.path, () => layers.ledger.projectCode.listFiles());
-  }
+  ) {}
 
   /** Ahead of a test that follows code of a suite's or of the file's. */
   afterSuiteCode(): void {
@@ -95,6 +93,7 @@ export class FileState {
 
   #describe({ change: { description, fix, call, writing }, culprit, setUpOf }: Left): Finding {
     const name = setUpOf ? undefined : this.report.titleOf(culprit)?.split(' > ').at(-1);
+    this.#lines ??= new WrittenLines(this.runner.file.path, () => this.layers.ledger.projectCode.listFiles());
     const origin = call?.origin ?? (writing ? this.#lines.find(writing, name) : Origin.UNKNOWN);
     return { kind: 'state', description: setUpOf ? `${description} by a beforeEach hook` : description, fix, origin };
   }

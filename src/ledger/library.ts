@@ -1,5 +1,6 @@
 // Which library opened a resource, and who asked it to.
-import { isRunnerPackage, packageWith, recognise, type PackageCall, type Recognised } from '../libraries/look-up.js';
+import { isRunnerPackage, packageWith } from '../libraries/look-up.js';
+import { recognise, type PackageCall, type Recognised } from '../libraries/recognise.js';
 import type { Finding } from './finding.js';
 import type { Origin } from './origin.js';
 

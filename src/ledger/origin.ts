@@ -39,7 +39,8 @@ export class Origin {
   /** Drops the objects and closures of its frames. It says the same afterwards. */
   detach(): this {
     this.#frames = undefined;
-    if (typeof this.source === 'object' && !Array.isArray(this.source))
+    if (typeof this.source === 'function') this.source = this.chosen().detach().source;
+    else if (typeof this.source === 'object' && !Array.isArray(this.source))
       this.source = callSitesOf(this.source).map(copyOf);
     return this;
   }
@@ -49,6 +50,11 @@ export class Origin {
     const { source } = this;
     if (typeof source === 'function') return source().mapped(move);
     return source ? new Origin(callSitesOf(source).map(move)) : this;
+  }
+
+  /** Without whoever called the user's line. */
+  upToUsersLine(): Origin {
+    return new Origin([...this.innerSites, ...this.userFrames.slice(0, 1).map(({ site }) => site)]);
   }
 
   /** Innermost first. */

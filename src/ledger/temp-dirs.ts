@@ -4,6 +4,7 @@ import type { Scope } from './scope.js';
 export class TempDirs extends Map<string, Scope | undefined> {
   /** Those of the scope, and of the scopes inside it. */
   within(scope: Scope): string[] {
+    if (this.size === 0) return [];
     return [...this].flatMap(([directory, owner]) => (owner?.lineage().includes(scope) ? directory : []));
   }
 }

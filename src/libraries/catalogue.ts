@@ -44,8 +44,8 @@ export interface Library {
   stubField?: string;
   /** The class in which it keeps its mocks. */
   mockClass?: string;
-  /** What the callback calls of the timer that it sets for each test and hook. */
-  timeLimitCall?: string;
+  /** Patterns for what follows `() =>` in the callbacks of the timers that it sets for each test, hook and report. */
+  timerTexts?: string[];
   /** The async types of the jobs that its native code gives to the thread pool. */
   asyncJobs?: string[];
   /** It makes the driver's pool itself, so the user has no pool to end. */
@@ -59,7 +59,10 @@ export const CATALOGUE: readonly Library[] = [
     roles: ['runner'],
     globals: /^__(vite|vi_)/i,
     mockClass: 'FakeTimers',
-    timeLimitCall: 'rejectTimeoutError',
+    timerTexts: [
+      String.raw`([^]{0,60}|[^]{0,200}deadline\.settle\(\)[^]{0,200})rejectTimeoutError\(`,
+      String.raw` \{\s+pendingCall = \w+( 0)?;\s+call\.apply\(this, args\);\s+\}$`,
+    ],
   },
   {
     packages: ['vite-node'],
@@ -70,7 +73,7 @@ export const CATALOGUE: readonly Library[] = [
     packages: ['jest', '@jest/*', 'expect', 'jest-circus', 'jest-runner', 'jest-snapshot', 'jest-worker', 'jest-util'],
     roles: ['runner'],
     globals: /^__jest/i,
-    timeLimitCall: '_makeTimeoutMessage',
+    timerTexts: [String.raw`[^]{0,60}_makeTimeoutMessage\(`],
   },
   { packages: ['jest-environment-node', 'jest-environment-jsdom'], roles: ['runner'] },
   // Jest's --notify starts it.

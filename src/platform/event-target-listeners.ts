@@ -1,5 +1,6 @@
 // An EventTarget does not list its listeners. These read the list that Node, jsdom and happy-dom each keep.
 import { getEventListeners } from 'node:events';
+import { MessagePort } from 'node:worker_threads';
 import { types } from './unspied.js';
 
 interface JsdomTarget {
@@ -12,6 +13,8 @@ type HappyDomLists = ByPhase | Record<string, object[] | undefined>;
 
 const isByPhase = (lists: HappyDomLists): lists is ByPhase => types.isMap(lists.capturing);
 
+/** Node's own, which the global of that name is not under a DOM. */
+const NODES_EVENT_TARGET = Object.getPrototypeOf(Object.getPrototypeOf(MessagePort.prototype)) as object;
 const knownSymbols = new Set<symbol>();
 
 /** Each copy of jsdom or happy-dom has symbols of its own. A window does not list its own, but shares its document's. */
@@ -24,6 +27,8 @@ function ownSymbolField(object: object, name: string): unknown {
 }
 
 export function listenersOf(target: object, event: string): object[] {
+  if (Object.prototype.isPrototypeOf.call(NODES_EVENT_TARGET, target))
+    return getEventListeners(target as EventTarget, event);
   const jsdom = ownSymbolField(target, 'impl') as JsdomTarget | undefined;
   // The listener that jsdom adds for a property such as `onclick` refers to nothing.
   if (jsdom) return (jsdom._eventListeners[event] ?? []).flatMap(({ callback }) => callback.objectReference ?? []);

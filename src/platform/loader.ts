@@ -1,22 +1,42 @@
 // Vitest starts a process for each test file, and compiling the engine anew would be most of what leakproof costs it.
-// So V8's compiled code is kept in node_modules/.cache. Without that folder everything works, a little more slowly.
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire, Module } from 'node:module';
-import { basename, dirname, join } from 'node:path';
-import { Script } from 'node:vm';
-import { threadId } from 'node:worker_threads';
-import { statPath } from './file-stats.js';
+// So the engine comes in parts, of which a clean file needs only the core, and V8's compiled code for each is kept in
+// node_modules/.cache. Without that folder everything works, a little more slowly.
+import type { Script } from 'node:vm';
 
-const requireHere = createRequire(import.meta.filename);
-const CORE = join(import.meta.dirname, 'core.cjs');
-const PACKAGES = join(import.meta.dirname, '../../..');
+// Taken now, since a part may be loaded in the middle of a test that has mocked them.
+const { getBuiltinModule } = process;
+const { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } = getBuiltinModule('fs');
+const { createRequire, Module } = getBuiltinModule('module');
+const { sep } = getBuiltinModule('path');
+const { cachedDataVersionTag } = getBuiltinModule('v8');
+const { Script: RealScript } = getBuiltinModule('vm');
+const { threadId } = getBuiltinModule('worker_threads');
 
-/** V8 checks only its own version and the source's length, so the name tells one build from another. */
-function cacheFile(): string | undefined {
-  if (basename(PACKAGES) !== 'node_modules') return undefined;
-  const { ino, ctimeNs } = statPath(CORE);
-  return join(PACKAGES, '.cache/leakproof', `${process.version}-${process.arch}-${ino}-${ctimeNs}.v8`);
+/** The file names of the parts, which scripts/engine-parts.js has. */
+declare const ENGINE_PARTS: string[];
+
+const HERE = __dirname + sep;
+const CORE = 'core.cjs';
+const WRAPPER = [Buffer.from('(function (exports, require, module, __filename, __dirname) {'), Buffer.from('\n})')];
+const requireHere = createRequire(__filename);
+
+/** All are read now, outside the heap. A test may mock the file system, or use up the descriptors. */
+const sources = new Map(ENGINE_PARTS.map((name) => [name, readFileSync(HERE + name)]));
+/** Parts for which no compiled code was found. */
+const uncached = new Map<string, Script>();
+
+/** V8 checks only its own version and flags, and the source's length, so `build` tells one build from another. */
+function findCache(): { folder: string; build: string } | undefined {
+  const packages = __dirname.split(sep).slice(0, -3);
+  if (packages.at(-1) !== 'node_modules') return undefined;
+  const { ino, ctimeNs } = statSync(HERE + CORE, { bigint: true });
+  return { folder: [...packages, '.cache', 'leakproof', ''].join(sep), build: `${process.version}-${ino}-${ctimeNs}` };
 }
+
+const cache = findCache();
+
+const cacheFileOf = (name: string): string | undefined =>
+  cache && `${cache.folder}${cache.build}-${cachedDataVersionTag()}-${name}.v8`;
 
 function read(file: string): Buffer | undefined {
   try {
@@ -27,11 +47,11 @@ function read(file: string): Buffer | undefined {
 }
 
 function save(file: string, script: Script): void {
+  const { folder, build } = cache!;
   const draft = `${file}.${process.pid}-${threadId}`;
   try {
-    // What is there belongs to another build or another Node.
-    rmSync(dirname(file), { recursive: true, force: true });
-    mkdirSync(dirname(file), { recursive: true });
+    mkdirSync(folder, { recursive: true });
+    for (const other of readdirSync(folder)) if (!other.startsWith(build)) rmSync(folder + other, { force: true });
     writeFileSync(draft, script.createCachedData());
     renameSync(draft, file);
   } catch {
@@ -39,26 +59,34 @@ function save(file: string, script: Script): void {
   }
 }
 
-let saveIfNeeded: (() => void) | undefined;
+function loadPart(name: string, source: Buffer): NodeJS.Module {
+  const filename = HERE + name;
+  const cacheFile = cacheFileOf(name);
+  const cachedData = cacheFile === undefined ? undefined : read(cacheFile);
+  const text = Buffer.concat([WRAPPER[0]!, source, WRAPPER[1]!]).toString('latin1');
+  const script = new RealScript(text, { filename, cachedData });
+  const part = Object.assign(new Module(filename), { filename, loaded: true });
+  (script.runInThisContext() as (...args: unknown[]) => void)(part.exports, requireInPart, part, filename, __dirname);
+  if (cacheFile !== undefined && (!cachedData || script.cachedDataRejected)) uncached.set(cacheFile, script);
+  return part;
+}
 
-function loadCore(): void {
-  const file = cacheFile();
-  const cachedData = file === undefined ? undefined : read(file);
-  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(CORE, 'latin1')}\n})`;
-  const script = new Script(source, { filename: CORE, cachedData });
-  const core = Object.assign(new Module(CORE), { filename: CORE, loaded: true });
-  (script.runInThisContext() as (...args: unknown[]) => void)(core.exports, requireHere, core, CORE, dirname(CORE));
-  requireHere.cache[CORE] = core;
-  if (file !== undefined && (!cachedData || script.cachedDataRejected)) saveIfNeeded = () => save(file, script);
+/** Node's list has each part, so the engine's other files get the same instance from a plain require(). */
+function requireInPart(request: string): unknown {
+  if (!request.startsWith('./')) return getBuiltinModule(request);
+  const name = request.slice(2);
+  const source = sources.get(name);
+  if (!source) return requireHere(request);
+  return (requireHere.cache[HERE + name] ??= loadPart(name, source)).exports;
 }
 
 export function load(name: string): unknown {
-  if (!requireHere.cache[CORE]) loadCore();
-  return requireHere(`./${name}.cjs`);
+  requireInPart(`./${CORE}`);
+  return requireInPart(`./${name}.cjs`);
 }
 
 /** Called when a file has ended, since only functions that have run are compiled. */
 export function keepCompiledCode(): void {
-  saveIfNeeded?.();
-  saveIfNeeded = undefined;
+  for (const [file, script] of uncached) save(file, script);
+  uncached.clear();
 }

@@ -28,6 +28,7 @@ export type Timer = NodeJS.Timeout | NodeJS.Immediate;
 
 export const isSpent = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
 export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
+export const wasCleared = (timer: Timer): boolean => delayOf(timer) === -1;
 export const callbackOf = (timer: Timer): (() => void) => (timer as unknown as { _onTimeout: () => void })._onTimeout;
 export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
 
@@ -37,17 +38,22 @@ export const activeRequests = (): object[] =>
 
 /** Reading `fs.promises` loads only the inner half of that module. */
 const PUBLIC_MODULE = /^NativeModule (?:([a-z][a-z_\d]*(?:\/promises)?)|internal\/((?:fs|dns)\/promises))$/;
-const { getBuiltinModule } = process;
+const { getBuiltinModule, moduleLoadList: loads = [] } = process as NodeJS.Process & { moduleLoadList?: string[] };
 const nodeModules = new Map<string, object>();
 let loadsSeen = 0;
 
 /** The public modules of Node's that something has loaded, by name. Loading one can warn, or change how Node behaves. */
 export function loadedNodeModules(): ReadonlyMap<string, object> {
-  const { moduleLoadList: loads = [] } = process as { moduleLoadList?: string[] };
   for (; loadsSeen < loads.length; loadsSeen += 1) {
     const name = PUBLIC_MODULE.exec(loads[loadsSeen]!)?.slice(1).find(Boolean);
     const exports = name && getBuiltinModule(name);
     if (exports) nodeModules.set(name, exports);
   }
   return nodeModules;
+}
+
+/** The same for one name, without reading the whole list. */
+export function loadedNodeModule(name: string): object | undefined {
+  const names = name.endsWith('/promises') ? [name, `internal/${name}`] : [name];
+  return names.some((each) => loads.includes(`NativeModule ${each}`)) ? getBuiltinModule(name) : undefined;
 }

@@ -30,7 +30,7 @@ function targetOf(store: object): object {
       return targets.push(this);
     },
   });
-  inspect(store, { showProxy: true, depth: 1 });
+  inspect(store, { showProxy: true, depth: 0 });
   Reflect.deleteProperty(store, inspect.custom);
   return targets[0] ?? store;
 }

@@ -1,9 +1,10 @@
+import postgresJs from './drivers/postgres-js/postgres-js.probe.js';
 import type { Probe } from './toolkit/probe.js';
 
 declare global {
   interface ImportMeta {
     /** The bundler writes an import in its place for each file that matches, in the order of their paths. */
-    glob<T>(pattern: string, options: { eager: true; import: 'default' }): Record<string, T>;
+    glob<T>(pattern: string | string[], options: { eager: true; import: 'default' }): Record<string, T>;
   }
 }
 
@@ -11,5 +12,6 @@ declare global {
 export const PROBES: readonly Probe[] = [
   import.meta.glob<Probe>('./node/**/*.probe.ts', { eager: true, import: 'default' }),
   import.meta.glob<Probe>('./dom/**/*.probe.ts', { eager: true, import: 'default' }),
-  import.meta.glob<Probe>('./drivers/**/*.probe.ts', { eager: true, import: 'default' }),
+  // No sign comes ahead of this driver's first pool. Those of the others are in drivers/all.ts.
+  { postgresJs },
 ].flatMap((folder) => Object.values(folder));

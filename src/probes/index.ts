@@ -12,8 +12,10 @@ import { listExisting } from './toolkit/existing.js';
 import { Hub, type ProbeEvents } from './toolkit/hub.js';
 import { ModuleListeners } from './toolkit/module-listeners.js';
 import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
-import type { Use } from './toolkit/probe.js';
+import type { Probe, Use } from './toolkit/probe.js';
 import { Watch } from './toolkit/watch.js';
+import { DRIVER_PROBES } from './drivers/all.js';
+import { onFirstDriver } from './drivers/signs.js';
 import { PROBES } from './all.js';
 
 export type { Watch } from './toolkit/watch.js';
@@ -29,11 +31,16 @@ export class Probes {
   }
 
   install(use: Use): void {
-    for (const probe of PROBES.filter(({ only = use }) => only === use)) {
+    this.#installEach(PROBES, use);
+    onFirstDriver(this.createWatch('drivers'), () => this.#installEach(DRIVER_PROBES, use));
+    syncBuiltinESMExports();
+  }
+
+  #installEach(probes: readonly Probe[], use: Use): void {
+    for (const probe of probes.filter(({ only = use }) => only === use)) {
       const watch = this.createWatch(probe.name);
       watch.attempt(() => probe.install(watch, use), undefined);
     }
-    syncBuiltinESMExports();
   }
 
   /** For one of leakproof's own functions, which records what it starts as a probe would. */
@@ -73,7 +80,7 @@ export class Probes {
   /** Undefined when no probe knows the object as a pool. */
   countPool(candidate: object): PoolCounts | undefined {
     const pools = this.#hub.shared(OpenPools);
-    return PROBES.map((probe) => probe.countPool?.(candidate, pools)).find(Boolean);
+    return [...PROBES, ...DRIVER_PROBES].map((probe) => probe.countPool?.(candidate, pools)).find(Boolean);
   }
 
   countOpenPools(): Readings['pool'] {

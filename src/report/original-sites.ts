@@ -6,7 +6,7 @@ import { placeOf, siteAt } from '../platform/site-copies.js';
 import { locate, type Location } from './location.js';
 
 export class OriginalSites {
-  readonly #inlineMaps = new InlineMaps();
+  #inlineMaps: InlineMaps | undefined;
   readonly #remembered = new Map<string, Location>();
 
   /** Asks the runner, while it can still answer. */
@@ -16,7 +16,7 @@ export class OriginalSites {
   }
 
   readonly toOriginal = (site: NodeJS.CallSite): NodeJS.CallSite => {
-    const location = this.#inlineMaps.locate(site) ?? this.#remembered.get(placeOf(site));
+    const location = (this.#inlineMaps ??= new InlineMaps()).locate(site) ?? this.#remembered.get(placeOf(site));
     return location ? Object.assign(siteAt(location.file, location.line, location.column), { isOriginal: true }) : site;
   };
 }

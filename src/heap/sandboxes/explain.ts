@@ -5,29 +5,20 @@ import { formatBytes } from '../../model/units.js';
 import { sourceOf } from '../../platform/callees.js';
 import { groupBy } from '../../platform/group-by.js';
 import { inspecting } from '../../platform/inspector.js';
+import { types } from '../../platform/unspied.js';
 import { isOpenedByRunner, isSetByNode } from '../../ledger/openers.js';
 import type { Finding } from '../../ledger/finding.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { Origin } from '../../ledger/origin.js';
 import { isWorthASnapshot, SNAPSHOT_ADVICE } from '../retained.js';
 import { Functions } from './functions.js';
+import { isLasting, PASSING_MS, type Pile } from './pile.js';
 import type { Sandbox } from './sandbox.js';
 import { listSharedSlots, type Slot } from './shared-slots.js';
-
-interface Pile {
-  /** Oldest first. */
-  kept: Sandbox[];
-  /** That of the file which is ending. */
-  current: Sandbox;
-  bytesPerFile: number;
-}
 
 type Holder = Pick<Finding, 'origin' | 'heldBy' | 'fix'>;
 
 const MOST_HOLDERS = 3;
-/** A keep-alive socket or a time-out holds its file for a while, and then lets go. That makes no pile. */
-const PASSING_MS = 30_000;
-const HARMFUL_BYTES = 256 * 2 ** 20;
 const UNKNOWN_FIX = 'Undo in afterAll what a file adds to anything that all files share.';
 
 const placeOf = (origin: Origin): string => `${origin.caller?.file}:${origin.caller?.site.getLineNumber()}`;
@@ -52,9 +43,14 @@ function findTimers({ kept }: Pile): Holder[] {
   );
 }
 
+/** Nearly all that is looked at is one of Node's own. */
+const isForeignFunction = (value: unknown): boolean =>
+  typeof value === 'function' && !types.isProxy(value) && Object.getPrototypeOf(value) !== Function.prototype;
+
 function findPatchesAndListeners({ kept, current }: Pile, functions: Functions): Holder[] {
   const sandboxes = [...kept, current];
-  const makerOf = (value: unknown): Sandbox | undefined => sandboxes.find((sandbox) => sandbox.hasMade(value));
+  const makerOf = (value: unknown): Sandbox | undefined =>
+    isForeignFunction(value) ? sandboxes.find((sandbox) => sandbox.hasMade(value)) : undefined;
   const slots = groupBy(
     listSharedSlots((value) => makerOf(value) !== undefined),
     ({ role }) => role,
@@ -74,7 +70,11 @@ function findPatchesAndListeners({ kept, current }: Pile, functions: Functions):
     heldBy: `Each file patches ${name}, which all files share, around the patch of the file before.`,
     fix: 'Put the original back in afterAll, or do not load this code in tests.',
   }));
-  const listeners = (slots.get('listener') ?? []).map(({ name, value }) => ({
+  // Finding a function's line is dear, and the running file always has some listeners.
+  const ofSeveralFiles = [...groupBy(slots.get('listener') ?? [], ({ value }) => sourceOf(value)).values()].filter(
+    (alike) => new Set(alike.map(({ value }) => makerOf(value))).size > 1,
+  );
+  const listeners = ofSeveralFiles.flat().map(({ name, value }) => ({
     sandbox: makerOf(value)!,
     holder: {
       origin: functions.originOf(value as object),
@@ -99,7 +99,7 @@ async function findBySnapshot(
   return holder ? `One is held through ${holder}.` : undefined;
 }
 
-function findUsualHolders(pile: Pile): Holder[] {
+export function findUsualHolders(pile: Pile): Holder[] {
   try {
     return [...inspecting((inspector) => findPatchesAndListeners(pile, new Functions(inspector))), ...findTimers(pile)];
   } catch {
@@ -107,10 +107,6 @@ function findUsualHolders(pile: Pile): Holder[] {
     return findTimers(pile);
   }
 }
-
-const isLasting = ({ kept, bytesPerFile }: Pile): boolean =>
-  kept.length * bytesPerFile >= HARMFUL_BYTES ||
-  kept.filter(({ finishedAt }) => performance.now() - finishedAt >= PASSING_MS).length > 2;
 
 /**
  * One finding for each source file that holds them, since all of those have to let go before any memory is freed.

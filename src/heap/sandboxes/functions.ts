@@ -17,16 +17,15 @@ const fieldsOf = (object: object): unknown[] =>
     .map((key): unknown => Object.getOwnPropertyDescriptor(object, key)?.value);
 
 export class Functions {
-  readonly #files: Map<string, string>;
+  #files: Map<string, string> | undefined;
 
-  constructor(private readonly inspector: Inspector) {
-    this.#files = new Map(listScripts(inspector).map(({ scriptId, url }) => [scriptId, toPath(url)]));
-  }
+  constructor(private readonly inspector: Inspector) {}
 
   originOf(fn: object): Origin {
     const bound = internalOf(this.inspector, fn, '[[TargetFunction]]');
     if (bound) return this.originOf(bound);
     const location = internalOf(this.inspector, fn, '[[FunctionLocation]]') as Debugger.Location | undefined;
+    this.#files ??= new Map(listScripts(this.inspector).map(({ scriptId, url }) => [scriptId, toPath(url)]));
     const file = location && this.#files.get(location.scriptId);
     return file
       ? new Origin([siteAt(file, location.lineNumber + 1, (location.columnNumber ?? 0) + 1)])

@@ -6,6 +6,7 @@ import type { Realm } from '../../platform/realm.js';
 import type { Finding } from '../../ledger/finding.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import { total } from '../retained.js';
+import { isLasting } from './pile.js';
 import { Sandbox } from './sandbox.js';
 
 /** One is often kept for good, by whatever the first file set up for the process. */
@@ -38,6 +39,8 @@ export class Sandboxes {
   #finished: Finished[] = [];
   #latest: Sandbox | undefined;
   #suspectAt = FEWEST_SUSPECT;
+  /** How many it takes for another search for the usual holders, after one that found none. */
+  #searchAt = FEWEST_SUSPECT;
   #falseAlarms = 0;
   /** From the latest forced collection, if that left enough sandboxes to be suspect. */
   #earlier: Reading | undefined;
@@ -57,6 +60,7 @@ export class Sandboxes {
   /** Called as a file ends. A pile takes two readings, of which the second has more, and is found once in a process. */
   async findKept(current: Sandbox, { isThorough, explainHeap }: Search): Promise<Finding[]> {
     if (this.#hasReported || !this.#isSuspect(isThorough)) return [];
+    if (!isThorough && !this.#earlier && !(await this.#couldBeReported(current))) return [];
     const [earlier, reading] = [this.#earlier, await this.#collect()];
     this.#earlier = reading.kept >= FEWEST_SUSPECT ? reading : undefined;
     let findings: Finding[] = [];
@@ -83,6 +87,18 @@ export class Sandboxes {
     return (
       this.#earlier !== undefined || (kept.length >= FAST_GROWTH.files && bytesPerFile >= FAST_GROWTH.bytesPerFile)
     );
+  }
+
+  /** The collections can cost more than a short run's tests, so this asks first whether they could lead to a note. */
+  async #couldBeReported(current: Sandbox): Promise<boolean> {
+    const kept = this.#finished.map(({ sandbox }) => sandbox);
+    // At most, all of memory is theirs.
+    const pile = { kept, current, bytesPerFile: total(readMemory()) / kept.length };
+    if (isLasting(pile)) return true;
+    if (kept.length < this.#searchAt) return false;
+    const hasHolder = (await import('./explain.js')).findUsualHolders(pile).length > 0;
+    if (!hasHolder) this.#searchAt = kept.length * 2;
+    return hasHolder;
   }
 
   #listKept(): Finished[] {

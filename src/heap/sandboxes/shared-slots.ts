@@ -59,8 +59,8 @@ export function listSharedSlots(isOfSandbox: (value: unknown) => boolean): Slot[
       if (holder instanceof EventEmitter) slots.push(...listenersOn(holder, name));
       for (const key of Object.getOwnPropertyNames(holder).filter((each) => !/^_(events|cache)$/.test(each))) {
         const { value, get } = Object.getOwnPropertyDescriptor(holder, key) as { value?: unknown; get?: unknown };
-        slots.push({ role: 'patch', name: `${name}.${key}`, value: value ?? get });
-        next.push([`${name}.${key}`, value]);
+        if (isOfSandbox(value ?? get)) slots.push({ role: 'patch', name: `${name}.${key}`, value: value ?? get });
+        if (depth + 1 < DEPTH && isObject(value)) next.push([`${name}.${key}`, value]);
       }
     }
     level = next;

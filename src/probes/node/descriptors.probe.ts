@@ -95,7 +95,10 @@ function watchFiles(watch: Watch, known: FsDescriptors): void {
 
   watch.after<unknown, number>(fs, 'openSync', (_fs, [file, flags, mode], fd) => {
     // This is how readFileSync() calls it, for each module that a runner loads from deep in a stack.
-    const origin = flags === 'r' && mode === 0o666 ? watch.capture(TO_THE_CALLERS) : undefined;
+    const isForReadFile = flags === 'r' && mode === 0o666;
+    // Should one of those stay open after all, the list of descriptors still shows it.
+    if (isForReadFile && typeof file === 'string' && file.includes('node_modules')) return;
+    const origin = isForReadFile ? watch.capture(TO_THE_CALLERS) : undefined;
     watch.open(descriptorResource(known, fd, known.noteOpening(fd), file), origin);
   });
   watch.around(fs, 'open', (proceed, _fs, args) => {

@@ -7,11 +7,12 @@ import type { Origin } from '../../ledger/origin.js';
 import type { Scope } from '../../ledger/scope.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerChains, type Link } from './timer-chains.js';
+import { TimerResets } from './timer-resets.js';
 
 /** So many live timers in a row, with one callback and one delay, come from one loop. */
 const LOOP_LENGTH = 1000;
 /** Both runners set a timer for every test and hook. Knowing it by its callback saves capturing a stack for each. */
-const TIME_LIMIT_CALLBACK = new RegExp(String.raw`^\(\) =>[^]{0,60}(${listFacts('timeLimitCall').join('|')})\(`);
+const RUNNERS_CALLBACK = new RegExp(String.raw`^\(\) =>(${listFacts('timerTexts').flat().join('|')})`);
 
 interface Streak {
   first: Timer;
@@ -24,26 +25,48 @@ interface Streak {
 export class TimerOrigins {
   readonly #callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
   #streak: Streak | undefined;
+  #runnersSource: string | undefined;
   readonly #chains: TimerChains;
+  readonly #resets: TimerResets;
 
   constructor(private readonly watch: Watch) {
     this.#chains = new TimerChains(watch.ledger.ownership);
+    this.#resets = new TimerResets(watch.ledger.ownership);
   }
 
-  /** Called between tests and before a collection, since a timer holds its callback. */
+  /** Called between tests, since a timer holds its callback. */
   endStreak(): void {
     this.#streak = undefined;
+    this.#resets.endSeries();
+  }
+
+  /** Called before a collection. */
+  dropCallbacks(): void {
+    this.#streak = undefined;
+    this.#resets.forgetAll();
   }
 
   /** Undefined for a timer that is never a leak. */
   of(timer: Timer, owner: Scope): Link | undefined {
-    const source = sourceOf(callbackOf(timer));
-    const own = TIME_LIMIT_CALLBACK.test(source) ? undefined : this.#capture(timer, source);
+    const callback = callbackOf(timer);
+    const source = sourceOf(callback);
+    if (this.#isRunners(source)) return undefined;
+    // A promise's resolve function has no name either, and is written nowhere.
+    const isInline = !callback.name && !source.endsWith('[native code] }');
+    const inLoop = isInline ? this.#resets.follow(timer, callback, source, owner) : undefined;
+    if (inLoop) return { origin: inLoop, source, owner };
+    const own = this.#capture(timer, source);
+    if (own && isInline) this.#resets.noteStack(callback, own);
     return own && this.#chains.link(own, source, owner);
   }
 
   noteFired(link: Link): void {
     this.#chains.noteFired(link);
+  }
+
+  #isRunners(source: string): boolean {
+    if (source !== this.#runnersSource && RUNNERS_CALLBACK.test(source)) this.#runnersSource = source;
+    return source === this.#runnersSource;
   }
 
   #capture(timer: Timer, source: string): Origin | undefined {

@@ -139,7 +139,7 @@ export default {
     const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
 
     watch.on('sweep', () => origins.endStreak());
-    watch.on('beforeCollection', () => origins.endStreak());
+    watch.on('beforeCollection', () => origins.dropCallbacks());
     watch.on('sweep', () => followUps.forgetEnded());
     watch.on('beforeCollection', () => followUps.dropCallbacks());
     for (const type of REQUEST_TYPES) watch.onInit(type, (request) => followUps.current?.noteRequest(request));

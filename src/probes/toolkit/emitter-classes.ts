@@ -38,9 +38,13 @@ export class EmitterClasses {
   #recognise(prototype: object): EmitterClass<never>[] {
     let matches = this.#matchesByPrototype.get(prototype);
     if (!matches) {
-      matches = this.#classes.filter((candidate) => candidate.matches(prototype));
-      this.#matchesByPrototype.set(prototype, matches);
-      for (const match of matches) match.instrument?.(prototype);
+      this.#matchesByPrototype.set(prototype, (matches = []));
+      // Instrumenting can add further candidates, which this loop then meets.
+      for (const candidate of this.#classes) {
+        if (!candidate.matches(prototype)) continue;
+        matches.push(candidate);
+        candidate.instrument?.(prototype);
+      }
     }
     return matches;
   }

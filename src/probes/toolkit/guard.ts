@@ -31,7 +31,15 @@ export class Guard {
   }
 
   guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
-    return (...args) => this.attempt(() => listener(...args), undefined);
+    // Without `attempt`, since this is on the path of every event, and on every stack that is taken.
+    return (...args) => {
+      if (this.#isDown) return;
+      try {
+        listener(...args);
+      } catch (error) {
+        this.standDown(error);
+      }
+    };
   }
 }
 

@@ -9,11 +9,22 @@ import type { Call } from './call.js';
 import { EmitterClasses, type EmitterClass } from './emitter-classes.js';
 import { Guard, GuardedResource } from './guard.js';
 import type { Hub, ProbeEvents, Shareable } from './hub.js';
-import { ModuleListeners } from './module-listeners.js';
+import { ModuleListeners, type Pattern } from './module-listeners.js';
 
 type Method = (...args: unknown[]) => unknown;
 /** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
 type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
+
+/** A proxy keeps the method's name, length, properties and promisified form. */
+function replaceMethod<Self>(
+  target: object,
+  key: PropertyKey,
+  apply: (method: Method, self: Self, args: unknown[]) => unknown,
+): void {
+  const original: unknown = Reflect.get(target, key);
+  if (typeof original !== 'function') throw new TypeError(`${String(key)} is not a function`);
+  replace(target, key, new Proxy(original as Method, { apply }));
+}
 
 export class Watch extends Guard {
   readonly ledger: Ledger;
@@ -96,14 +107,11 @@ export class Watch extends Guard {
   }
 
   /** Hands over the exports of each CommonJS module whose path, written with `/`, matches. Under Jest, once per file. */
-  onModule<Exports>(pattern: RegExp, listener: (exports: Exports, file: string) => void): void {
+  onModule<Exports>(pattern: Pattern, listener: (exports: Exports, file: string) => void): void {
     this.shared(ModuleListeners).add(pattern, this.guard(listener));
   }
 
-  /** A proxy keeps the method's name, length, properties and promisified form. */
   around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {
-    const original: unknown = Reflect.get(target, key);
-    if (typeof original !== 'function') throw new TypeError(`${String(key)} is not a function`);
     const apply = (method: Method, self: Self, args: unknown[]): unknown => {
       if (this.isDown) return Reflect.apply(method, self, args);
       let state = 'not called' as 'not called' | 'threw' | 'returned';
@@ -125,7 +133,7 @@ export class Watch extends Guard {
         return state === 'returned' ? result : proceed();
       }
     };
-    replace(target, key, new Proxy(original as Method, { apply }));
+    replaceMethod(target, key, apply);
   }
 
   /** Calls the listener ahead of the constructor that `target[key]` holds. It may replace elements of `args`. */
@@ -144,10 +152,21 @@ export class Watch extends Guard {
     key: PropertyKey,
     listener: (self: Self, args: unknown[], result: Result) => void,
   ): void {
-    this.around<Self>(target, key, (proceed, self, args) => {
-      const result = proceed();
-      listener(self, args, result as Result);
+    const apply = (method: Method, self: Self, args: unknown[]): unknown => {
+      let result: unknown;
+      try {
+        result = Reflect.apply(method, self, args);
+      } catch (error) {
+        hideOwnFrames(error, apply);
+        throw error;
+      }
+      try {
+        if (!this.isDown) listener(self, args, result as Result);
+      } catch (error) {
+        this.standDown(error);
+      }
       return result;
-    });
+    };
+    replaceMethod(target, key, apply);
   }
 }

@@ -59,6 +59,7 @@ function describeUnwatched(files: string[]): string[] {
 
 /** Empty for a clean run. */
 export function formatSummary(results: FileResult[], unwatched: string[]): string {
+  if (unwatched.length === 0 && results.every(({ findings, mended }) => findings.length + mended === 0)) return '';
   const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
   const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
   const outcome = failsRun(results) ? ' The run fails.' : '';

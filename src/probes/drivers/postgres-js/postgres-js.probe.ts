@@ -14,12 +14,12 @@ const isMadeByDriver = ({ frames: [factory, caller] }: Origin): boolean =>
 export default {
   name: 'postgres.js',
   install(watch) {
-    const queries = new Queries(watch);
+    let queries: Queries | undefined;
     const followed = new WeakSet<Sql>();
     const follow = (sql: Sql): Pool => {
       followed.add(sql);
       const pool = new Pool(watch, sql);
-      queries.follow(pool);
+      (queries ??= new Queries(watch)).follow(pool);
       watchLoans(watch, pool);
       return pool;
     };

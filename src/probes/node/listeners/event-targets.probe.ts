@@ -61,7 +61,7 @@ class EventTargets {
       if (isElement(target) || watch.ledger.creators.outlives(target, owner))
         return this.#noteAddition(addition, owner, options, proceed);
       const result = proceed();
-      this.#piles?.note(addition, owner);
+      if (addition.type.list(target, event).length > 1) this.#piles?.note(addition, owner);
       return result;
     });
   }

@@ -1,7 +1,7 @@
 // Which fields of the global object, of built-ins and of Node's modules are compared after each test. There are
 // thousands, so these are a few that libraries replace, those that the project's code writes to, and those it spies on.
 import { ownValueOf } from '../../../platform/own-value.js';
-import { loadedNodeModules } from '../../../platform/private-fields.js';
+import { loadedNodeModule, loadedNodeModules } from '../../../platform/private-fields.js';
 import { storeOf } from '../../../platform/realm-store.js';
 import type { Realm } from '../../../platform/realm.js';
 import type { Look } from '../../../ledger/changes.js';
@@ -72,7 +72,7 @@ export class BuiltIns {
   constructor(private readonly realm: Realm) {
     for (const [path, keys] of Object.entries(OFTEN_REPLACED)) for (const key of keys) this.#watchPath(path, key);
     for (const name of REQUESTING_MODULES) {
-      const exports = loadedNodeModules().get(name);
+      const exports = loadedNodeModule(name);
       if (exports) this.#watch(exports, name, 'request');
     }
   }
@@ -99,7 +99,7 @@ export class BuiltIns {
   }
 
   compare(look: Look, hasLoadedModule: boolean): void {
-    for (const field of this.fields) field.compare(look, hasLoadedModule);
+    for (const field of this.fields) if (!field.isUntouched()) field.compare(look, hasLoadedModule);
   }
 
   #nameOf(holder: object): string | undefined {
@@ -110,7 +110,7 @@ export class BuiltIns {
   }
 
   #watchModule(name: string): void {
-    const exports = this.#watchedModules.has(name) ? undefined : loadedNodeModules().get(name);
+    const exports = this.#watchedModules.has(name) ? undefined : loadedNodeModule(name);
     if (!exports) return;
     this.#watchedModules.add(name);
     for (const key of Object.keys(exports))

@@ -68,6 +68,12 @@ export class Field extends Slot {
     this.#firstGetter = trusted ? undefined : propertyOf(holder, key)?.get;
   }
 
+  /** The usual answer, at a fraction of the cost of `compare`. There can be hundreds of fields. */
+  isUntouched(): boolean {
+    const value: unknown = Object.getOwnPropertyDescriptor(this.store ?? this.holder, this.key)?.value;
+    return value === this.latest && value !== undefined && this.announced === undefined;
+  }
+
   read(): unknown {
     const stored = this.store && Object.getOwnPropertyDescriptor(this.store, this.key);
     return !stored && this.#isBuiltIn ? this.first : readField(this.holder, this.key, this.#trusted, stored);

@@ -2,15 +2,16 @@ import type { Change, Look } from '../../../ledger/changes.js';
 
 /** One value that a test can leave changed. */
 export abstract class Slot {
-  #latest: unknown;
-  #announced: { value: unknown; change: Change } | undefined;
+  /** As of the last look. */
+  protected latest: unknown;
+  protected announced: { value: unknown; change: Change } | undefined;
   /** What a mock that is meant has taken the place of. */
   #beneath: unknown;
   /** What the file's own code and its suites' hooks last made it. */
   protected meant: unknown;
 
   constructor(protected readonly first: unknown) {
-    this.#latest = this.#beneath = this.meant = first;
+    this.latest = this.#beneath = this.meant = first;
   }
 
   abstract read(): unknown;
@@ -29,15 +30,15 @@ export abstract class Slot {
 
   /** Says which call has given it the value that it has now. */
   announce(change: Change): void {
-    this.#announced = { value: this.read(), change };
+    this.announced = { value: this.read(), change };
   }
 
   compare({ isMeant, differences }: Look, hasLoadedModule: boolean): void {
     const value = this.read();
-    const announced = this.#announced;
-    this.#announced = undefined;
-    if (Object.is(value, this.#latest)) return;
-    this.#latest = value;
+    const announced = this.announced;
+    this.announced = undefined;
+    if (Object.is(value, this.latest)) return;
+    this.latest = value;
     if (isMeant) this.meant = value;
     let change: Change | undefined;
     if (!this.isAsMeant(value)) {
