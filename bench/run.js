@@ -1,77 +1,73 @@
-// Wall time of clean suites under each way of detecting leaks, as a ratio to the bare runner. See docs/figures.md#the-time-of-clean-suites.
-import os from 'node:os';
+// What each detector costs a suite, as a ratio to the bare runner. See docs/figures.md#time.
+import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { localPostgres } from '../scripts/local-postgres.js';
-import { createProject, load, RUNNERS, timeClean } from './runners.js';
-import { median, quantile } from './statistics.js';
+import { createProject, load, packageFile, run, RUNNERS } from './runners.js';
+import { median } from './statistics.js';
 import { SUITES } from './suites.js';
+import { printHead, printRow } from './table.js';
+import { choose } from './targets.js';
+import { cpuTimes, repeat, wallTimes } from './timing.js';
 
-/** A rival that takes this many times the bare runner's time is stopped, and not run again. */
-const SLOWEST = 10;
-const RIVALS = ['built-in', 'recipe'];
+/** A runner's own detector is stopped when it has taken this many times as long as the bare runner. */
+const SLOWEST = 6;
 
 const { values: options } = parseArgs({
   options: {
-    rounds: { type: 'string', default: '9' },
-    'rival-rounds': { type: 'string', default: '3' },
+    rounds: { type: 'string', default: '5' },
+    'wall-rounds': { type: 'string', default: '3' },
+    'rival-rounds': { type: 'string', default: '1' },
     suite: { type: 'string', multiple: true, default: Object.keys(SUITES) },
     runner: { type: 'string', multiple: true, default: RUNNERS },
   },
 });
 
-/** Each round runs the variants back to back, in alternating order, after one round that warms the caches. */
-async function measure(runner, root, env) {
-  const limitMs =
-    SLOWEST *
-    Math.min(await timeClean(runner, root, 'leakproof', { env }), await timeClean(runner, root, 'bare', { env }));
-  const rounds = [];
-  for (let round = 0; round < Number(options.rounds); round += 1) {
-    const rivals =
-      round < Number(options['rival-rounds']) ? RIVALS.filter((name) => rounds[0]?.[name] !== Infinity) : [];
-    const variants = ['leakproof', 'bare', ...rivals];
-    const times = {};
-    for (const name of round % 2 ? variants : variants.toReversed())
-      times[name] = await timeClean(runner, root, name, { env, limitMs });
-    rounds.push(times);
-  }
-  return { rounds, limitMs };
+async function acceptLeaks(runner, root, { flags }) {
+  await run(runner, root, 'leakproof', { flags, env: { LEAKPROOF: 'warn', LEAKPROOF_REPORT_DIR: 'records' } });
+  execFileSync(process.execPath, [packageFile('leakproof', 'dist/cli.js'), 'baseline', 'records'], { cwd: root });
 }
 
-function describeRatio({ rounds, limitMs }, name) {
-  const measured = rounds.filter((times) => name in times);
-  if (measured.length === 0) return 'not run';
-  const ratios = measured.map((times) => times[name] / times.bare);
-  if (ratios.includes(Infinity)) return `over ${Math.floor(limitMs / measured[0].bare)}×`;
-  const [low, high] = [0.25, 0.75].map((share) => quantile(ratios, share).toFixed(2));
-  return `${median(ratios).toFixed(2)}×${name === 'leakproof' ? ` (${low}–${high})` : ''}`;
+/** The median, and the lowest and highest round. */
+function describe(ratios) {
+  if (ratios.length === 0) return 'not run';
+  if (ratios.includes(Infinity)) return `over ${SLOWEST - 1}×`;
+  const [middle, low, high] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((each) => each.toFixed(2));
+  return ratios.length > 1 ? `${middle}× (${low}–${high})` : `${middle}×`;
 }
 
-function describeAdded({ rounds }, { count, noun }) {
-  const ms = median(rounds.map(({ bare, leakproof }) => leakproof - bare)) / count;
-  return `${ms < 1 ? `${Math.round(ms * 1000)} µs` : `${ms.toFixed(1)} ms`} a ${noun}`;
+const ratiosOf = (rounds, index = 1) => rounds.map((times) => times[index] / times[0]);
+
+async function measure(runner, name, { files, leaks }, databaseUrl) {
+  const root = createProject(name, files);
+  // Bare Jest would wait for a leaked timer.
+  const flags = leaks && runner === 'jest' ? ['--forceExit'] : [];
+  const how = { flags, env: { DATABASE_URL: databaseUrl, LEAKPROOF: leaks === 'warned' ? 'warn' : undefined } };
+  if (leaks === 'known') await acceptLeaks(runner, root, how);
+  const [warmUp] = await wallTimes(runner, root, ['bare', 'leakproof'], how, 1);
+
+  const cpu = await repeat(options.rounds, () => cpuTimes(runner, root, ['bare', 'leakproof', 'bare'], how));
+  const wall = await repeat(options['wall-rounds'], (round) =>
+    wallTimes(runner, root, ['bare', 'leakproof'], how, round),
+  );
+  const bareMs = median(cpu.map(([bare]) => bare));
+  // It shares the core with one bare run, and then has it alone.
+  const limitMs = SLOWEST * Math.max(bareMs, warmUp) + bareMs;
+  const rival = await repeat(leaks ? 0 : options['rival-rounds'], () =>
+    cpuTimes(runner, root, ['bare', 'built-in'], { ...how, limitMs }),
+  );
+  const ratios = [ratiosOf(cpu, 2), ratiosOf(cpu), ratiosOf(wall), ratiosOf(rival)];
+  return [`${(bareMs / 1000).toFixed(1)} s`, ...ratios.map(describe)];
 }
 
-const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-
+const suites = choose(SUITES, options.suite);
+choose(Object.fromEntries(RUNNERS.map((runner) => [runner, runner])), options.runner);
 const database = await load('leakproof/testcontainers').startPostgres(localPostgres());
 try {
-  console.log(`Node ${process.versions.node}, ${os.availableParallelism()} × ${os.cpus()[0].model}\n`);
-  printRow('Suite', 'Runner', 'Bare', 'leakproof (middle half)', 'Added', 'Built-in', 'lsof and a sleep');
-  printRow(...Array(7).fill('---'));
-  for (const name of options.suite) {
-    const { about, files, unit } = SUITES[name];
-    const root = createProject(name, files);
+  printHead('Suite', 'Runner', 'Bare, CPU', 'Bare again, CPU', 'leakproof, CPU', 'leakproof, wall', 'Built-in, CPU');
+  for (const [index, suite] of suites.entries()) {
     for (const runner of options.runner) {
-      const measured = await measure(runner, root, { DATABASE_URL: database.connectionString });
-      const seconds = median(measured.rounds.map(({ bare }) => bare)) / 1000;
-      printRow(
-        about,
-        `${runner} ${load(`${runner}/package.json`).version}`,
-        `${seconds.toFixed(2)} s`,
-        describeRatio(measured, 'leakproof'),
-        describeAdded(measured, unit),
-        ...RIVALS.map((rival) => describeRatio(measured, rival)),
-      );
+      const cells = await measure(runner, options.suite[index], suite, database.connectionString);
+      printRow(suite.about, `${runner} ${load(`${runner}/package.json`).version}`, ...cells);
     }
   }
 } finally {

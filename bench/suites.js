@@ -1,4 +1,4 @@
-// Clean suites, each a map from file name to text. They run unchanged under both runners.
+// Suites, each a map from file name to text. They run unchanged under both runners.
 
 export const times = (count, make) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}.test.js`, make(n)]));
@@ -11,7 +11,14 @@ const step = async (n) => n + 1;
 for (let n = 0; n < 50; n++) {
   test('awaits ' + n, async () => {
     let sum = 0;
-    for (let round = 0; round < 10000; round++) sum = await step(sum);
+    let timer;
+    for (let round = 0; round < 10000; round++) {
+      sum = await step(sum);
+      if (round % 200 > 0) continue;
+      clearTimeout(timer);
+      timer = setTimeout(() => step(0), 1000);
+    }
+    clearTimeout(timer);
     expect(sum).toBe(10000);
   });
 }`;
@@ -76,18 +83,21 @@ for (let n = 0; n < 100; n++) {
 const small = (file) => `
 for (let n = 0; n < 5; n++) test('file ${file} adds ' + n, () => { expect(n + 1).toBeGreaterThan(n); });`;
 
+const leaky = `
+for (let n = 0; n < 100; n++) {
+  test('leaves ' + n, async () => {
+    if (n % 2) setInterval(() => Date.now(), 5000);
+    else process.on('event ' + n, () => Date.now());
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  });
+}`;
+
 export const SUITES = {
-  tiny: { about: '4,000 tiny tests', files: times(4, () => tiny), unit: { count: 4000, noun: 'test' } },
-  promises: {
-    about: '200 tests of 10,000 awaits',
-    files: times(4, () => promises),
-    unit: { count: 200, noun: 'test' },
-  },
-  service: {
-    about: '600 tests of HTTP, PostgreSQL and files',
-    files: times(4, () => service),
-    unit: { count: 600, noun: 'test' },
-  },
-  react: { about: '400 React tests under jsdom', files: times(4, () => react), unit: { count: 400, noun: 'test' } },
-  files: { about: '20 files of 5 tests', files: times(20, small), unit: { count: 20, noun: 'file' } },
+  tiny: { about: '4,000 tiny tests', files: times(4, () => tiny) },
+  promises: { about: '200 tests of 10,000 awaits and 50 timers', files: times(4, () => promises) },
+  service: { about: '600 tests of HTTP, PostgreSQL and files', files: times(4, () => service), testsPerFile: 150 },
+  react: { about: '400 React tests under jsdom', files: times(4, () => react), testsPerFile: 100 },
+  files: { about: '20 files of 5 tests', files: times(20, small) },
+  known: { about: '200 leaky tests of 10 ms, in a baseline', files: times(2, () => leaky), leaks: 'known' },
+  warned: { about: '200 leaky tests of 10 ms, in warn mode', files: times(2, () => leaky), leaks: 'warned' },
 };

@@ -51,7 +51,11 @@ const shared = {
   external: /^[^./]/,
   transform: {
     target: 'node20',
-    define: { ...(await buildPageConstants()), PACKAGE_VERSION: JSON.stringify(version), ENGINE_PARTS: JSON.stringify(ENGINE_PARTS) },
+    define: {
+      ...(await buildPageConstants()),
+      PACKAGE_VERSION: JSON.stringify(version),
+      ENGINE_PARTS: JSON.stringify(ENGINE_PARTS),
+    },
   },
 };
 
@@ -85,7 +89,10 @@ await build({
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name].cjs',
     comments: false,
-    codeSplitting: { includeDependenciesRecursively: false, groups: [{ debugName: 'parts', name: (id, graph) => partOf(id, graph) ?? null }] },
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ debugName: 'parts', name: (id, graph) => partOf(id, graph) ?? null }],
+    },
   },
 });
 await build({

@@ -8,7 +8,7 @@ const PARTS = [
   // Nothing announces this driver, so its probe has to look out for it by itself.
   ['core', /^src\/probes\/drivers\/(signs|postgres-js\/(discovery|postgres-js\.probe))\.ts$/],
   ['drivers', /^src\/probes\/(drivers\/|toolkit\/(service|first-uses))/],
-  ['findings', /^src\/verdict\/(advice|chains|housekeeping|kept-memory|tolerated)\.ts$/],
+  ['findings', /^src\/verdict\/(advice|chains|haste|housekeeping|kept-memory|tolerated)\.ts$/],
   ['findings', /^src\/report\/(groups|message|causes\/merge|records\/(?!journal|baselines?\.ts))/],
   ['findings', /^src\/(libraries\/recognise|ledger\/written-lines)\.ts$/],
   ['findings', /^src\/platform\/(secrets\/mask|atomic-write|instances|site-copies|workspace)\.ts$/],
@@ -33,7 +33,8 @@ export function partOf(id, graph, importing = []) {
 }
 
 const REQUIRE_PART = new RegExp(`const (\\S+) = (require\\("\\./(?:${NAMES.slice(1).join('|')})\\.cjs"\\));`, 'g');
-const EXPORT = /Object\.defineProperty\(exports, ("[^"]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return (\S+);\s*\}\s*\}\);/g;
+const EXPORT =
+  /Object\.defineProperty\(exports, ("[^"]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return (\S+);\s*\}\s*\}\);/g;
 
 function makeQuickToLoad(code) {
   const quick = code

@@ -62,7 +62,7 @@ export class FileRun {
     readonly scope = new Scope('file'),
   ) {
     const { ledger, probes, memory, sandboxes, cleanup, baselines, notes } = layers;
-    this.#verdicts = new FileVerdicts(ledger, this.scope, preferences);
+    this.#verdicts = new FileVerdicts(ledger, this.scope, preferences, (entries) => this.#areKnown(entries));
     this.#cleanup = new FileCleanup(ledger, cleanup, preferences);
     this.#report = new FileReport(runner, preferences, baselines, notes);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
@@ -224,6 +224,13 @@ export class FileRun {
     await this.#cleanup.endTest(test);
     await this.#verdicts.postponeRest(test);
     return findings.get(test) ?? [];
+  }
+
+  #areKnown(entries: Entry[]): boolean {
+    if (!this.#report.isInBaseline) return false;
+    return [...this.#verdicts.byCulprit(entries)].every(([culprit, own]) =>
+      this.#report.areKnown(culprit, advise(this.layers.ledger, own, this.preferences.settings)),
+    );
   }
 
   /** Describes the leaks while they are still open, and hands them to cleanup. Gives those that the baseline lacks. */

@@ -14,6 +14,7 @@ export class Origin {
   #frames: readonly Frame[] | undefined;
   /** How many links of a chain stand behind it unread. */
   #unread = 0;
+  #isUndecided = false;
 
   constructor(private source?: Error | NodeJS.CallSite[] | (() => Origin)) {}
 
@@ -22,6 +23,17 @@ export class Origin {
   /** Choosing between stacks means reading them, so that waits until there is a suspect too. */
   static chosenLater(choose: () => Origin): Origin {
     return new Origin(choose);
+  }
+
+  /** The same for a choice that is made once. `decide` and what it holds are dropped then, or when this is detached. */
+  static decidedLater(decide: () => Origin): Origin {
+    const origin: Origin = new Origin(() => {
+      origin.source = decide().source;
+      origin.#isUndecided = false;
+      return origin;
+    });
+    origin.#isUndecided = true;
+    return origin;
   }
 
   /** For a chain in which only the first link has the user's line: `earlier`, if this stack merely continues it. */
@@ -39,8 +51,8 @@ export class Origin {
   /** Drops the objects and closures of its frames. It says the same afterwards. */
   detach(): this {
     this.#frames = undefined;
-    if (typeof this.source === 'function') this.source = this.chosen().detach().source;
-    else if (typeof this.source === 'object' && !Array.isArray(this.source))
+    if (this.#isUndecided) this.chosen();
+    if (typeof this.source === 'object' && !Array.isArray(this.source))
       this.source = callSitesOf(this.source).map(copyOf);
     return this;
   }

@@ -43,6 +43,7 @@ export class ProjectCode {
   readonly #sources = new Map<string, string>();
   /** The files that `takeNew` has yet to give. */
   readonly #new = new Set<string>();
+  #listedAt: string | undefined;
 
   constructor(
     private readonly modules: ModuleLoads,
@@ -69,6 +70,7 @@ export class ProjectCode {
   forget(): void {
     this.#sources.clear();
     this.#new.clear();
+    this.#listedAt = undefined;
   }
 
   /** Those that Node loaded, or a runner before the entry ran, and the test file. */
@@ -78,8 +80,11 @@ export class ProjectCode {
   }
 
   list(): string[] {
-    for (const file of this.#listLoaded())
+    // There can be thousands of modules to go through, and every finding asks.
+    const state = `${this.modules.count} ${this.modules.filesInSandbox.size} ${this.ownership.file?.path}`;
+    for (const file of state === this.#listedAt ? [] : this.#listLoaded())
       if (!this.#sources.has(file) && authorshipOf(file)?.source === 'user') this.#sources.set(file, read(file));
+    this.#listedAt = state;
     return [...this.#sources.values()];
   }
 

@@ -26,6 +26,9 @@ export interface Resource {
   readonly globalName?: string | undefined;
   /** For what ends by itself: the most milliseconds that it lasts. */
   readonly durationMs?: number | undefined;
+  /** For a timer, the time that it was set for, and how much of that is left. Without them it may fire at any moment. */
+  readonly delayMs?: number | undefined;
+  remainingMs?(): number | undefined;
   /** Dormant only because `unref()` was called on it, and not because something else answers for it. */
   isUnreferenced?(): boolean;
   /** Called at each poll while it is a suspect. Only then may a probe ask a server about it, and be `busy` meanwhile. */

@@ -29,6 +29,8 @@ export type Timer = NodeJS.Timeout | NodeJS.Immediate;
 export const isSpent = (timer: Timer): boolean => (timer as unknown as { _destroyed: boolean })._destroyed;
 export const delayOf = (timer: Timer): number => (timer as unknown as { _idleTimeout: number })._idleTimeout;
 export const wasCleared = (timer: Timer): boolean => delayOf(timer) === -1;
+/** On a clock that only timers have. */
+export const startOf = (timer: Timer): number => (timer as unknown as { _idleStart: number })._idleStart;
 export const callbackOf = (timer: Timer): (() => void) => (timer as unknown as { _onTimeout: () => void })._onTimeout;
 export const repeats = (timer: Timer): boolean => Boolean((timer as unknown as { _repeat: number | null })._repeat);
 

@@ -4,6 +4,7 @@ import type { Failure, Remark } from '../model/leak.js';
 import type { Settings } from '../model/options.js';
 import type { Readings } from '../model/record.js';
 import { displayPath } from '../platform/paths.js';
+import { withOneMask } from '../platform/secrets/mask.js';
 import { warn } from '../platform/unmocked.js';
 import type { Finding } from '../ledger/finding.js';
 import type { Scope } from '../ledger/scope.js';
@@ -104,6 +105,15 @@ export class FileReport {
     this.#journal.strikeOut(this.#tests.get(attempt)!);
   }
 
+  get isInBaseline(): boolean {
+    return this.#journal.isInBaseline;
+  }
+
+  /** Uses up nothing of the baseline. */
+  areKnown(culprit: Scope, findings: Finding[]): boolean {
+    return withOneMask(() => this.#journal.areKnown(this.#tests.get(culprit), findings));
+  }
+
   /** The findings that the baseline lists. They are recorded, and need nothing more. */
   claimKnown(culprit: Scope, findings: Finding[]): Set<Finding> {
     // An entry for what is a note by its nature is needless, and can be pruned.
@@ -117,7 +127,10 @@ export class FileReport {
   }
 
   tell(culprit: Scope, findings: Finding[]): void {
-    if (findings.length === 0) return;
+    if (findings.length > 0) withOneMask(() => this.#tell(culprit, findings));
+  }
+
+  #tell(culprit: Scope, findings: Finding[]): void {
     const test = this.#tests.get(culprit);
     const noun = test ? 'this test' : 'this file';
     const { failing, warnings, notes } = byLevel(findings, this.preferences.settings);

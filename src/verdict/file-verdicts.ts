@@ -6,6 +6,7 @@ import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
 import { withoutChains } from './chains.js';
 import { isDueWithFile, isDueWithTest, lastTeardownAround } from './due.js';
+import { chooseHaste, type Haste } from './haste.js';
 import { findHousekeeping, findLeaked, isOpenHousekeeping, leaveToLaterHooks } from './leaked.js';
 import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
@@ -35,6 +36,8 @@ export class FileVerdicts {
     private readonly ledger: Ledger,
     private readonly file: Scope,
     private readonly preferences: { readonly settings: Settings },
+    /** Whether the baseline lists all of them, under their own tests. */
+    private readonly areKnown: (entries: Entry[]) => boolean,
   ) {}
 
   noteTest(test: Scope, suite: Scope): void {
@@ -66,8 +69,11 @@ export class FileVerdicts {
     const listDue = (): Entry[] =>
       entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
 
-    let leaked = await findLeaked(ledger, listDue, settings, () => (teardown ? [] : ledger.followUps.watched(test)));
-    if (teardown) leaked = await withoutChains(ledger, leaked, test, settings.waits);
+    const listFollowUps = (): FollowUp[] => (teardown ? [] : ledger.followUps.watched(test));
+    let haste: Haste | undefined;
+    let leaked = await findLeaked(ledger, listDue, settings, listFollowUps, (all) => (haste = this.#chooseHaste(all)));
+    if (teardown && leaked.length > 0 && haste !== 'no wait')
+      leaked = await withoutChains(ledger, leaked, test, settings.waits);
     return {
       leaked: new Map([[test, leaked]]),
       listJudged: teardown
@@ -95,7 +101,7 @@ export class FileVerdicts {
     const listWaiting = (): Entry[] => entriesOf(tests).filter((entry) => !isDueWithFile(entry));
     const list = (): Entry[] => [...new Set([...descriptorsInside(this.ledger, directories), ...listWaiting()])];
     return this.#findLate(list, (owner) => tests.includes(owner)).then((leaked) => ({
-      leaked: this.#byCulprit(leaked),
+      leaked: this.byCulprit(leaked),
       listJudged: () => this.#withoutHousekeeping(list()),
     }));
   }
@@ -105,7 +111,7 @@ export class FileVerdicts {
     const leaked = await this.#findLate(listJudged, ({ root }) => root === this.file);
     const listDue = (): Entry[] => listJudged().filter((entry) => this.#isAnsweredFor(entry));
     const noted = await findHousekeeping(this.ledger, listDue, this.preferences.settings);
-    return { leaked: this.#byCulprit([...leaked, ...noted]), listJudged };
+    return { leaked: this.byCulprit([...leaked, ...noted]), listJudged };
   }
 
   /** That stays on the ledger until the file ends, by when much of it has gone. */
@@ -113,7 +119,7 @@ export class FileVerdicts {
     return entries.filter((entry) => !isOpenHousekeeping(this.ledger, entry, this.preferences.settings));
   }
 
-  #byCulprit(entries: Entry[]): Map<Scope, Entry[]> {
+  byCulprit(entries: Entry[]): Map<Scope, Entry[]> {
     return groupBy(entries, ({ owner }) => owner.test ?? this.file);
   }
 
@@ -121,8 +127,11 @@ export class FileVerdicts {
     const listDue = (): Entry[] => list().filter((entry) => this.#isAnsweredFor(entry));
     const listFollowUps = (): FollowUp[] =>
       this.ledger.followUps.atWork((owner) => isJudged(owner) && this.#isAnsweredFor({ owner, isLate: true }));
-    return findLeaked(this.ledger, listDue, this.preferences.settings, listFollowUps);
+    return findLeaked(this.ledger, listDue, this.preferences.settings, listFollowUps, this.#chooseHaste);
   }
+
+  readonly #chooseHaste = (suspects: Entry[]): Haste | undefined =>
+    chooseHaste(this.ledger, suspects, this.preferences.settings, this.areKnown);
 
   #isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
     const standing = this.#tests.get(owner);

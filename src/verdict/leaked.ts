@@ -4,6 +4,7 @@ import type { FollowUp } from '../ledger/follow-ups.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
 import { isBrief, isLasting, isPile } from './due.js';
+import type { Haste } from './haste.js';
 import { isMereHousekeeping, isWanted, levelOf } from './level.js';
 import { settle } from './settle.js';
 import { waitUntil } from './waiting.js';
@@ -29,6 +30,7 @@ export function findLeaked(
   listDue: () => Entry[],
   settings: Settings,
   listFollowUps = (): FollowUp[] => [],
+  chooseHaste?: (suspects: Entry[]) => Haste | undefined,
 ): Promise<Entry[]> {
   return settle(
     ledger,
@@ -37,6 +39,7 @@ export function findLeaked(
     settings.waits,
     // A library's own short wait may end by closing a suspect.
     () => listDue().some((entry) => entry.resource.status() === 'busy' && isOpenHousekeeping(ledger, entry, settings)),
+    chooseHaste,
   );
 }
 

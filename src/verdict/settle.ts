@@ -4,6 +4,7 @@ import { watchOtherThreads } from '../platform/other-threads.js';
 import type { FollowUp } from '../ledger/follow-ups.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Entry } from '../ledger/scope.js';
+import type { Haste } from './haste.js';
 import { waitUntil, watchClosely } from './waiting.js';
 
 /** Most suspects are gone by then, and never pay for reading CPU time. */
@@ -41,6 +42,7 @@ export async function settle(
   findFollowUps: () => FollowUp[],
   waits: Waits,
   isHelpUnderWay: () => boolean,
+  chooseHaste?: (suspects: Entry[]) => Haste | undefined,
 ): Promise<Entry[]> {
   let suspects = findSuspects();
   let followUps = findFollowUps();
@@ -48,6 +50,10 @@ export async function settle(
   let polls = 0;
   let haveThreadsWorked: (() => boolean) | undefined;
   let wereThreadsBusy = false;
+  let haste: Haste | undefined;
+  // One busy suspect buys time for all: the query that is running may end by releasing the others.
+  const isAnyAtWork = (): boolean =>
+    followUps.length > 0 || suspects.some(({ resource }) => resource.status() === 'busy') || isHelpUnderWay();
   await waitUntil(
     ledger,
     () => {
@@ -55,18 +61,18 @@ export async function settle(
       wereThreadsBusy = haveThreadsWorked?.() ?? false;
       suspects = findSuspects();
       followUps = findFollowUps();
-      for (const { resource } of suspects) resource.suspect?.();
       polls += 1;
-      if (polls >= POLLS_BEFORE_THREADS) haveThreadsWorked = watchOtherThreads();
+      if (polls === 1 && suspects.length > 0 && followUps.length === 0) haste = chooseHaste?.(suspects);
+      if (haste === 'no wait') return true;
+      for (const { resource } of suspects) resource.suspect?.();
+      // A probe may have asked its server.
+      if (haste && isAnyAtWork()) haste = undefined;
+      if (polls >= POLLS_BEFORE_THREADS && !haste) haveThreadsWorked = watchOtherThreads();
       return suspects.length + followUps.length === 0;
     },
-    // One busy suspect buys time for all: the query that is running may end by releasing the others.
-    () =>
-      wereThreadsBusy ||
-      followUps.length > 0 ||
-      suspects.some(({ resource }) => resource.status() === 'busy') ||
-      isHelpUnderWay(),
+    () => wereThreadsBusy || isAnyAtWork(),
     waits,
+    { isPauseNeedless: () => haste !== undefined },
   );
   const polling = followUps.filter(({ rounds }) => rounds > 1);
   if (polling.length === 0) return suspects;

@@ -44,12 +44,25 @@ export function maskOf(secrets: string[]): Mask {
 }
 
 let latest: { count: number; mask: Mask } | undefined;
+let held: Mask | undefined;
 
 /** For many texts, with one look at the environment. */
 export function currentMask(): Mask {
+  if (held) return held;
   const secrets = knownSecrets();
   if (latest?.count !== secrets.length) latest = { count: secrets.length, mask: maskOf(secrets) };
   return latest.mask;
+}
+
+/** The same for all that the work masks. It must not wait, or run code that could change the environment. */
+export function withOneMask<T>(work: () => T): T {
+  const outer = held;
+  held = currentMask();
+  try {
+    return work();
+  } finally {
+    held = outer;
+  }
 }
 
 export const maskText: Mask = (text) => currentMask()(text);

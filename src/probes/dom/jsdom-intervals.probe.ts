@@ -1,8 +1,9 @@
 // jsdom makes an interval out of a chain of timeouts, and only the first of them has the user's line on its stack.
 import { executionAsyncResource } from 'node:async_hooks';
+import type { Timer } from '../../platform/private-fields.js';
 import type { Resource } from '../../ledger/scope.js';
 import type { Probe } from '../toolkit/probe.js';
-import { describeInterval } from '../toolkit/timers.js';
+import { describeInterval, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
 import { followWindows, type DomWindow } from './windows.js';
@@ -52,10 +53,13 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: Chains): void {
     const first = timers.latest;
     if (!first || first === before) return id;
     timers.extend(chain, first);
+    const delayMs = Math.max(1, Math.trunc(Number(delay)) || 0);
     const interval: Resource = {
       kind: 'timer',
+      delayMs,
+      remainingMs: () => remainingOf(chain.link as Timer, watch),
       status: () => (isRunning(chain.link) ? 'idle' : 'closed'),
-      describe: () => describeInterval(Math.max(1, Math.trunc(Number(delay)) || 0)),
+      describe: () => describeInterval(delayMs),
       callback: () => callback,
       release: () => clearInterval(id),
     };

@@ -21,6 +21,8 @@ const RESIZE_PONYFILL = /\/resize-observer-polyfill\/dist\/ResizeObserver\.js$/;
 const isObject = (value: unknown): value is object => Object(value) === value;
 const isMock = (method: object): boolean => '_isMockFunction' in method;
 
+const MOST_UNDETACHED = 1000;
+
 class Observers {
   readonly #classes = new WeakSet<object>();
   readonly #wrappers = new WeakSet<object>();
@@ -28,12 +30,18 @@ class Observers {
   readonly #ownedByLibraries = new WeakSet<Observer>();
   #firstsOfLibraries = new Map<string, Observation>();
   #leftovers = new Leftovers();
+  readonly #undetached: { observation: Observation; origin: Origin }[] = [];
 
   constructor(private readonly watch: Watch) {}
 
   beginDocument(): void {
     this.#firstsOfLibraries = new Map();
     this.#leftovers = new Leftovers();
+  }
+
+  /** A stack holds the observer and its component. Detaching it is dear, and most observers end within their test. */
+  detachOrigins(isNeeded: (observation: Observation) => boolean = () => true): void {
+    for (const { observation, origin } of this.#undetached.splice(0)) if (isNeeded(observation)) origin.detach();
   }
 
   instrument(name: ObserverName, type: unknown): void {
@@ -108,7 +116,10 @@ class Observers {
     byOwner.set(owner, observation);
     const origin = this.watch.capture(SHALLOW_DEPTH);
     const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
-    if (!isExcused) this.watch.open(observation, origin.detach(), owner);
+    if (isExcused) return true;
+    this.watch.open(observation, origin, owner);
+    this.#undetached.push({ observation, origin });
+    if (this.#undetached.length >= MOST_UNDETACHED) this.detachOrigins();
     return true;
   }
 
@@ -147,6 +158,8 @@ export default {
       // For a stub that the test itself installs: a component makes its element before it observes it.
       watch.after(definer, 'createElement', lookDuringTest);
     });
+    watch.on('sweep', () => seen.detachOrigins(({ isEmpty }) => !isEmpty));
+    watch.on('beforeCollection', () => seen.detachOrigins());
     watch.on('realm', lookForClasses);
     watch.on('testBegins', lookForClasses);
     // For a stub from `beforeEach`: both runners set a time limit before each hook and before the test's body.

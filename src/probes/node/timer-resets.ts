@@ -62,8 +62,7 @@ export class TimerResets {
     series.last = timer;
     series.length += 1;
     const { sample } = series;
-    let origin: Origin | undefined;
-    return sample && Origin.chosenLater(() => (origin ??= originLike(sample, callback)));
+    return sample && Origin.decidedLater(() => originLike(sample, callback));
   }
 
   /** Called with the stack that `follow` has asked for. */
@@ -73,6 +72,7 @@ export class TimerResets {
     if (series.length !== LOOP_LENGTH || origin.caller?.source !== 'user' || origin.passesThroughDom) return;
     series.sample = { callback, origin };
     const { file } = this.ownership;
-    if (file) this.#samples.set(file, (this.#samples.get(file) ?? new Map<string, Sample>()).set(series.source, series.sample));
+    if (file)
+      this.#samples.set(file, (this.#samples.get(file) ?? new Map<string, Sample>()).set(series.source, series.sample));
   }
 }

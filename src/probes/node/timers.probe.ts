@@ -8,7 +8,8 @@ import type { Parts } from '../../ledger/parts.js';
 import type { Resource, Scope } from '../../ledger/scope.js';
 import { REQUEST_TYPES } from '../../ledger/work-in-flight.js';
 import type { Probe } from '../toolkit/probe.js';
-import { describeInterval } from '../toolkit/timers.js';
+import { describeInterval, remainingOf } from '../toolkit/timers.js';
+import type { Watch } from '../toolkit/watch.js';
 import { TimerOrigins } from './timer-origins.js';
 
 /** A one-shot timer below this would fire inside a later test. */
@@ -39,25 +40,29 @@ class Timeout implements Resource {
   readonly kind = 'timer';
   hasFired = false;
   /** Read now, because clearing a timer erases it. */
-  readonly #delay: number;
+  readonly delayMs: number;
 
   constructor(
-    private readonly parts: Parts,
+    private readonly watch: Watch,
     private readonly timer: NodeJS.Timeout,
     private readonly origin: Origin,
     /** Where the owner's timer that fired last was set. */
     private readonly previous: Origin | undefined,
   ) {
-    this.#delay = Math.round(delayOf(timer));
+    this.delayMs = Math.round(delayOf(timer));
   }
 
   status(): Status {
-    const status = statusOf(this.timer, this.origin, this.parts);
+    const status = statusOf(this.timer, this.origin, this.watch.ledger.parts);
     return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
   }
 
   get durationMs(): number | undefined {
-    return repeats(this.timer) || this.hasFired ? undefined : this.#delay;
+    return repeats(this.timer) || this.hasFired ? undefined : this.delayMs;
+  }
+
+  remainingMs(): number {
+    return remainingOf(this.timer, this.watch);
   }
 
   isClosed(): boolean {
@@ -75,31 +80,31 @@ class Timeout implements Resource {
 
   lifetime(): Lifetime {
     const isRefreshed = this.hasFired && !isSpent(this.timer);
-    return this.#delay < BRIEF_MS && !repeats(this.timer) && !isRefreshed ? 'brief' : 'opened';
+    return this.delayMs < BRIEF_MS && !repeats(this.timer) && !isRefreshed ? 'brief' : 'opened';
   }
 
   describe(): Description {
     if (this.origin.passesThrough('node:timers/promises')) {
       return {
-        description: `${repeats(this.timer) ? 'interval' : 'timeout'} of ${this.#delay} ms, from timers/promises`,
+        description: `${repeats(this.timer) ? 'interval' : 'timeout'} of ${this.delayMs} ms, from timers/promises`,
         fix: 'Await it, or pass it a signal and abort that.',
       };
     }
-    if (repeats(this.timer)) return describeInterval(this.#delay);
+    if (repeats(this.timer)) return describeInterval(this.delayMs);
     if (this.previous && isSamePlace(this.origin, this.previous)) {
       return {
-        description: `timeout that re-arms itself, every ${this.#delay} ms`,
+        description: `timeout that re-arms itself, every ${this.delayMs} ms`,
         fix: 'Keep its latest handle and pass it to clearTimeout().',
       };
     }
     if (callsItsSetter(this.callback(), this.origin)) {
       return {
-        description: `timeout of ${this.#delay} ms that re-arms itself, as a poller does`,
+        description: `timeout of ${this.delayMs} ms that re-arms itself, as a poller does`,
         fix: 'Keep its latest handle and pass it to clearTimeout().',
       };
     }
     return {
-      description: `timeout of ${this.#delay} ms`,
+      description: `timeout of ${this.delayMs} ms`,
       fix: 'Wait for it, or keep its handle and pass it to clearTimeout().',
     };
   }
@@ -150,7 +155,7 @@ export default {
       const link = owner && origins.of(timer, owner);
       if (!link) return;
       const { origin } = link;
-      const timeout = new Timeout(parts, timer, origin, lastFired.get(owner)?.deref());
+      const timeout = new Timeout(watch, timer, origin, lastFired.get(owner)?.deref());
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;

@@ -65,6 +65,10 @@ export class GuardedResource implements Resource {
     return this.inner.durationMs;
   }
 
+  get delayMs(): number | undefined {
+    return this.inner.delayMs;
+  }
+
   get globalName(): string | undefined {
     return this.inner.globalName;
   }
@@ -83,6 +87,10 @@ export class GuardedResource implements Resource {
 
   describe(): Description {
     return this.guard.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
+  }
+
+  remainingMs(): number | undefined {
+    return this.guard.attempt(() => this.inner.remainingMs?.(), undefined);
   }
 
   holder(): object | undefined {

@@ -14,6 +14,7 @@ import {
 import type { FileResult } from '../../model/run.js';
 import { writeAtomically } from '../../platform/atomic-write.js';
 import { portablePath, projectRootOf } from '../../platform/project-root.js';
+import { withOneMask } from '../../platform/secrets/mask.js';
 import { existsSync, warn, workingDirectory } from '../../platform/unmocked.js';
 import { path } from '../../platform/unspied.js';
 import { packagePathOf } from '../../platform/workspace.js';
@@ -95,10 +96,21 @@ export class Journal {
     return this.#pages.get(attempt)!;
   }
 
+  get isInBaseline(): boolean {
+    return this.known?.isListed === true;
+  }
+
+  areKnown(attempt: Attempt | undefined, findings: Finding[]): boolean {
+    return this.known?.listsAll(this.#titleOf(attempt), toGroups(findings), () => this.#listTitles()) === true;
+  }
+
   /** The findings that the baseline lists. They are recorded, and need nothing more. */
   claimKnown(attempt: Attempt | undefined, findings: Finding[]): Finding[] {
     const { known } = this;
-    if (!known || findings.length === 0) return [];
+    return known && findings.length > 0 ? withOneMask(() => this.#claim(known, attempt, findings)) : [];
+  }
+
+  #claim(known: KnownLeaks, attempt: Attempt | undefined, findings: Finding[]): Finding[] {
     const groups = toGroups(findings);
     const claims = known.claim(this.#titleOf(attempt), groups, () => this.#listTitles());
     for (const pass of claims.flat()) this.#pageOf(attempt).passes.push(pass);
@@ -131,7 +143,7 @@ export class Journal {
   }
 
   noteEnd(attempt: Attempt, hasFailed: boolean, takeReadings: () => Readings): void {
-    if (!this.#directory && !this.known?.isListed) return;
+    if (!this.#directory && !this.isInBaseline) return;
     const page = this.#pageOf(attempt);
     page.test = { title: this.#titleOf(attempt)!, hasFailed };
     if (this.#directory) page.readings = takeReadings();
@@ -161,7 +173,7 @@ export class Journal {
     const record = maskRecord(this.#toRecord());
     const file = path.join(directory, recordNameOf(record));
     // A clean main process needs a record only to outdate an earlier one, or an entry of the baseline.
-    if (record.isMainProcess && record.findings.length === 0 && !this.known?.isListed && !existsSync(file)) return;
+    if (record.isMainProcess && record.findings.length === 0 && !this.isInBaseline && !existsSync(file)) return;
     writeAtomically(file, JSON.stringify(record));
   }
 

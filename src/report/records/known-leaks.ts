@@ -27,6 +27,14 @@ export class KnownLeaks {
     return this.#passes.claim(groups.map((group) => this.#toSighting(test, group)));
   }
 
+  /** Takes no pass, and counts none of another test's, which that test may yet need. */
+  listsAll(test: string | null, groups: Group[], listTitles: () => Titles): boolean {
+    this.#passes ??= new Passes(this.moves, this.file, this.project, listTitles);
+    const claims = this.#passes.claim(groups.map((group) => ({ ...this.#toSighting(test, group), mayBorrow: false })));
+    for (const pass of claims.flat()) pass.left += 1;
+    return groups.every(({ leak }, index) => claims[index]!.length === leak.count);
+  }
+
   /** For each group that `claim` has turned down and that has an entry near it, the lines that tell of this. */
   describeNearMatches(test: string | null, groups: Group[]): string[][] {
     const passes = this.#passes;

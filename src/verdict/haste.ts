@@ -1,0 +1,48 @@
+// Waiting for suspects that will fail nothing would make a suite slow just while its leaks are being mended.
+// A failure always gets the whole wait, since code can be about to run with no sign that the ledger has.
+import { hasTrait } from '../model/kinds.js';
+import type { Settings } from '../model/options.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { isOpenedByRunner } from '../ledger/openers.js';
+import { entriesOf, isClosed, type Entry } from '../ledger/scope.js';
+import { wouldFail } from './level.js';
+
+/** With `no pauses` the suspects are still polled, so that a probe can collect garbage or ask its server. */
+export type Haste = 'no wait' | 'no pauses';
+
+/** The pauses of an idle wait run over it, and each takes a little longer than it asks for. */
+const IDLE_WAITS_AHEAD = 2;
+
+/** Such as the one that throttles its reports. A fake clock, or a waitFor(), has the user's line. */
+const isRunnersOwn = ({ origin }: Entry): boolean => isOpenedByRunner(origin) && origin.userFrames.length === 0;
+
+/** Whether it could run code within `ms`. Any connection could, and a timer does if `msOf` is short enough. */
+function mayAct(entry: Entry, msOf: (entry: Entry) => number | undefined, ms: number): boolean {
+  const { kind } = entry.resource;
+  if (kind === 'timer') return (msOf(entry) ?? 0) <= ms && !isClosed(entry) && !isRunnersOwn(entry);
+  const hearsFromOutside = kind !== 'server' && (hasTrait(kind, 'blocks exit') || hasTrait(kind, 'of a driver'));
+  return hearsFromOutside ? !isClosed(entry) : entry.resource.status() === 'busy';
+}
+
+/** Undefined when the suspects need their time. `areKnown` asks the baseline, which is dear. */
+export function chooseHaste(
+  ledger: Ledger,
+  suspects: Entry[],
+  settings: Settings,
+  areKnown: (suspects: Entry[]) => boolean,
+): Haste | undefined {
+  if (ledger.work.list().length + ledger.work.listUnfinished().length > 0) return undefined;
+  const horizon = settings.waits.idle * IDLE_WAITS_AHEAD;
+  const mayActSoon = (entry: Entry): boolean => mayAct(entry, ({ resource }) => resource.remainingMs?.(), horizon);
+  const suspected = new Set(suspects);
+  const beside = entriesOf(new Set(suspects.map(({ owner }) => owner))).filter((entry) => !suspected.has(entry));
+  if (beside.some(mayActSoon) || suspects.some(({ resource }) => resource.status() === 'busy')) return undefined;
+
+  const isKnown = areKnown(suspects);
+  // Whether a known leak is still there matters only to a record, from which the baseline is pruned.
+  if (isKnown && settings.reportDir === undefined) return 'no wait';
+  if (!isKnown && suspects.some((entry) => wouldFail(ledger, entry, settings))) return undefined;
+  // Another owner's slow timer could release a suspect only by the luck of its phase.
+  const isFrequent = (entry: Entry): boolean => mayAct(entry, ({ resource }) => resource.delayMs, horizon);
+  return suspects.some(mayActSoon) || ledger.mayBeOpen().some(isFrequent) ? undefined : 'no pauses';
+}
