@@ -14,7 +14,7 @@ const SLOWEST = 6;
 
 const { values: options } = parseArgs({
   options: {
-    rounds: { type: 'string', default: '5' },
+    rounds: { type: 'string', default: '3' },
     'wall-rounds': { type: 'string', default: '3' },
     'rival-rounds': { type: 'string', default: '1' },
     suite: { type: 'string', multiple: true, default: Object.keys(SUITES) },

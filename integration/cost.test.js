@@ -38,7 +38,13 @@ describe.each(RUNNERS)('under %s', (runner) => {
           const parts = () => Object.keys(cache).flatMap((file) => /engine.(core|drivers|findings)\\.cjs$/.exec(file)?.[1] ?? []).sort();
           test('sound', async () => { clearInterval(setInterval(() => {}, 1000)); await fs.promises.readFile('package.json'); });
           test('only the core', () => expect(parts()).toEqual(['core']));
-          test('a driver', () => { new (class extends EventEmitter { sendCommand() {} })(); expect(parts()).toEqual(['core', 'drivers']); });
+          test('a driver', () => {
+            const spy = (globalThis.vi ?? jest).spyOn(fs, 'openSync');
+            new (class extends EventEmitter { sendCommand() {} })();
+            expect(spy).not.toHaveBeenCalled();
+            spy.mockRestore();
+            expect(parts()).toEqual(['core', 'drivers']);
+          });
           test('leaks while files are mocked', () => {
             setInterval(() => {}, 1000);
             // What a mock of the file system replaces.

@@ -2,7 +2,10 @@
 // part is loaded when one of its exports is first read. So a wrong split costs time, and never changes a result.
 import path from 'node:path';
 
-/** A part has these files, and what only they import. The first that fits counts. */
+/**
+ * A part has these files, and what only they import. The first that fits counts.
+ * A file that takes a built-in as it loads, to be safe from mocks, belongs in the core.
+ */
 const PARTS = [
   ['core', /^packages\/(vitest|jest)\/adapter\.ts$/],
   // Nothing announces this driver, so its probe has to look out for it by itself.

@@ -7,7 +7,7 @@ const LONGEST = `
   cases package idioms-services secrets idioms-front-ends heap start-postgres soak demo clients dom redis install
   soak-command growth-piles postgres-js growth-holders corpus main-process whole-run sandboxes recipes soak-load api
   containers setups docs adoption databases listeners lasting rxjs-and-globals unseen housekeeping baseline-upkeep
-  newer-runners monorepo piles state work`
+  newer-runners monorepo piles state work cost`
   .trim()
   .split(/\s+/);
 

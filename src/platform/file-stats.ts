@@ -10,9 +10,6 @@ export const statPath = (file: fs.PathLike): BigIntStats => statSync(file, { big
 
 export const statDescriptor = (fd: number): BigIntStats => fstatSync(fd, { bigint: true });
 
-/** An ordinary stat takes half the time, and a directory in the buffer does no harm. */
-export const sizeOfDirectory = (fd: number): number => fstatSync(fd).size;
-
 /** Does not follow a link. Undefined when nothing is there. */
 export const statEntry = (file: string): BigIntStats | undefined =>
   lstatSync(file, { bigint: true, throwIfNoEntry: false });

@@ -5,7 +5,9 @@ import type { Script } from 'node:vm';
 
 // Taken now, since a part may be loaded in the middle of a test that has mocked them.
 const { getBuiltinModule } = process;
-const { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } = getBuiltinModule('fs');
+const { Buffer } = getBuiltinModule('buffer');
+const { closeSync, fstatSync, openSync, readSync, statSync, writeSync } = getBuiltinModule('fs');
+const { mkdirSync, readdirSync, renameSync, unlinkSync } = getBuiltinModule('fs');
 const { createRequire, Module } = getBuiltinModule('module');
 const { sep } = getBuiltinModule('path');
 const { cachedDataVersionTag } = getBuiltinModule('v8');
@@ -20,8 +22,27 @@ const CORE = 'core.cjs';
 const WRAPPER = [Buffer.from('(function (exports, require, module, __filename, __dirname) {'), Buffer.from('\n})')];
 const requireHere = createRequire(__filename);
 
+/** readFileSync() and writeFileSync() would call whatever a test has put in the place of these functions. */
+function withFile<T>(file: string, flags: 'r' | 'w', work: (fd: number) => T): T {
+  const fd = openSync(file, flags);
+  try {
+    return work(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function readAll(fd: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(Number(fstatSync(fd, { bigint: true }).size));
+  for (let filled = 0, count; filled < bytes.length; filled += count) {
+    count = readSync(fd, bytes, filled, bytes.length - filled, null);
+    if (count === 0) throw new Error('The file has shrunk.');
+  }
+  return bytes;
+}
+
 /** All are read now, outside the heap. A test may mock the file system, or use up the descriptors. */
-const sources = new Map(ENGINE_PARTS.map((name) => [name, readFileSync(HERE + name)]));
+const sources = new Map(ENGINE_PARTS.map((name) => [name, withFile(HERE + name, 'r', readAll)]));
 /** Parts for which no compiled code was found. */
 const uncached = new Map<string, Script>();
 
@@ -38,9 +59,9 @@ const cache = findCache();
 const cacheFileOf = (name: string): string | undefined =>
   cache && `${cache.folder}${cache.build}-${cachedDataVersionTag()}-${name}.v8`;
 
-function read(file: string): Buffer | undefined {
+function readIfThere(file: string): Buffer | undefined {
   try {
-    return readFileSync(file);
+    return withFile(file, 'r', readAll);
   } catch {
     return undefined;
   }
@@ -51,9 +72,9 @@ function save(file: string, script: Script): void {
   const draft = `${file}.${process.pid}-${threadId}`;
   try {
     mkdirSync(folder, { recursive: true });
-    for (const other of readdirSync(folder)) if (!other.startsWith(build)) rmSync(folder + other, { force: true });
-    writeFileSync(draft, script.createCachedData());
-    renameSync(draft, file);
+    for (const other of readdirSync(folder)) if (!other.startsWith(build)) unlinkSync(folder + other);
+    const code = script.createCachedData();
+    if (withFile(draft, 'w', (fd) => writeSync(fd, code)) === code.length) renameSync(draft, file);
   } catch {
     // The folder is read-only, or another worker is saving the same.
   }
@@ -62,7 +83,7 @@ function save(file: string, script: Script): void {
 function loadPart(name: string, source: Buffer): NodeJS.Module {
   const filename = HERE + name;
   const cacheFile = cacheFileOf(name);
-  const cachedData = cacheFile === undefined ? undefined : read(cacheFile);
+  const cachedData = cacheFile === undefined ? undefined : readIfThere(cacheFile);
   const text = Buffer.concat([WRAPPER[0]!, source, WRAPPER[1]!]).toString('latin1');
   const script = new RealScript(text, { filename, cachedData });
   const part = Object.assign(new Module(filename), { filename, loaded: true });

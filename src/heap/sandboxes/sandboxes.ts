@@ -96,7 +96,9 @@ export class Sandboxes {
     const pile = { kept, current, bytesPerFile: total(readMemory()) / kept.length };
     if (isLasting(pile)) return true;
     if (kept.length < this.#searchAt) return false;
-    const hasHolder = (await import('./explain.js')).findUsualHolders(pile).length > 0;
+    // The file may have left the file system mocked.
+    const explainer = await import('./explain.js').catch(() => undefined);
+    const hasHolder = explainer !== undefined && explainer.findUsualHolders(pile).length > 0;
     if (!hasHolder) this.#searchAt = kept.length * 2;
     return hasHolder;
   }

@@ -1,7 +1,7 @@
 // Files that native code opens, found in the operating system's own list of descriptors.
 import { isMainThread } from 'node:worker_threads';
 import { findDescriptorList, LINUX_LIST } from '../../platform/descriptor-list.js';
-import { identify, identityOf, sizeOfDirectory, statDescriptor, tryStat } from '../../platform/file-stats.js';
+import { identify, identityOf, statDescriptor, tryStat } from '../../platform/file-stats.js';
 import { displayPath } from '../../platform/paths.js';
 import { existsSync, openSync, readdirSync, readlinkSync } from '../../platform/unmocked.js';
 import { Origin } from '../../ledger/origin.js';
@@ -50,7 +50,7 @@ class DescriptorList {
   /** Linux 6.2 and later give the number of descriptors as the list's size, at a tenth of the cost of reading it. */
   #isUnchanged(): boolean {
     if (!this.#inherited || this.#fd === undefined) return false;
-    if (sizeOfDirectory(this.#fd) !== this.#inherited.size + this.#identities.size) return false;
+    if (Number(statDescriptor(this.#fd).size) !== this.#inherited.size + this.#identities.size) return false;
     for (const [fd, identity] of this.#identities) if (identityOf(fd) !== identity) return false;
     return true;
   }
