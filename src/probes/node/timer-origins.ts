@@ -53,7 +53,7 @@ export class TimerOrigins {
     if (this.#isRunners(source)) return undefined;
     // A promise's resolve function has no name either, and is written nowhere.
     const isInline = !callback.name && !source.endsWith('[native code] }');
-    const inLoop = isInline ? this.#resets.follow(timer, callback, source, owner) : undefined;
+    const inLoop = isInline ? this.#resets.follow(timer, source, owner) : undefined;
     if (inLoop) return { origin: inLoop, source, owner };
     const own = this.#capture(timer, source);
     if (own && isInline) this.#resets.noteStack(callback, own);

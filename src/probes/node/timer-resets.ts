@@ -1,7 +1,7 @@
 // A loop that sets a timeout and clears it again, as a debounce does, can leave only the last one. So once the project's
 // own code has run such a loop, its timeouts get no stack. The line of one that stays is told by its callback.
 import { areWrittenAtOnePlace, siteOfFunction } from '../../platform/function-place.js';
-import { wasCleared, type Timer } from '../../platform/private-fields.js';
+import { callbackOf, wasCleared, type Timer } from '../../platform/private-fields.js';
 import { Origin } from '../../ledger/origin.js';
 import type { Ownership, RunningFile } from '../../ledger/ownership.js';
 import type { Scope } from '../../ledger/scope.js';
@@ -23,7 +23,10 @@ interface Series {
   sample: Sample | undefined;
 }
 
-function originLike(sample: Sample, callback: object): Origin {
+function originLike(sample: Sample, timer: Timer): Origin {
+  // Only the detaching of stacks asks about such a one, and the inspector is dear.
+  if (wasCleared(timer)) return Origin.UNKNOWN;
+  const callback = callbackOf(timer);
   try {
     if (!areWrittenAtOnePlace(sample.callback, callback)) return new Origin([siteOfFunction(callback)]);
   } catch {
@@ -52,7 +55,7 @@ export class TimerResets {
   }
 
   /** For a callback without a name, which is written where it is passed. Undefined when the timer needs a stack. */
-  follow(timer: Timer, callback: object, source: string, owner: Scope): Origin | undefined {
+  follow(timer: Timer, source: string, owner: Scope): Origin | undefined {
     const series = this.#series;
     if (series?.owner !== owner || series.source !== source || !wasCleared(series.last)) {
       const { file } = this.ownership;
@@ -62,7 +65,7 @@ export class TimerResets {
     series.last = timer;
     series.length += 1;
     const { sample } = series;
-    return sample && Origin.decidedLater(() => originLike(sample, callback));
+    return sample && Origin.decidedLater(() => originLike(sample, timer));
   }
 
   /** Called with the stack that `follow` has asked for. */
