@@ -66,6 +66,24 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(tests['leaks while files are mocked'].message).toContain('interval, every 1000 ms');
   });
 
+  test("a test that empties Node's list of modules gets its verdict from the same engine", async () => {
+    const { tests } = await run(runner, {
+      files: {
+        'a.test.js': `${HOST}
+          const { cache } = host.process.getBuiltinModule('node:module').createRequire(process.cwd() + '/');
+          const own = () => Object.keys(cache).filter((file) => /engine.core\\.cjs$/.test(file));
+          test('forgets', () => { expect(own()).toHaveLength(1); delete cache[own()[0]]; });
+          test('leaks', () => void setInterval(() => {}, 1000));
+          test('loaded no second core', () => expect(own()).toEqual([]));`,
+      },
+    });
+    expect(tests).toMatchObject({
+      forgets: { status: 'passed' },
+      leaks: { message: expect.stringContaining('a.test.js:5') },
+      'loaded no second core': { status: 'passed' },
+    });
+  });
+
   test("neither the runner's own timers nor a loop of cleared ones takes stacks", async () => {
     const { exitCode, output } = await run(runner, {
       files: {

@@ -1,5 +1,5 @@
 // Splits the engine so that a clean test file loads only its core. Source files import each other as usual, and another
-// part is loaded when one of its exports is first read. So a wrong split costs time, and never changes a result.
+// part is loaded when one of its exports is first read.
 import path from 'node:path';
 
 /**
@@ -14,8 +14,8 @@ const PARTS = [
   ['findings', /^src\/verdict\/(advice|chains|haste|housekeeping|kept-memory|tolerated)\.ts$/],
   ['findings', /^src\/report\/(groups|message|causes\/merge|records\/(?!journal|baselines?\.ts))/],
   ['findings', /^src\/(libraries\/recognise|ledger\/written-lines)\.ts$/],
-  ['findings', /^src\/platform\/(secrets\/mask|atomic-write|instances|site-copies|workspace)\.ts$/],
-  ['findings', /^src\/platform\/(inspector|function-place)\.ts$/],
+  ['findings', /^src\/platform\/(secrets\/mask|atomic-write|workspace)\.ts$/],
+  ['findings', /^src\/platform\/(function-place|inspector|instances|site-copies)\.ts$/],
 ];
 const NAMES = [...new Set(PARTS.map(([name]) => name))];
 

@@ -13,8 +13,13 @@ type HappyDomLists = ByPhase | Record<string, object[] | undefined>;
 
 const isByPhase = (lists: HappyDomLists): lists is ByPhase => types.isMap(lists.capturing);
 
+function baseOf(prototype: object): object {
+  const parent = Object.getPrototypeOf(prototype) as object;
+  return parent === Object.prototype ? prototype : baseOf(parent);
+}
+
 /** Node's own, which the global of that name is not under a DOM. */
-const NODES_EVENT_TARGET = Object.getPrototypeOf(Object.getPrototypeOf(MessagePort.prototype)) as object;
+const NODES_EVENT_TARGET = baseOf(MessagePort.prototype as object);
 const knownSymbols = new Set<symbol>();
 
 /** Each copy of jsdom or happy-dom has symbols of its own. A window does not list its own, but shares its document's. */

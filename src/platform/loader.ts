@@ -43,6 +43,8 @@ function readAll(fd: number): Buffer {
 
 /** All are read now, outside the heap. A test may mock the file system, or use up the descriptors. */
 const sources = new Map(ENGINE_PARTS.map((name) => [name, withFile(HERE + name, 'r', readAll)]));
+/** A test may empty Node's own list, and a second core would know nothing of the first. */
+const loaded = new Map<string, NodeJS.Module>();
 /** Parts for which no compiled code was found. */
 const uncached = new Map<string, Script>();
 
@@ -98,7 +100,8 @@ function requireInPart(request: string): unknown {
   const name = request.slice(2);
   const source = sources.get(name);
   if (!source) return requireHere(request);
-  return (requireHere.cache[HERE + name] ??= loadPart(name, source)).exports;
+  if (!loaded.has(name)) loaded.set(name, (requireHere.cache[HERE + name] ??= loadPart(name, source)));
+  return loaded.get(name)!.exports;
 }
 
 export function load(name: string): unknown {
