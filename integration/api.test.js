@@ -99,7 +99,7 @@ test.each(RUNNERS)('a probe that breaks warns once and fails nothing under %s', 
     },
   });
   expect(statuses).toEqual({ first: 'passed', second: 'passed', 'other probes go on': 'failed' });
-  expect(output.match(/the pg probe has stood down/g)).toHaveLength(1);
+  expect(output.match(/the pg detector is disabled/g)).toHaveLength(1);
 });
 
 test.each(RUNNERS)('a clean test waits on no timer under %s', async (runner) => {

@@ -34,7 +34,7 @@ for (const runner of RUNNERS) {
       expect(output).toMatch(new RegExp(`${client} (client of|connection to) 127\\.0\\.0\\.1:`));
     }
     expect(output + JSON.stringify(files)).not.toContain('hunter2');
-    expect(output).not.toMatch(/did not exit|Unhandled|stood down/);
+    expect(output).not.toMatch(/did not exit|Unhandled|is disabled/);
     expect(exitCode).toBe(1);
   });
 }

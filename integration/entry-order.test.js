@@ -71,7 +71,7 @@ describe.skipIf(skip).each([
       expect(tests['uses all'].message).toBe('');
     }
     expect(Object.keys(files)).toHaveLength(2);
-    expect(output).not.toMatch(/this file leaked|stood down|did not exit/);
+    expect(output).not.toMatch(/this file leaked|is disabled|did not exit/);
   });
 
   test('what is never closed fails the file, once each', async () => {
@@ -80,6 +80,6 @@ describe.skipIf(skip).each([
       expect(files[file].tests['uses all'].message).toBe('');
       expect(files[file].message).toContain('this file leaked 9 resources');
     }
-    expect(output).not.toMatch(/stood down|did not exit/);
+    expect(output).not.toMatch(/is disabled|did not exit/);
   });
 });

@@ -20,7 +20,7 @@ describe.skipIf(skip).each(RUNNERS)('under %s', (runner) => {
       env,
     });
     expect(exitCode, output).toBe(0);
-    expect(output).not.toContain('stood down');
+    expect(output).not.toContain('is disabled');
     expect(JSON.parse(fs.readFileSync(path.join(root, 'report.json'), 'utf8')).numPassedTests).toBe(count);
   });
 

@@ -50,7 +50,7 @@ test('with no list of descriptors the rest still works', async () => {
     nodeArgs: ['--require', './hide.cjs'],
   });
   expect(statuses).toMatchObject({ 'left open': 'passed', 'through fs': 'failed' });
-  expect(output).not.toContain('stood down');
+  expect(output).not.toContain('is disabled');
 });
 
 /** As macOS has it: no /proc, entries that are not links, EBADF for a closed one, and a descriptor for each file watcher. */
@@ -78,7 +78,7 @@ test.runIf(hasList).each(RUNNERS)('a list that behaves as on macOS is read under
     },
     env: { NODE_OPTIONS: '--no-deprecation --require ./macos.cjs' },
   });
-  expect(output).not.toContain('stood down');
+  expect(output).not.toContain('is disabled');
   expect(statuses).toEqual({
     ...STATUSES,
     'an unref-ed watcher': 'passed',

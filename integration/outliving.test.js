@@ -13,7 +13,7 @@ const runInBand = (files, config, options) =>
 function expectAllPassed({ exitCode, output, statuses }) {
   expect(exitCode, output).toBe(0);
   expect(Object.keys(statuses).length).toBeGreaterThan(0);
-  expect(output).not.toMatch(/stood down|did not exit/);
+  expect(output).not.toMatch(/is disabled|did not exit/);
 }
 
 describe('Jest in band', () => {

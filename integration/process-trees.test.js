@@ -67,7 +67,7 @@ async function expectStates(root, args, expected, env) {
     fs.writeFileSync(at('seen'), '');
     await done;
   }
-  expect((await done).output).not.toContain('stood down');
+  expect((await done).output).not.toContain('is disabled');
 }
 
 const ONLY_THE_TREES = {

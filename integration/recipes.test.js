@@ -58,7 +58,7 @@ describe.each(RUNNERS)('the recipes under %s', (runner) => {
     test('nothing else fails, and the runner ends by itself', () => {
       expect(Object.keys(result.tests).sort()).toEqual([...Object.keys(leaks), ...sound].sort());
       expect(result.output).not.toMatch(
-        /this file leaked|failed to run|Unhandled|did not exit|failed to exit|stood down/,
+        /this file leaked|failed to run|Unhandled|did not exit|failed to exit|is disabled/,
       );
       expect(result.exitCode).toBe(exitCode);
     });

@@ -22,7 +22,7 @@ function expectVerdicts({ tests, files, exitCode, output }) {
     ]);
     expect(files[`${name}.test.js`].message).not.toContain('this file leaked');
   }
-  expect(output).not.toMatch(/did not exit|failed to exit|Unhandled|stood down/);
+  expect(output).not.toMatch(/did not exit|failed to exit|Unhandled|is disabled/);
   expect(exitCode).toBe(1);
 }
 

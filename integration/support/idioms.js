@@ -53,7 +53,7 @@ export function describeIdioms(idioms, folder, { hasDom }) {
 
     test('every file loads, and the runner ends by itself', () => {
       expect(Object.values(result.files).filter(({ tests }) => Object.keys(tests).length === 0)).toEqual([]);
-      expect(result.output).not.toMatch(/this file leaked|did not exit|failed to exit|Unhandled Errors|stood down/);
+      expect(result.output).not.toMatch(/this file leaked|did not exit|failed to exit|Unhandled Errors|is disabled/);
       expect(result.exitCode).toBe(1);
     });
   });

@@ -9,7 +9,7 @@ import { run } from './project.js';
 const { ONLY_FIXTURE } = process.env;
 const TITLE = /^\s*[\w.]+\((['"])((?:leaks|clean): .*?)\1,/;
 const UNCLEAN_END =
-  /did not exit one second|failed to exit gracefully|Unhandled Errors|Timeout terminating|stood down|Hook timed out|for a hook/;
+  /did not exit one second|failed to exit gracefully|Unhandled Errors|Timeout terminating|is disabled|Hook timed out|for a hook/;
 
 function readLabels(file) {
   const tests = [];

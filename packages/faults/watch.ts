@@ -1,3 +1,3 @@
 import { createWatch } from '../../src/engine/doors/service.js';
 
-export const watch = createWatch('fault proxy');
+export const watch = createWatch({ name: 'fault proxy', kind: 'server' });

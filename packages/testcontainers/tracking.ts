@@ -2,7 +2,7 @@
 import { createWatch, RunningService } from '../../src/engine/doors/service.js';
 import type { Database } from './backend.js';
 
-const watch = createWatch('startPostgres()');
+const watch = createWatch({ name: 'startPostgres()', kind: 'container' });
 
 /** Must be called on the user's stack, before any `await`. */
 export async function tracked<Started extends Database>(start: () => Promise<Started>): Promise<Started> {

@@ -1,63 +1,73 @@
-// Keeps what one file has leaked until the policy lets it be released.
+// Keeps what one file has leaked, and says when each thing is let go of.
 import { hasTrait } from '../model/kinds.js';
 import type { Settings } from '../model/options.js';
-import { groupBy } from '../platform/group-by.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Entry, Scope } from '../ledger/scope.js';
+import { isNoted, wouldFail } from '../verdict/level.js';
 import { watchClosely } from '../verdict/waiting.js';
+import { Blockers } from './blockers.js';
 import type { Cleanup } from './cleanup.js';
-import type { Policy } from './policy.js';
+import { endsByItself, isFilesOwn, isTimeout, isWithinReach, mayTouch, touchableUnder } from './policy.js';
 
-/** Stopping a container or a server of its own can take seconds. */
-const CLOSING_MS = 15_000;
-/** Closing a resource can make its users open another. */
-const CLOSING_ROUNDS = 3;
+const isTimer = ({ resource: { kind } }: Entry): boolean => kind === 'timer';
+const isClient = ({ resource: { kind } }: Entry): boolean => kind === 'pool' || kind === 'client';
+const mayServeClients = ({ resource: { kind } }: Entry): boolean => ['server', 'process', 'container'].includes(kind);
+
+/** A timer or socket that was excused as a part of something. A quiet closing skips the clean-up that would end it. */
+const isPart = ({ resource }: Entry): boolean =>
+  (resource.kind === 'timer' || resource.kind === 'socket') && resource.status() === 'dormant';
 
 export class FileCleanup {
-  readonly #policy: Policy;
-  #leaked: Entry[] = [];
-  readonly #inBaseline = new WeakSet<Entry>();
+  readonly blockers: Blockers;
+  readonly #leaked: Entry[] = [];
+  readonly #noted: Entry[] = [];
   readonly #parts: Entry[] = [];
-  /** Per test, what an explicit check has reported. */
+  /** Per test that is still running, what an explicit check has reported. */
   readonly #reported = new WeakMap<Scope, Entry[]>();
 
   constructor(
     private readonly ledger: Ledger,
     private readonly cleanup: Cleanup,
     private readonly preferences: { readonly settings: Settings },
+    /** Gives their verdict to entries that somebody is waiting for. */
+    judgeNow: (entries: Entry[]) => void,
   ) {
-    this.#policy = cleanup.policy;
+    this.blockers = new Blockers(ledger, preferences, async (entries) => {
+      judgeNow(entries);
+      cleanup.takeBack(entries[0]!);
+      await cleanup.done(preferences.settings.waits);
+    });
   }
 
-  touchable(entries: Entry[]): Entry[] {
-    return this.cleanup.touchable(entries, this.preferences.settings);
-  }
-
-  /** Takes entries that have had their verdict off the ledger. What a test that has ended borrowed goes back now. */
-  retire(entries: Entry[]): void {
-    const leaked = this.touchable(entries);
-    this.ledger.forget(entries);
-    this.cleanup.release(leaked.filter((entry) => this.#policy.mayTakeBack(entry)));
-    for (const entry of leaked) this.#leaked.push(entry);
-    if (this.#leaked.length === 0) return;
-    for (const entry of entries) if (this.#policy.isPartToUnref(entry)) this.#parts.push(entry);
-  }
-
-  /** The same for leaks that the baseline lists. None goes back before the file ends. */
-  retireKnown(entries: Entry[]): void {
-    for (const entry of this.touchable(entries)) {
+  /** Takes entries that have had their verdict off the ledger, and gives those that are failures. */
+  retire(entries: Entry[]): Entry[] {
+    const { ledger } = this;
+    const { settings } = this.preferences;
+    const leaked = entries.filter((entry) => mayTouch(ledger, entry, settings));
+    ledger.leftOpen.keep(entries);
+    ledger.forget(entries);
+    for (const entry of leaked) {
       this.#leaked.push(entry);
-      this.#inBaseline.add(entry);
+      const { test } = entry.owner;
+      if (test?.hasEnded) this.#takeBack(entry);
+      else if (test) this.#reported.set(test, [...(this.#reported.get(test) ?? []), entry]);
     }
-    this.ledger.forget(entries);
+    const hasLeakedClient = this.#leaked.some(isClient);
+    for (const entry of entries) {
+      if (!hasTrait(entry.resource.kind, 'blocks exit')) continue;
+      if (ledger.isOutstanding(entry) && isNoted(ledger, entry, settings)) this.#noted.push(entry);
+      else if (hasLeakedClient && isPart(entry)) this.#parts.push(entry);
+    }
+    return leaked;
   }
 
-  /** The same for leaks that an explicit check has reported, while their test runs on. */
-  retireReported(entries: Entry[]): void {
-    const borrowed = this.touchable(entries).filter((entry) => this.#policy.mayTakeBackWithTest(entry));
-    for (const [test, own] of groupBy(borrowed, ({ owner }) => owner.test!))
-      this.#reported.set(test, [...(this.#reported.get(test) ?? []), ...own]);
-    this.retire(entries);
+  /** Later tests may rely on a known leak, on a connection that they have used, or on a pool that the test has made. */
+  #takeBack(entry: Entry): void {
+    const loan = entry.resource.loan?.();
+    const entries = loan ? touchableUnder(this.ledger, loan, this.preferences.settings) : [entry];
+    const isReliedOn = ({ isKnown, owner, resource }: Entry): boolean => isKnown || resource.lender?.owner === owner;
+    if (entries.length > 0 && !loan?.isShared && !entries.some(isReliedOn)) this.cleanup.takeBack(entry);
+    else this.blockers.watch([entry]);
   }
 
   awaitsEndOf(test: Scope): boolean {
@@ -65,53 +75,55 @@ export class FileCleanup {
   }
 
   endTest(test: Scope): Promise<void> | undefined {
-    this.cleanup.release(this.#reported.get(test) ?? []);
+    for (const entry of this.#reported.get(test) ?? []) this.#takeBack(entry);
     this.#reported.delete(test);
-    return this.cleanup.releasesDone(this.preferences.settings.waits);
+    this.blockers.watch(test.entries);
+    return this.cleanup.done(this.preferences.settings.waits);
   }
 
-  /** Closes what the file leaves, so that the runner can exit. */
+  /** Lets go of what the file leaves, so that the runner can exit. */
   async endFile(file: Scope): Promise<void> {
-    for (let round = 0; round < CLOSING_ROUNDS; round += 1) {
-      this.retire(this.ledger.entriesOfFile(file));
-      const entries = this.#leaked.filter((entry) =>
-        this.#policy.mayEndWithFile(entry, { isInBaseline: this.#inBaseline.has(entry) }),
-      );
-      this.#leaveToRun(new Set(entries));
-      this.#leaked = [];
-      if (entries.length === 0) return;
-      await this.#close(entries);
-      await this.#stopPollers(file);
-    }
-  }
-
-  /** Only what would keep the runner from exiting, since an entry holds its file's sandbox. */
-  #leaveToRun(closing: Set<Entry>): void {
-    for (const entry of this.#leaked) {
-      if (closing.has(entry) || !hasTrait(entry.resource.kind, 'blocks exit')) continue;
-      if (this.#policy.mayEndWithRun(entry)) this.cleanup.leftToRun?.push(entry);
-    }
-  }
-
-  async #close(entries: Entry[]): Promise<void> {
+    const { ledger, cleanup } = this;
     const { waits } = this.preferences.settings;
-    this.cleanup.release(entries);
-    for (const part of this.#parts.splice(0)) if (this.#policy.mayClose(part)) part.resource.unref?.();
-    await this.cleanup.releasesDone({ ...waits, busy: Math.max(waits.busy, CLOSING_MS) });
-    await this.ledger.context.pause(1);
+    await this.#awaitPollers(file);
+    this.retire(ledger.entriesOfFile(file));
+    this.blockers.stop();
+    const own = (entries: Entry[]): Entry[] => entries.splice(0).filter((entry) => isFilesOwn(ledger, entry));
+    const [leaked, noted, parts] = [own(this.#leaked), own(this.#noted), own(this.#parts)];
+
+    // In the main process, a timeout may be a reporter's pending write.
+    const toRunOut = [...noted, ...(file.kind === 'run' ? leaked : [])].filter(endsByItself);
+    const toClose = leaked.filter((entry) => file.kind !== 'run' || !endsByItself(entry));
+    const toUnref = noted.filter((entry) => !endsByItself(entry));
+    if (leaked.length > 0 && isWithinReach(ledger)) {
+      if (cleanup.isToldOfEnd) return cleanup.leaveToRun({ toClose, toUnref: [...toUnref, ...parts], toRunOut }, waits);
+      // A teardown that waits for an unref'd server or child would see its process exit.
+      return cleanup.leaveToRun({ toClose: [], toUnref: [...toUnref, ...toClose.filter(isTimer)], toRunOut }, waits);
+    }
+
+    // A timeout outlives its file. If it met a closed client, its error would fail some later file.
+    const mayBeUsed = leaked.some(isTimeout) && !leaked.some(mayServeClients);
+    const later = mayBeUsed ? toClose.filter(isClient) : [];
+    if (toClose.length > 0)
+      await cleanup.close(
+        toClose.filter((entry) => !(mayBeUsed && isClient(entry))),
+        waits,
+      );
+    if (later.length === 0) for (const { resource } of parts.splice(0)) resource.unref?.();
+    cleanup.leaveToRun({ toClose: later, toUnref: [...toUnref, ...parts], toRunOut }, waits);
   }
 
-  /** A poller's next timeout would hold the process, or blame the next file. */
-  async #stopPollers(file: Scope): Promise<void> {
+  /** A leaked poller that is at work has no timeout to unref yet. */
+  async #awaitPollers(file: Scope): Promise<void> {
     const { ledger } = this;
     const { settings } = this.preferences;
-    const isPolling = (): boolean =>
-      ledger.followUps.atWork(({ root }) => root === file).some((each) => this.#policy.mayStopPoller(each, settings));
-    const clearTimers = (): boolean => {
-      const timers = ledger.entriesOfFile(file).filter(({ resource }) => resource.kind === 'timer');
-      this.cleanup.release(this.touchable(timers).filter((timer) => this.#policy.mayClose(timer)));
-      return !isPolling();
+    const atWork = new Set(ledger.followUps.atWork(({ root }) => root === file));
+    const isDone = (): boolean => {
+      for (const each of atWork) if (!each.isAtWork || !wouldFail(ledger, each.timeout, settings)) atWork.delete(each);
+      // From then on its timers follow from a remnant, also if it fires before the others are done.
+      for (const { resource } of this.retire(ledger.entriesOfFile(file))) resource.stopRearming?.();
+      return atWork.size === 0;
     };
-    if (isPolling()) await watchClosely(ledger, clearTimers, settings.waits);
+    if (atWork.size > 0) await watchClosely(ledger, isDone, settings.waits);
   }
 }

@@ -74,7 +74,7 @@ class Simulation {
       const resource = {
         kind: 'socket',
         status: () => (state.isOpen ? 'idle' : 'closed'),
-        lifetime: () => (isBorrowed ? 'borrowed' : 'opened'),
+        lifetime: () => (isBorrowed ? 'in flight' : 'opened'),
         describe: () => ({ description: state.id, fix: 'Close it.' }),
         release: () => Object.assign(state, { isOpen: false, releases: state.releases + 1 }),
       };

@@ -63,7 +63,9 @@ export class FileRun {
   ) {
     const { ledger, probes, memory, sandboxes, cleanup, baselines, notes } = layers;
     this.#verdicts = new FileVerdicts(ledger, this.scope, preferences, (entries) => this.#areKnown(entries));
-    this.#cleanup = new FileCleanup(ledger, cleanup, preferences);
+    this.#cleanup = new FileCleanup(ledger, cleanup, preferences, (entries) =>
+      this.#tell(this.#verdicts.judgeBlocker(entries)),
+    );
     this.#report = new FileReport(runner, preferences, baselines, notes);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
     this.#memory = new FileMemory(memory, preferences, this.#verdicts, this.#report);
@@ -71,7 +73,15 @@ export class FileRun {
     this.#work = new UnfinishedWork(ledger, this.scope);
     this.scope.allowances.push(...preferences.allowances);
     const { file, surroundings, collectingSuite, modulesLoaded } = runner;
-    ledger.ownership.setFile({ scope: this.scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
+    const noteLate = (entry: Entry): void => this.#cleanup.blockers.watch([entry]);
+    ledger.ownership.setFile({
+      scope: this.scope,
+      path: file.path,
+      surroundings,
+      collectingSuite,
+      modulesLoaded,
+      noteLate,
+    });
     probes.tell('sweep', undefined);
     if (runner.mocks) probes.tell('mocks', runner.mocks);
   }
@@ -117,10 +127,7 @@ export class FileRun {
   /** Called after the `beforeEach` hooks of each suite that has some. */
   endSetUp(suite: Scope): void {
     const { ledger, probes } = this.layers;
-    for (const test of ledger.tests) {
-      test.setUpsEnded += 1;
-      if (innermostSetUpOf(test) === suite) test.isSettingUp = false;
-    }
+    for (const test of ledger.tests) if (innermostSetUpOf(test) === suite) test.isSettingUp = false;
     probes.tell('setUpEnds', undefined);
     const test = ledger.tests.only;
     if (test && !this.#testsOverlapped) this.#state.afterSetUp(test, suite);
@@ -163,7 +170,8 @@ export class FileRun {
     const directories = this.layers.ledger.tempDirs.within(suite);
     const verdict = this.#verdicts.judgeSuite(suite, directories);
     if (verdict) {
-      for (const [culprit, findings] of this.#carryOut(await verdict)) this.#report.tell(culprit, findings);
+      this.#tell(await verdict);
+      await this.layers.cleanup.done(this.preferences.settings.waits);
       this.layers.cleanup.deleteTempDirs(directories);
     }
     await this.#memory.endSuite(suite);
@@ -177,12 +185,13 @@ export class FileRun {
     probes.tell('sweep', this.scope);
     const verdict = await this.#verdicts.judgeFile();
     const piles = findUnreferencedPiles(ledger, this.scope, this.preferences.settings);
-    for (const [culprit, findings] of this.#carryOut(verdict)) this.#report.tell(culprit, findings);
+    this.#tell(verdict);
     for (const found of [work, piles]) this.#tellUntouched(found);
     if (this.#report.wants('state')) this.#tellUntouched(this.#state.judge());
     await this.#memory.endSuite(this.scope);
     await this.#cleanup.endFile(this.scope);
     await this.#judgeSandboxes();
+    this.#report.tellDisabled(probes.disabled);
     this.discard();
     ledger.context.unowned(() => this.#report.writeRecord());
   }
@@ -198,14 +207,14 @@ export class FileRun {
     if (this.scope.hasEnded) return;
     this.scope.hasEnded = true;
     const { ledger, cleanup } = this.layers;
+    this.#cleanup.blockers.stop();
     cleanup.deleteTempDirs(ledger.tempDirs.within(this.scope));
     ledger.endFile(this.scope);
   }
 
   /** Takes over entries that an explicit check has reported, so that they fail nothing a second time. */
   adopt(entries: Entry[]): void {
-    for (const { owner } of this.#cleanup.touchable(entries)) this.#verdicts.noteLeak(owner.test);
-    this.#cleanup.retireReported(entries);
+    for (const { owner } of this.#cleanup.retire(entries)) this.#verdicts.noteLeak(owner.test);
   }
 
   #afterTeardown(suite: Scope): void {
@@ -243,8 +252,7 @@ export class FileRun {
       const known = this.#report.claimKnown(culprit, findings);
       const knownEntries = entries.filter((_entry, index) => known.has(findings[index]!));
       for (const entry of knownEntries) entry.isKnown = true;
-      this.layers.ledger.leftOpen.keep(knownEntries);
-      this.#cleanup.retireKnown(knownEntries);
+      this.#cleanup.retire(knownEntries);
       newFindings.set(
         culprit,
         findings.filter((finding) => !known.has(finding)),
@@ -252,9 +260,12 @@ export class FileRun {
     }
     const judged = listJudged();
     this.#sandbox?.noteLeft(judged);
-    this.layers.ledger.leftOpen.keep(judged);
     this.#cleanup.retire(judged);
     return newFindings;
+  }
+
+  #tell(verdict: Verdict): void {
+    for (const [culprit, findings] of this.#carryOut(verdict)) this.#report.tell(culprit, findings);
   }
 
   /** For findings that cleanup has no part in. */

@@ -3,6 +3,7 @@ import { Probes } from '../probes/index.js';
 import { RetainedMemory } from '../heap/retained.js';
 import { Sandboxes } from '../heap/sandboxes/sandboxes.js';
 import { Cleanup } from '../cleanup/cleanup.js';
+import { displayLocation, locate } from '../report/location.js';
 import { Notes } from '../report/notes.js';
 import { Baselines } from '../report/records/baselines.js';
 
@@ -12,7 +13,14 @@ export class Layers {
   readonly probes = new Probes(this.ledger);
   readonly memory = new RetainedMemory(this.ledger);
   readonly sandboxes = new Sandboxes(this.ledger);
-  readonly cleanup = new Cleanup(this.ledger);
+  readonly cleanup = new Cleanup(
+    this.ledger,
+    ({
+      origin: {
+        userFrames: [line],
+      },
+    }) => line && displayLocation(locate(line)),
+  );
   readonly baselines = new Baselines();
   readonly notes = new Notes();
 }

@@ -53,6 +53,7 @@ export class Ledger {
     if (this.#size >= this.#pruneAt) this.prune();
     const entry = { resource, owner, origin, isLate: owner.hasEnded };
     this.#add(entry);
+    if (entry.isLate) this.ownership.file?.noteLate?.(entry);
     return entry;
   }
 

@@ -24,7 +24,12 @@ export function authorOf({ resource, origin }: Entry, surroundings: Surroundings
   if (surroundings.isUnnamedOutsider?.(origin)) return 'outside';
   const lifetime = resource.lifetime?.();
   // A test answers for what it takes, whoever loaded the pool. The DOM's packages are always loaded from outside.
-  const isCallersOwn = lifetime === 'borrowed' || lifetime === 'lasting' || origin.passesThroughDom;
+  const isCallersOwn =
+    lifetime === 'in flight' ||
+    lifetime === 'lasting' ||
+    resource.kind === 'checkout' ||
+    resource.loan?.() ||
+    origin.passesThroughDom;
   let author: Author = 'file';
   for (const frame of isCallersOwn ? origin.userFrames : origin.frames) {
     if (frame.source === 'node' || isRunnerPackage(frame.package)) continue;

@@ -1,7 +1,7 @@
 // Answers one question: who owns what is being opened right now?
 import type { Context } from './context.js';
 import type { RunningTests } from './running-tests.js';
-import { NOBODY, type Scope } from './scope.js';
+import { NOBODY, type Entry, type Scope } from './scope.js';
 import type { Surroundings } from './surroundings.js';
 
 export interface RunningFile {
@@ -13,11 +13,15 @@ export interface RunningFile {
   collectingSuite(): Scope | undefined;
   /** Changes whenever the runner loads a module in a way that the probes cannot see. */
   modulesLoaded?(): number;
+  /** Hears of what is opened after its owner has ended. */
+  noteLate?(entry: Entry): void;
 }
 
 export class Ownership {
   /** Owns what the runner's main process opens while no test file is at work in it. */
   mainProcess: Scope | undefined;
+  /** No more files are to come, as far as can be told. */
+  isRunOver = false;
   #file: RunningFile | undefined;
 
   constructor(
@@ -31,17 +35,19 @@ export class Ownership {
 
   setFile(file: RunningFile | undefined): void {
     this.#file = file;
+    if (file?.scope.kind === 'file') this.isRunOver = false;
     this.tests.clear();
   }
 
   /** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */
   get owner(): Scope | undefined {
     let scope = this.context.get();
-    if (scope === NOBODY) return undefined;
+    if (scope === NOBODY || scope?.kind === 'remnant') return undefined;
     while (scope?.kind === 'check' && scope.hasEnded) scope = scope.parent;
     if (scope && !scope.root.hasEnded) return scope;
+    // What a finished file has left running is not the next file's.
+    if (scope?.kind === 'test') return undefined;
     if (this.#file) return this.#file.collectingSuite() ?? this.#file.scope;
-    // What a finished file has left running is not the main process's.
     return scope ? undefined : this.mainProcess;
   }
 

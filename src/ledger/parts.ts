@@ -5,14 +5,18 @@ import type { Origin } from './origin.js';
 const keepsItsTimers = packageWith('keeps its timers');
 
 export class Parts {
-  readonly #probesByPackage = new Map<string, { isDown: boolean }>();
+  readonly #probesByPackage = new Map<string, { isDisabled: boolean }>();
 
-  answerFor(probe: { isDown: boolean }, packages: string[]): void {
+  answerFor(probe: { isDisabled: boolean }, packages: string[]): void {
     for (const name of packages) this.#probesByPackage.set(name, probe);
+  }
+
+  knows(name: string): boolean {
+    return this.#probesByPackage.has(name);
   }
 
   /** Whether the package that opened it answers for it. */
   includes({ packages: [opener] }: Origin): boolean {
-    return opener !== undefined && (this.#probesByPackage.get(opener)?.isDown === false || keepsItsTimers(opener));
+    return opener !== undefined && (this.#probesByPackage.get(opener)?.isDisabled === false || keepsItsTimers(opener));
   }
 }

@@ -4,6 +4,25 @@ import type { Allowance } from '../model/options.js';
 import type { Description, Lifetime, Status } from '../model/resource.js';
 import type { Origin } from './origin.js';
 
+/** Code that seems to be waiting for a loan to end. */
+export interface Waiter {
+  /** The same for as long as the same wait goes on. */
+  key: object;
+  /** False when something else could end the wait too. */
+  isSure: boolean;
+  /** Asks the server whether it is so. */
+  confirm?(): Promise<boolean>;
+}
+
+/** A connection that is out of its pool, or is held up by a cursor. */
+export interface Borrowed {
+  /** Code of another test or hook has sent statements on it. */
+  readonly isShared: boolean;
+  findWaiters(): Waiter[];
+  /** Undoes what its holder has left on it, and frees it. From then on the holder gets an error with this message. */
+  takeBack(message: string): Promise<unknown>;
+}
+
 /** What a probe tells the ledger about one resource. Nothing here is called while the resource is merely in use. */
 export interface Resource {
   readonly kind: Kind;
@@ -17,6 +36,8 @@ export interface Resource {
   lifetime?(): Lifetime;
   /** The pool or client that it was taken from. */
   readonly lender?: Entry | undefined;
+  /** For a checkout and for what its borrower has left on it, until it is given back. They are taken back as one. */
+  loan?(): Borrowed | undefined;
   /** The object that it is attached to, and goes with. */
   holder?(): object | undefined;
   /** The function that it will call. */
@@ -24,6 +45,8 @@ export interface Resource {
   /** For a listener whose target is the test's window or a part of its document, or else the process. */
   livesWith?(): 'window' | 'process' | undefined;
   readonly globalName?: string | undefined;
+  /** For a timeout that is known to set another when it fires. */
+  rearms?(): boolean;
   /** For what ends by itself: the most milliseconds that it lasts. */
   readonly durationMs?: number | undefined;
   /** For a timer, the time that it was set for, and how much of that is left. Without them it may fire at any moment. */
@@ -39,12 +62,14 @@ export interface Resource {
    */
   outlastTest?(): boolean;
   /**
-   * Closes it or gives it back, without an error or an event that the code under test would have to handle.
-   * A promise that it returns is waited for, up to the busy wait, and its rejection is ignored.
+   * Closes it, without an error or an event that the code under test would have to handle. Absent where closing could
+   * lose something. A promise that it returns is waited for, and its rejection is ignored.
    */
   release?(): unknown;
   /** Stops it from holding the process open. */
   unref?(): void;
+  /** For a timeout that is left to run out. Once the run is over, it cannot hold the process by setting itself again. */
+  stopRearming?(): void;
 }
 
 export interface Entry {
@@ -61,8 +86,11 @@ export interface Entry {
 
 export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';
 
-/** A `run` is the runner's main process, and a `check` is the callback of `expectNoLeaks` or `findLeaks`. */
-export type ScopeKind = 'run' | 'file' | 'suite' | 'test' | 'check';
+/**
+ * A `run` is the runner's main process, and a `check` is the callback of `expectNoLeaks` or `findLeaks`. A `remnant` is
+ * what follows from a timer after its file has ended.
+ */
+export type ScopeKind = 'run' | 'file' | 'suite' | 'test' | 'check' | 'remnant';
 
 /** Something that can own resources. It holds nothing of the runner's, since sockets keep it beyond the file. */
 export class Scope {
@@ -77,12 +105,10 @@ export class Scope {
   hasSetUp = false;
   /** A test whose `beforeEach` hooks have yet to end. */
   isSettingUp = false;
-  /** A test whose body has ended. What its `afterEach` hooks begin may be meant for the next test. */
+  /** A test whose body has ended. */
   isTearingDown = false;
   /** A check of growth. It finds a pile by itself, and would count a record of each object as the user's memory. */
   isMeasured = false;
-  /** Goes up as a test's `beforeEach` hooks end, which tells what they did from what its body did. */
-  setUpsEnded = 0;
   /** Applies source maps, for code to which the runner does not. */
   toOriginal: ((site: NodeJS.CallSite) => NodeJS.CallSite) | undefined;
 

@@ -50,6 +50,8 @@ export interface Library {
   asyncJobs?: string[];
   /** It makes the driver's pool itself, so the user has no pool to end. */
   poolFix?: string;
+  /** The function in which it releases whatever is still checked out, in order to close its pool. */
+  releasesAllIn?: string;
 }
 
 export const CATALOGUE: readonly Library[] = [
@@ -142,7 +144,7 @@ export const CATALOGUE: readonly Library[] = [
     roles: ['works for its caller'],
   },
   { packages: ['@prisma/adapter-pg'], poolFix: 'Call await prisma.$disconnect().' },
-  { packages: ['typeorm'], poolFix: 'Call await dataSource.destroy().' },
+  { packages: ['typeorm'], poolFix: 'Call await dataSource.destroy().', releasesAllIn: 'closePool' },
   { packages: ['drizzle-orm'], poolFix: 'Call await db.$client.end().' },
 
   // Password hashes

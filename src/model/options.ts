@@ -6,7 +6,7 @@ export type Level = 'fail' | 'warn' | 'off';
 /** Strictest first. */
 export const LEVELS = ['fail', 'warn', 'off'] as const;
 
-/** A kind can also be a `note`, which fails nothing, is printed once per cause, and is cleaned up like a failure. */
+/** A kind can also be a `note`, which fails nothing and is printed once per cause. */
 export type KindLevel = Level | 'note';
 
 export const KIND_LEVELS = ['fail', 'warn', 'note', 'off'] as const;

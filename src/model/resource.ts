@@ -10,13 +10,13 @@ export type Status = 'closed' | 'dormant' | 'idle' | 'busy';
 
 /**
  * - `opened`: may live until the last enclosing teardown.
- * - `borrowed`: the test's own checkout or request, and what it left on that. Due when the test ends, and then taken back.
- * - `lasting`: any other state on a connection, which may be meant to last until a later hook. Due when the file ends.
+ * - `in flight`: a request or a statement that is under way, or a wait for a connection. Due when the test ends.
+ * - `lasting`: state on a connection that the test does not hold. A later hook may end it. Due when the file ends.
  * - `brief`: would go off inside a later test. Due when the test ends.
  * - `clearable`: a later test's `beforeEach` may clear it away. Due when the file ends.
  * - `piled`: many listeners on one object. Due like an opened thing, but closing that object later does not mend it.
  */
-export type Lifetime = 'opened' | 'borrowed' | 'lasting' | 'brief' | 'clearable' | 'piled';
+export type Lifetime = 'opened' | 'in flight' | 'lasting' | 'brief' | 'clearable' | 'piled';
 
 export interface Description {
   description: string;

@@ -1,4 +1,5 @@
 // What passes between the runner's main process and the processes that run its test files.
+import type { Disabled } from './disabled.js';
 import type { Options } from './options.js';
 import type { RecordedFinding } from './record.js';
 
@@ -19,4 +20,6 @@ export interface FileResult {
   findings: RecordedFinding[];
   /** How many entries of the baseline the file has shown to be needless, in whole or in part. */
   mended: number;
+  /** `fails` is set in the one result that fails for it. */
+  disabled?: (Disabled & { fails: boolean })[] | undefined;
 }

@@ -1,5 +1,6 @@
 // References taken as the engine loads, so that a test's mocks neither blind the detector nor see it.
 import fs from 'node:fs';
+import { setTimeout } from 'node:timers';
 import { scheduler } from 'node:timers/promises';
 import { maskText } from './secrets/mask.js';
 
@@ -9,6 +10,12 @@ export const { mkdirSync, renameSync, rmSync, writeFileSync, writeSync } = fs;
 // Fake timers replace the globals and the functions of node:timers, but not the scheduler.
 export const sleep: (ms: number) => Promise<void> = scheduler.wait.bind(scheduler);
 export const nextTurn: () => Promise<void> = scheduler.yield.bind(scheduler);
+
+const setRealTimeout = setTimeout;
+
+/** It does not hold the process open. */
+export const sleepLightly = (ms: number): Promise<void> =>
+  new Promise((resolve) => setRealTimeout(resolve, ms).unref());
 
 export const workingDirectory = process.cwd();
 

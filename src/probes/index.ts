@@ -1,5 +1,6 @@
 // The one door to the probes, for tests and for servers under load.
 import { syncBuiltinESMExports } from 'node:module';
+import type { Detector, Disabled } from '../model/disabled.js';
 import type { Readings } from '../model/record.js';
 import type { PoolCounts } from '../model/resource.js';
 import { hostModules, type Modules } from '../platform/host-modules.js';
@@ -30,22 +31,26 @@ export class Probes {
     this.#hub = new Hub(ledger);
   }
 
+  get disabled(): readonly Disabled[] {
+    return this.#hub.disabled;
+  }
+
   install(use: Use): void {
     this.#installEach(PROBES, use);
-    onFirstDriver(this.createWatch('drivers'), () => this.#installEach(DRIVER_PROBES, use));
+    onFirstDriver(this.createWatch({ name: 'drivers', kind: 'pool' }), () => this.#installEach(DRIVER_PROBES, use));
     syncBuiltinESMExports();
   }
 
   #installEach(probes: readonly Probe[], use: Use): void {
     for (const probe of probes.filter(({ only = use }) => only === use)) {
-      const watch = this.createWatch(probe.name);
+      const watch = this.createWatch(probe);
       watch.attempt(() => probe.install(watch, use), undefined);
     }
   }
 
   /** For one of leakproof's own functions, which records what it starts as a probe would. */
-  createWatch(name: string): Watch {
-    return new Watch(name, this.#hub);
+  createWatch(detector: Detector): Watch {
+    return new Watch(detector, this.#hub);
   }
 
   tell<Event extends keyof ProbeEvents>(event: Event, argument: ProbeEvents[Event]): void {

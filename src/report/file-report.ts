@@ -1,10 +1,11 @@
 // Tells of one file's findings: to the runner as failures, to the terminal as warnings, and to the file's record.
+import { explainDisabled, type Disabled } from '../model/disabled.js';
 import { hasTrait, type Kind } from '../model/kinds.js';
 import type { Failure, Remark } from '../model/leak.js';
 import type { Settings } from '../model/options.js';
 import type { Readings } from '../model/record.js';
 import { displayPath } from '../platform/paths.js';
-import { withOneMask } from '../platform/secrets/mask.js';
+import { maskText, withOneMask } from '../platform/secrets/mask.js';
 import { warn } from '../platform/unmocked.js';
 import type { Finding } from '../ledger/finding.js';
 import type { Scope } from '../ledger/scope.js';
@@ -146,6 +147,21 @@ export class FileReport {
     if (!resultsFolder && !this.preferences.isQuiet) this.notes.print(notes, place);
     if (warnings.length > 0 && !this.preferences.isQuiet) warn(`${place}: ${toFailure(noun, warnings).message}`);
     if (failing.length > 0) (test ?? this.runner).fail(this.#journal.explain(test, failing, toFailure(noun, failing)));
+  }
+
+  /** One red file for each is enough to fail the run. */
+  tellDisabled(all: readonly Disabled[]): void {
+    if (all.length === 0) return;
+    const { settings } = this.preferences;
+    this.#journal.disabled = all.map((disabled) => {
+      const fails = levelOf(disabled.kind, settings) === 'fail' && !this.notes.hasFailedFor.has(disabled);
+      if (fails) {
+        this.notes.hasFailedFor.add(disabled);
+        const message = maskText(explainDisabled(disabled));
+        this.runner.fail({ name: 'LeakError', message, stack: `LeakError: ${message}`, leaks: [] });
+      }
+      return { ...disabled, fails };
+    });
   }
 
   writeRecord(): void {

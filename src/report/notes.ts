@@ -1,4 +1,5 @@
 // With only a setup entry there is no summary, so a note is printed by the first file of the run that meets its cause.
+import type { Disabled } from '../model/disabled.js';
 import { hasTrait } from '../model/kinds.js';
 import { isFirstInRun } from '../platform/once-per-run.js';
 import { warn, workingDirectory } from '../platform/unmocked.js';
@@ -9,6 +10,8 @@ import { formatGroup } from './message.js';
 import { describeGroup } from './records/describe-group.js';
 
 export class Notes {
+  /** The disabled detectors for which a file of this process has failed. */
+  readonly hasFailedFor = new Set<Disabled>();
   readonly #met = new Set<string>();
 
   /** `place` is the file and the test. */

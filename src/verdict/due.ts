@@ -5,10 +5,7 @@ export function lastTeardownAround(test: Scope): Scope | undefined {
   return test.lineage().findLast((scope) => scope.hasTeardown);
 }
 
-/** What a test takes from a pool or client of its own shares that pool's or client's verdict. */
-export function isBorrowed({ resource, owner }: Entry): boolean {
-  return resource.lifetime?.() === 'borrowed' && resource.lender?.owner !== owner;
-}
+export const isInFlight = ({ resource }: Entry): boolean => resource.lifetime?.() === 'in flight';
 
 /** State on a connection that outlives the test. A later hook may be meant to end it. */
 export function isLasting({ resource, owner }: Entry): boolean {
@@ -28,5 +25,6 @@ export function isDueWithTest(
 ): boolean {
   if (strict) return true;
   if (isDueWithFile(entry)) return false;
-  return !isTeardownToCome || isBorrowed(entry) || isBrief(entry);
+  // What a test asks of a pool or client of its own shares that pool's or client's verdict.
+  return !isTeardownToCome || (isInFlight(entry) && entry.resource.lender?.owner !== entry.owner) || isBrief(entry);
 }

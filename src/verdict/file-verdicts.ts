@@ -5,8 +5,8 @@ import type { FollowUp } from '../ledger/follow-ups.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
 import { withoutChains } from './chains.js';
-import { isDueWithFile, isDueWithTest, lastTeardownAround } from './due.js';
-import { chooseHaste, type Haste } from './haste.js';
+import { isBrief, isDueWithFile, isDueWithTest, lastTeardownAround } from './due.js';
+import { chooseHaste, isAboutToRunOut, type Haste } from './haste.js';
 import { findHousekeeping, findLeaked, isOpenHousekeeping, leaveToLaterHooks } from './leaked.js';
 import { descriptorsInside, isOpenInside } from './temp-dirs.js';
 
@@ -72,13 +72,33 @@ export class FileVerdicts {
     const listFollowUps = (): FollowUp[] => (teardown ? [] : ledger.followUps.watched(test));
     let haste: Haste | undefined;
     let leaked = await findLeaked(ledger, listDue, settings, listFollowUps, (all) => (haste = this.#chooseHaste(all)));
-    if (teardown && leaked.length > 0 && haste !== 'no wait')
-      leaked = await withoutChains(ledger, leaked, test, settings.waits);
+    const undecided = new Set(haste?.isOutOfTime() ? this.#listUndecided(leaked) : []);
+    leaked = leaked.filter((entry) => !undecided.has(entry));
+    // Only waiting for a timer to fire tells for certain whether it is a poller, which the teardown may stop.
+    if (teardown && haste?.failsNothing)
+      leaked = leaked.filter((entry) => !isBrief(entry) || !entry.resource.rearms?.());
+    else if (teardown && leaked.length > 0) leaked = await withoutChains(ledger, leaked, test, settings.waits);
     return {
       leaked: new Map([[test, leaked]]),
       listJudged: teardown
         ? () => leaked.filter((entry) => test.entries.has(entry))
-        : () => this.#withoutHousekeeping(listDue()),
+        : () => this.#withoutHousekeeping(listDue()).filter((entry) => !undecided.has(entry)),
+    };
+  }
+
+  /** For a verdict that could not wait: those that might have closed meanwhile. They are judged later. */
+  #listUndecided(suspects: Entry[]): Entry[] {
+    const isEnding = (entry: Entry): boolean =>
+      isAboutToRunOut(entry, this.preferences.settings) || entry.resource.status() === 'busy';
+    return suspects.some(isEnding) ? suspects.filter((entry) => !isBrief(entry) || isEnding(entry)) : [];
+  }
+
+  /** Somebody is waiting for the connection that these entries are on, so no teardown is waited for. */
+  judgeBlocker(entries: Entry[]): Verdict {
+    const unjudged = entries.filter((entry) => entry.owner.entries.has(entry));
+    return {
+      leaked: this.byCulprit(unjudged.filter((entry) => this.#isAnsweredFor(entry))),
+      listJudged: () => unjudged,
     };
   }
 
@@ -109,8 +129,8 @@ export class FileVerdicts {
   async judgeFile(): Promise<Verdict> {
     const listJudged = (): Entry[] => this.ledger.entriesOfFile(this.file);
     const leaked = await this.#findLate(listJudged, ({ root }) => root === this.file);
-    const listDue = (): Entry[] => listJudged().filter((entry) => this.#isAnsweredFor(entry));
-    const noted = await findHousekeeping(this.ledger, listDue, this.preferences.settings);
+    const due = listJudged().filter((entry) => this.#isAnsweredFor(entry));
+    const noted = findHousekeeping(this.ledger, due, this.preferences.settings);
     return { leaked: this.byCulprit([...leaked, ...noted]), listJudged };
   }
 
@@ -123,15 +143,25 @@ export class FileVerdicts {
     return groupBy(entries, ({ owner }) => owner.test ?? this.file);
   }
 
-  #findLate(list: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Entry[]> {
+  async #findLate(list: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Entry[]> {
     const listDue = (): Entry[] => list().filter((entry) => this.#isAnsweredFor(entry));
     const listFollowUps = (): FollowUp[] =>
       this.ledger.followUps.atWork((owner) => isJudged(owner) && this.#isAnsweredFor({ owner, isLate: true }));
-    return findLeaked(this.ledger, listDue, this.preferences.settings, listFollowUps, this.#chooseHaste);
+    const { settings } = this.preferences;
+    let haste: Haste | undefined;
+    const leaked = await findLeaked(
+      this.ledger,
+      listDue,
+      settings,
+      listFollowUps,
+      (all) => (haste = this.#chooseHaste(all)),
+    );
+    return haste?.isOutOfTime() ? leaked.filter((entry) => !isAboutToRunOut(entry, settings)) : leaked;
   }
 
-  readonly #chooseHaste = (suspects: Entry[]): Haste | undefined =>
-    chooseHaste(this.ledger, suspects, this.preferences.settings, this.areKnown);
+  #chooseHaste(suspects: Entry[]): Haste {
+    return chooseHaste(this.ledger, suspects, this.preferences.settings, this.areKnown(suspects));
+  }
 
   #isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
     const standing = this.#tests.get(owner);

@@ -1,14 +1,24 @@
-// Waiting for suspects that will fail nothing would make a suite slow just while its leaks are being mended.
+// Waiting for suspects that will fail nothing would make a suite slow just while its leaks are being fixed, and could let
+// a timer fire that otherwise never would.
 // A failure always gets the whole wait, since code can be about to run with no sign that the ledger has.
 import { hasTrait } from '../model/kinds.js';
 import type { Settings } from '../model/options.js';
 import type { Ledger } from '../ledger/ledger.js';
-import { isOpenedByRunner } from '../ledger/openers.js';
+import { isOpenedByRunner, isSetByNode } from '../ledger/openers.js';
 import { entriesOf, isClosed, type Entry } from '../ledger/scope.js';
+import { isBrief } from './due.js';
 import { wouldFail } from './level.js';
 
-/** With `no pauses` the suspects are still polled, so that a probe can collect garbage or ask its server. */
-export type Haste = 'no wait' | 'no pauses';
+export interface Haste {
+  failsNothing: boolean;
+  /** With `no pauses` the suspects are still polled, so that a probe can collect garbage or ask its server. */
+  pace: 'no wait' | 'no pauses' | undefined;
+  /** Whether one more pause would bring a timer of the file's too close to firing. */
+  isOutOfTime(): boolean;
+}
+
+/** The longest pause, and what the runner then needs to end the file. */
+const MARGIN_MS = 130;
 
 /** The pauses of an idle wait run over it, and each takes a little longer than it asks for. */
 const IDLE_WAITS_AHEAD = 2;
@@ -24,25 +34,43 @@ function mayAct(entry: Entry, msOf: (entry: Entry) => number | undefined, ms: nu
   return hearsFromOutside ? !isClosed(entry) : entry.resource.status() === 'busy';
 }
 
-/** Undefined when the suspects need their time. `areKnown` asks the baseline, which is dear. */
-export function chooseHaste(
-  ledger: Ledger,
-  suspects: Entry[],
-  settings: Settings,
-  areKnown: (suspects: Entry[]) => boolean,
-): Haste | undefined {
+/** A verdict that waits sees such a timer end, and it is no leak. */
+export const isAboutToRunOut = (entry: Entry, { waits }: Settings): boolean =>
+  isBrief(entry) && !entry.resource.rearms?.() && (entry.resource.remainingMs?.() ?? Infinity) <= waits.idle;
+
+function findNextTimer(ledger: Ledger): Entry | undefined {
+  let next: { entry: Entry; ms: number } | undefined;
+  for (const entry of ledger.mayBeOpen()) {
+    const ms = entry.owner.root.kind === 'file' && !isClosed(entry) ? entry.resource.remainingMs?.() : undefined;
+    if (ms !== undefined && ms < (next?.ms ?? Infinity) && !isRunnersOwn(entry) && !isSetByNode(entry.origin))
+      next = { entry, ms };
+  }
+  return next?.entry;
+}
+
+function choosePace(ledger: Ledger, suspects: Entry[], settings: Settings, isKnown: boolean): Haste['pace'] {
   if (ledger.work.list().length + ledger.work.listUnfinished().length > 0) return undefined;
   const horizon = settings.waits.idle * IDLE_WAITS_AHEAD;
   const mayActSoon = (entry: Entry): boolean => mayAct(entry, ({ resource }) => resource.remainingMs?.(), horizon);
   const suspected = new Set(suspects);
   const beside = entriesOf(new Set(suspects.map(({ owner }) => owner))).filter((entry) => !suspected.has(entry));
   if (beside.some(mayActSoon) || suspects.some(({ resource }) => resource.status() === 'busy')) return undefined;
-
-  const isKnown = areKnown(suspects);
   // Whether a known leak is still there matters only to a record, from which the baseline is pruned.
   if (isKnown && settings.reportDir === undefined) return 'no wait';
-  if (!isKnown && suspects.some((entry) => wouldFail(ledger, entry, settings))) return undefined;
   // Another owner's slow timer could release a suspect only by the luck of its phase.
   const isFrequent = (entry: Entry): boolean => mayAct(entry, ({ resource }) => resource.delayMs, horizon);
   return suspects.some(mayActSoon) || ledger.mayBeOpen().some(isFrequent) ? undefined : 'no pauses';
+}
+
+export function chooseHaste(ledger: Ledger, suspects: Entry[], settings: Settings, isKnown: boolean): Haste {
+  const failsNothing = isKnown || !suspects.some((entry) => wouldFail(ledger, entry, settings));
+  const pace = failsNothing ? choosePace(ledger, suspects, settings, isKnown) : undefined;
+  const timer = failsNothing && pace !== 'no wait' ? findNextTimer(ledger) : undefined;
+  let isOutOfTime = false;
+  return {
+    failsNothing,
+    pace,
+    isOutOfTime: () =>
+      (isOutOfTime ||= timer !== undefined && !isClosed(timer) && timer.resource.remainingMs!()! < MARGIN_MS),
+  };
 }

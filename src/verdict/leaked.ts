@@ -3,8 +3,8 @@ import type { Settings } from '../model/options.js';
 import type { FollowUp } from '../ledger/follow-ups.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { entriesOf, type Entry, type Scope } from '../ledger/scope.js';
-import { isBrief, isLasting, isPile } from './due.js';
-import type { Haste } from './haste.js';
+import { isLasting, isPile } from './due.js';
+import { isAboutToRunOut, type Haste } from './haste.js';
 import { isMereHousekeeping, isWanted, levelOf } from './level.js';
 import { settle } from './settle.js';
 import { waitUntil } from './waiting.js';
@@ -30,7 +30,7 @@ export function findLeaked(
   listDue: () => Entry[],
   settings: Settings,
   listFollowUps = (): FollowUp[] => [],
-  chooseHaste?: (suspects: Entry[]) => Haste | undefined,
+  chooseHaste?: (suspects: Entry[]) => Haste,
 ): Promise<Entry[]> {
   return settle(
     ledger,
@@ -43,20 +43,23 @@ export function findLeaked(
   );
 }
 
-/** The housekeeping to note as a file ends. Only a short timer gets a moment, in which it may well run out. */
-export async function findHousekeeping(ledger: Ledger, listDue: () => Entry[], settings: Settings): Promise<Entry[]> {
-  const list = (): Entry[] =>
-    listDue().filter((entry) => isOpenHousekeeping(ledger, entry, settings) && isWanted(ledger, entry, settings));
-  const brief = list().filter(isBrief);
-  const isDone = (): boolean => !brief.some((entry) => ledger.isOutstanding(entry));
-  if (!isDone()) await waitUntil(ledger, isDone, () => false, settings.waits);
-  return list();
-}
+/** The housekeeping to note as a file ends. */
+export const findHousekeeping = (ledger: Ledger, due: Entry[], settings: Settings): Entry[] =>
+  due.filter(
+    (entry) =>
+      isOpenHousekeeping(ledger, entry, settings) &&
+      isWanted(ledger, entry, settings) &&
+      !isAboutToRunOut(entry, settings),
+  );
 
 /** What is left on a shared connection, or piled on an object, waits for a later hook. Closing that does not mend it. */
 export async function leaveToLaterHooks(ledger: Ledger, test: Scope, settings: Settings): Promise<void> {
+  const isOnShared = (entry: Entry): boolean =>
+    isLasting(entry) || (entry.resource.loan?.() !== undefined && entry.resource.lender?.owner !== test);
   let pending = entriesOf([test]).filter((entry) =>
-    isPile(entry) ? isWorthWaitingFor(ledger, entry, settings) : isLasting(entry) && isSuspect(ledger, entry, settings),
+    isPile(entry)
+      ? isWorthWaitingFor(ledger, entry, settings)
+      : isOnShared(entry) && isSuspect(ledger, entry, settings),
   );
   const isDone = (): boolean => {
     pending = pending.filter(({ resource }) => resource.outlastTest?.() === false);

@@ -34,9 +34,9 @@ export const isWanted = (ledger: Ledger, entry: Entry, settings: Settings): bool
 export const wouldFail = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
   isWanted(ledger, entry, settings) && levelOfEntry(ledger, entry, settings) === 'fail';
 
-/** A failure or a note. In `warn` mode there is no cleanup at all, and none for a kind that is only warned of. */
-export const callsForCleanup = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
-  settings.mode === 'fail' && levelOf(entry.resource.kind, settings) !== 'warn' && isWanted(ledger, entry, settings);
+/** In `warn` mode nothing counts as such, since nothing at all is touched there. */
+export const isNoted = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
+  settings.mode === 'fail' && isWanted(ledger, entry, settings) && levelOfEntry(ledger, entry, settings) === 'note';
 
 /** Splits findings into those that fail and those that are only printed. */
 export function byLevel(findings: Finding[], settings: Settings): Record<'failing' | 'warnings' | 'notes', Finding[]> {

@@ -42,7 +42,7 @@ export async function settle(
   findFollowUps: () => FollowUp[],
   waits: Waits,
   isHelpUnderWay: () => boolean,
-  chooseHaste?: (suspects: Entry[]) => Haste | undefined,
+  chooseHaste?: (suspects: Entry[]) => Haste,
 ): Promise<Entry[]> {
   let suspects = findSuspects();
   let followUps = findFollowUps();
@@ -51,6 +51,7 @@ export async function settle(
   let haveThreadsWorked: (() => boolean) | undefined;
   let wereThreadsBusy = false;
   let haste: Haste | undefined;
+  let pace: Haste['pace'];
   // One busy suspect buys time for all: the query that is running may end by releasing the others.
   const isAnyAtWork = (): boolean =>
     followUps.length > 0 || suspects.some(({ resource }) => resource.status() === 'busy') || isHelpUnderWay();
@@ -62,17 +63,22 @@ export async function settle(
       suspects = findSuspects();
       followUps = findFollowUps();
       polls += 1;
-      if (polls === 1 && suspects.length > 0 && followUps.length === 0) haste = chooseHaste?.(suspects);
-      if (haste === 'no wait') return true;
+      if (!haste && suspects.length > 0) {
+        haste = chooseHaste?.(suspects);
+        if (polls === 1 && followUps.length === 0) pace = haste?.pace;
+      }
+      if (pace === 'no wait') return true;
       for (const { resource } of suspects) resource.suspect?.();
       // A probe may have asked its server.
-      if (haste && isAnyAtWork()) haste = undefined;
-      if (polls >= POLLS_BEFORE_THREADS && !haste) haveThreadsWorked = watchOtherThreads();
+      if (pace && isAnyAtWork()) pace = undefined;
+      // Something that is closing still gets the first few pauses, which come to 7 ms.
+      if ((polls >= POLLS_BEFORE_THREADS - 1 || !isAnyAtWork()) && haste?.isOutOfTime()) pace = 'no pauses';
+      if (polls >= POLLS_BEFORE_THREADS && !pace) haveThreadsWorked = watchOtherThreads();
       return suspects.length + followUps.length === 0;
     },
     () => wereThreadsBusy || isAnyAtWork(),
     waits,
-    { isPauseNeedless: () => haste !== undefined },
+    { isPauseNeedless: () => pace !== undefined },
   );
   const polling = followUps.filter(({ rounds }) => rounds > 1);
   if (polling.length === 0) return suspects;

@@ -1,4 +1,5 @@
 // Explicit checks. They are assertions: they do not wait for a teardown, and the mode does not soften them.
+import { explainDisabled } from '../../model/disabled.js';
 import type { Settings } from '../../model/options.js';
 import type { Modules } from '../../platform/host-modules.js';
 import type { Realm } from '../../platform/realm.js';
@@ -9,6 +10,7 @@ import type { Ledger } from '../../ledger/ledger.js';
 import { entriesOf, Scope, type Entry } from '../../ledger/scope.js';
 import { advise } from '../../verdict/advice.js';
 import { findLeaked } from '../../verdict/leaked.js';
+import { levelOf } from '../../verdict/level.js';
 import type { Engine } from '../engine.js';
 import type { FileRun } from '../file-run.js';
 import type { Preferences } from '../preferences.js';
@@ -114,6 +116,9 @@ export class Checks {
 
   async #judge(scope: Scope): Promise<Finding[]> {
     const { ledger, settings } = this;
+    // With the setup entry, it is the file that fails.
+    const blind = !this.run && this.engine.probes.disabled.find(({ kind }) => levelOf(kind, settings) === 'fail');
+    if (blind) throw new Error(explainDisabled(blind));
     const listFollowUps = (): FollowUp[] => ledger.followUps.watched(scope);
     return this.handOver(await findLeaked(ledger, () => entriesOf([scope]), settings, listFollowUps));
   }

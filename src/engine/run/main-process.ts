@@ -25,7 +25,7 @@ export class MainProcess {
     private readonly runner: RunnerName,
   ) {
     this.#scope.toOriginal = this.#sites.toOriginal;
-    engine.cleanup.leftToRun = [];
+    engine.cleanup.isToldOfEnd = true;
     engine.watchMainProcess();
     this.resume();
   }
@@ -53,16 +53,18 @@ export class MainProcess {
   /** Ends the watch with no verdict. */
   abandon(): void {
     this.pause();
-    this.engine.cleanup.leftToRun = undefined;
+    this.engine.cleanup.isToldOfEnd = false;
     this.#scope.hasEnded = true;
     this.engine.ledger.forget(this.engine.ledger.entriesOfFile(this.#scope));
   }
 
   /** Where another program has started the runner, what is open may be that program's, so it is only warned of. */
   async judge(resultsFolder: string, { isRunnersOwn }: { isRunnersOwn: boolean }): Promise<void> {
-    if (isRunnersOwn) this.engine.cleanup.afterGlobalTeardown();
     const preferences = this.engine.preferencesOf(globalThis);
     const { mode, waits } = preferences.settings;
+    // What follows from a leaked timer has to be told from the runner's own work.
+    if (this.#scope.entries.size > 0) this.engine.ledger.context.startAsynchronous();
+    if (isRunnersOwn) await this.engine.cleanup.endRun(waits);
     preferences.configure({
       mode: mode === 'fail' && !isRunnersOwn ? 'warn' : mode,
       kinds: HARMLESS_KINDS,

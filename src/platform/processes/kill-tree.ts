@@ -1,4 +1,4 @@
-// Kills a child process with all that it has started, and nothing else.
+// Ends a child process with all that it has started, and nothing else.
 import type { ChildProcess } from 'node:child_process';
 import { listProcesses, type RunningProcess } from './list.js';
 
@@ -48,19 +48,36 @@ function stopTree(root: number): Set<number> {
   return tree;
 }
 
-/** Windows cannot stop a process, so one reading of the list has to do. */
-function findTree(root: number): Set<number> {
-  const running = listProcesses();
+/** Oldest first, from one reading of the list. */
+function findTree(root: number, running: RunningProcess[]): Set<number> {
   const tree = new Set<number>();
   for (let next; (next = nextOf(root, tree, running)).length > 0;) for (const pid of next) tree.add(pid);
   return tree;
 }
 
-/** Where the system does not list its processes, only the child itself is killed. */
+/**
+ * Asks a user's child and its descendants to end, and tells whether it did. It spares those that are detached, and so
+ * in another group, or are listed, with all below them. On Windows any signal kills outright, so none is sent.
+ */
+export function terminateTree(child: ChildProcess, spared: number[]): boolean {
+  if (platform === 'win32' || child.pid === undefined || hasExited(child)) return false;
+  const running = listProcesses();
+  const ownGroup = running.find(({ pid }) => pid === ownPid)?.group;
+  const tree = findTree(
+    child.pid,
+    running.filter(({ pid, group }) => group === ownGroup && !spared.includes(pid)),
+  );
+  // A shell comes first, so that it does not go on to its next command.
+  for (const pid of tree) signal(pid, 'SIGTERM');
+  return tree.size > 0;
+}
+
+/** For a process that leakproof has started. Where the system does not list its processes, only the child is killed. */
 export function killTree(child: ChildProcess): void {
   // The id of a child that has exited may be another process's by now.
   if (child.pid === undefined || hasExited(child)) return;
-  const tree = platform === 'win32' ? findTree(child.pid) : stopTree(child.pid);
+  // Windows cannot stop a process.
+  const tree = platform === 'win32' ? findTree(child.pid, listProcesses()) : stopTree(child.pid);
   // Youngest first, so that each id stays taken until its turn.
   for (const pid of [...tree].reverse()) if (pid !== child.pid) signal(pid, 'SIGKILL');
   child.kill('SIGKILL');

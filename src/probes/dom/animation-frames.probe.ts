@@ -13,7 +13,6 @@ class AnimationFrame implements Resource {
 
   constructor(
     private readonly isPending: () => boolean,
-    readonly release: () => void,
     readonly callback: () => unknown,
   ) {}
 
@@ -54,14 +53,7 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
     if (!isRunning(timer)) return id;
     pending.add(id);
     const isPending = (): boolean => pending.has(id) && isRunning(timer);
-    watch.open(
-      new AnimationFrame(
-        isPending,
-        () => void Reflect.apply(cancel, window, [id]),
-        () => callback,
-      ),
-      watch.capture(SHALLOW_DEPTH),
-    );
+    watch.open(new AnimationFrame(isPending, () => callback), watch.capture(SHALLOW_DEPTH));
     return id;
   });
   watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));
@@ -69,6 +61,7 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
 
 export default {
   name: 'animation frames',
+  kind: 'timer',
   only: 'tests',
   install(watch) {
     let timers: InnerTimers | undefined;

@@ -70,6 +70,7 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: Chains): void {
 
 export default {
   name: 'jsdom intervals',
+  kind: 'timer',
   only: 'tests',
   install(watch) {
     let timers: Chains | undefined;

@@ -1,4 +1,4 @@
-// What one test has one observer watch. It holds neither strongly, and its verdict does not depend on the collector.
+// What one test has one observer watch. It holds no node strongly, and its verdict does not depend on the collector.
 import type { Description, Lifetime, Status } from '../../model/resource.js';
 import type { Resource } from '../../ledger/scope.js';
 
@@ -38,18 +38,14 @@ export class Leftovers {
 export class Observation implements Resource {
   readonly kind = 'observer';
   readonly isWeak = true;
-  readonly #observer: WeakRef<Observer>;
   readonly #references = new WeakMap<Target, WeakRef<Target>>();
   /** Each with its name, which must outlast the node. */
   readonly #targets = new Map<WeakRef<Target>, string>();
 
   constructor(
     private readonly name: ObserverName,
-    observer: Observer,
     private readonly leftovers: Leftovers,
-  ) {
-    this.#observer = new WeakRef(observer);
-  }
+  ) {}
 
   get isEmpty(): boolean {
     return this.#targets.size === 0;
@@ -105,10 +101,5 @@ export class Observation implements Resource {
           ? 'Call its disconnect().'
           : 'Call its disconnect(), or unobserve() for each target.',
     };
-  }
-
-  release(): void {
-    this.#observer.deref()?.disconnect?.();
-    this.clear();
   }
 }

@@ -109,7 +109,7 @@ class Observers {
     this.#observations.set(observer, byOwner);
     for (const observation of byOwner.values()) if (observation.has(target)) return false;
     const known = byOwner.get(owner);
-    const observation = known ?? new Observation(name, observer, this.#leftovers);
+    const observation = known ?? new Observation(name, this.#leftovers);
     observation.add(target);
     if (known) return true;
 
@@ -138,6 +138,7 @@ class Observers {
 
 export default {
   name: 'observers',
+  kind: 'observer',
   only: 'tests',
   install(watch) {
     const seen = new Observers(watch);

@@ -55,6 +55,7 @@ const grpcChannel = (callsOf: (channel: Channel) => GrpcCall[]): ClientType<Chan
 
 export default {
   name: 'gRPC client',
+  kind: 'client',
   install(watch) {
     const callsInFlight: CallsInFlight = new WeakMap();
     const clients = new Clients(

@@ -40,6 +40,7 @@ class RunningServer implements Resource {
 
 export default {
   name: 'gRPC server',
+  kind: 'server',
   install(watch) {
     const servers = new WeakMap<GrpcServer, RunningServer>();
 

@@ -13,6 +13,7 @@ interface Held {
 
 interface TarnPool {
   destroyed: boolean;
+  max: number;
   used: (Held & { resolve(): unknown })[];
   numFree(): number;
   numPendingAcquires(): number;
@@ -25,6 +26,7 @@ interface TarnPool {
 
 interface SequelizePool {
   size: number;
+  maxSize: number;
   available: number;
   waiting: number;
   release(connection: object): void;
@@ -34,9 +36,10 @@ interface SequelizePool {
   _inUseObjects: Held[];
 }
 
-type IsAnyBusy = (held: Held[]) => boolean;
+const isAnyBusy = (connections: Connections, held: Held[]): boolean =>
+  held.some(({ resource }) => connections.of(resource).isBusy);
 
-const knexPool = (isAnyBusy: IsAnyBusy): PoolType<TarnPool, object> => ({
+const knexPool = (connections: Connections): PoolType<TarnPool, object> => ({
   names: { pool: 'Knex pool', connection: 'Knex connection' },
   fixes: {
     pool: 'Call await knex.destroy().',
@@ -47,11 +50,13 @@ const knexPool = (isAnyBusy: IsAnyBusy): PoolType<TarnPool, object> => ({
     total: pool.used.length + pool.numFree(),
     idle: pool.numFree(),
     waiting: pool.numPendingAcquires(),
-    isBusy: pool.numPendingCreates() > 0 || isAnyBusy(pool.used),
+    isBusy: pool.numPendingCreates() > 0 || isAnyBusy(connections, pool.used),
   }),
   status: (pool) => (pool.destroyed ? 'closed' : 'idle'),
   end: (pool) => pool.destroy(),
-  discard(pool, connection) {
+  max: (pool) => pool.max,
+  discard(pool, handle) {
+    const connection = connections.of(handle).subject;
     // The pool has no public way to drop a connection that is in use.
     const index = pool.used.findIndex(({ resource }) => resource === connection);
     if (index !== -1) pool.used.splice(index, 1)[0]!.resolve();
@@ -62,7 +67,7 @@ const knexPool = (isAnyBusy: IsAnyBusy): PoolType<TarnPool, object> => ({
   giveBack: (pool, connection) => pool.release(connection),
 });
 
-const sequelizePool = (isAnyBusy: IsAnyBusy): PoolType<SequelizePool, object> => ({
+const sequelizePool = (connections: Connections): PoolType<SequelizePool, object> => ({
   names: { pool: 'Sequelize pool', connection: 'Sequelize connection' },
   fixes: { pool: 'Call await sequelize.close().', connection: 'End the transaction that holds it, or release it.' },
   count: (pool) => ({
@@ -70,13 +75,14 @@ const sequelizePool = (isAnyBusy: IsAnyBusy): PoolType<SequelizePool, object> =>
     total: pool.size,
     idle: pool.available,
     waiting: pool.waiting,
-    isBusy: pool.size > pool.available + pool._inUseObjects.length || isAnyBusy(pool._inUseObjects),
+    isBusy: pool.size > pool.available + pool._inUseObjects.length || isAnyBusy(connections, pool._inUseObjects),
   }),
   status: (pool) => (pool._draining ? 'closed' : 'idle'),
   end(pool) {
     pool._draining = true;
     return pool.destroyAllNow();
   },
+  max: (pool) => pool.maxSize,
   discard: (pool, connection) => pool.destroy(connection),
   giveBack: (pool, connection) => pool.release(connection),
 });
@@ -88,19 +94,17 @@ interface PoolModule {
 function instrument<Pool extends object>(
   watch: Watch,
   exports: PoolModule,
-  typeOf: (isAnyBusy: IsAnyBusy) => PoolType<Pool, object>,
+  typeOf: (connections: Connections) => PoolType<Pool, object>,
   follow: (acquired: unknown, checkout: Checkout<Pool, object>) => unknown,
 ): void {
   const { prototype } = exports.Pool;
-  const connections = watch.shared(Connections);
-  const pools = new Pools(
-    watch,
-    typeOf((held) => held.some(({ resource }) => connections.of(resource).isBusy)),
-  );
+  const type = typeOf(watch.shared(Connections));
+  const pools = new Pools(watch, type);
   watch.afterNew<Pool>(exports, 'Pool', (pool) => pools.made(pool));
   watch.around<Pool>(prototype, 'acquire', (proceed, pool) => follow(watch.unowned(proceed), pools.checkOut(pool)));
   // Sequelize's pool ends a loan with destroy(connection) too.
-  for (const method of ['release', 'destroy']) pools.endLoansWith(prototype, method);
+  const isPoolsOwn = (pool: Pool): boolean => !watch.owner || type.status(pool) === 'closed';
+  for (const method of ['release', 'destroy']) pools.endLoansWith(prototype, method, isPoolsOwn);
 }
 
 /** Knex begins a transaction in a chain of promises that no stack leads out of, so the user's call is carried along. */
@@ -119,6 +123,7 @@ function followKnexTransactions(watch: Watch): void {
 
 export default {
   name: 'Knex and Sequelize',
+  kind: 'pool',
   install(watch) {
     watch.onModule<PoolModule>(/\/tarn\/(lib|dist)\/Pool\.js$/, (exports) =>
       instrument(watch, exports, knexPool, (acquired, checkout) => {

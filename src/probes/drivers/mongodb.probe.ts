@@ -51,6 +51,7 @@ const mongoClient = (socketsOf: (hosts: object) => Socket[]): ClientType<MongoCl
 
 export default {
   name: 'mongodb',
+  kind: 'client',
   install(watch) {
     /** By the client's list of hosts, which it hands down to each of its connections. */
     const socketsByHosts = new WeakMap<object, Socket[]>();

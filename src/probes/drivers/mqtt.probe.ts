@@ -21,7 +21,6 @@ interface MqttClient {
   outgoing: object;
   emit: unknown;
   end(force: boolean): void;
-  unsubscribe(topic: string, callback: () => void): void;
 }
 
 const willReconnect = (client: MqttClient): boolean =>
@@ -76,7 +75,7 @@ function topicsIn(topics: unknown): string[] {
 const isInsideListener = ({ frames, innerFrames }: Origin): boolean =>
   frames.slice(innerFrames.length).some((frame) => frame.package === 'mqtt');
 
-function subscriptionTo(client: MqttClient, topic: string, isGivenBack: () => boolean): State {
+function subscriptionTo(topic: string, isGivenBack: () => boolean): State {
   return {
     kind: 'subscription',
     key: topic,
@@ -85,7 +84,6 @@ function subscriptionTo(client: MqttClient, topic: string, isGivenBack: () => bo
       fix: 'Call await client.unsubscribeAsync(topic).',
     }),
     isGivenBack,
-    undo: () => new Promise<void>((resolve) => client.unsubscribe(topic, () => resolve())),
   };
 }
 
@@ -101,7 +99,7 @@ function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<Mq
     const isTests = isTestsOn(lender, call) && isCalledByUser(call.origin, 'mqtt') && !isInsideListener(call.origin);
     let isRefused = false;
     for (const topic of topicsIn(args[0])) {
-      const subscription = subscriptionTo(client, topic, () => isRefused);
+      const subscription = subscriptionTo(topic, () => isRefused);
       state.takeOnce(subscription, isTests ? call : { ...call, owner: undefined });
     }
     if (!isTests) return proceed();
@@ -123,6 +121,7 @@ function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<Mq
 
 export default {
   name: 'mqtt',
+  kind: 'client',
   install(watch) {
     const clients = new Clients(watch, mqttClient);
     const seen = new WeakSet<MqttClient>();

@@ -85,6 +85,7 @@ const natsConnection: ClientType<Protocol> = {
 
 export default {
   name: 'nats',
+  kind: 'client',
   install(watch) {
     const clients = new Clients(watch, natsConnection);
     const connections = new WeakMap<NatsSubscription, NatsConnection>();
@@ -122,7 +123,6 @@ export default {
             description: `NATS subscription to "${made.getSubject()}"`,
             fix: 'Call subscription.unsubscribe().',
           }),
-          cancel: () => made.unsubscribe(),
         });
       });
     });

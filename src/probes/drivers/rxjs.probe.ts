@@ -15,7 +15,6 @@ const CALLER_OF_OBSERVERS = /[\\/]Subscriber\.js$/;
 
 interface Subscriber {
   closed: boolean;
-  unsubscribe(): void;
   destination?: Subscriber | null;
   parent?: Subscriber;
 }
@@ -101,14 +100,6 @@ class Subscription implements Resource {
       description: `RxJS subscription to a shared ${subject?.constructor.name || 'Subject'}`,
       fix: 'Keep the subscription and call unsubscribe(), or end it with take() or takeUntil().',
     };
-  }
-
-  release(): void {
-    try {
-      this.#subscriber.deref()?.unsubscribe();
-    } catch {
-      // A teardown of the user's threw. RxJS has run the others.
-    }
   }
 }
 
@@ -206,6 +197,7 @@ class Subscribing {
 
 export default {
   name: 'RxJS',
+  kind: 'subscription',
   install(watch) {
     const subscribing = new Subscribing(watch);
     const noteSubject = (subject: object): void => watch.ledger.creators.note(subject);

@@ -6,7 +6,7 @@ const PACKAGES = /\/(@grpc|@nats-io|@redis|amqplib|mongodb|mqtt|nats|rxjs|sequel
 
 /** One method of each class of emitters that a probe knows. */
 const METHODS = [
-  ...['_pulseQueue', '_pulseQueryQueue', 'getConnection', 'addCommand', 'savepoint', 'startSession'],
+  ...['waitingCount', 'escapeLiteral', 'getConnection', 'changeUser', 'savepoint', 'startSession'],
   ...['sendCommand', 'extendPubSubListeners', 'MULTI', 'waitUntilReady', 'createConfirmChannel'],
 ];
 

@@ -6,6 +6,7 @@ import type { Probe } from '../toolkit/probe.js';
 
 export default {
   name: 'accepted sockets',
+  kind: 'socket',
   only: 'servers',
   install(watch) {
     watch.onChannel<{ socket: Socket }>('net.server.socket', ({ socket }) => {

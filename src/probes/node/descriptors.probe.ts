@@ -1,11 +1,10 @@
-// Files, streams and directories that are opened through node:fs.
+// Files, streams and directories that are opened through node:fs. None is ever closed: its holder may still write to it,
+// and the next file to be opened would get its number.
 import fs from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { describePath } from '../../platform/paths.js';
-import { closeSync } from '../../platform/unmocked.js';
 import type { Resource } from '../../ledger/scope.js';
 import type { Probe } from '../toolkit/probe.js';
-import { mute } from '../toolkit/quietly.js';
 import type { Watch } from '../toolkit/watch.js';
 import { FsDescriptors, type Opening } from './fs-descriptors.js';
 
@@ -22,14 +21,10 @@ function descriptorResource(known: FsDescriptors, fd: number, opening: Opening, 
       description: `file descriptor on ${describePath(file)}`,
       fix: 'Call fs.close() or fs.closeSync() in a finally block.',
     }),
-    release() {
-      known.openings.delete(fd);
-      closeSync(fd);
-    },
   };
 }
 
-function handleResource(handle: FileHandle, file: unknown): Resource {
+function handleResource(known: FsDescriptors, handle: FileHandle, file: unknown): Resource {
   return {
     kind: 'descriptor',
     status: () => (handle.fd === -1 ? 'closed' : 'idle'),
@@ -37,7 +32,7 @@ function handleResource(handle: FileHandle, file: unknown): Resource {
       description: `FileHandle on ${describePath(file)}`,
       fix: 'Call await handle.close() in a finally block.',
     }),
-    release: () => void handle.close().catch(() => {}),
+    unref: () => known.leaked.add(handle),
   };
 }
 
@@ -58,10 +53,6 @@ function streamResource(known: FsDescriptors, stream: FileStream): Resource {
         ? 'Call stream.end().'
         : 'Read it to its end or call stream.destroy(). pipeline() does that when a sink goes away; pipe() does not.',
     }),
-    release() {
-      mute(stream);
-      stream.destroy();
-    },
   };
 }
 
@@ -113,7 +104,7 @@ function watchFiles(watch: Watch, known: FsDescriptors): void {
     const open = opener(watch);
     return onFulfilled<FileHandle>(watch, proceed(), (handle) => {
       known.noteOpening(handle.fd);
-      open(handleResource(handle, file));
+      open(handleResource(known, handle, file));
     });
   });
   for (const close of ['close', 'closeSync'])
@@ -161,7 +152,7 @@ function watchDirectories(watch: Watch, known: FsDescriptors): void {
         description: `open directory ${describePath(token.path)}`,
         fix: 'Iterate it to its end, or call dir.close().',
       }),
-      release: () => void directory.close().catch(() => {}),
+      unref: () => known.leaked.add(directory),
     });
   };
 
@@ -186,6 +177,7 @@ function watchDirectories(watch: Watch, known: FsDescriptors): void {
 
 export default {
   name: 'file descriptors',
+  kind: 'descriptor',
   install(watch) {
     const known = watch.shared(FsDescriptors);
     watchFiles(watch, known);

@@ -15,11 +15,16 @@ interface UndiciRequest {
   upgrade: string | null;
   completed: boolean;
   aborted: boolean;
+  /** There once it has a connection. Until then, `error` is what it will be aborted with. */
+  abort?: ((reason: Error) => void) | null;
+  error?: Error | null;
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 const urlOf = ({ origin, path }: UndiciRequest): string => new URL(origin).origin + withoutQuery(path);
+
+const isHttp2 = (socket: Socket): boolean => (socket as { alpnProtocol?: unknown }).alpnProtocol === 'h2';
 
 /** Failing the request would reject a promise that nobody awaits, and that fails the whole run. */
 function dropErrors(request: UndiciRequest): void {
@@ -36,6 +41,7 @@ class Fetch implements Resource {
   /** `fetch` goes on to the new address and drops this response, whose body the caller never gets to read. */
   isRedirect = false;
   isTakenBack = false;
+  isPipelined = false;
   /** What stands for it in the ledger, which lives no longer than the ledger or a verdict needs it. */
   record: WeakRef<Resource> | undefined;
 
@@ -47,7 +53,7 @@ class Fetch implements Resource {
   }
 
   lifetime(): Lifetime {
-    return 'borrowed';
+    return 'in flight';
   }
 
   describe(): Description {
@@ -62,8 +68,12 @@ class Fetch implements Resource {
 
   release(): void {
     this.isTakenBack = true;
-    dropErrors(this.request);
-    this.socket?.destroy();
+    const { request } = this;
+    dropErrors(request);
+    // On HTTP/2, undici ends only this stream. On HTTP/1 it closes the socket, with whatever is pipelined there.
+    if (this.isPipelined) return;
+    request.error = new Error('its test has ended');
+    request.abort?.(request.error);
   }
 
   unref(): void {
@@ -73,10 +83,12 @@ class Fetch implements Resource {
 
 export default {
   name: 'fetch',
+  kind: 'request',
   install(watch, use) {
     // A server has no verdict that would end their keeping.
     const responses = use === 'tests' ? new Responses(watch) : undefined;
     const fetches = new WeakMap<UndiciRequest, Fetch>();
+    const latestOn = new WeakMap<Socket, WeakRef<Fetch>>();
     const upgrades = new WeakMap<UndiciRequest, Call>();
 
     watch.onChannel<{ request: UndiciRequest }>('undici:request:create', ({ request }) => {
@@ -95,7 +107,10 @@ export default {
     watch.onChannel<{ request: UndiciRequest; socket: Socket }>('undici:client:sendHeaders', ({ request, socket }) => {
       const resource = fetches.get(request);
       if (resource) resource.socket = socket;
-      if (resource?.isTakenBack) socket.destroy();
+      const ahead = latestOn.get(socket)?.deref();
+      if (resource && ahead && ahead.status() !== 'closed' && !isHttp2(socket))
+        ahead.isPipelined = resource.isPipelined = true;
+      if (resource) latestOn.set(socket, new WeakRef(resource));
       // After an upgrade the socket is the caller's to close.
       const upgrade = upgrades.get(request);
       if (upgrade)

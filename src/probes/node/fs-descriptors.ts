@@ -9,6 +9,8 @@ export interface Opening {
 export class FsDescriptors {
   readonly openings = new Map<number, Opening>();
   readonly directories = new Set<{ path: unknown }>();
+  /** Node warns or throws when it collects an open handle, which would be in the middle of some later file. */
+  readonly leaked = new Set<object>();
   /** Which file each open handle of fs.watch() was started on. */
   readonly watchedFiles = new Map<object, string>();
 

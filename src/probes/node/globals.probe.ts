@@ -64,10 +64,6 @@ class Global implements Resource {
       fix: `Run delete globalThis${access} when the test ends, or set it in beforeAll, beforeEach or a setup file.`,
     };
   }
-
-  release(): void {
-    Reflect.deleteProperty(this.realm, this.name);
-  }
 }
 
 class GlobalNames {
@@ -138,6 +134,7 @@ class GlobalNames {
 
 export default {
   name: 'globals',
+  kind: 'global',
   only: 'tests',
   install(watch) {
     const namesByRealm = new WeakMap<Realm, GlobalNames>();

@@ -30,7 +30,7 @@ function requestResource(request: ClientRequest): Resource {
     kind: 'request',
     status: () => statusOf(request),
     // A response that has arrived in full is no longer in flight. Unread, it only keeps its socket.
-    lifetime: () => (responseOf(request)?.complete ? 'opened' : 'borrowed'),
+    lifetime: () => (responseOf(request)?.complete ? 'opened' : 'in flight'),
     describe() {
       const port = request.socket?.remotePort;
       // Through a proxy the path is a whole URL, which may have credentials.
@@ -58,6 +58,7 @@ function requestResource(request: ClientRequest): Resource {
 
 export default {
   name: 'HTTP',
+  kind: 'request',
   install(watch) {
     watch.onEmitterClass<ClientRequest>({
       matches: (prototype) => hasMethods(prototype, 'onSocket', '_implicitHeader', 'setSocketKeepAlive'),

@@ -44,7 +44,7 @@ class Stream implements Resource {
 
   /** A response that has arrived in full is no longer in flight. Unread, it only keeps its session from closing. */
   lifetime(): Lifetime {
-    return this.stream.closed ? 'opened' : 'borrowed';
+    return this.stream.closed ? 'opened' : 'in flight';
   }
 
   describe(): Description {
@@ -83,6 +83,7 @@ function idleTimer(session: { destroyed: boolean }, timer: NodeJS.Timeout): Reso
 
 export default {
   name: 'HTTP/2',
+  kind: 'request',
   only: 'tests',
   install(watch) {
     /** A session of the test's own answers for its streams. */

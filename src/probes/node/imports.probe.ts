@@ -51,6 +51,7 @@ function followOption(watch: Watch, args: unknown[], index: number): void {
 
 export default {
   name: 'imports',
+  kind: 'heap',
   only: 'tests',
   install(watch) {
     const follow = (proceed: () => unknown): unknown => withImportsFollowed(watch, proceed());

@@ -31,6 +31,7 @@ const fileOf = (options: unknown): string | undefined => (options as { filename?
 
 export default {
   name: 'modules',
+  kind: 'pool',
   install(watch) {
     const { modules, projectCode } = watch.ledger;
     const listeners = watch.shared(ModuleListeners);

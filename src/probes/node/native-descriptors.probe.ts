@@ -78,6 +78,7 @@ class DescriptorList {
 
 export default {
   name: 'native descriptors',
+  kind: 'descriptor',
   only: 'tests',
   install(watch) {
     // Threads share one list, in which a descriptor cannot be traced to a thread.

@@ -37,6 +37,7 @@ function watchByCall(watch: Watch): void {
 
 export default {
   name: 'native reads',
+  kind: 'descriptor',
   install(watch, use) {
     watch.after(fs, 'openAsBlob', noteNativeRead);
     if (use === 'tests') watchByHook(watch);

@@ -1,6 +1,5 @@
 // The ports of MessageChannel and BroadcastChannel.
-import { MessagePort } from 'node:worker_threads';
-import { libraryOf } from '../../ledger/library.js';
+import type { MessagePort } from 'node:worker_threads';
 import type { Probe } from '../toolkit/probe.js';
 
 /** Undefined once the port is closed or transferred. A BroadcastChannel's port has the same native methods. */
@@ -9,6 +8,7 @@ const hasRef = (port: MessagePort): boolean | undefined =>
 
 export default {
   name: 'message ports',
+  kind: 'port',
   only: 'tests',
   install(watch) {
     watch.onInit<MessagePort>('MESSAGEPORT', (created) => {
@@ -31,11 +31,6 @@ export default {
             const port = reference.deref();
             const description = port && hasRef(port) ? 'message port with a listener' : 'message port';
             return { description, fix: 'Call port.close().' };
-          },
-          release() {
-            // To a worker pool a closed port means that its worker is ending, and it holds the process open for that.
-            if (libraryOf(origin) !== undefined && !isBroadcast()) reference.deref()?.unref();
-            else MessagePort.prototype.close.call(reference.deref());
           },
           unref: () => reference.deref()?.unref(),
         },

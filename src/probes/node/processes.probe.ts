@@ -1,13 +1,23 @@
 import type { ChildProcess } from 'node:child_process';
 import { holdsProcess } from '../../platform/private-fields.js';
-import { hasExited, killTree } from '../../platform/processes/kill-tree.js';
+import { hasExited, terminateTree } from '../../platform/processes/kill-tree.js';
 import { path } from '../../platform/unspied.js';
 import type { Probe } from '../toolkit/probe.js';
 import { mute } from '../toolkit/quietly.js';
 
+const MOST_SIGNALS_KEPT = 256;
+
 export default {
   name: 'child processes',
+  kind: 'process',
   install(watch) {
+    /** A second signal can cut short the saving that the first has begun. */
+    const signalled: number[] = [];
+    // Jest's copy of process.kill() comes here too. Signal 0 only asks whether the process is there.
+    watch.after(process, '_kill', (_process, [pid, signal]) => {
+      if (signal !== 0 && signalled.push(Math.abs(Number(pid))) > MOST_SIGNALS_KEPT) signalled.shift();
+    });
+
     watch.onChannel<{ process: ChildProcess }>('child_process', ({ process: child }) => {
       watch.open({
         kind: 'process',
@@ -20,10 +30,7 @@ export default {
           fix: 'Wait for it to exit, or call child.kill().',
         }),
         release() {
-          mute(child);
-          killTree(child);
-          // An orphan that has left the tree may hold the other ends open.
-          for (const stream of child.stdio) stream?.destroy();
+          if (!child.killed && terminateTree(child, signalled)) mute(child);
         },
         unref() {
           child.unref();

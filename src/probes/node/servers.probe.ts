@@ -49,6 +49,7 @@ function serverResource(server: net.Server, accepted: Accepted): Resource {
 
 export default {
   name: 'servers',
+  kind: 'server',
   install(watch) {
     const calls = new WeakMap<net.Server, Call>();
     const acceptedBy = new WeakMap<object, Accepted>();

@@ -3,6 +3,7 @@ import net from 'node:net';
 import { formatAddress } from '../../model/units.js';
 import type { Probe } from '../toolkit/probe.js';
 import { ClientSocket, OuterSockets } from './client-socket.js';
+import { watchForUnknownDrivers } from './unknown-drivers.js';
 
 function targetOf(args: unknown[]): string {
   const [first, second] = Array.isArray(args[0]) ? (args[0] as unknown[]) : args;
@@ -16,14 +17,17 @@ function targetOf(args: unknown[]): string {
 
 export default {
   name: 'sockets',
+  kind: 'socket',
   install(watch) {
+    const checkDriver = watchForUnknownDrivers(watch);
     const clientSockets = new WeakSet<net.Socket>();
     const outerSockets = watch.shared(OuterSockets).byInner;
 
     watch.after<net.Socket>(net.Socket.prototype, 'connect', (socket, args) => {
       clientSockets.add(socket);
       const origin = watch.capture();
-      watch.open(new ClientSocket(watch, socket, targetOf(args), origin), origin);
+      const target = targetOf(args);
+      if (watch.open(new ClientSocket(watch, socket, target, origin), origin)) checkDriver(target, origin);
     });
 
     // Every write passes here, and one that comes before the connection passes again after it.

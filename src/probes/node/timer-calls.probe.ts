@@ -20,6 +20,7 @@ function timerResource(timer: NodeJS.Timeout): Resource {
 
 export default {
   name: 'timers',
+  kind: 'timer',
   only: 'servers',
   install(watch) {
     for (const name of ['setTimeout', 'setInterval'] as const) {

@@ -1,4 +1,4 @@
-import { clearImmediate, clearTimeout } from 'node:timers';
+import { clearInterval } from 'node:timers';
 import type { Description, Lifetime, Status } from '../../model/resource.js';
 import { sourceOf } from '../../platform/callees.js';
 import { callbackOf, delayOf, isSpent, repeats, type Timer } from '../../platform/private-fields.js';
@@ -11,21 +11,17 @@ import type { Probe } from '../toolkit/probe.js';
 import { describeInterval, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerOrigins } from './timer-origins.js';
+import { placeOf, Remnant } from './timer-remnants.js';
 
 /** A one-shot timer below this would fire inside a later test. */
 const BRIEF_MS = 1000;
 
-// Fake timers replace these on the module, too.
-const clear = { timeout: clearTimeout, immediate: clearImmediate };
+// Fake timers replace this on the module, too.
+const clear = clearInterval;
 
 function statusOf(timer: Timer, origin: Origin, parts: Parts): Status {
   if (isSpent(timer)) return 'closed';
   return !timer.hasRef() || isSetByNode(origin) || parts.includes(origin) ? 'dormant' : 'idle';
-}
-
-function isSamePlace(one: Origin, other: Origin): boolean {
-  const [a, b] = [one.caller, other.caller];
-  return a !== undefined && a.file === b?.file && a.site.getPosition() === b.site.getPosition();
 }
 
 /** A poller with a long delay has yet to fire at its verdict, so it is known by its text. */
@@ -39,6 +35,8 @@ function callsItsSetter(callback: unknown, { caller }: Origin): boolean {
 class Timeout implements Resource {
   readonly kind = 'timer';
   hasFired = false;
+  /** Set once it has been left behind. */
+  remnant: Remnant | undefined;
   /** Read now, because clearing a timer erases it. */
   readonly delayMs: number;
 
@@ -83,6 +81,14 @@ class Timeout implements Resource {
     return this.delayMs < BRIEF_MS && !repeats(this.timer) && !isRefreshed ? 'brief' : 'opened';
   }
 
+  get #hasRearmed(): boolean {
+    return this.previous?.caller !== undefined && placeOf(this.origin) === placeOf(this.previous);
+  }
+
+  rearms(): boolean {
+    return !repeats(this.timer) && (this.hasFired || this.#hasRearmed || callsItsSetter(this.callback(), this.origin));
+  }
+
   describe(): Description {
     if (this.origin.passesThrough('node:timers/promises')) {
       return {
@@ -91,7 +97,7 @@ class Timeout implements Resource {
       };
     }
     if (repeats(this.timer)) return describeInterval(this.delayMs);
-    if (this.previous && isSamePlace(this.origin, this.previous)) {
+    if (this.#hasRearmed) {
       return {
         description: `timeout that re-arms itself, every ${this.delayMs} ms`,
         fix: 'Keep its latest handle and pass it to clearTimeout().',
@@ -114,11 +120,16 @@ class Timeout implements Resource {
   }
 
   release(): void {
-    clear.timeout(this.timer);
+    if (repeats(this.timer)) clear(this.timer);
   }
 
   unref(): void {
+    (this.remnant ??= new Remnant()).unrefs = 'all';
     this.timer.unref();
+  }
+
+  stopRearming(): void {
+    (this.remnant ??= new Remnant()).unrefs = 'repeats';
   }
 }
 
@@ -131,15 +142,20 @@ function immediateResource(parts: Parts, immediate: NodeJS.Immediate, origin: Or
       description: 'immediate that re-arms itself',
       fix: 'Keep its latest handle and pass it to clearImmediate().',
     }),
-    release: () => clear.immediate(immediate),
+    unref: () => immediate.unref(),
   };
 }
 
 export default {
   name: 'timers',
+  kind: 'timer',
   only: 'tests',
   install(watch) {
-    const { parts, followUps } = watch.ledger;
+    const { context, parts, followUps } = watch.ledger;
+    const noteOwnerless = (timer: NodeJS.Timeout | NodeJS.Immediate): void => {
+      const scope = context.get();
+      if (scope instanceof Remnant) scope.noteTimer(watch, timer);
+    };
     const origins = new TimerOrigins(watch);
     const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
 
@@ -153,12 +169,14 @@ export default {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
       const owner = timer.hasRef() ? watch.owner : undefined;
       const link = owner && origins.of(timer, owner);
-      if (!link) return;
+      if (!link) return owner ? undefined : noteOwnerless(timer);
       const { origin } = link;
       const timeout = new Timeout(watch, timer, origin, lastFired.get(owner)?.deref());
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
+        // What it goes on to do is not the next file's.
+        if (timeout.remnant || owner.root.hasEnded) return context.enter((timeout.remnant ??= new Remnant()));
         if (!timer.hasRef() || repeats(timer)) return;
         origins.noteFired(link);
         if (entry) followUps.begin(entry);
@@ -168,7 +186,7 @@ export default {
 
     watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
       const owner = watch.owner;
-      if (!owner) return;
+      if (!owner) return noteOwnerless(immediate);
       followUps.current?.noteImmediate(immediate);
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
       const origin = watch.ledger.isSettling ? watch.capture() : Origin.UNKNOWN;

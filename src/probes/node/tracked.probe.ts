@@ -3,6 +3,7 @@ import type { Probe } from '../toolkit/probe.js';
 
 export default {
   name: 'ResourceTracker',
+  kind: 'tracked',
   install(watch) {
     const hook: TrackingHook = watch.guard((name, isReleased) => {
       watch.open({

@@ -13,6 +13,7 @@ const stateOf = (socket: Socket): UdpState => symbolField(socket, 'state symbol'
 
 export default {
   name: 'UDP',
+  kind: 'socket',
   install(watch) {
     watch.onChannel<{ socket: Socket }>('udp.socket', ({ socket }) => {
       watch.open({

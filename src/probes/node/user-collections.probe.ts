@@ -13,6 +13,7 @@ function dropClosedBefore(watch: Watch, holder: { gc?: unknown }): void {
 
 export default {
   name: 'collections',
+  kind: 'heap',
   only: 'tests',
   install(watch) {
     // With --expose-gc.

@@ -46,6 +46,7 @@ function follow(watch: Watch, handle: WatcherHandle, isPolling: boolean): void {
 
 export default {
   name: 'file watchers',
+  kind: 'watcher',
   only: 'tests',
   install(watch) {
     watch.onInit<WatcherHandle>('FSEVENTWRAP', (handle) => follow(watch, handle, false));

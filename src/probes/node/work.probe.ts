@@ -36,6 +36,7 @@ function startNow(watch: Watch, words: Description): Start | undefined {
 
 export default {
   name: 'work',
+  kind: 'work',
   only: 'tests',
   install(watch) {
     const { work } = watch.ledger;

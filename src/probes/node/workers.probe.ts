@@ -1,12 +1,12 @@
 import type { Worker } from 'node:worker_threads';
 import { symbolField } from '../../platform/private-fields.js';
 import type { Probe } from '../toolkit/probe.js';
-import { mute } from '../toolkit/quietly.js';
 
 const handleOf = (worker: Worker) => symbolField(worker, 'kHandle') as { hasRef(): boolean } | null;
 
 export default {
   name: 'workers',
+  kind: 'worker',
   install(watch) {
     watch.onChannel<{ worker: Worker }>('worker_threads', ({ worker }) => {
       watch.open({
@@ -19,10 +19,6 @@ export default {
         },
         isUnreferenced: () => handleOf(worker)?.hasRef() === false,
         describe: () => ({ description: 'worker thread', fix: 'Call await worker.terminate().' }),
-        release() {
-          mute(worker);
-          void worker.terminate();
-        },
         unref: () => worker.unref(),
       });
     });

@@ -1,10 +1,11 @@
 // A wait for a pool's connection, and then the loan of one.
 import { describeCounts, type Description, type PoolCounts, type Status } from '../../model/resource.js';
+import { sleep } from '../../platform/unmocked.js';
 import type { Origin } from '../../ledger/origin.js';
 import type { Entry, Resource } from '../../ledger/scope.js';
 import type { Call } from './call.js';
-import type { Connection, Connections, PoolLoan } from './connections.js';
-import { describeWaiting, Loan } from './loan.js';
+import { Connections, type Connection, type PoolLoan } from './connections.js';
+import { describeWaiting, Loan, type LendingPool } from './loan.js';
 import type { PoolRecord } from './open-pools.js';
 import type { Watch } from './watch.js';
 
@@ -17,43 +18,56 @@ export interface PoolType<Pool, Subject> {
   /** `dormant` when it does not hold the process open. */
   status(pool: Pool): Status;
   end(pool: Pool): unknown;
+  /** The most connections that it lends at once. */
+  max(pool: Pool): number;
   /** Closes the connection and frees its place in the pool. */
   discard(pool: Pool, connection: Subject): unknown;
-  /** Closes a connection that lies idle in the pool. Only a pool that users check out of themselves needs it. */
-  evict?(pool: Pool, connection: Subject): void;
   /** Hands a connection back as it is. */
   giveBack(pool: Pool, connection: Subject): void;
-  /** Ending the pool ends its loans, rather than waiting for them. */
-  endsItsLoans?: boolean;
   /** Whether the packages in the stack are only a wrapper through which the user asked for a connection. */
   isOwnCheckout?(origin: Origin): boolean;
 }
 
 /** A pool, with what is known of it. */
-export interface Lender<Pool, Subject> {
-  readonly pool: Pool;
-  readonly type: PoolType<Pool, Subject>;
-  readonly record: PoolRecord;
-  readonly connections: Connections;
+export class Lender<Pool, Subject> implements LendingPool {
+  readonly loans = new Set<Loan>();
+  /** What each borrower is told once the pool's only session is lost. On a new one, a statement could mean another table. */
+  refusal: string | undefined;
+
+  constructor(
+    readonly pool: Pool,
+    readonly type: PoolType<Pool, Subject>,
+    readonly record: PoolRecord,
+  ) {}
+
+  get max(): number {
+    return this.type.max(this.pool);
+  }
+
+  get isEnding(): boolean {
+    return this.type.status(this.pool) === 'closed';
+  }
 }
+
+/** How long a pool's only connection gets to finish its statement. */
+const FINISHING = { polls: 1000, ms: 10 };
 
 export class Checkout<Pool extends object, Subject extends object> extends Loan implements Resource, PoolLoan {
   readonly kind = 'checkout';
   readonly origin: Origin;
   /** Set when it is granted. */
-  #subject: Subject | undefined;
   #connection: Connection | undefined;
   /** The connection came out of the pool inside somebody else's transaction. */
   #hasJoinedTransaction = false;
 
   constructor(
-    private readonly watch: Watch,
+    watch: Watch,
     private readonly from: Lender<Pool, Subject>,
     { owner, origin }: Call,
     /** Called when it is granted, before the borrower hears. */
     private readonly onGrant?: (connection: Subject) => void,
   ) {
-    super(owner);
+    super(watch, from, owner);
     this.origin = origin;
   }
 
@@ -62,7 +76,7 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
   }
 
   get isGranted(): boolean {
-    return this.#subject !== undefined;
+    return this.#connection !== undefined;
   }
 
   get lender(): Entry | undefined {
@@ -73,68 +87,87 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
     return this.origin.packages.length > 0 && !this.from.type.isOwnCheckout?.(this.origin);
   }
 
+  protected get isAtWork(): boolean | undefined {
+    return this.#connection?.isAtWork;
+  }
+
+  protected get mayHoldLocks(): boolean {
+    return this.#connection?.session?.state.hasAnyUnder(this) === true;
+  }
+
+  protected get isHeldUp(): boolean {
+    return this.#connection!.session!.state.list('cursor').some(({ hold }) => hold !== undefined);
+  }
+
+  protected blocks(serverId: number): Promise<boolean> {
+    return this.#connection!.session!.blocks(serverId);
+  }
+
   /** Stands in for the borrower's callback. The pool calls it from whoever released, but the work is the borrower's. */
   aroundCallback(callback: (...results: unknown[]) => unknown): (...results: unknown[]) => unknown {
     const { context } = this.watch.ledger;
     const borrower = context.get();
     return (...results) => {
-      if (!results[0] && results[1]) this.#answer(results[1] as Subject);
-      else this.isOver = true;
-      return this.isTakenBack ? undefined : context.run(borrower, () => callback(...results));
+      if (!results[0] && results[1]) results[1] = this.#answer(results[1] as Subject);
+      else this.end();
+      const given = results[1] && this.#refusal ? [this.#refusal] : results;
+      return this.isTakenBack ? undefined : context.run(borrower, () => callback(...given));
     };
   }
 
   /** Stands in for the borrower's promise. */
   aroundPromise(promise: Promise<Subject>): Promise<Subject> {
-    return this.standInFor(promise, (subject) => (subject ? this.#answer(subject) : (this.isOver = true)));
+    return this.standInFor(promise, (subject) => {
+      if (!subject) this.end();
+      const handle = subject && this.#answer(subject);
+      if (this.#refusal && !this.isTakenBack) throw this.#refusal;
+      return handle;
+    });
   }
 
-  #answer(subject: Subject): void {
-    this.watch.attempt(() => this.#grant(subject), undefined);
+  get #refusal(): Error | undefined {
+    return this.from.refusal === undefined ? undefined : new Error(this.from.refusal);
   }
 
-  #grant(subject: Subject): void {
-    const { pool, type, record, connections } = this.from;
+  #answer(subject: Subject): Subject {
+    return this.watch.attempt(() => this.#grant(subject), subject);
+  }
+
+  /** Gives what the borrower is to hold. */
+  #grant(subject: Subject): Subject {
+    const { pool, type, record, refusal } = this.from;
+    const connection = this.watch.shared(Connections).of(subject);
+    const handle = connection.handle as Subject;
     record.hasConnected = true;
-    if (this.isTakenBack) return this.watch.unowned(() => type.giveBack(pool, subject));
-    connections.endLoanOf(subject);
-    const connection = connections.of(subject);
-    this.#subject = subject;
+    connection.loan?.end();
+    if (this.isTakenBack || refusal !== undefined) {
+      this.end();
+      this.watch.unowned(() => type.giveBack(pool, handle));
+      return handle;
+    }
     this.#connection = connection;
     this.#hasJoinedTransaction = connection.isInTransaction;
     connection.loan = this;
     connection.entry = record.entry ?? connection.entry;
     this.onGrant?.(subject);
+    return handle;
+  }
+
+  override abandon(): void {
+    super.abandon();
+    // The checkout is the one finding.
+    if (this.isAbandoned) this.#connection!.session?.state.takeUnder(this);
+    this.end();
   }
 
   status(): Status {
-    const { pool, type } = this.from;
-    if (this.isOver || this.isTakenBack) return 'closed';
-    if (type.endsItsLoans && type.status(pool) === 'closed') return 'closed';
+    if (this.isTakenBack) return 'closed';
+    if (this.isOver) return this.isAbandoned ? 'idle' : 'closed';
     const connection = this.#connection;
-    if (!connection) return type.count(pool).isBusy ? 'busy' : 'idle';
+    if (!connection) return this.from.type.count(this.pool).isBusy || this.isBehindEarlierTest ? 'busy' : 'idle';
     // The user asked a layer for a transaction, and that is what gets reported.
-    if (connection.isInTransaction && !this.#hasJoinedTransaction && this.isImplicit) return 'dormant';
-    return connection.isBusy ? 'busy' : 'idle';
-  }
-
-  protected holdsState(): boolean {
-    return !this.#hasJoinedTransaction && this.#connection?.holdsState === true;
-  }
-
-  protected isLatestUse(): boolean {
-    return !this.isImplicit && this.#connection?.loan === this;
-  }
-
-  override ownsState(): boolean {
-    return !this.#hasJoinedTransaction && super.ownsState();
-  }
-
-  shutOut(): void {
-    const { pool, type } = this.from;
-    const { unowned } = this.watch;
-    const subject = this.#subject!;
-    this.#connection!.evict = () => unowned(() => type.evict?.(pool, subject));
+    const isLayers = connection.isInTransaction && !this.#hasJoinedTransaction && this.mayHoldLocks && this.isImplicit;
+    return isLayers ? 'dormant' : connection.isBusy ? 'busy' : 'idle';
   }
 
   describe(): Description {
@@ -145,15 +178,24 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
     return { description: `${what}, checked out and not released ${counts}`, fix: type.fixes.connection };
   }
 
-  release(): unknown {
-    if (this.isTakenBack) return undefined;
-    this.isTakenBack = true;
-    const { pool, type } = this.from;
-    const [subject, connection] = [this.#subject, this.#connection];
-    if (!subject || !connection) return undefined;
-    // On a new connection, the pool's next statement would run outside that transaction.
-    if (this.#hasJoinedTransaction && connection.isInTransaction) return type.giveBack(pool, subject);
-    connection.type?.silence(subject);
-    return type.discard(pool, subject);
+  /** The pool gets the same session back, with its temporary tables and settings, wherever that can be done. */
+  protected async undoAndFree(message: string): Promise<unknown> {
+    const { pool, type, max } = this.from;
+    const connection = this.#connection!;
+    const handle = connection.shutOut(message) as Subject;
+    const isOnlySession = max === 1 && connection.status() !== 'closed';
+    for (let polls = 0; isOnlySession && connection.isAtWork && polls < FINISHING.polls; polls += 1)
+      await sleep(FINISHING.ms);
+    const undo = (): Promise<boolean> | undefined =>
+      connection.session?.undo(this).then(
+        () => true,
+        () => false,
+      );
+    if (connection.status() === 'idle' && ((await undo()) ?? true)) return type.giveBack(pool, handle);
+
+    connection.session?.state.takeUnder(this);
+    if (isOnlySession) this.from.refusal = `${message} Its session could not be kept, and was this pool's only one.`;
+    connection.type?.silence(connection.subject);
+    return type.discard(pool, handle);
   }
 }

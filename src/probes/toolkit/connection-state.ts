@@ -1,9 +1,9 @@
 // State that a statement leaves on a connection: a transaction, a lock, a subscription, a cursor.
-// It goes back with the test's own checkout. Anywhere else it may be meant to last, and waits for a later hook.
+// On the test's own checkout it shares that checkout's fate. Anywhere else it may be meant to last, and is never touched.
 import type { Kind } from '../../model/kinds.js';
 import type { Description, Lifetime, Status } from '../../model/resource.js';
-import type { Entry, Resource, Scope } from '../../ledger/scope.js';
-import type { Call, OwnCheckout } from './call.js';
+import type { Borrowed, Entry, Resource, Scope } from '../../ledger/scope.js';
+import type { Call, StatesLoan } from './call.js';
 import { Confirmation } from './confirmation.js';
 import type { Watch } from './watch.js';
 
@@ -20,8 +20,10 @@ export interface State {
   /** Tells apart several of one kind: a lock's or a channel's name. */
   key?: string;
   describe(): Description;
-  /** Gives it back. A promise is waited for, and its rejection is ignored. */
-  undo?(): unknown;
+  /** The SQL that ends it, for when the checkout that it was begun on is taken back. */
+  undo?: string | undefined;
+  /** For a cursor that holds up its connection, also after that has gone back to its pool. */
+  hold?: Borrowed;
   /** Asks the server whether it is still held. Called only for a suspect, and once for each verdict. */
   confirm?: () => Promise<boolean>;
   /** For one whose end is seen by looking, rather than in a statement. */
@@ -42,7 +44,7 @@ class HeldState implements Resource {
     watch: Watch,
     readonly state: State,
     private readonly connection: StateHolder,
-    private readonly checkout: OwnCheckout | undefined,
+    readonly call: Call,
   ) {
     this.#confirmation = new Confirmation(watch);
   }
@@ -90,21 +92,21 @@ class HeldState implements Resource {
     return (this.hasOutlastedTest = true);
   }
 
+  get ownLoan(): StatesLoan | undefined {
+    const { loan, owner } = this.call;
+    return loan?.isHeldBy(owner) ? loan : undefined;
+  }
+
+  loan(): Borrowed | undefined {
+    return this.#isOnConnection ? (this.ownLoan ?? this.state.hold) : undefined;
+  }
+
   lifetime(): Lifetime {
-    return !this.hasOutlastedTest && this.checkout?.ownsState() ? 'borrowed' : 'lasting';
+    return this.ownLoan?.lifetime() ?? 'lasting';
   }
 
   describe(): Description {
     return this.state.describe();
-  }
-
-  release(): unknown {
-    const isThere = this.#isOnConnection;
-    this.isOver = true;
-    this.#wasAbandoned = false;
-    if (!isThere) return undefined;
-    this.checkout?.shutOut();
-    return this.state.undo?.();
   }
 }
 
@@ -121,8 +123,20 @@ export class ConnectionState {
     return this.#held.every(({ isGone }) => isGone);
   }
 
+  /** Whether the borrower itself has left any. */
+  hasAnyUnder(loan: Borrowed): boolean {
+    return this.#held.some((held) => !held.isGone && held.ownLoan === loan);
+  }
+
+  /** Takes what anybody began under the loan off the books, and gives it. */
+  takeUnder(loan: Borrowed): State[] {
+    const taken = this.#held.filter(({ isGone, call }) => !isGone && call.loan === loan);
+    for (const held of taken) held.isOver = true;
+    return taken.map(({ state }) => state);
+  }
+
   take(state: State, call: Call): void {
-    const held = new HeldState(this.watch, state, this.connection, call.checkout);
+    const held = new HeldState(this.watch, state, this.connection, call);
     this.#held = [...this.#held.filter(({ isGone }) => !isGone), held];
     this.watch.openFor(call, held);
   }

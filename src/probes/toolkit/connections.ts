@@ -2,16 +2,19 @@
 import type { Status } from '../../model/resource.js';
 import { packageWith } from '../../libraries/look-up.js';
 import { Origin } from '../../ledger/origin.js';
-import type { Entry } from '../../ledger/scope.js';
+import type { Borrowed, Entry } from '../../ledger/scope.js';
 import type { Call } from './call.js';
 import type { ConnectionState, StateHolder } from './connection-state.js';
 import type { Loan } from './loan.js';
+import { RunningStatements, type RunningStatement, type Sender } from './running-statements.js';
 import type { Watch } from './watch.js';
 
 /** How one driver's connections are read. */
 export interface ConnectionType<Subject> {
   isOver(connection: Subject): boolean;
   isAtWork(connection: Subject): boolean;
+  /** Asked only while it is at work. */
+  running(connection: Subject): RunningStatement | undefined;
   /** Keeps its closing from failing the queries that are in flight. */
   silence(connection: Subject): void;
 }
@@ -20,18 +23,22 @@ export interface ConnectionType<Subject> {
 export interface Session {
   readonly isInTransaction: boolean;
   readonly state: ConnectionState;
+  /** Asks the server whether the connection with this number is waiting for a lock of this one's. */
+  blocks(serverId: number): Promise<boolean>;
+  /** Ends the transaction, locks, subscriptions and cursors that were begun under the loan. */
+  undo(loan: Borrowed): Promise<unknown>;
 }
 
 export interface PoolLoan extends Loan {
   readonly origin: Origin;
-  /** Taken by a library, such as an ORM or the pool's own query(), rather than by the user's code. */
-  readonly isImplicit: boolean;
-  release(): unknown;
 }
 
 const callsBackFromRelease = packageWith('calls back from a release');
 
-export class Connection implements StateHolder {
+/** These look the connection up in its pool, which knows only the object itself. */
+const CLOSING_METHODS: PropertyKey[] = ['end', 'destroy'];
+
+export class Connection implements StateHolder, Sender {
   /** Absent for a driver with no probe. */
   type: ConnectionType<object> | undefined;
   session: Session | undefined;
@@ -39,23 +46,29 @@ export class Connection implements StateHolder {
   entry: Entry | undefined;
   /** The latest. */
   loan: PoolLoan | undefined;
-  /** Drops it from its pool. Set when its state was undone after its holder had released it. */
-  evict: (() => void) | undefined;
+  /** What borrowers get: the driver's object, until a holder of that has been shut out. */
+  handle: object;
+  #refusal = '';
+  readonly #reference = new WeakRef(this);
 
-  constructor(private readonly subject: object) {}
+  constructor(
+    readonly subject: object,
+    private readonly byHandle: WeakMap<object, Connection>,
+  ) {
+    this.handle = subject;
+  }
 
-  /** That of an unknown driver may be at work, for all that can be seen. */
+  /** Undefined for an unknown driver. */
+  get isAtWork(): boolean | undefined {
+    return this.type && !this.type.isOver(this.subject) && this.type.isAtWork(this.subject);
+  }
+
   get isBusy(): boolean {
-    return this.type?.isAtWork(this.subject) ?? true;
+    return this.isAtWork ?? true;
   }
 
   get isInTransaction(): boolean {
     return this.session?.isInTransaction === true;
-  }
-
-  /** That of an unknown driver may hold anything. */
-  get holdsState(): boolean {
-    return !this.type || this.session?.state.isEmpty === false;
   }
 
   status(): Status {
@@ -66,46 +79,55 @@ export class Connection implements StateHolder {
     return this.entry;
   }
 
+  listRunning(): RunningStatement[] {
+    const running = this.isAtWork && this.type!.running(this.subject);
+    return running ? [running] : [];
+  }
+
+  /** Called ahead of each statement, with the object that it was sent through. Gives the error for a former holder. */
+  admit(watch: Watch, handle: object): Error | undefined {
+    if (handle !== this.handle) return new Error(this.#refusal);
+    watch.shared(RunningStatements).noteSending(this.#reference);
+    this.loan?.noteStatement();
+    return undefined;
+  }
+
+  /** A holder and the next borrower would have the same object, so from now on borrowers get another face of it. */
+  shutOut(message: string): object {
+    this.#refusal = message;
+    this.handle = new Proxy(this.subject, {
+      get(subject, key): unknown {
+        const value: unknown = Reflect.get(subject, key);
+        return typeof value === 'function' && CLOSING_METHODS.includes(key) ? value.bind(subject) : value;
+      },
+    });
+    this.byHandle.set(this.handle, this);
+    return this.handle;
+  }
+
   /** A statement that a pool or a layer sends for the user has the user's line only in the stack of its checkout. */
   captureCall(watch: Watch): Call {
     const call = watch.captureCall();
     const { loan } = this;
+    if (!loan || loan.isOver) return call;
     const { owner, origin: own } = call;
-    if (!owner || !loan || loan.isOver) return call;
     const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.some(callsBackFromRelease);
-    const origin = Origin.chosenLater(() => (isOwnLine() ? own : loan.origin));
-    return { owner, origin, checkout: loan.isTakenBy(owner) ? loan : undefined };
-  }
-
-  /** Called ahead of a statement. If it comes from a holder that is shut out, the driver then refuses it. */
-  evictIfStale(): boolean {
-    const { evict } = this;
-    if (!evict || !this.loan?.isOver) return false;
-    this.evict = undefined;
-    evict();
-    return true;
-  }
-
-  /** A layer's transaction and the checkout beneath it are one leak, and are taken back as one. */
-  discardImplicitLoan(): Promise<unknown> | undefined {
-    const { loan } = this;
-    return loan && !loan.isOver && loan.isImplicit ? Promise.resolve(loan.release()) : undefined;
+    return { owner, origin: Origin.chosenLater(() => (isOwnLine() ? own : loan.origin)), loan };
   }
 }
 
 export class Connections {
-  readonly #bySubject = new WeakMap<object, Connection>();
+  readonly #byHandle = new WeakMap<object, Connection>();
 
   /** A driver's probe gives the type. */
-  of<Subject extends object>(subject: Subject, type?: ConnectionType<Subject>): Connection {
-    let connection = this.#bySubject.get(subject);
-    if (!connection) this.#bySubject.set(subject, (connection = new Connection(subject)));
+  of<Subject extends object>(handle: Subject, type?: ConnectionType<Subject>): Connection {
+    let connection = this.#byHandle.get(handle);
+    if (!connection) this.#byHandle.set(handle, (connection = new Connection(handle, this.#byHandle)));
     connection.type ??= type;
     return connection;
   }
 
-  endLoanOf(subject: unknown): void {
-    const loan = this.#bySubject.get(subject as object)?.loan;
-    if (loan) loan.isOver = true;
+  find(handle: unknown): Connection | undefined {
+    return this.#byHandle.get(handle as object);
   }
 }

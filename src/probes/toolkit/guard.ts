@@ -1,31 +1,34 @@
-// Every call into a probe passes a guard, so a broken probe stands down and fails no test.
+// Every call into a probe passes a guard, so a broken probe is disabled, and throws nothing into a test.
+import type { Detector, Disabled } from '../../model/disabled.js';
 import type { Description, Lifetime, Status } from '../../model/resource.js';
-import { warn } from '../../platform/unmocked.js';
-import type { Entry, Resource } from '../../ledger/scope.js';
+import type { Borrowed, Entry, Resource } from '../../ledger/scope.js';
 
 export class Guard {
-  #isDown = false;
+  #isDisabled = false;
 
-  constructor(private readonly name: string) {}
+  constructor(
+    private readonly detector: Detector,
+    private readonly onDisabled: (disabled: Disabled) => void,
+  ) {}
 
-  get isDown(): boolean {
-    return this.#isDown;
+  get isDisabled(): boolean {
+    return this.#isDisabled;
   }
 
-  standDown(error: unknown): void {
-    if (this.#isDown) return;
-    this.#isDown = true;
+  disable(error: unknown): void {
+    if (this.#isDisabled) return;
+    this.#isDisabled = true;
     // A TypeError names a field. Any other error may quote the user's data.
     const cause = error instanceof TypeError ? error.message : error instanceof Error ? error.name : 'unknown error';
-    warn(`the ${this.name} probe has stood down, so these leaks go unseen in this process (${cause}).`);
+    this.onDisabled({ name: this.detector.name, kind: this.detector.kind, cause });
   }
 
   attempt<T>(work: () => T, fallback: T): T {
-    if (this.#isDown) return fallback;
+    if (this.#isDisabled) return fallback;
     try {
       return work();
     } catch (error) {
-      this.standDown(error);
+      this.disable(error);
       return fallback;
     }
   }
@@ -33,11 +36,11 @@ export class Guard {
   guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
     // Without `attempt`, since this is on the path of every event, and on every stack that is taken.
     return (...args) => {
-      if (this.#isDown) return;
+      if (this.#isDisabled) return;
       try {
         listener(...args);
       } catch (error) {
-        this.standDown(error);
+        this.disable(error);
       }
     };
   }
@@ -93,6 +96,14 @@ export class GuardedResource implements Resource {
     return this.guard.attempt(() => this.inner.remainingMs?.(), undefined);
   }
 
+  loan(): Borrowed | undefined {
+    return this.guard.attempt(() => this.inner.loan?.(), undefined);
+  }
+
+  rearms(): boolean {
+    return this.guard.attempt(() => this.inner.rearms?.(), undefined) ?? false;
+  }
+
   holder(): object | undefined {
     return this.guard.attempt(() => this.inner.holder?.(), undefined);
   }
@@ -119,6 +130,10 @@ export class GuardedResource implements Resource {
 
   release(): unknown {
     return this.guard.attempt(() => this.inner.release?.(), undefined);
+  }
+
+  stopRearming(): void {
+    this.guard.attempt(() => this.inner.stopRearming?.(), undefined);
   }
 
   unref(): void {

@@ -1,4 +1,6 @@
+import { describeDisabled, type Disabled } from '../../model/disabled.js';
 import type { Realm } from '../../platform/realm.js';
+import { warn } from '../../platform/unmocked.js';
 import type { Look, Mocks } from '../../ledger/changes.js';
 import type { Ledger } from '../../ledger/ledger.js';
 import type { Scope } from '../../ledger/scope.js';
@@ -33,11 +35,18 @@ export type Shareable<T> = new (ledger: Ledger) => T;
 
 /** What the probes of one engine have in common. */
 export class Hub {
+  readonly disabled: Disabled[] = [];
   readonly #listeners: Listeners = {};
   readonly #shared = new Map<Shareable<unknown>, unknown>();
 
   constructor(readonly ledger: Ledger) {
     ledger.onDropClosed(() => this.emit('beforeCollection', undefined));
+  }
+
+  noteDisabled(disabled: Disabled): void {
+    if (this.disabled.some(({ name }) => name === disabled.name)) return;
+    this.disabled.push(disabled);
+    warn(describeDisabled(disabled));
   }
 
   on<Event extends keyof ProbeEvents>(event: Event, listener: (argument: ProbeEvents[Event]) => void): void {

@@ -1,3 +1,4 @@
+import type { Detector } from '../../model/disabled.js';
 import type { PoolCounts } from '../../model/resource.js';
 import type { OpenPools } from './open-pools.js';
 import type { Watch } from './watch.js';
@@ -6,9 +7,7 @@ import type { Watch } from './watch.js';
 export type Use = 'tests' | 'servers';
 
 /** The default export of a `*.probe.ts` file. */
-export interface Probe {
-  /** As in "the pg probe has stood down". */
-  name: string;
+export interface Probe extends Detector {
   /** Absent for one that serves both. */
   only?: Use;
   /** Called once in a process. What the probe remembers belongs in variables of this call. */

@@ -11,7 +11,6 @@ export interface Subscription {
   /** What carries it has been closed, though the client may be open. */
   isCutOff?: () => boolean;
   describe: () => Description;
-  cancel: () => unknown;
 }
 
 /** A library on top of the driver subscribes for its own ends, such as replies, and keeps that for later calls. */
@@ -36,6 +35,6 @@ export function noteSubscription(
   subscription: Subscription,
 ): void {
   if (!lender || !isTestsOn(lender, call)) return;
-  const { describe, isCutOff, isCancelled: isGivenBack, cancel: undo } = subscription;
-  stateOn(watch, lender, isCutOff).take({ kind: 'subscription', describe, isGivenBack, undo }, call);
+  const { describe, isCutOff, isCancelled: isGivenBack } = subscription;
+  stateOn(watch, lender, isCutOff).take({ kind: 'subscription', describe, isGivenBack }, call);
 }

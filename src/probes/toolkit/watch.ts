@@ -1,5 +1,6 @@
 // All that a probe may do. Each listener that is given here is guarded.
 import { subscribe } from 'node:diagnostics_channel';
+import type { Detector } from '../../model/disabled.js';
 import { onCallback, onInit } from '../../platform/async/hooks.js';
 import { hideOwnFrames, prepareNew, replace, replaceClass } from '../../platform/patch.js';
 import type { Ledger } from '../../ledger/ledger.js';
@@ -34,10 +35,10 @@ export class Watch extends Guard {
   readonly unowned: <T>(work: () => T) => T;
 
   constructor(
-    name: string,
+    detector: Detector,
     private readonly hub: Hub,
   ) {
-    super(name);
+    super(detector, (disabled) => hub.noteDisabled(disabled));
     this.ledger = hub.ledger;
     this.capture = hub.ledger.stacks.capture;
     this.unowned = hub.ledger.context.unowned;
@@ -70,9 +71,14 @@ export class Watch extends Guard {
     return owner && this.open(resource, origin, owner);
   }
 
-  /** Makes the sockets and timers of these packages parts of what the probe opens, unless it stands down. */
+  /** Makes the sockets and timers of these packages parts of what the probe opens, unless it is disabled. */
   answerFor(...packages: string[]): void {
     this.ledger.parts.answerFor(this, packages);
+  }
+
+  /** For a library that is in use, and whose classes no probe has recognised. */
+  noteUnknown(detector: Detector): void {
+    this.hub.noteDisabled({ ...detector, cause: 'it does not know this version' });
   }
 
   /** The one instance of a class that several probes use. */
@@ -113,7 +119,7 @@ export class Watch extends Guard {
 
   around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {
     const apply = (method: Method, self: Self, args: unknown[]): unknown => {
-      if (this.isDown) return Reflect.apply(method, self, args);
+      if (this.isDisabled) return Reflect.apply(method, self, args);
       let state = 'not called' as 'not called' | 'threw' | 'returned';
       let result: unknown;
       const proceed = (): unknown => {
@@ -129,7 +135,7 @@ export class Watch extends Guard {
           hideOwnFrames(error, apply);
           throw error;
         }
-        this.standDown(error);
+        this.disable(error);
         return state === 'returned' ? result : proceed();
       }
     };
@@ -161,9 +167,9 @@ export class Watch extends Guard {
         throw error;
       }
       try {
-        if (!this.isDown) listener(self, args, result as Result);
+        if (!this.isDisabled) listener(self, args, result as Result);
       } catch (error) {
-        this.standDown(error);
+        this.disable(error);
       }
       return result;
     };

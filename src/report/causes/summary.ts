@@ -1,4 +1,5 @@
 // The block with which a run ends.
+import { describeDisabled } from '../../model/disabled.js';
 import { hasTrait } from '../../model/kinds.js';
 import type { FileResult } from '../../model/run.js';
 import { displayPath } from '../../platform/paths.js';
@@ -15,8 +16,10 @@ const isOfRun = ({ kind, culprits }: Cause): boolean =>
   hasTrait(kind, 'of the run') || culprits.some(({ isMainProcess }) => isMainProcess);
 
 export const failsRun = (results: FileResult[]): boolean =>
-  results.some(({ findings, isMainProcess }) =>
-    findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
+  results.some(
+    ({ findings, isMainProcess, disabled }) =>
+      (isMainProcess && disabled?.some(({ fails }) => fails)) ||
+      findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
   );
 
 function linesOf(cause: Cause, index: number): string[] {
@@ -57,9 +60,22 @@ function describeUnwatched(files: string[]): string[] {
   ];
 }
 
+function describeAllDisabled(results: FileResult[]): string[] {
+  const all = results.flatMap(({ disabled = [] }) => disabled).toSorted((a, b) => Number(a.fails) - Number(b.fails));
+  return [...new Map(all.map((each) => [each.name, each])).values()].map(
+    (each) =>
+      describeDisabled(each).replace('the', 'The') +
+      (each.fails ? ` The run fails, unless you set kinds: { ${each.kind}: 'off' }.` : ''),
+  );
+}
+
 /** Empty for a clean run. */
 export function formatSummary(results: FileResult[], unwatched: string[]): string {
-  if (unwatched.length === 0 && results.every(({ findings, mended }) => findings.length + mended === 0)) return '';
+  if (
+    unwatched.length === 0 &&
+    results.every(({ findings, mended, disabled }) => findings.length + mended === 0 && !disabled)
+  )
+    return '';
   const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
   const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
   const outcome = failsRun(results) ? ' The run fails.' : '';
@@ -68,6 +84,7 @@ export function formatSummary(results: FileResult[], unwatched: string[]): strin
     section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes),
     describeMended(results),
     describeUnwatched(unwatched),
+    describeAllDisabled(results),
   ];
   return parts.flatMap((lines) => lines.map(printable).join('\n') || []).join('\n\n');
 }

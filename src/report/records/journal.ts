@@ -66,6 +66,7 @@ export class Journal {
   readonly #startedAt = new RealDate();
   readonly #pages = new Map<Attempt | undefined, Page>();
   #projectRoot: string | undefined;
+  disabled: FileResult['disabled'];
 
   constructor(
     private readonly file: TestFile,
@@ -194,7 +195,14 @@ export class Journal {
   #toResult(): FileResult {
     const { path: absolute, project, isMainProcess } = this.file;
     const mended = this.known?.isListed ? this.known.countMended(listUntried(this.#listSkipped(), this.#ended)) : 0;
-    const result = { path: absolute, file: portablePath(this.#root, absolute), project, isMainProcess, mended };
+    const result = {
+      path: absolute,
+      file: portablePath(this.#root, absolute),
+      project,
+      isMainProcess,
+      mended,
+      disabled: this.disabled,
+    };
     const findings = this.#findings;
     // Masking reads the environment, which a clean file need not pay for.
     return { ...result, findings: findings.length > 0 ? maskRecord({ findings }).findings : [] };

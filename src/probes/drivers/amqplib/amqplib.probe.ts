@@ -73,6 +73,7 @@ const amqpLink: ClientType<Link> = {
 
 export default {
   name: 'amqplib',
+  kind: 'client',
   install(watch) {
     const clients = new Clients(watch, amqpLink);
     const lenders = new WeakMap<object, Entry | undefined>();

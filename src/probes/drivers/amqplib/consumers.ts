@@ -8,7 +8,6 @@ type Handler = (message: unknown) => unknown;
 interface Channel {
   connection: object;
   consumers: Map<string, Handler>;
-  cancel(tag: string, callback: () => void): Promise<unknown> | Channel;
 }
 
 /** It is made once for a channel, and all later requests on the channel depend on it. */
@@ -27,12 +26,6 @@ function consumer(channel: Channel, tag: string, queue: string): Subscription {
       description: `amqplib consumer of queue "${queue}", never cancelled`,
       fix: 'Call await channel.cancel(consumerTag), or close the channel before the test ends.',
     }),
-    cancel: () =>
-      new Promise<void>((resolve) => {
-        // One form calls back, and the other returns a promise.
-        const result = channel.cancel(tag, () => resolve());
-        if ('then' in result) result.then(() => resolve(), resolve);
-      }),
   };
 }
 

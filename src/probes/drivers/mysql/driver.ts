@@ -1,12 +1,14 @@
 // The shape of `mysql2`, and every use of its private fields. Its promise form wraps these same objects.
 import type { Socket } from 'node:net';
 import type { PoolCounts } from '../../../model/resource.js';
+import { nextTick } from '../../../platform/unmocked.js';
 import { mute } from '../../toolkit/quietly.js';
 import { hasMethods } from '../../toolkit/shapes.js';
 
 export interface MysqlConnection {
   config: { host: string; port: number; socketPath?: string };
   stream: Socket;
+  threadId: number;
   emit: unknown;
   escape(value: unknown): string;
   query(sql: string, callback: (error: unknown, result: unknown) => void): unknown;
@@ -15,6 +17,7 @@ export interface MysqlConnection {
 }
 
 export interface MysqlPool {
+  config: { connectionLimit: number };
   end(callback: () => void): void;
 }
 
@@ -23,6 +26,8 @@ export interface Command {
   sql?: unknown;
   values?: unknown;
   parameters?: unknown[];
+  onResult?: (error: Error) => void;
+  emit(event: 'error', error: Error): unknown;
 }
 
 interface Queue<T> {
@@ -38,19 +43,27 @@ interface PoolFields {
 }
 
 export const isPoolClass = (prototype: object): boolean =>
-  hasMethods(prototype, 'getConnection', '_removeIdleTimeoutConnections');
+  hasMethods(prototype, 'getConnection', 'releaseConnection', 'execute', 'promise');
 
 export const isConnectionClass = (prototype: object): boolean =>
-  hasMethods(prototype, 'addCommand', 'handlePacket', '_notifyError');
+  hasMethods(prototype, 'changeUser', 'beginTransaction', 'execute', 'promise');
 
 /** Such a command rolls back, and frees every lock. */
 export const resetsSession = (command: Command): boolean =>
   /^(ResetConnection|ChangeUser)$/.test(command.constructor.name);
 
-export const resend = (connection: MysqlConnection, command: unknown): unknown =>
-  (connection as unknown as { addCommand(command: unknown): unknown }).addCommand(command);
+/** Fails a command in the way that the driver would. */
+export function refuse(command: Command, error: Error): Command {
+  void nextTick().then(() => (command.onResult ? command.onResult(error) : command.emit('error', error)));
+  return command;
+}
 
-export const isPooled = (connection: MysqlConnection): boolean => '_removeFromPool' in connection;
+/** Called with the header of each answer that has no rows. */
+export const ANSWER_METHOD = 'doneInsert';
+
+export const isPooled = (connection: MysqlConnection): boolean => 'release' in connection;
+
+export const hasLeftPool = (connection: MysqlConnection): boolean => !(connection as { _pool?: unknown })._pool;
 
 export const isPoolClosed = (pool: MysqlPool): boolean => (pool as unknown as PoolFields)._closed;
 
@@ -58,8 +71,10 @@ export const isPoolClosed = (pool: MysqlPool): boolean => (pool as unknown as Po
 export const isOver = (connection: MysqlConnection): boolean =>
   Object.hasOwn(connection, 'addCommand') || connection.stream?.destroyed !== false;
 
-export const isAtWork = (connection: MysqlConnection): boolean =>
-  Boolean((connection as { _command?: unknown })._command);
+export const commandOf = (connection: MysqlConnection): object | undefined =>
+  (connection as { _command?: object | null })._command ?? undefined;
+
+export const isAtWork = (connection: MysqlConnection): boolean => commandOf(connection) !== undefined;
 
 /** Closing a connection fails its queries, and a rejection that nobody awaits fails the whole run. */
 export function silence(connection: MysqlConnection): void {

@@ -10,14 +10,16 @@ import { socketStatus } from '../../toolkit/sockets.js';
 import type { Watch } from '../../toolkit/watch.js';
 import {
   closeQuietly,
+  commandOf,
   countMysqlPool,
+  hasLeftPool,
   isAtWork,
   isConnectionClass,
   isOver,
   isPoolClass,
   isPoolClosed,
   isPooled,
-  resend,
+  refuse,
   silence,
   type Command,
   type MysqlConnection,
@@ -33,10 +35,9 @@ const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
   count: (pool) => countMysqlPool(pool)!,
   status: (pool) => (isPoolClosed(pool) ? 'closed' : 'idle'),
   end: (pool) => pool.end(() => {}),
+  max: (pool) => pool.config.connectionLimit || Infinity,
   discard: (_pool, connection) => closeQuietly(connection),
-  evict: (_pool, connection) => connection.destroy(),
   giveBack: (_pool, connection) => connection.release!(),
-  endsItsLoans: true,
   isOwnCheckout: ({ innerFrames }) =>
     innerFrames.every((frame) => frame.source === 'node' || (frame.package === 'mysql2' && !sendsThroughPool(frame))),
 };
@@ -50,13 +51,19 @@ const MYSQL_CLIENT: ClientType<MysqlConnection> = {
   closeQuietly,
 };
 
-const MYSQL_CONNECTION: ConnectionType<MysqlConnection> = { isOver, isAtWork, silence };
+const MYSQL_CONNECTION: ConnectionType<MysqlConnection> = {
+  isOver,
+  isAtWork,
+  running: (connection) => ({ statement: commandOf(connection)!, serverId: connection.threadId }),
+  silence,
+};
 
-function watchPools(watch: Watch): void {
-  const pools = new Pools(watch, MYSQL_POOL);
+type MysqlPools = Pools<MysqlPool, MysqlConnection>;
+
+function watchPools(watch: Watch, pools: MysqlPools): void {
   watch.onEmitterClass<MysqlPool>({
     matches: isPoolClass,
-    instrument: oncePerDefiner('_removeIdleTimeoutConnections', (prototype) => {
+    instrument: oncePerDefiner('getConnection', (prototype) => {
       watch.answerFor('mysql2');
       // The pool asks again with a waiter's callback when a connection is lost.
       const followed = new WeakSet<object>();
@@ -67,26 +74,37 @@ function watchPools(watch: Watch): void {
         followed.add(args[0] as object);
         return proceed();
       });
-      pools.endLoansWith(prototype, 'releaseConnection');
+      pools.endLoansWith(prototype, 'releaseConnection', (_pool, connection) => hasLeftPool(connection));
+      pools.abandonLoansWith(prototype, 'end');
+      pools.tellListenersOfHandles(prototype);
     }),
     constructed: (pool) => pools.made(pool),
   });
 }
 
-function watchConnections(watch: Watch): void {
+function watchConnections(watch: Watch, pools: MysqlPools): void {
   const clients = new Clients(watch, MYSQL_CLIENT);
   const connections = watch.shared(Connections);
+  // It does not reach a pool that has been ended.
+  const watchRelease = oncePerDefiner('release', (prototype) =>
+    watch.around<object>(prototype, 'release', (proceed, handle) => {
+      const connection = connections.of(handle);
+      return handle === connection.handle ? pools.release(connection, proceed) : undefined;
+    }),
+  );
 
   watch.onEmitterClass<MysqlConnection>({
     matches: isConnectionClass,
     instrument: oncePerDefiner('addCommand', (prototype) => {
       watch.answerFor('mysql2');
-      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, client, [command]) => {
-        const connection = connections.of(client, MYSQL_CONNECTION);
+      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, handle, [command]) => {
+        const connection = connections.of(handle, MYSQL_CONNECTION);
+        const client = connection.subject as MysqlConnection;
         const session = (connection.session ??= new MysqlSession(watch, client, connection)) as MysqlSession;
         if (!isPooled(client) && clients.adopt(client)) connection.entry = clients.entryOf(client);
         const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
-        if (isUsersStatement && connection.evictIfStale()) return resend(client, command);
+        const refusal = isUsersStatement && connection.admit(watch, handle);
+        if (refusal) return refuse(command as Command, refusal);
         const result = proceed();
         session.noteCommand(command as Command);
         return result;
@@ -94,16 +112,19 @@ function watchConnections(watch: Watch): void {
     }),
     constructed(client) {
       const connection = connections.of(client, MYSQL_CONNECTION);
-      if (!isPooled(client)) connection.entry = clients.opened(client);
+      if (isPooled(client)) watchRelease(Object.getPrototypeOf(client) as object);
+      else connection.entry = clients.opened(client);
     },
   });
 }
 
 export default {
   name: 'mysql2',
+  kind: 'pool',
   install(watch) {
-    watchPools(watch);
-    watchConnections(watch);
+    const pools = new Pools(watch, MYSQL_POOL);
+    watchPools(watch, pools);
+    watchConnections(watch, pools);
   },
   countPool: countMysqlPool,
 } satisfies Probe;

@@ -1,19 +1,28 @@
 // What statements leave on one MySQL connection. They are read as they are sent, and the server confirms a suspect:
 // it alone knows of an implicit commit, a deadlock's rollback, or a lock that was not granted.
 import { blankText, functionCalls, statementsOf } from '../sql/statements.js';
+import type { Borrowed } from '../../../ledger/scope.js';
 import type { Call } from '../../toolkit/call.js';
 import { ConnectionState } from '../../toolkit/connection-state.js';
 import type { Connection, Session } from '../../toolkit/connections.js';
 import type { Watch } from '../../toolkit/watch.js';
-import { resetsSession, type Command, type MysqlConnection } from './driver.js';
+import { ANSWER_METHOD, resetsSession, type Command, type MysqlConnection } from './driver.js';
 
-const STATEFUL = /\b(begin|start|commit|rollback|autocommit|get_lock|release_lock|release_all_locks)\b/i;
+const STATEFUL = /\b(begin|start|call|commit|rollback|autocommit|get_lock|release_lock|release_all_locks)\b/i;
 const BEGINS = /^(begin(\s+work)?\s*$|start\s+transaction\b)/i;
 const ENDS = /^(commit|rollback)\b(?!(\s+work)?\s+(to|and\s+chain)\b)/i;
 const MAY_COMMIT = /^\s*(alter|call|create|drop|grant|lock|optimize|rename|revoke|truncate)\b/i;
 const SETS_AUTOCOMMIT = /^set\s.*\bautocommit\s*:?=\s*(\w+)/is;
 const LOCK_FUNCTIONS = /get_lock|release_lock|release_all_locks/;
+const MAY_BEGIN = /\b(begin|start|call)\b/i;
 const SERVER_STATUS_IN_TRANSACTION = 1;
+
+interface Header {
+  serverStatus: number;
+}
+
+const isInTransactionBy = (header: Header | null): boolean =>
+  ((header?.serverStatus ?? 0) & SERVER_STATUS_IN_TRANSACTION) !== 0;
 
 /** MySQL escapes with backslashes. Blanking those first lets the common reader find the ends of strings. */
 const withoutEscapes = (sql: string): string => sql.replace(/\\./gs, '__');
@@ -45,6 +54,36 @@ export class MysqlSession implements Session {
     const call = (): Call => (captured ??= this.connection.captureCall(this.watch));
     for (const statement of statementsOf(withoutEscapes(sql))) this.#readTransaction(statement, call);
     this.#readLocks(sql, command, call);
+    if (!this.isInTransaction && MAY_BEGIN.test(sql)) this.#believeAnswer(command, call());
+  }
+
+  /** The server says whether a transaction is open, however the statement was written, and also after a procedure. */
+  #believeAnswer(command: Command, call: Call): void {
+    this.watch.after(command, ANSWER_METHOD, (_command, [header]) => {
+      if (isInTransactionBy(header as Header | null) && !this.isInTransaction) this.#begin(call);
+    });
+  }
+
+  /** Without the PROCESS privilege, the server tells only of waits for a table or a named lock. */
+  async blocks(serverId: number): Promise<boolean> {
+    const [waiter, own] = [serverId, this.client.threadId].map(Math.trunc);
+    // For those two it does not say whose lock it is.
+    const states = [
+      ...(this.isInTransaction ? ['Waiting for table metadata lock'] : []),
+      ...(this.state.list('lock').length > 0 ? ['User lock'] : []),
+    ];
+    const rowsOf = (sql: string): Promise<unknown[]> => this.#ask<unknown[]>(sql).catch(() => []);
+    const answers = await Promise.all([
+      rowsOf(`select 1 from sys.innodb_lock_waits where waiting_pid = ${waiter} and blocking_pid = ${own}`),
+      rowsOf(
+        `select 1 from information_schema.processlist where id = ${waiter} and state in (${this.client.escape(states)})`,
+      ),
+    ]);
+    return answers.flat().length > 0;
+  }
+
+  async undo(loan: Borrowed): Promise<void> {
+    for (const { undo } of this.state.takeUnder(loan)) await this.#ask(undo!);
   }
 
   #reset(): void {
@@ -72,9 +111,8 @@ export class MysqlSession implements Session {
           description: 'MySQL transaction, neither committed nor rolled back',
           fix: 'Commit it or roll it back on every path, before the connection is released.',
         }),
-        confirm: async () =>
-          Boolean((await this.#ask<{ serverStatus: number }>('do 0')).serverStatus & SERVER_STATUS_IN_TRANSACTION),
-        undo: () => this.connection.discardImplicitLoan() || this.#ask('rollback'),
+        confirm: async () => isInTransactionBy(await this.#ask<Header>('do 0')),
+        undo: 'rollback',
       },
       call,
     );
@@ -112,7 +150,7 @@ export class MysqlSession implements Session {
         }),
         confirm: async () =>
           (await this.#ask<unknown[]>(`select 1 from dual where is_used_lock(${key}) = connection_id()`)).length > 0,
-        undo: () => this.#ask(`do release_lock(${key})`),
+        undo: `do release_lock(${key})`,
       },
       call,
     );

@@ -1,6 +1,7 @@
 // The shape of `pg`, and every use of its private fields.
 import type { Socket } from 'node:net';
 import type { PoolCounts } from '../../../model/resource.js';
+import { nextTick } from '../../../platform/unmocked.js';
 import { mute } from '../../toolkit/quietly.js';
 import { hasMethods } from '../../toolkit/shapes.js';
 
@@ -9,6 +10,7 @@ export interface PgClient {
   port: number;
   emit: unknown;
   readyForQuery?: boolean;
+  processID: number;
   connection: NodeJS.EventEmitter & { stream: Socket };
   release?: (destroy?: unknown) => void;
   end(callback: () => void): void;
@@ -23,6 +25,10 @@ export interface PgQuery {
   text?: unknown;
   values?: unknown[];
   cursor?: PgCursor;
+  callback?: unknown;
+  /** A cursor or a stream has these two. */
+  submit?: unknown;
+  handleError?(error: Error, connection: object): void;
   emit: unknown;
 }
 
@@ -31,21 +37,18 @@ export interface PgPool {
   idleCount: number;
   waitingCount: number;
   ending: boolean;
-  options: { allowExitOnIdle?: boolean };
+  options: { allowExitOnIdle?: boolean; max: number };
   emit: unknown;
   end(callback: () => void): void;
 }
 
 export const isPoolClass = (prototype: object): boolean =>
-  hasMethods(prototype, '_pulseQueue', 'newClient', '_acquireClient');
+  hasMethods(prototype, 'connect', 'query', 'end', 'totalCount', 'idleCount', 'waitingCount');
 
 export const isClientClass = (prototype: object): boolean =>
-  hasMethods(prototype, '_pulseQueryQueue', '_handleReadyForQuery', 'getStartupConf');
+  hasMethods(prototype, 'connect', 'query', 'escapeLiteral', 'setTypeParser', 'getStartupConf');
 
 const clientsOf = (pool: PgPool): PgClient[] => (pool as unknown as { _clients: PgClient[] })._clients;
-
-export const removeFromPool = (pool: PgPool, client: PgClient): void =>
-  (pool as unknown as { _remove(client: PgClient): void })._remove(client);
 
 export const hasBegunToConnect = (client: PgClient): boolean => {
   const { _connecting, _connected } = client as unknown as { _connecting: boolean; _connected: boolean };
@@ -78,6 +81,17 @@ export function firstValueOf(query: PgQuery): unknown {
 export function isAtWork(client: PgClient): boolean {
   const query = activeQueryOf(client);
   return client.readyForQuery !== true && (!query || cursorOf(query)?.state !== 'idle');
+}
+
+/** Fails a call of query() in the way that the driver would. */
+export function refuse(client: PgClient, args: unknown[], error: Error): unknown {
+  const config = args[0] as PgQuery;
+  const callback = args.findLast((arg) => typeof arg === 'function') ?? config.callback;
+  if (!callback && !config.submit) return Promise.reject(error);
+  void nextTick().then(() =>
+    typeof callback === 'function' ? (callback(error) as unknown) : config.handleError!(error, client.connection),
+  );
+  return config.submit ? config : undefined;
 }
 
 /** Closing a client fails its queries, and a rejection that nobody awaits fails the whole run. */

@@ -5,7 +5,16 @@ import { FirstUses } from '../../toolkit/first-uses.js';
 import type { Probe } from '../../toolkit/probe.js';
 import { oncePerDefiner } from '../../toolkit/shapes.js';
 import { socketStatus } from '../../toolkit/sockets.js';
-import { countPgPool, hasBegunToConnect, isAtWork, isClientClass, isOver, silence, type PgClient } from './driver.js';
+import {
+  activeQueryOf,
+  countPgPool,
+  hasBegunToConnect,
+  isAtWork,
+  isClientClass,
+  isOver,
+  silence,
+  type PgClient,
+} from './driver.js';
 import { PgPools } from './pools.js';
 import { watchStatements } from './statements.js';
 
@@ -21,10 +30,19 @@ const PG_CLIENT: ClientType<PgClient> = {
   },
 };
 
-const PG_CONNECTION: ConnectionType<PgClient> = { isOver, isAtWork, silence };
+const PG_CONNECTION: ConnectionType<PgClient> = {
+  isOver,
+  isAtWork,
+  running(client) {
+    const statement = activeQueryOf(client);
+    return statement && { statement, serverId: client.processID };
+  },
+  silence,
+};
 
 export default {
   name: 'pg',
+  kind: 'pool',
   install(watch) {
     const pools = new PgPools(watch);
     const clients = new Clients(watch, PG_CLIENT);
@@ -50,7 +68,7 @@ export default {
 
     watch.onEmitterClass<PgClient>({
       matches: isClientClass,
-      instrument: oncePerDefiner('_pulseQueryQueue', (prototype) => {
+      instrument: oncePerDefiner('getStartupConf', (prototype) => {
         watch.answerFor('pg');
         watchStatements(watch, prototype, noteFirstQuery);
         // Both forms of connect() come here, and so does a connect() that a test has spied on.

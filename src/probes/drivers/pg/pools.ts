@@ -1,8 +1,9 @@
 import type { Checkout, PoolType } from '../../toolkit/checkout.js';
+import { Connections } from '../../toolkit/connections.js';
 import { Pools } from '../../toolkit/pools.js';
 import { oncePerDefiner } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
-import { countPgPool, isPoolClass, removeFromPool, type PgClient, type PgPool } from './driver.js';
+import { countPgPool, isPoolClass, type PgClient, type PgPool } from './driver.js';
 
 type Release = NonNullable<PgClient['release']>;
 
@@ -13,6 +14,7 @@ const pgPool = (releaseOf: (client: PgClient) => Release): PoolType<PgPool, PgCl
   count: (pool) => countPgPool(pool)!,
   status: (pool) => (pool.ending ? 'closed' : pool.options.allowExitOnIdle ? 'dormant' : 'idle'),
   end: (pool) => pool.end(() => {}),
+  max: (pool) => pool.options.max,
   discard(_pool, client) {
     // Until the server has seen the end of the connection, its locks are still held.
     const ended = new Promise((resolve) => client.connection?.stream.once('close', resolve) ?? resolve(undefined));
@@ -20,7 +22,6 @@ const pgPool = (releaseOf: (client: PgClient) => Release): PoolType<PgPool, PgCl
     releaseOf(client)(true);
     return isGone ? undefined : ended;
   },
-  evict: removeFromPool,
   giveBack: (_pool, client) => releaseOf(client)(),
 });
 
@@ -38,13 +39,14 @@ export class PgPools {
     );
     watch.onEmitterClass<PgPool>({
       matches: isPoolClass,
-      instrument: oncePerDefiner('_pulseQueue', (prototype) => this.#instrument(prototype)),
+      instrument: oncePerDefiner('waitingCount', (prototype) => this.#instrument(prototype)),
       constructed: (pool) => this.#pools.made(pool),
     });
   }
 
   #instrument(prototype: object): void {
     this.watch.answerFor('pg-pool');
+    this.#pools.tellListenersOfHandles(prototype);
 
     this.watch.around(prototype, 'newClient', (proceed) => {
       this.isConnecting = true;
@@ -70,10 +72,13 @@ export class PgPools {
   #checkOut(pool: PgPool): Checkout<PgPool, PgClient> {
     const checkout = this.#pools.checkOut(pool, (client) => {
       const byPool = client.release!;
-      this.watch.around(client, 'release', (release) => {
-        if (checkout.isTakenBack) return undefined;
-        checkout.isOver = true;
-        return this.watch.unowned(release);
+      const connection = this.watch.shared(Connections).of(client);
+      this.watch.around(client, 'release', (release, handle) => {
+        // It is also handed to a callback, which calls it on nothing.
+        const isFormerHolder =
+          handle !== connection.handle && this.watch.shared(Connections).find(handle) === connection;
+        if (checkout.isTakenBack || isFormerHolder) return undefined;
+        return this.#pools.release(checkout.isOver ? undefined : connection, release);
       });
       this.#releasesByPool.set(client.release!, byPool);
     });

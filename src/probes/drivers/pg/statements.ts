@@ -1,10 +1,11 @@
 // Follows a pg client's statements to the server's answer, and tells its session.
 import { mayLeaveState, PostgresSession, type Statement, type TransactionStatus } from '../sql/postgres-session.js';
+import type { Borrowed } from '../../../ledger/scope.js';
 import type { Call } from '../../toolkit/call.js';
-import type { Connection } from '../../toolkit/connections.js';
+import { Connections, type Connection } from '../../toolkit/connections.js';
 import { mute } from '../../toolkit/quietly.js';
 import type { Watch } from '../../toolkit/watch.js';
-import { activeQueryOf, cursorOf, firstValueOf, type PgClient, type PgQuery } from './driver.js';
+import { activeQueryOf, cursorOf, firstValueOf, refuse, type PgClient, type PgQuery } from './driver.js';
 
 type Query = (this: PgClient, sql: string) => Promise<{ rows: unknown[] } | { rows: unknown[] }[]>;
 
@@ -14,24 +15,25 @@ class Statements {
   readonly #sent: { text: string; call: Call }[] = [];
   readonly #cursorKeys = new WeakMap<object, string>();
   #cursorsOpened = 0;
+  #sentInAll = 0;
   /** pg forgets the active query at an error, before the server says that it is ready. */
   #failedQuery: PgQuery | undefined;
 
   constructor(
     private readonly watch: Watch,
     private readonly client: PgClient,
-    readonly connection: Connection,
+    private readonly connection: Connection,
     query: Query,
   ) {
     this.session = connection.session = new PostgresSession(watch, {
       status: () => connection.status(),
       lender: () => connection.entry,
       hasRows: async (sql) => [await query.call(client, sql)].flat().some(({ rows }) => rows.length > 0),
-      discardLoan: () => connection.discardImplicitLoan(),
     });
   }
 
   noteQuery(config: string | PgQuery): void {
+    this.#sentInAll += 1;
     const text = typeof config === 'string' ? config : config.text;
     if (typeof config !== 'string' && cursorOf(config)) this.#openCursor(config);
     else if (typeof text === 'string' && mayLeaveState(text))
@@ -66,6 +68,16 @@ class Statements {
     // With a space, which the name of a declared cursor is unlikely to have.
     const key = `portal ${(this.#cursorsOpened += 1)}`;
     this.#cursorKeys.set(query, key);
+    const sentBefore = this.#sentInAll;
+    const hold: Borrowed = {
+      isShared: false,
+      findWaiters: () =>
+        this.#sentInAll > sentBefore && cursor.state === 'idle' ? [{ key: cursor, isSure: true }] : [],
+      takeBack() {
+        if (query.cursor) mute(query);
+        return new Promise((resolve) => cursor.close(resolve));
+      },
+    };
     this.session.state.take(
       {
         kind: 'cursor',
@@ -77,10 +89,7 @@ class Statements {
                 fix: 'Read it to its end, or call stream.destroy().',
               }
             : { description: 'pg cursor, still open', fix: 'Call await cursor.close() in a finally block.' },
-        undo: () => {
-          if (query.cursor) mute(query);
-          return this.connection.discardImplicitLoan() ?? new Promise((resolve) => cursor.close(resolve));
-        },
+        hold,
       },
       this.connection.captureCall(this.watch),
     );
@@ -106,13 +115,16 @@ function follow(watch: Watch, client: PgClient, connection: Connection, query: Q
 /** `onFirstQuery` is called ahead of each client's first statement. */
 export function watchStatements(watch: Watch, prototype: object, onFirstQuery: (client: PgClient) => Connection): void {
   const { query } = prototype as { query: Query };
-  const byClient = new WeakMap<PgClient, Statements>();
-  watch.around<PgClient>(prototype, 'query', (proceed, client, [config]) => {
-    if (!config) return proceed();
-    let statements = byClient.get(client);
-    if (!statements) byClient.set(client, (statements = follow(watch, client, onFirstQuery(client), query)));
-    statements.connection.evictIfStale();
-    statements.noteQuery(config as string | PgQuery);
+  const byConnection = new WeakMap<Connection, Statements>();
+  watch.around<PgClient>(prototype, 'query', (proceed, handle, args) => {
+    if (!args[0]) return proceed();
+    const connection = watch.shared(Connections).of(handle);
+    const client = connection.subject as PgClient;
+    let statements = byConnection.get(connection);
+    if (!statements) byConnection.set(connection, (statements = follow(watch, client, onFirstQuery(client), query)));
+    const refusal = connection.admit(watch, handle);
+    if (refusal) return refuse(client, args, refusal);
+    statements.noteQuery(args[0] as string | PgQuery);
     return proceed();
   });
 }

@@ -1,18 +1,19 @@
 // `query.cursor()` keeps its connection until the last batch has been read.
-import type { Description, Lifetime, Status } from '../../../model/resource.js';
-import { track } from '../../../platform/under-way.js';
+import type { Description, Status } from '../../../model/resource.js';
 import { sleep } from '../../../platform/unmocked.js';
-import type { Entry, Resource } from '../../../ledger/scope.js';
+import type { Borrowed, Entry, Resource, Scope, Waiter } from '../../../ledger/scope.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { isRunning, type Query } from './driver.js';
+import { SqlLoans, type SqlLoan } from './loan.js';
 import type { Pool } from './pool.js';
 
 type Reader = (rows: unknown) => unknown;
 
 const CLOSING_POLLS = 2000;
 
-class Cursor implements Resource {
+export class Cursor implements Resource, Borrowed {
   readonly kind = 'cursor';
+  readonly isShared = false;
   /** Set while the driver waits for the reader, and makes it close the cursor. */
   stop: (() => void) | undefined;
   isClosing = false;
@@ -21,6 +22,8 @@ class Cursor implements Resource {
   constructor(
     private readonly pool: Pool,
     private readonly query: Query,
+    private readonly owner: Scope | undefined,
+    private readonly enclosing: SqlLoan | undefined,
   ) {}
 
   get lender(): Entry | undefined {
@@ -40,8 +43,14 @@ class Cursor implements Resource {
     if (this.isClosing) stop();
   }
 
-  lifetime(): Lifetime {
-    return 'borrowed';
+  loan(): Borrowed | undefined {
+    return this.enclosing?.isHeldBy(this.owner) ? this.enclosing : this;
+  }
+
+  findWaiters(): Waiter[] {
+    const { isEnding, firstQueued, loans, max } = this.pool;
+    const key = isEnding ? this.pool : (firstQueued ?? [...loans].find(({ isGranted }) => !isGranted));
+    return key && this.status() === 'idle' ? [{ key, isSure: max === 1 && !isEnding }] : [];
   }
 
   describe(): Description {
@@ -51,14 +60,11 @@ class Cursor implements Resource {
     };
   }
 
-  release(): Promise<void> {
+  async takeBack(): Promise<void> {
+    if (this.status() === 'closed') return;
     this.isClosing = true;
     this.stop?.();
-    return track(this.pool.undoing.cursors, this.#closed());
-  }
-
-  /** The driver has no event for it. */
-  async #closed(): Promise<void> {
+    // The driver has no event for it.
     for (let polls = 0; polls < CLOSING_POLLS && isRunning(this.query); polls += 1) await sleep(1);
   }
 }
@@ -92,7 +98,10 @@ function watchIterator(watch: Watch, cursor: Cursor, iterator: AsyncIterator<unk
 
 /** Stands in for a call of `query.cursor()`, which either takes a callback or returns an iterable. */
 export function openCursor(watch: Watch, pool: Pool, query: Query, args: unknown[], proceed: () => unknown): unknown {
-  const cursor = new Cursor(pool, query);
+  const loan = watch.shared(SqlLoans).of(query);
+  const cursor = new Cursor(pool, query, watch.owner, loan);
+  for (const earlier of loan?.cursors ?? []) if (earlier.status() === 'closed') loan!.cursors.delete(earlier);
+  loan?.cursors.add(cursor);
   watch.open(cursor);
   const index = args.findIndex((arg) => typeof arg === 'function');
   if (index !== -1) {

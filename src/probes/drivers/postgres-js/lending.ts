@@ -1,9 +1,8 @@
-// Follows `sql.begin()`, `sql.reserve()` and `sql.listen()`, and says how each is taken back.
-import { track } from '../../../platform/under-way.js';
-import { nextTurn } from '../../../platform/unmocked.js';
+// Follows `sql.begin()`, `sql.reserve()` and `sql.listen()`, and says how a loan is taken back.
+import { ConnectionState } from '../../toolkit/connection-state.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { handlerOf, sampleQuery, type Sql } from './driver.js';
-import { SqlLoan, SqlLoans } from './loan.js';
+import { SqlLoan, SqlLoans, withControlsOf } from './loan.js';
 import type { Pool } from './pool.js';
 
 type Callback = (sql: Sql) => unknown;
@@ -29,7 +28,7 @@ function watchBegin(watch: Watch, pool: Pool): void {
     const index = args[1] ? 1 : 0;
     const callback = args[index];
     if (typeof callback !== 'function') return proceed();
-    const loan = new SqlLoan(watch.owner, pool, 'transaction', {
+    const loan = new SqlLoan(watch, pool, 'transaction', {
       description: 'postgres.js transaction, whose callback has not ended',
       fix: 'Await sql.begin(), and make its callback return or throw on every path.',
     });
@@ -38,41 +37,39 @@ function watchBegin(watch: Watch, pool: Pool): void {
       new Promise((resolve, reject) => {
         const abort = (): void => reject(new Error('taken back'));
         if (loan.isTakenBack) return abort();
-        loan.giveBack = () => {
-          const rolledBack = Promise.allSettled(pool.undoing.cursors).then(() => {
-            abort();
-            return transaction;
-          });
-          return track(pool.undoing.transactions, rolledBack);
-        };
+        loan.grant(scoped, () => (abort(), transaction.catch(() => {})));
         watch.attempt(() => adopt(watch, loan, scoped), undefined);
         const result = (callback as Callback)(scoped);
-        (Array.isArray(result) ? Promise.all(result) : Promise.resolve(result)).then(resolve, reject);
+        void (Array.isArray(result) ? Promise.all(result) : Promise.resolve(result))
+          .finally(() => loan.noteReturn())
+          // A commit would keep a part of what its borrower has sent.
+          .then((value) => loan.isTakenBack || resolve(value), reject);
       });
     const transaction = proceed() as Promise<unknown>;
     watch.open(loan);
-    return loan.answer(transaction, () => (loan.isOver = true));
+    return loan.answer(transaction, () => loan.end());
   });
 }
 
 function watchReserve(watch: Watch, pool: Pool): void {
   watch.around(pool.sql, 'reserve', (proceed) => {
-    const loan = new SqlLoan(watch.owner, pool, 'checkout', {
+    const loan = new SqlLoan(watch, pool, 'checkout', {
       description: 'postgres.js connection, reserved and not released',
       fix: 'Call its release() in a finally block.',
     });
     const grant = (reserved: Sql & { release: () => void }): void => {
       const { release } = reserved;
       if (loan.isTakenBack) return release();
-      loan.giveBack = async () => {
-        // The same verdict may undo what was left on the connection, and that must come first.
-        await nextTurn();
-        await Promise.allSettled([...pool.undoing.cursors, ...pool.undoing.scripts]);
-        release();
-      };
+      loan.grant(reserved, release);
       adopt(watch, loan, reserved);
-      loan.endsWith(watch, reserved, 'release');
-      if (Symbol.dispose in reserved) loan.endsWith(watch, reserved, Symbol.dispose);
+      for (const method of ['release', Symbol.dispose].filter((key) => key in reserved)) {
+        watch.around(reserved, method, (giveBack) => {
+          if (loan.isTakenBack) return undefined;
+          loan.noteReturn();
+          loan.end();
+          return giveBack();
+        });
+      }
     };
     const reserving = proceed() as Promise<Parameters<typeof grant>[0]>;
     watch.open(loan);
@@ -80,20 +77,38 @@ function watchReserve(watch: Watch, pool: Pool): void {
   });
 }
 
+/** The pool's listeners share one connection, which `sql.end()` closes at once. */
 function watchListen(watch: Watch, pool: Pool): void {
   watch.around(pool.sql, 'listen', (proceed, _sql, [channel]) => {
-    const loan = new SqlLoan(watch.owner, pool, 'subscription', {
-      description: `PostgreSQL LISTEN on ${String(channel)}`,
-      fix: 'Call unlisten() on what sql.listen() resolves to.',
+    let phase: 'asked' | 'listening' | 'over' = 'asked';
+    const listening = proceed() as Promise<object>;
+    const connection = new ConnectionState(watch, {
+      status: () => (pool.isEnded ? 'closed' : phase === 'asked' ? 'busy' : pool.activity),
+      lender: () => pool.entry,
     });
-    const grant = (listener: { unlisten: () => Promise<unknown> }): void => {
-      loan.giveBack = listener.unlisten;
-      if (loan.isTakenBack) listener.unlisten().catch(() => {});
-      loan.endsWith(watch, listener, 'unlisten');
-    };
-    const listening = proceed() as Promise<Parameters<typeof grant>[0]>;
-    watch.open(loan);
-    return loan.answer(listening, watch.guard(grant));
+    connection.take(
+      {
+        kind: 'subscription',
+        describe: () => ({
+          description: `PostgreSQL LISTEN on ${String(channel)}`,
+          fix: 'Call unlisten() on what sql.listen() resolves to.',
+        }),
+        isGivenBack: () => phase === 'over',
+      },
+      watch.captureCall(),
+    );
+    const grant = watch.guard((listener: object) => {
+      phase = 'listening';
+      watch.after(listener, 'unlisten', () => (phase = 'over'));
+    });
+    const standIn = listening.then(
+      (listener) => (grant(listener), listener),
+      (error: unknown) => {
+        phase = 'over';
+        throw error;
+      },
+    );
+    return withControlsOf(listening, standIn);
   });
 }
 

@@ -1,122 +1,123 @@
-// What `sql.begin()`, `sql.reserve()` or `sql.listen()` has lent.
-import type { Kind } from '../../../model/kinds.js';
-import type { Description, Lifetime, Status } from '../../../model/resource.js';
-import type { Entry, Resource, Scope } from '../../../ledger/scope.js';
-import type { Call } from '../../toolkit/call.js';
-import type { ConnectionState } from '../../toolkit/connection-state.js';
+// What `sql.begin()` or `sql.reserve()` has lent.
+import type { Description, Status } from '../../../model/resource.js';
+import type { Entry, Resource } from '../../../ledger/scope.js';
+import { blocksQuery, type PostgresSession } from '../sql/postgres-session.js';
 import { describeWaiting, Loan } from '../../toolkit/loan.js';
 import type { Watch } from '../../toolkit/watch.js';
-import { handlerOf, isRollback, type Handler, type Query } from './driver.js';
+import type { Cursor } from './cursors.js';
+import { handlerOf, isRollback, sampleQuery, sendOn, type Handler, type Query, type Sql } from './driver.js';
 import type { Pool } from './pool.js';
 
 export class SqlLoan extends Loan implements Resource {
-  /** Set when the loan is granted. */
-  giveBack: (() => unknown) | undefined;
-  /** What its connection holds, from the first statement that may have left something. */
-  state: ConnectionState | undefined;
-  #hasOutlastedTest = false;
-  /** How many queries the pool had started when this was released. */
-  #queriesAtRelease = 0;
+  /** That of its connection, from the first statement that may have left something. */
+  session: PostgresSession | undefined;
+  readonly cursors = new Set<Cursor>();
+  #granted: { handler: Handler; giveBack: () => unknown } | undefined;
+  #refusal = '';
 
   constructor(
-    borrower: Scope | undefined,
+    watch: Watch,
     private readonly pool: Pool,
-    readonly kind: Kind,
+    readonly kind: 'transaction' | 'checkout',
     private readonly description: Description,
   ) {
-    super(borrower);
+    super(watch, pool, watch.owner);
   }
 
   get lender(): Entry | undefined {
     return this.pool.entry;
   }
 
+  get isGranted(): boolean {
+    return this.#granted !== undefined;
+  }
+
+  protected get isAtWork(): boolean {
+    const loans = this.watch.shared(SqlLoans);
+    return [...this.pool.queriesInFlight].some((query) => loans.of(query) === this);
+  }
+
+  protected get mayHoldLocks(): boolean {
+    return this.kind === 'transaction' || this.isHeldUp || this.session?.state.hasAnyUnder(this) === true;
+  }
+
+  protected get isHeldUp(): boolean {
+    return [...this.cursors].some((cursor) => cursor.status() === 'idle');
+  }
+
+  grant(scoped: Sql, giveBack: () => unknown): void {
+    this.#granted = { handler: handlerOf(sampleQuery(scoped)), giveBack };
+  }
+
+  /** Called as its borrower ends it. */
+  noteReturn(): void {
+    this.isAbandoned = false;
+  }
+
+  override end(): void {
+    super.end();
+    this.cursors.clear();
+  }
+
   status(): Status {
-    if (this.isOver || this.isTakenBack) return 'closed';
-    if (this.#isGone) return this.#hasOutlastedTest ? 'idle' : 'closed';
-    return this.giveBack ? this.pool.activity : 'busy';
-  }
-
-  /** `sql.end()` closes the listener at once, but waits for a connection that is on loan. */
-  get #isGone(): boolean {
-    return this.kind === 'subscription' ? this.pool.isEnded : this.pool.isDrained;
-  }
-
-  override lifetime(): Lifetime {
-    // The pool's listeners share one connection.
-    return this.kind === 'subscription' ? 'lasting' : super.lifetime();
-  }
-
-  protected holdsState(): boolean {
-    return this.kind === 'transaction' || this.state?.isEmpty === false;
-  }
-
-  protected isLatestUse(): boolean {
-    return this.pool.queriesStarted === this.#queriesAtRelease;
-  }
-
-  outlastTest(): boolean {
-    this.#hasOutlastedTest = !this.#isGone;
-    return true;
-  }
-
-  shutOut(): void {
-    // One that is still out is taken back by the same verdict.
-    this.isTakenBack ||= this.isOver;
+    if (this.isTakenBack) return 'closed';
+    if (this.isOver) return this.isAbandoned ? 'idle' : 'closed';
+    return this.isGranted ? this.pool.activity : 'busy';
   }
 
   describe(): Description {
-    return this.giveBack || this.kind === 'subscription' ? this.description : describeWaiting('postgres.js connection');
+    return this.isGranted ? this.description : describeWaiting('postgres.js connection');
   }
 
-  release(): unknown {
-    this.isTakenBack = true;
-    return this.#isGone ? undefined : this.giveBack?.();
+  /** Why the query may not be sent. Version 3 would run it outside its transaction, on another test's connection. */
+  refusalOf(query: Query): string | undefined {
+    // The driver sends its own ROLLBACK the way the borrower would.
+    const isDriversRollback = this.kind === 'transaction' && !this.isOver && isRollback(query);
+    return this.isTakenBack && !isDriversRollback ? this.#refusal : undefined;
+  }
+
+  #send(text: string): Query {
+    return sendOn(this.#granted!.handler, this.pool.sql.unsafe(text));
+  }
+
+  protected async blocks(serverId: number): Promise<boolean> {
+    return (await this.#send(blocksQuery(serverId))).length > 0;
+  }
+
+  protected async undoAndFree(message: string): Promise<unknown> {
+    this.#refusal = message;
+    await Promise.all([...this.cursors].map((cursor) => cursor.takeBack()));
+    await this.session?.undo(this, this.kind === 'transaction').catch(() => {});
+    // Version 3 sees that a connection can be closed only as the server answers.
+    if (this.kind === 'checkout' && this.pool.isEnding) this.#send('select').catch(() => {});
+    return this.#granted!.giveBack();
   }
 
   /** A stand-in for the driver's promise, which stays pending once the loan is taken back. */
   answer<T>(promise: Promise<T>, onValue: (value: T) => void): Promise<T> {
-    const answer = this.standInFor(promise, onValue);
-    // Version 4 lets a wait be cancelled.
-    const { cancel, signal } = promise as { cancel?: unknown; signal?: (signal: unknown) => unknown };
-    if (!signal) return answer;
-    return Object.assign(answer, {
-      cancel,
-      signal(abortSignal: unknown) {
-        signal(abortSignal);
-        return answer;
-      },
-    });
+    const standIn = this.standInFor(promise, (value) => (onValue(value), value));
+    return withControlsOf(promise, standIn);
   }
+}
 
-  /** For a loan that the borrower ends by calling a method of what it got. */
-  endsWith(watch: Watch, granted: object, method: PropertyKey): void {
-    watch.around(granted, method, (proceed) => {
-      if (this.isTakenBack) return this.kind === 'subscription' ? Promise.resolve() : undefined;
-      this.isOver = true;
-      this.#queriesAtRelease = this.pool.queriesStarted;
-      return proceed();
-    });
-  }
+/** Version 4 lets a wait be cancelled. */
+export function withControlsOf<T>(promise: Promise<T>, standIn: Promise<T>): Promise<T> {
+  const { cancel, signal } = promise as { cancel?: unknown; signal?: (signal: unknown) => unknown };
+  if (!signal) return standIn;
+  return Object.assign(standIn, {
+    cancel,
+    signal(abortSignal: unknown) {
+      signal(abortSignal);
+      return standIn;
+    },
+  });
 }
 
 /** Leads from a query to the loan that it is sent under. */
 export class SqlLoans {
   readonly byHandler = new WeakMap<Handler, SqlLoan>();
 
-  /** Version 3 would run such a query outside its transaction, on a connection that is now another test's. */
-  isTakenBack(query: Query): boolean {
-    const loan = this.byHandler.get(handlerOf(query));
-    if (!loan?.isTakenBack) return false;
-    // The driver sends its own ROLLBACK the way the borrower would.
-    return loan.isOver || loan.kind !== 'transaction' || !isRollback(query);
-  }
-
-  /** Ties what a statement leaves on its connection to the loan that it was sent under, if there was one. */
-  tie(query: Query, call: Call, state: ConnectionState): Call {
-    const loan = this.byHandler.get(handlerOf(query));
-    if (!loan) return call;
-    loan.state = state;
-    return loan.isTakenBy(call.owner) ? { ...call, checkout: loan } : call;
+  of(query: Query): SqlLoan | undefined {
+    return this.byHandler.get(handlerOf(query));
   }
 }

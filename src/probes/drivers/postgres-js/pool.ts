@@ -1,5 +1,7 @@
 import type { Description, Status } from '../../../model/resource.js';
 import type { Entry, Resource } from '../../../ledger/scope.js';
+import type { LendingPool, Loan } from '../../toolkit/loan.js';
+import type { RunningStatement, Sender } from '../../toolkit/running-statements.js';
 import { onAssigned } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
 import {
@@ -15,22 +17,17 @@ import {
 } from './driver.js';
 
 /** One `sql`, which answers for its sockets and timers. */
-export class Pool implements Resource {
+export class Pool implements Resource, LendingPool, Sender {
   readonly kind = 'pool';
   entry: Entry | undefined;
   readonly queriesInFlight = new Set<Query>();
-  /** What is being undone. Each step of taking back waits for the one before: a cursor blocks a rollback. */
-  readonly undoing = {
-    cursors: new Set<Promise<unknown>>(),
-    transactions: new Set<Promise<unknown>>(),
-    scripts: new Set<Promise<unknown>>(),
-  };
+  readonly loans = new Set<Loan>();
+  readonly reference = new WeakRef(this);
   /** Weak, since a finished one holds its reader. The driver holds those that are running. */
   #cursors: WeakRef<Query>[] = [];
-  queriesStarted = 0;
   isEnded = false;
   /** `sql.end()` has returned, so even the connections that were on loan are gone. */
-  isDrained = false;
+  #isDrained = false;
   /** `sql.close()` drops the connections, and the next query opens new ones. */
   isDisconnected = false;
 
@@ -41,8 +38,10 @@ export class Pool implements Resource {
     const noteEnd = (key: PropertyKey): void =>
       watch.after(sql, key, (_sql, _args, ending) => {
         this.isEnded = true;
+        // With a timeout, it does not wait for them for ever.
+        for (const loan of this.loans) loan.abandon();
         Promise.resolve(ending).then(
-          () => (this.isDrained = true),
+          () => this.#noteDrained(),
           () => {},
         );
       });
@@ -50,6 +49,30 @@ export class Pool implements Resource {
     if ('close' in sql) watch.after(sql, 'close', () => (this.isDisconnected = true));
     // It is assigned after the other methods, and does not go through `sql.end`.
     if (isVersion4(sql)) onAssigned(sql, Symbol.asyncDispose, () => noteEnd(Symbol.asyncDispose));
+  }
+
+  #noteDrained(): void {
+    this.#isDrained = true;
+    for (const loan of this.loans) loan.end();
+  }
+
+  get max(): number {
+    return this.sql.options.max;
+  }
+
+  get isEnding(): boolean {
+    return this.isEnded && !this.#isDrained;
+  }
+
+  get firstQueued(): Query | undefined {
+    return [...this.queriesInFlight, ...this.#liveCursors()].find((query) => !backendOf(query));
+  }
+
+  listRunning(): RunningStatement[] {
+    return [...this.queriesInFlight].flatMap((statement) => {
+      const backend = isRunning(statement) && backendOf(statement);
+      return backend ? { statement, serverId: backend.pid } : [];
+    });
   }
 
   /** The status of what has been taken from the pool. */

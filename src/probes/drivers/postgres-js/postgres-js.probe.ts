@@ -13,6 +13,7 @@ const isMadeByDriver = ({ frames: [factory, caller] }: Origin): boolean =>
 
 export default {
   name: 'postgres.js',
+  kind: 'pool',
   install(watch) {
     let queries: Queries | undefined;
     const followed = new WeakSet<Sql>();

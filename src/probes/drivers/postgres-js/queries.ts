@@ -3,6 +3,7 @@ import { Origin } from '../../../ledger/origin.js';
 import { mayLeaveState } from '../sql/postgres-session.js';
 import type { Call } from '../../toolkit/call.js';
 import { FirstUses } from '../../toolkit/first-uses.js';
+import { RunningStatements } from '../../toolkit/running-statements.js';
 import { onAssigned } from '../../toolkit/shapes.js';
 import type { Watch } from '../../toolkit/watch.js';
 import { openCursor } from './cursors.js';
@@ -24,7 +25,6 @@ import { SqlLoans } from './loan.js';
 import type { Pool } from './pool.js';
 import { mayEndTransaction, Sessions } from './sessions.js';
 
-const TAKEN_BACK = 'leakproof took this connection back when the test that checked it out ended.';
 const NO_CALL: Call = { owner: undefined, origin: Origin.UNKNOWN };
 
 export class Queries {
@@ -53,7 +53,10 @@ export class Queries {
     );
     watch.around<Query>(prototype, 'handle', (proceed, query) => {
       if (hasStarted(query)) return proceed();
-      if (loans.isTakenBack(query)) return refuse(query, TAKEN_BACK);
+      const loan = loans.of(query);
+      const refusal = loan?.refusalOf(query);
+      if (refusal !== undefined) return refuse(query, refusal);
+      loan?.noteStatement();
       this.#noteStart(query);
       return proceed();
     });
@@ -76,7 +79,7 @@ export class Queries {
     if (!pool || !sessions) return;
     this.#adopt(pool);
     pool.isDisconnected = false;
-    pool.queriesStarted += 1;
+    this.watch.shared(RunningStatements).noteSending(pool.reference);
     if (isCursor(query)) return pool.noteCursor(query);
     pool.queriesInFlight.add(query);
     onSettled(this.watch, query, () => pool.queriesInFlight.delete(query));

@@ -1,6 +1,5 @@
 // Follows what statements leave on each connection of a pool.
 import type { Status } from '../../../model/resource.js';
-import { track } from '../../../platform/under-way.js';
 import type { Entry } from '../../../ledger/scope.js';
 import {
   beginsTransaction,
@@ -77,12 +76,7 @@ class ServerConnection implements PostgresConnection {
     return this.pool.entry;
   }
 
-  hasRows(text: string): Promise<boolean> {
-    return track(this.pool.undoing.scripts, this.#run(text));
-  }
-
-  async #run(text: string): Promise<boolean> {
-    await Promise.allSettled([...this.pool.undoing.cursors, ...this.pool.undoing.transactions]);
+  async hasRows(text: string): Promise<boolean> {
     if (!this.pool.canInterrupt(this.backend)) throw new Error('the connection is in use');
     this.connection ??= await this.#find();
     if (!this.connection || this.isGone) return false;
@@ -127,9 +121,11 @@ export class Sessions {
       const backend = backendOf(query);
       if (!backend) return;
       const { session } = this.#serverOf(backend, handlerOf(query), taker());
+      const loan = this.watch.shared(SqlLoans).of(query);
+      if (loan) loan.session = session;
       const statement = {
         ...statementOf(query),
-        call: this.watch.shared(SqlLoans).tie(query, call, session.state),
+        call: { ...call, loan },
         hasFailed,
         answer: firstValueOf(rows),
       };

@@ -46,6 +46,7 @@ function resourceOf(instance: Instance, type: (typeof CLASSES)[number], clients:
 
 export default {
   name: 'BullMQ',
+  kind: 'client',
   install(watch) {
     for (const type of CLASSES) {
       watch.onEmitterClass<Instance>({

@@ -4,7 +4,7 @@ import type { Probe } from '../../toolkit/probe.js';
 import { oncePerDefiner } from '../../toolkit/shapes.js';
 import { isMadeIn, RedisClients, type RedisType } from './clients.js';
 import type { Command, Ioredis } from './ioredis-driver.js';
-import { RedisSession, SUBSCRIPTIONS, type Commands, type OnAnswer, type SubscriptionType } from './session.js';
+import { RedisSession, SUBSCRIPTIONS, type Commands, type OnAnswer } from './session.js';
 import * as driver from './ioredis-driver.js';
 
 const SUBSCRIPTION_COMMAND = /^([PS]?)(UN)?SUBSCRIBE$/;
@@ -21,13 +21,6 @@ function describe(client: Ioredis): Description {
     : { description: `ioredis client, still trying to reach ${address}`, fix: 'Call client.disconnect().' };
 }
 
-/** Goes round the key prefix, which a shard channel's name already has. */
-function unsubscribe(client: Ioredis, type: SubscriptionType, channel: string): Promise<unknown> {
-  const unprefixed = Object.create(client, { options: { value: { ...client.options, keyPrefix: '' } } }) as Ioredis;
-  Object.assign(unprefixed, { sendCommand: (command: Command) => client.sendCommand(command) });
-  return unprefixed.call(SUBSCRIPTIONS[type].undo, channel);
-}
-
 const IOREDIS: RedisType<Ioredis> = {
   status: driver.statusOf,
   isConnected: (client) => client.status === 'ready',
@@ -38,8 +31,6 @@ const IOREDIS: RedisType<Ioredis> = {
 
 const commandsOf = (client: Ioredis): Commands => ({
   database: () => client.options.db ?? 0,
-  discard: () => client.call('discard'),
-  unsubscribe: (type, channel) => unsubscribe(client, type, channel),
   unsubscribeMethod: (type) => SUBSCRIPTIONS[type].undo,
   connectAside: () => driver.connectAside(client),
 });
@@ -56,6 +47,7 @@ function noteCommand(session: IoredisSession, { name, args }: Command): OnAnswer
 
 export default {
   name: 'ioredis',
+  kind: 'client',
   install(watch) {
     const clients = new RedisClients(watch, IOREDIS);
     const sessions = new WeakMap<Ioredis, IoredisSession>();

@@ -31,8 +31,6 @@ function describeClient(client: NodeRedis): Description {
 
 const commandsOf = (client: NodeRedis, closer: QuietCloser): Commands => ({
   database: () => client.options?.database ?? 0,
-  discard: () => client.sendCommand(['DISCARD']),
-  unsubscribe: (type, channel) => client[driver.UNSUBSCRIBE_METHODS[type]](channel),
   unsubscribeMethod: (type) => driver.UNSUBSCRIBE_METHODS[type],
   connectAside: () => driver.connectAside(client, closer),
 });
@@ -115,6 +113,7 @@ class NodeRedisClients {
 
 export default {
   name: 'redis',
+  kind: 'client',
   install(watch) {
     const clients = new NodeRedisClients(watch);
     const takeMaker = (): QueueOwner | undefined => clients.takeQueueMaker();

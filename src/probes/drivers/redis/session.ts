@@ -19,8 +19,6 @@ export type SubscriptionType = keyof typeof SUBSCRIPTIONS;
 export interface Commands {
   /** The database that the client was configured with. */
   database(): number;
-  discard(): Promise<unknown>;
-  unsubscribe(type: SubscriptionType, channel: string): Promise<unknown>;
   /** The name of the method that ends such a subscription. */
   unsubscribeMethod(type: SubscriptionType): string;
   connectAside(): Promise<SideConnection>;
@@ -89,8 +87,7 @@ export class RedisSession<Client extends object> {
           description: `Redis subscription to ${SUBSCRIPTIONS[type].noun} "${channel}"`,
           fix: `Call await client.${this.commands.unsubscribeMethod(type)}() with its name.`,
         });
-        const undo = (): Promise<unknown> => this.commands.unsubscribe(type, channel);
-        this.#state.takeOnce({ kind: 'subscription', key, describe, undo }, call);
+        this.#state.takeOnce({ kind: 'subscription', key, describe }, call);
       }
     };
   }
@@ -126,7 +123,7 @@ export class RedisSession<Client extends object> {
     });
     return (reply) => {
       if (reply === undefined) return;
-      this.#state.take({ kind: 'transaction', describe, undo: () => this.commands.discard() }, call);
+      this.#state.take({ kind: 'transaction', describe }, call);
     };
   }
 

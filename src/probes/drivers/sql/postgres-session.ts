@@ -1,4 +1,5 @@
 // What statements leave on one PostgreSQL connection, whichever driver sends them.
+import type { Borrowed } from '../../../ledger/scope.js';
 import type { Call } from '../../toolkit/call.js';
 import { ConnectionState, type StateHolder } from '../../toolkit/connection-state.js';
 import type { Session } from '../../toolkit/connections.js';
@@ -20,12 +21,11 @@ export interface Statement {
 export interface PostgresConnection extends StateHolder {
   /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
   hasRows(sql: string): Promise<boolean>;
-  /** Frees a connection that a layer took from its pool for the transaction. Falsy when there is none. */
-  discardLoan?(): unknown;
 }
 
-const STATEFUL = /\b(begin|start\s+transaction|listen|unlisten|declare|close|discard)\b|_advisory_/i;
+const STATEFUL = /\b(begin|start|listen|unlisten|declare|close|discard)\b|_advisory_/i;
 const LOCK_FUNCTIONS = /pg_(?:try_)?advisory_(?:lock|unlock)(?:_shared|_all)?/;
+const NO_SUCH_CURSOR = '34000';
 const NAME = String.raw`("(?:[^"]|"")+"|[^\s;]+)`;
 const COMMAND = new RegExp(String.raw`^(listen|unlisten|declare|close|discard)\s+${NAME}`, 'i');
 const ENDS = /^(commit|end|abort|rollback|prepare\s+transaction)\b/i;
@@ -44,10 +44,13 @@ const unquote = (name: string): string =>
 const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 const literal = (text: string): string => `E'${text.replace(/['\\]/g, '$&$&')}'`;
 
+/** Gives a row if that server process is waiting for a lock of this connection's. */
+export const blocksQuery = (pid: number): string =>
+  `select 1 where pg_backend_pid() = any (pg_blocking_pids(${Math.trunc(pid)}))`;
+
 export class PostgresSession implements Session {
   readonly state: ConnectionState;
   #status: TransactionStatus = 'I';
-  #undoing: { statements: string[]; done: Promise<unknown> } | undefined;
 
   constructor(
     watch: Watch,
@@ -62,13 +65,14 @@ export class PostgresSession implements Session {
 
   /** Called at each ReadyForQuery, with the statement that has just run if it is one that `mayLeaveState`. */
   ready(status: TransactionStatus, statement: Statement | undefined): void {
-    this.#status = status;
     const script = statement ? statementsOf(statement.text) : [];
     const begins = script.some(beginsTransaction);
     // One script can end a transaction and begin the next.
-    if (status === 'I' || (begins && status === 'T' && script.some((text) => endsTransaction(text))))
-      this.state.dropAll('transaction');
-    if (statement && status !== 'I' && begins) this.#begin(statement.call);
+    const isNew = this.#status === 'I' || (begins && status === 'T' && script.some((text) => endsTransaction(text)));
+    this.#status = status;
+    if (status === 'I' || isNew) this.state.dropAll('transaction');
+    // The server's word is enough, however the statement was written.
+    if (statement && status !== 'I' && (isNew || begins)) this.#begin(statement.call, isNew);
     if (!statement || statement.hasFailed) return;
     for (const text of script) this.#readCommand(text, statement.call);
     this.#readLocks(statement);
@@ -81,10 +85,11 @@ export class PostgresSession implements Session {
   fail({ text, call }: Pick<Statement, 'text' | 'call'>): void {
     if (this.isInTransaction || !statementsOf(text).some(beginsTransaction)) return;
     this.#status = 'E';
-    this.#begin(call);
+    this.#begin(call, true);
   }
 
-  #begin(call: Call): void {
+  /** A BEGIN inside a transaction begins nothing, and a rollback would end what is somebody else's. */
+  #begin(call: Call, isOutermost: boolean): void {
     this.state.takeOnce(
       {
         kind: 'transaction',
@@ -92,7 +97,7 @@ export class PostgresSession implements Session {
           description: `PostgreSQL transaction, ${this.#status === 'E' ? 'failed and not rolled back' : 'neither committed nor rolled back'}`,
           fix: 'Commit it or roll it back on every path, before the connection is released.',
         }),
-        undo: () => this.connection.discardLoan?.() || this.#undo('rollback'),
+        undo: isOutermost ? 'rollback' : undefined,
       },
       call,
     );
@@ -124,7 +129,7 @@ export class PostgresSession implements Session {
         }),
         confirm: () =>
           this.connection.hasRows(`select 1 from pg_listening_channels() c where c = ${literal(channel)}::name::text`),
-        undo: () => this.#undo(`unlisten ${identifier(channel)}`),
+        undo: `unlisten ${identifier(channel)}`,
       },
       call,
     );
@@ -140,7 +145,7 @@ export class PostgresSession implements Session {
           fix: 'Run CLOSE on the same connection.',
         }),
         confirm: () => this.connection.hasRows(`select 1 from pg_cursors where name = ${literal(cursor)}::name::text`),
-        undo: () => this.#undo(`close ${identifier(cursor)}`),
+        undo: `close ${identifier(cursor)}`,
       },
       call,
     );
@@ -177,23 +182,37 @@ export class PostgresSession implements Session {
         }),
         confirm: () =>
           this.connection.hasRows("select 1 from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"),
-        // Unlocking all is right only when nobody else holds a lock on this connection.
-        undo: () => this.#undo(this.state.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : unlockOne),
+        undo: unlockOne,
       },
       call,
     );
   }
 
-  /** All that one verdict takes back goes as one script, with the rollback first: a failed transaction refuses the rest. */
-  #undo(sql: string | undefined): Promise<unknown> | undefined {
-    if (sql === undefined) return undefined;
-    const statements = this.#undoing?.statements ?? [];
-    if (sql === 'rollback') statements.unshift(sql);
-    else statements.push(sql);
-    const send = (): Promise<unknown> | undefined => {
-      this.#undoing = undefined;
-      return this.connection.status() === 'closed' ? undefined : this.connection.hasRows(statements.join('; '));
-    };
-    return (this.#undoing ??= { statements, done: Promise.resolve().then(send) }).done;
+  blocks(serverId: number): Promise<boolean> {
+    return this.connection.hasRows(blocksQuery(serverId));
+  }
+
+  /** `isDriversTransaction`: the loan is a transaction that the driver will roll back, and must find open. */
+  async undo(loan: Borrowed, isDriversTransaction = false): Promise<void> {
+    const states = this.state.takeUnder(loan);
+    for (const { hold } of states) await hold?.takeBack('');
+    // This also frees a lock whose key was computed, but is right only when nobody else holds one on this connection.
+    const unlockAll = this.state.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : undefined;
+    const unlocks = states.flatMap(({ kind, undo }) => (kind === 'lock' && (unlockAll ?? undo)) || []);
+    if (isDriversTransaction) {
+      // In one script, since the driver lends the connection again as soon as it is outside a transaction.
+      if (unlocks.length > 0) await this.connection.hasRows(['rollback', ...unlocks, 'begin'].join('; '));
+      return;
+    }
+    const others = states.flatMap(({ kind, undo }) => (kind !== 'lock' && undo) || []);
+    // A failed transaction refuses all else. And a rollback takes a LISTEN or a cursor of that transaction with it.
+    if (others.includes('rollback')) await this.connection.hasRows('rollback');
+    for (const step of [...unlocks, ...others]) if (step !== 'rollback') await this.#undoIfThere(step);
+  }
+
+  async #undoIfThere(step: string): Promise<void> {
+    await this.connection.hasRows(step).catch((error: unknown) => {
+      if ((error as { code?: string }).code !== NO_SUCH_CURSOR) throw error;
+    });
   }
 }

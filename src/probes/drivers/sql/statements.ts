@@ -1,12 +1,31 @@
 // Just enough reading of SQL to know which lock or channel a statement names. The server has the last word.
 
-const COMMENT_OR_QUOTED = /--[^\n]*|\/\*[^]*?\*\/|'(?:[^']|'')*'|"(?:[^"]|"")*"|\$(\w*)\$[^]*?\$\1\$/g;
+const OPENING = /--[^\n]*|\/\*|(?<=\b[eE])'(?:[^'\\]|\\[^]|'')*'|'(?:[^']|'')*'|"(?:[^"]|"")*"|\$(\w*)\$[^]*?\$\1\$/g;
+
+/** PostgreSQL's comments nest. */
+function endOfComment(sql: string, start: number): number {
+  const marks = /\/\*|\*\//g;
+  marks.lastIndex = start;
+  for (let depth = 0, mark; (mark = marks.exec(sql));) {
+    depth += mark[0] === '/*' ? 1 : -1;
+    if (depth === 0) return marks.lastIndex;
+  }
+  // MySQL's do not, so there the first end counts.
+  return sql.includes('*/', start) ? sql.indexOf('*/', start) + 2 : sql.length;
+}
 
 /** Blanks comments and what is inside quotes, and keeps every position. */
 export function blankText(sql: string): string {
-  return sql.replace(COMMENT_OR_QUOTED, (match) =>
-    /^['"]/.test(match) ? match[0] + '_'.repeat(match.length - 2) + match[0] : ' '.repeat(match.length),
-  );
+  const opening = new RegExp(OPENING);
+  let blanked = '';
+  for (let match; (match = opening.exec(sql));) {
+    const { 0: text, index } = match;
+    if (text === '/*') opening.lastIndex = endOfComment(sql, index);
+    const length = opening.lastIndex - index;
+    blanked += sql.slice(blanked.length, index);
+    blanked += /^['"]/.test(text) ? text[0] + '_'.repeat(length - 2) + text[0] : ' '.repeat(length);
+  }
+  return blanked + sql.slice(blanked.length);
 }
 
 export interface FunctionCall {

@@ -48,6 +48,7 @@ class Services {
 
 export default {
   name: 'Testcontainers',
+  kind: 'container',
   install(watch) {
     const services = new Services(watch);
     onClass(watch, 'generic-container', 'GenericContainer', (prototype) => {

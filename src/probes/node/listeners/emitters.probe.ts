@@ -8,13 +8,12 @@ import type { TargetType } from './target-type.js';
 
 type Callback = (...args: unknown[]) => void;
 
-const { listenerCount, listeners: listListeners, removeListener } = EventEmitter.prototype;
+const { listenerCount, listeners: listListeners } = EventEmitter.prototype;
 
 /** `names` has those that live as long as the process. */
 const emitterType = (names: WeakMap<object, string>): TargetType<EventEmitter> => ({
   list: (target, event) => listListeners.call(target, event),
   count: (target, event, listener) => listenerCount.call(target, event, listener as Callback),
-  remove: (target, event, listener) => void removeListener.call(target, event, listener as Callback),
   name: (target, article) => names.get(target) ?? `${article} ${target.constructor?.name || 'EventEmitter'}`,
   fix: 'Pass the same function to off(). Each bind() and each inline function makes a new one.',
   isDead: (target) => (target as { destroyed?: unknown }).destroyed === true,
@@ -57,6 +56,7 @@ function watchAdding(
 
 export default {
   name: 'emitter listeners',
+  kind: 'listener',
   install(watch, use) {
     const { creators } = watch.ledger;
     const names = new WeakMap<object, string>();

@@ -3,7 +3,6 @@ import { listenersOf } from '../../../platform/event-target-listeners.js';
 import type { TargetType } from './target-type.js';
 
 export interface Target {
-  removeEventListener(event: string, listener: object, capture: boolean): void;
   nodeType?: number;
   nodeName?: string;
   id?: unknown;
@@ -26,9 +25,6 @@ function nameOf(target: Target, names: WeakMap<object, string>, article: string)
 export const eventTargetType = (names: WeakMap<object, string>): TargetType<Target> => ({
   list: (target, event) => listenersOf(target, event as string),
   count: (target, event, listener) => listenersOf(target, event as string).filter((other) => other === listener).length,
-  remove(target, event, listener) {
-    for (const capture of [true, false]) target.removeEventListener(event as string, listener, capture);
-  },
   name: (target, article) => nameOf(target, names, article),
   fix: 'Pass the same function and the same capture flag to removeEventListener(), or add it with a signal and abort that.',
   isDead: (target) => (isElement(target) ? !target.isConnected : (target as { aborted?: boolean }).aborted === true),

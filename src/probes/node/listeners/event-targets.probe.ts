@@ -95,6 +95,7 @@ class EventTargets {
 
 export default {
   name: 'event target listeners',
+  kind: 'listener',
   install(watch, use) {
     const { creators } = watch.ledger;
     const targets = new EventTargets(watch, use);

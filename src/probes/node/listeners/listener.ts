@@ -69,11 +69,6 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
       : 'listener';
     return { description, fix: this.type.fix };
   }
-
-  release(): void {
-    const found = this.#resolve();
-    if (found) this.type.remove(found.target, found.event, found.listener);
-  }
 }
 
 interface First {

@@ -5,7 +5,6 @@ export interface TargetType<Target extends object> {
   /** A function that was added twice is there twice. */
   list(target: Target, event: string | symbol): object[];
   count(target: Target, event: string | symbol, listener: object): number;
-  remove(target: Target, event: string | symbol, listener: object): void;
   /** `article` goes before the name of a class. */
   name(target: Target, article: string): string;
   fix: string;

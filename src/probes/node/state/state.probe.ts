@@ -10,6 +10,7 @@ import type { Slot } from './slot.js';
 
 export default {
   name: 'state',
+  kind: 'state',
   only: 'tests',
   install(watch) {
     const states = new WeakMap<Realm, RealmState>();

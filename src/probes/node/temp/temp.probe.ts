@@ -122,6 +122,7 @@ class TempFiles {
 
 export default {
   name: 'temporary files',
+  kind: 'temp',
   only: 'tests',
   install: (watch) => new TempFiles(watch).install(),
 } satisfies Probe;
