@@ -25,4 +25,5 @@ describe.skipIf(skip).each(RUNNERS)('under %s', (runner) => {
   });
 
   describeLabelled('taking back', runner, ['cases/lasting/taken-back.test.js'], { env });
+  describeLabelled('blocking', runner, ['cases/lasting/blockers.test.js'], { env });
 });

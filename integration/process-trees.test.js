@@ -1,4 +1,4 @@
-// A leaked child is killed with all that it has started, and nothing else.
+// A leaked child is asked to end with all that it has started, unless it is detached or is stopping already.
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,8 +11,10 @@ const files = {
   // Writes its id under its name, and starts those that are named after it.
   'service.cjs': `
     const [name, next, ...rest] = process.argv.slice(2);
-    require('node:fs').writeFileSync(name + '.pid', String(process.pid));
     if (next) require('node:child_process').spawn(process.execPath, [__filename, next, ...rest], { stdio: 'ignore', detached: next === 'apart' });
+    if (name === 'stopping') process.once('SIGTERM', () => {});
+    if (name === 'deaf') process.on('SIGTERM', () => {});
+    require('node:fs').writeFileSync(name + '.pid', String(process.pid));
     setTimeout(() => {}, 120_000);`,
   'a.test.js': `
     import { exec, spawn } from 'node:child_process';
@@ -23,15 +25,17 @@ const files = {
     }
     test('a neighbour in the same group', async () => {
       spawn(process.execPath, ['service.cjs', 'neighbour', 'its-child'], { stdio: 'ignore' }).unref();
-      await started('its-child');
+      for (const name of ['neighbour', 'its-child']) await started(name);
     });
     test('a command', async () => {
-      exec(node + ' service.cjs command apart deepest && echo ended');
-      await started('deepest');
+      exec(node + ' service.cjs command deeper apart deepest && echo ended');
+      for (const name of ['command', 'deeper', 'apart', 'deepest']) await started(name);
     });
-    test('an orphan in a group of its own', async () => {
-      spawn('(' + node + ' service.cjs orphan &); sleep 120', { shell: true, detached: true, stdio: 'ignore' });
-      await started('orphan');
+    test('children that are detached, stopping or deaf', async () => {
+      const start = (name, detached) => spawn(process.execPath, ['service.cjs', name], { detached });
+      const [stopping] = [start('stopping'), start('deaf'), start('detached', true)];
+      for (const name of ['stopping', 'deaf', 'detached']) await started(name);
+      stopping.kill();
     });`,
   // The helpers end a run's process group, which would hide what the runner left. So this looks first.
   'look.cjs': `
@@ -40,7 +44,7 @@ const files = {
     const timer = setInterval(() => require('node:fs').existsSync('seen') && clearInterval(timer), 20);`,
 };
 
-const NAMES = ['neighbour', 'its-child', 'command', 'apart', 'deepest', 'orphan'];
+const NAMES = ['neighbour', 'its-child', 'command', 'deeper', 'apart', 'deepest', 'stopping', 'deaf', 'detached'];
 
 function stateOf(pid) {
   try {
@@ -70,14 +74,8 @@ async function expectStates(root, args, expected, env) {
   expect((await done).output).not.toContain('is disabled');
 }
 
-const ONLY_THE_TREES = {
-  neighbour: 'running',
-  'its-child': 'running',
-  command: 'ended',
-  apart: 'ended',
-  deepest: 'ended',
-  orphan: 'ended',
-};
+const ALL_RUNNING = Object.fromEntries(NAMES.map((name) => [name, 'running']));
+const ONLY_THE_TREES = { ...ALL_RUNNING, command: 'ended', deeper: 'ended' };
 
 function project(runner, more = {}, config = {}) {
   const root = createProject({ files: { ...files, ...more } });
@@ -110,26 +108,7 @@ test.runIf(hasProc)('the same through ps, as on macOS', async () => {
   await expectStates(root, ['--require', './macos.cjs', binOf('jest')], ONLY_THE_TREES);
 });
 
-test.runIf(hasProc)('on Windows, an older process whose parent had the same id lives', async () => {
-  // Lists the true processes, but for the neighbour: its parent has ended, and the command now has that id.
-  const powershell = `#!${process.execPath}
-    const fs = require('node:fs');
-    const pidOf = (name) => fs.readFileSync(name + '.pid', 'utf8');
-    for (const pid of fs.readdirSync('/proc').filter(Number)) {
-      try {
-        const fields = fs.readFileSync('/proc/' + pid + '/stat', 'utf8').split(') ').at(-1).split(' ');
-        const parent = pid === pidOf('neighbour') ? pidOf('command') : fields[1];
-        process.stdout.write([pid, parent, fields[19]].join(' ') + '\\r\\n');
-      } catch {}
-    }`;
-  const program = 'windows/System32/WindowsPowerShell/v1.0/powershell.exe';
-  const root = project('jest', { [program]: powershell, 'windows.cjs': pretending('win32') });
-  fs.chmodSync(path.join(root, program), 0o755);
-  await expectStates(
-    root,
-    ['--require', './windows.cjs', binOf('jest')],
-    // Windows has no groups by which to know an orphan.
-    { ...ONLY_THE_TREES, orphan: 'running' },
-    { SystemRoot: path.join(root, 'windows') },
-  );
+test.runIf(hasProc)('on Windows, where any signal kills outright, none is sent', async () => {
+  const root = project('jest', { 'windows.cjs': pretending('win32') });
+  await expectStates(root, ['--require', './windows.cjs', binOf('jest')], ALL_RUNNING);
 });

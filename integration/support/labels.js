@@ -27,7 +27,7 @@ function readLabels(file) {
       else if (label === 'here') tests.at(-1).says.push(place);
       else if (label === 'says') tests.at(-1).says.push(text);
       else if (label === 'never says') tests.at(-1).never.push(text);
-      else if (label === 'counts') tests.at(-1).says.push(`leaked ${text} resource`);
+      else if (label === 'counts') tests.at(-1).count = Number.parseInt(text, 10);
     });
   return { tests, forFile };
 }
@@ -49,7 +49,7 @@ export function inHalves(folder) {
   return [0, 1].map((half) => [...files.filter(isTestFile).filter((_, index) => index % 2 === half), ...others]);
 }
 
-function expectVerdict({ title, says, never }, result) {
+function expectVerdict({ title, says, never, count }, result) {
   if (title.startsWith('clean')) {
     expect(result).toMatchObject({ status: 'passed', message: '' });
     return;
@@ -57,6 +57,13 @@ function expectVerdict({ title, says, never }, result) {
   expect(result?.status, 'It is labelled as leaking, so it has to fail').toBe('failed');
   expect(result.errors[0]).toMatch(/^LeakError: this test leaked/);
   for (const text of says) expect(result.message).toContain(text);
+  // What is due at different times comes in several errors.
+  const counts = [...result.message.matchAll(/this test leaked (\d+) resource/g)].map(([, each]) => Number(each));
+  if (count)
+    expect(
+      counts.reduce((sum, each) => sum + each, 0),
+      result.message,
+    ).toBe(count);
   for (const text of never) expect(result.message).not.toContain(text);
 }
 

@@ -36,7 +36,8 @@ const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
   status: (pool) => (isPoolClosed(pool) ? 'closed' : 'idle'),
   end: (pool) => pool.end(() => {}),
   max: (pool) => pool.config.connectionLimit || Infinity,
-  discard: (_pool, connection) => closeQuietly(connection),
+  // One that is over has left the pool, or the pool's end() is waiting for it to close by itself.
+  discard: (_pool, connection) => (isOver(connection) ? undefined : closeQuietly(connection)),
   giveBack: (_pool, connection) => connection.release!(),
   isOwnCheckout: ({ innerFrames }) =>
     innerFrames.every((frame) => frame.source === 'node' || (frame.package === 'mysql2' && !sendsThroughPool(frame))),
