@@ -38,9 +38,8 @@ describe.each(RUNNERS)('modes under %s', (runner) => {
     'setup.js': `import { configure } from 'leakproof'; configure(${JSON.stringify(options)});`,
     'a.test.js': `
       import pg from 'pg';
-      const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL });
+      const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, allowExitOnIdle: true });
       let client;
-      afterAll(() => pool.end());
       test('leaky', async () => { client = await pool.connect(); });
       test('still has its client', () => client.query('select 1').then(() => client.release()));`,
   });
@@ -86,20 +85,21 @@ describe.each(RUNNERS)('modes under %s', (runner) => {
   });
 });
 
-test.each(RUNNERS)('a probe that breaks warns once and fails nothing under %s', async (runner) => {
-  const { output, statuses } = await run(runner, {
+test.each(RUNNERS)('a probe that breaks says so once, and fails its file and no test under %s', async (runner) => {
+  const { output, statuses, files } = await run(runner, {
     files: {
       'a.test.js': `
         import { EventEmitter } from 'node:events';
         // It has the shape of pg's pool, but its connect() returns no promise.
-        class Pool extends EventEmitter { _pulseQueue() {} newClient() {} _acquireClient() {} connect() { return 7; } }
+        class Pool extends EventEmitter { totalCount() {} idleCount() {} waitingCount() {} query() {} end() {} newClient() {} connect() { return 7; } }
         test('first', () => expect(new Pool().connect()).toBe(7));
         test('second', () => expect(new Pool().connect()).toBe(7));
         test('other probes go on', () => { ${LEAK}; });`,
     },
   });
   expect(statuses).toEqual({ first: 'passed', second: 'passed', 'other probes go on': 'failed' });
-  expect(output.match(/the pg detector is disabled/g)).toHaveLength(1);
+  expect(output.match(/^leakproof: the pg detector is disabled/gm)).toHaveLength(1);
+  expect(files['a.test.js'].message).toContain("set kinds: { pool: 'off' }");
 });
 
 test.each(RUNNERS)('a clean test waits on no timer under %s', async (runner) => {

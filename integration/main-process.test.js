@@ -93,7 +93,8 @@ describe.each(RUNNERS)('under %s', (runner) => {
       /^leakproof-baseline\.json lists 1 leak\. Added: 1 leak\.\n\nAccepted:\n {2}\(main process of \w+\): .*down\.js.*\n$/,
     );
     const known = await rerun(root, runner);
-    expect(known.output).not.toMatch(/leakproof:|left alone/);
+    expect(known.output).not.toContain('leakproof:');
+    expect(known.output).toContain('left alone');
     expect(known.exitCode).toBe(0);
 
     writeFiles(root, withHooks(''));

@@ -47,7 +47,7 @@ for (const runner of RUNNERS) {
     });
   }
 
-  test(`${runner}: libraries are excused, nothing is kept alive, and a leak is unsubscribed at the end`, async () => {
+  test(`${runner}: libraries are excused, nothing is kept alive, and a leak is left subscribed`, async () => {
     const { root, statuses } = await run(runner, { files: FILES });
     expect(statuses).toEqual({
       library: 'passed',
@@ -57,6 +57,6 @@ for (const runner of RUNNERS) {
       subscribe: 'passed',
       collected: 'passed',
     });
-    expect(fs.existsSync(path.join(root, 'unsubscribed'))).toBe(true);
+    expect(fs.existsSync(path.join(root, 'unsubscribed'))).toBe(false);
   });
 }

@@ -13,6 +13,9 @@ const SHARE_IN_DOUBT = 0.75;
 const mayBlock = (entry: Entry): boolean =>
   entry.resource.loan?.() !== undefined || (entry.resource.lifetime?.() !== 'lasting' && !isClosed(entry));
 
+const callsOf = ({ origin }: Entry): string =>
+  origin.userFrames.map(({ file, site }) => `${file}:${site.getPosition()}`).join();
+
 export class Blockers {
   /** Oldest first. */
   readonly #watched = new Set<Entry>();
@@ -24,7 +27,7 @@ export class Blockers {
   constructor(
     private readonly ledger: Ledger,
     private readonly preferences: { readonly settings: Settings },
-    private readonly unblock: (entries: Entry[]) => Promise<unknown>,
+    private readonly unblock: (blocking: Entry[], alike: Entry[]) => Promise<unknown>,
   ) {}
 
   watch(entries: Iterable<Entry>): void {
@@ -59,9 +62,19 @@ export class Blockers {
       for (const [loan, entry] of loans) {
         if (loan?.isShared !== isShared || !(await this.#isWaitedFor(loan, entry))) continue;
         const entries = this.#watched.has(entry) ? touchableUnder(this.ledger, loan, this.preferences.settings) : [];
-        if (entries.length > 0) return void (await this.unblock(entries));
+        if (entries.length > 0) return void (await this.unblock(entries, this.#listAlike(entry)));
       }
     }
+  }
+
+  /** What the same test has leaked by the same calls. That is one finding, so it is reported now too. */
+  #listAlike(entry: Entry): Entry[] {
+    const isAlike = (other: Entry): boolean => other !== entry && callsOf(other) === callsOf(entry);
+    const loans = new Set(
+      [...entry.owner.entries].map((other) => other.resource.loan?.() && isAlike(other) && other.resource.loan()),
+    );
+    loans.delete(entry.resource.loan?.());
+    return [...loans].flatMap((loan) => (loan ? touchableUnder(this.ledger, loan, this.preferences.settings) : []));
   }
 
   async #isWaitedFor(loan: Borrowed, entry: Entry): Promise<boolean> {

@@ -22,6 +22,7 @@ export class FileCleanup {
   readonly #leaked: Entry[] = [];
   readonly #noted: Entry[] = [];
   readonly #parts: Entry[] = [];
+  readonly #judgedEarly = new WeakSet<Entry>();
   /** Per test that is still running, what an explicit check has reported. */
   readonly #reported = new WeakMap<Scope, Entry[]>();
 
@@ -32,9 +33,10 @@ export class FileCleanup {
     /** Gives their verdict to entries that somebody is waiting for. */
     judgeNow: (entries: Entry[]) => void,
   ) {
-    this.blockers = new Blockers(ledger, preferences, async (entries) => {
-      judgeNow(entries);
-      cleanup.takeBack(entries[0]!);
+    this.blockers = new Blockers(ledger, preferences, async (blocking, alike) => {
+      for (const entry of alike) this.#judgedEarly.add(entry);
+      judgeNow([...blocking, ...alike]);
+      cleanup.takeBack(blocking[0]!);
       await cleanup.done(preferences.settings.waits);
     });
   }
@@ -66,7 +68,9 @@ export class FileCleanup {
     const loan = entry.resource.loan?.();
     const entries = loan ? touchableUnder(this.ledger, loan, this.preferences.settings) : [entry];
     const isReliedOn = ({ isKnown, owner, resource }: Entry): boolean => isKnown || resource.lender?.owner === owner;
-    if (entries.length > 0 && !loan?.isShared && !entries.some(isReliedOn)) this.cleanup.takeBack(entry);
+    const mayGoNow =
+      entries.length > 0 && !loan?.isShared && !entries.some(isReliedOn) && !this.#judgedEarly.has(entry);
+    if (mayGoNow) this.cleanup.takeBack(entry);
     else this.blockers.watch([entry]);
   }
 

@@ -41,6 +41,7 @@ export class WorkInFlight {
   /** Those that Node does not list among its active requests. */
   readonly #jobs = new Set<object>();
   #compressors: WeakRef<Compressor>[] = [];
+  readonly #ignored = new WeakSet<object>();
   #starts = new WeakMap<object, Start>();
   #tasks: Task[] = [];
   #lastFinished: Start | undefined;
@@ -66,7 +67,13 @@ export class WorkInFlight {
 
   list(isCounted: (compressor: object) => boolean = () => true): object[] {
     const compressors = this.#compressors.flatMap((reference) => reference.deref() ?? []);
-    return [...this.#jobs, ...compressors.filter((each) => each.buffer && isCounted(each)), ...activeRequests()];
+    const all = [...this.#jobs, ...compressors.filter((each) => each.buffer && isCounted(each)), ...activeRequests()];
+    return all.filter((each) => !this.#ignored.has(each));
+  }
+
+  /** For the work of a finished file's poller, which would make every later verdict wait. */
+  ignore(request: object): void {
+    this.#ignored.add(request);
   }
 
   /** The request whose callback ran last. What is started next may be its next step. */

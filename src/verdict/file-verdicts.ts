@@ -72,7 +72,9 @@ export class FileVerdicts {
     const listFollowUps = (): FollowUp[] => (teardown ? [] : ledger.followUps.watched(test));
     let haste: Haste | undefined;
     let leaked = await findLeaked(ledger, listDue, settings, listFollowUps, (all) => (haste = this.#chooseHaste(all)));
-    const undecided = new Set(haste?.isOutOfTime() ? this.#listUndecided(leaked) : []);
+    // A verdict that could not wait leaves to a later one what might have closed meanwhile.
+    const mayClose = (entry: Entry): boolean => !isBrief(entry) || isAboutToRunOut(entry, settings);
+    const undecided = new Set(haste?.wasCutShort() ? leaked.filter(mayClose) : []);
     leaked = leaked.filter((entry) => !undecided.has(entry));
     // Only waiting for a timer to fire tells for certain whether it is a poller, which the teardown may stop.
     if (teardown && haste?.failsNothing)
@@ -84,13 +86,6 @@ export class FileVerdicts {
         ? () => leaked.filter((entry) => test.entries.has(entry))
         : () => this.#withoutHousekeeping(listDue()).filter((entry) => !undecided.has(entry)),
     };
-  }
-
-  /** For a verdict that could not wait: those that might have closed meanwhile. They are judged later. */
-  #listUndecided(suspects: Entry[]): Entry[] {
-    const isEnding = (entry: Entry): boolean =>
-      isAboutToRunOut(entry, this.preferences.settings) || entry.resource.status() === 'busy';
-    return suspects.some(isEnding) ? suspects.filter((entry) => !isBrief(entry) || isEnding(entry)) : [];
   }
 
   /** Somebody is waiting for the connection that these entries are on, so no teardown is waited for. */
@@ -156,7 +151,7 @@ export class FileVerdicts {
       listFollowUps,
       (all) => (haste = this.#chooseHaste(all)),
     );
-    return haste?.isOutOfTime() ? leaked.filter((entry) => !isAboutToRunOut(entry, settings)) : leaked;
+    return haste?.wasCutShort() ? leaked.filter((entry) => !isAboutToRunOut(entry, settings)) : leaked;
   }
 
   #chooseHaste(suspects: Entry[]): Haste {

@@ -15,6 +15,8 @@ export interface Haste {
   pace: 'no wait' | 'no pauses' | undefined;
   /** Whether one more pause would bring a timer of the file's too close to firing. */
   isOutOfTime(): boolean;
+  /** Whether that has been the answer. */
+  wasCutShort(): boolean;
 }
 
 /** The longest pause, and what the runner then needs to end the file. */
@@ -38,9 +40,12 @@ function mayAct(entry: Entry, msOf: (entry: Entry) => number | undefined, ms: nu
 export const isAboutToRunOut = (entry: Entry, { waits }: Settings): boolean =>
   isBrief(entry) && !entry.resource.rearms?.() && (entry.resource.remainingMs?.() ?? Infinity) <= waits.idle;
 
-function findNextTimer(ledger: Ledger): Entry | undefined {
+/** An interval that fires all the time is left out, since it fires without the wait too. */
+function findNextTimer(ledger: Ledger, { waits }: Settings): Entry | undefined {
   let next: { entry: Entry; ms: number } | undefined;
   for (const entry of ledger.mayBeOpen()) {
+    const { delayMs = 0, durationMs } = entry.resource;
+    if (durationMs === undefined && delayMs <= waits.idle) continue;
     const ms = entry.owner.root.kind === 'file' && !isClosed(entry) ? entry.resource.remainingMs?.() : undefined;
     if (ms !== undefined && ms < (next?.ms ?? Infinity) && !isRunnersOwn(entry) && !isSetByNode(entry.origin))
       next = { entry, ms };
@@ -65,11 +70,12 @@ function choosePace(ledger: Ledger, suspects: Entry[], settings: Settings, isKno
 export function chooseHaste(ledger: Ledger, suspects: Entry[], settings: Settings, isKnown: boolean): Haste {
   const failsNothing = isKnown || !suspects.some((entry) => wouldFail(ledger, entry, settings));
   const pace = failsNothing ? choosePace(ledger, suspects, settings, isKnown) : undefined;
-  const timer = failsNothing && pace !== 'no wait' ? findNextTimer(ledger) : undefined;
+  const timer = failsNothing && pace !== 'no wait' ? findNextTimer(ledger, settings) : undefined;
   let isOutOfTime = false;
   return {
     failsNothing,
     pace,
+    wasCutShort: () => isOutOfTime,
     isOutOfTime: () =>
       (isOutOfTime ||= timer !== undefined && !isClosed(timer) && timer.resource.remainingMs!()! < MARGIN_MS),
   };

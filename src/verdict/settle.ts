@@ -72,7 +72,7 @@ export async function settle(
       // A probe may have asked its server.
       if (pace && isAnyAtWork()) pace = undefined;
       // Something that is closing still gets the first few pauses, which come to 7 ms.
-      if ((polls >= POLLS_BEFORE_THREADS - 1 || !isAnyAtWork()) && haste?.isOutOfTime()) pace = 'no pauses';
+      if (!pace && (polls >= POLLS_BEFORE_THREADS - 1 || !isAnyAtWork()) && haste?.isOutOfTime()) pace = 'no pauses';
       if (polls >= POLLS_BEFORE_THREADS && !pace) haveThreadsWorked = watchOtherThreads();
       return suspects.length + followUps.length === 0;
     },

@@ -47,6 +47,7 @@ export default {
     function noteRequest(request: object, words: Description): void {
       const start = startNow(watch, words);
       if (start) work.noteStart(request, start);
+      else if (watch.ledger.context.get()?.kind === 'remnant') work.ignore(request);
     }
 
     function noteJob(job: object, words: Description): void {
