@@ -32,10 +32,10 @@ export function compareSound({ titles }, bare, watched) {
 }
 
 /**
- * With a leak, its test is red on its line, and another is red only with an error that names the leak. All that the
- * fixed version keeps is kept, except for what the leak itself loses: the row in a forgotten transaction, what a test was
- * told that it could not write, and what is lost in `bare` too. No row that was there before the run has such an excuse.
- * Nothing turns up that the fixed version rolls back or writes elsewhere.
+ * With a leak, its test is red on its line, and nothing stays blocked. Another test is red only if it needed the leaked
+ * session, and then with an error that names the leak. All that the fixed version keeps is kept, except for the row in a
+ * forgotten transaction, what a test was told that it could not write, and what is lost in `bare` too. No row that was
+ * there before the run has the first two excuses. Nothing turns up that the fixed version rolls back or writes elsewhere.
  */
 export function compareLeaky({ titles, fails, leak }, fixed, watched, bare) {
   const messageOf = (title) => watched.tests[title]?.message ?? '';
@@ -46,7 +46,7 @@ export function compareLeaky({ titles, fails, leak }, fixed, watched, bare) {
     const text = messageOf(title).replace(/^\s+at .*$/gm, '');
     return line.test(text) || new RegExp(`\\b${leak.title}['"]`).test(text);
   };
-  const refused = others.filter(namesLeak);
+  const refused = leak.mayRefuse ? others.filter(namesLeak) : [];
   const isExcused = ({ mark }) => mark === leak.forfeited || refused.includes(mark.split('_')[0]);
 
   const lost = fixed.data.filter((datum) => !has(watched, datum) && !isExcused(datum) && (!bare || has(bare, datum)));
@@ -61,6 +61,14 @@ export function compareLeaky({ titles, fails, leak }, fixed, watched, bare) {
     ...(isFound && line.test(messageOf(leak.title))
       ? []
       : [`${leak.title} is not red on its line: ${outcome(watched, leak.title)}`]),
+    ...(watched.hasTimedOut ? ['a test or hook was blocked until its timeout'] : []),
     ...changed.map((title) => `${title} did not leak, and ${outcome(watched, title)}`),
   ];
 }
+
+export const checkExit = ({ exitCode }, expected) =>
+  exitCode === expected
+    ? []
+    : [exitCode === 'none' ? 'the runner did not exit' : `exit code ${exitCode}, not ${expected}`];
+
+export const checkReporter = ({ hasTally }) => (hasTally ? [] : ["lost the reporter's file"]);

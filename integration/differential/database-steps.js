@@ -54,7 +54,9 @@ const ownPool = ({ db }, mark) => [
 
 /** Every test of a suite with a database has these lines, so that a statement in the wrong session always shows. */
 export function touchRows({ db, session, isUndone, max, random }, mark) {
-  const empties = max === 1 && (isUndone || session?.hides) && random.chance(0.5);
+  // In MySQL, a transaction that has emptied the real table blocks every other connection's insert.
+  const mayEmpty = session?.hides || (isUndone && db.server !== 'mysql');
+  const empties = max === 1 && mayEmpty && random.chance(0.5);
   return [
     `await query("delete from items${empties ? '' : ` where name = 'old_${mark}'`}");`,
     `await query(${insert(mark)});`,
@@ -83,17 +85,19 @@ export const DATABASE_STEPS = [
 
 /**
  * `later` is a step for a later test, which the leak would block.
+ * `keepsConnection`: the connection stays checked out, with its session.
  * `forfeits`: the step's own row is never committed, which is the leak's doing.
  * `swallows`: later statements join the forgotten transaction, so only a bare run can tell which rows the leak loses.
  */
 export const DATABASE_LEAKS = [
-  { name: 'a checkout', fits: canForget, write: checkout },
-  { name: 'a checkout with a lock', fits: canForget, write: underLock, later: underLock },
+  { name: 'a checkout', fits: canForget, write: checkout, keepsConnection: true },
+  { name: 'a checkout with a lock', fits: canForget, write: underLock, later: underLock, keepsConnection: true },
   {
     name: 'a transaction that holds a row',
     fits: (suite) => canForget(suite) && canBegin(suite),
     write: ({ db }, mark) => transaction(db, [insert(mark), BUMP], 'commit'),
     later: () => [`await query(${BUMP});`],
+    keepsConnection: true,
     forfeits: true,
   },
   {

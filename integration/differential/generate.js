@@ -42,7 +42,14 @@ function plantLeak(suite, leak, tests) {
     const later = random.pick(tests.slice(index + 1));
     later.lines.unshift('{', ...unmarked(leak.later(suite, `${later.title}_later`)), '}');
   }
-  return { name: leak.name, title, forfeited: leak.forfeits && `${title}_leak`, swallows: leak.swallows };
+  return {
+    name: leak.name,
+    title,
+    forfeited: leak.forfeits && `${title}_leak`,
+    swallows: leak.swallows,
+    // Later statements rely on that very session, so an error may have to stand in for it.
+    mayRefuse: leak.keepsConnection && suite.max === 1 && Boolean(suite.session || suite.setUp.transaction),
+  };
 }
 
 /** Puts runs of tests into describes, some of which have an `afterAll` that delays the verdicts. */
