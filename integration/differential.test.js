@@ -7,18 +7,18 @@ import { needing } from './support/services.js';
 
 /** Where acting does harm most easily. They are found by description, so that they outlast a change to the generator. */
 const ON_POSTGRES = [
-  /^pg, a pool of 1, statements on the pool, a temporary table, leaking a checkout$/,
-  /^pg, a pool of 1, a transaction that a helper begins on first use, leaking a child that is saving$/,
-  /^pg, .* a checkout on first use, leaking a descriptor that is written to late$/,
-  /^postgres\.js, a pool of 2, statements on the pool, leaking a transaction that holds a row$/,
-  /^no database, leaking a detached child$/,
+  /^pg, a pool of 1, statements on the pool, a temporary table, leaking a checkout in t1$/,
+  /^pg, a pool of 1, a transaction that a helper begins on first use, leaking a child that is saving/,
+  /^postgres\.js, a pool of 2, a checkout on first use, leaking a detached child/,
+  /^no database, leaking a descriptor that a logger keeps/,
 ];
-const ON_MYSQL = [/^mysql2, a pool of 1, a helper that checks out, another schema, leaking a checkout$/];
+const ON_MYSQL = [/^mysql2, a pool of 2, a helper that checks out, leaking a transaction that holds a row/];
 
 function firstThatMatches(pattern) {
   for (let seed = 1; seed <= 100_000; seed++) {
     const suite = generate(seed);
-    if (!suite.fails && pattern.test(`${suite.about}, leaking ${suite.leak?.name}`)) return suite;
+    const { about, leak, fails } = suite;
+    if (leak && !fails && pattern.test(`${about}, leaking ${leak.name} in ${leak.title}`)) return suite;
   }
   throw new Error(`No seed matches ${pattern}.`);
 }

@@ -52,7 +52,7 @@ const ownPool = ({ db }, mark) => [
   `await ${db.end('own')}; // fix`,
 ];
 
-/** Every test of a suite with a database has these lines, so that a statement in the wrong session always shows. */
+/** Most tests of a suite with a database have these lines, so that a statement in the wrong session shows. */
 export function touchRows({ db, session, isUndone, max, random }, mark) {
   // In MySQL, a transaction that has emptied the real table blocks every other connection's insert.
   const mayEmpty = session?.hides || (isUndone && db.server !== 'mysql');
@@ -90,7 +90,7 @@ export const DATABASE_STEPS = [
  * `swallows`: later statements join the forgotten transaction, so only a bare run can tell which rows the leak loses.
  */
 export const DATABASE_LEAKS = [
-  { name: 'a checkout', fits: canForget, write: checkout, keepsConnection: true },
+  { name: 'a checkout', weight: 3, fits: canForget, write: checkout, keepsConnection: true },
   { name: 'a checkout with a lock', fits: canForget, write: underLock, later: underLock, keepsConnection: true },
   {
     name: 'a transaction that holds a row',

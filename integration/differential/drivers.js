@@ -78,5 +78,11 @@ const typeorm = {
   end: (pool) => `${pool}.destroy()`,
 };
 
-/** The repeats are weights. TypeORM is slow to load. */
-export const DRIVERS = [pg, pg, pg, pg, mysql2, mysql2, mysql2, postgresJs, postgresJs, knex, knex, typeorm];
+/** The layers are slow to load. */
+export const DRIVERS = [
+  { ...pg, weight: 5 },
+  { ...mysql2, weight: 4 },
+  { ...postgresJs, weight: 3 },
+  { ...knex, weight: 2 },
+  typeorm,
+];

@@ -24,6 +24,8 @@ function chooseDatabase(random, fits = () => true) {
 /** Each test has a title, such as `t2`, which begins the name of every row and line that it writes. */
 function soundTest(suite, title, afterAll) {
   const { db, random } = suite;
+  // Borrowed only once, a connection gives no sign that what is on it is meant to last.
+  if (db && random.chance(title === 't1' ? 0.5 : 0.1)) return { title, lines: ["await query('select * from items');"] };
   const lines = db ? touchRows(suite, title) : [];
   for (let count = random.between(db ? 0 : 1, 2); count > 0; count--) {
     const step = random.pick(db && random.chance(0.65) ? fitting(DATABASE_STEPS, suite) : HOST_STEPS);
@@ -35,7 +37,8 @@ function soundTest(suite, title, afterAll) {
 
 function plantLeak(suite, leak, tests) {
   const { random } = suite;
-  const index = random.between(0, tests.length - (leak.later ? 2 : 1));
+  // Harm shows in the tests that follow, so a leak is seldom in the last.
+  const index = random.between(0, tests.length - (leak.later || random.chance(0.6) ? 2 : 1));
   const { title, lines } = tests[index];
   lines.push(...leak.write(suite, `${title}_leak`));
   if (leak.later) {

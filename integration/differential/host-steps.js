@@ -8,6 +8,7 @@ const path = require('node:path');
 const at = (name) => path.join(__dirname, 'out', name);
 const STORE = path.join(__dirname, '..', 'store.cjs');
 const finished = (child) => (fs.writeFileSync(path.join(__dirname, '..', 'gates', String(child.pid)), ''), once(child, 'close'));
+const isOpenOn = (fd, file) => { try { return fs.fstatSync(fd).ino === fs.statSync(file).ino; } catch { return false; } };
 const handles = [];
 let log, store, late;`
   .trim()
@@ -90,6 +91,18 @@ export const HOST_LEAKS = [
     ],
     // This would get the same number, if the first had been closed.
     later: (_, mark) => [`const fd = fs.openSync(at('${mark}'), 'a');`, 'await late;', 'fs.closeSync(fd);'],
+  },
+  {
+    name: 'a descriptor that a logger keeps',
+    // It outlives the file, and only looks, so that a closed number cannot corrupt the runner's own files.
+    write: (_, mark) => [
+      `const fd = fs.openSync(at('${mark}'), 'a'); // leak`,
+      `fs.writeSync(fd, '${mark}');`,
+      `const check = () => isOpenOn(fd, at('${mark}')) || fs.writeFileSync(at('${mark}'), '${mark}_misdirected');`,
+      'const logger = setInterval(check, 100).unref();',
+      'clearInterval(logger); // fix',
+      'fs.closeSync(fd); // fix',
+    ],
   },
   { name: 'a child that is saving', write: stoppedChild },
   {

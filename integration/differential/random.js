@@ -8,5 +8,10 @@ export function seeded(seed) {
     return ((bits ^ (bits >>> 14)) >>> 0) / 2 ** 32;
   };
   const between = (least, most) => least + Math.floor(next() * (most - least + 1));
-  return { between, chance: (share) => next() < share, pick: (list) => list[between(0, list.length - 1)] };
+  /** An item's `weight` is 1 unless it has one. */
+  const pick = (list) => {
+    const lots = list.flatMap((item) => Array(item.weight ?? 1).fill(item));
+    return lots[between(0, lots.length - 1)];
+  };
+  return { between, chance: (share) => next() < share, pick };
 }

@@ -34,8 +34,8 @@ const send = (sql) => `await query('${sql}');`;
  * `transaction`: the tests' statements run inside one.
  */
 export const SET_UPS = [
-  { name: 'statements on the pool', write: (db) => ({ top: direct(db) }) },
-  { name: 'a helper that checks out', write: (db) => ({ top: throughHelper(db) }) },
+  { name: 'statements on the pool', weight: 3, write: (db) => ({ top: direct(db) }) },
+  { name: 'a helper that checks out', weight: 2, write: (db) => ({ top: throughHelper(db) }) },
   {
     name: 'a transaction from beforeAll',
     poolOfOne: true,
@@ -44,6 +44,7 @@ export const SET_UPS = [
   },
   {
     name: 'a transaction that a helper begins on first use',
+    weight: 2,
     poolOfOne: true,
     transaction: true,
     write: (db, ending) => ({
@@ -110,6 +111,7 @@ export const SET_UPS = [
 export const SESSIONS = [
   {
     name: 'a temporary table',
+    weight: 2,
     hides: true,
     begin: () => 'create temporary table items (name varchar(40), n int default 0)',
   },
