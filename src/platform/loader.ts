@@ -13,6 +13,7 @@ const { sep } = getBuiltinModule('path');
 const { cachedDataVersionTag } = getBuiltinModule('v8');
 const { Script: RealScript } = getBuiltinModule('vm');
 const { threadId } = getBuiltinModule('worker_threads');
+const { crc32 } = getBuiltinModule('zlib');
 
 /** The file names of the parts, which scripts/engine-parts.js has. */
 declare const ENGINE_PARTS: string[];
@@ -61,9 +62,15 @@ const cache = findCache();
 const cacheFileOf = (name: string): string | undefined =>
   cache && `${cache.folder}${cache.build}-${cachedDataVersionTag()}-${name}.v8`;
 
-function readIfThere(file: string): Buffer | undefined {
+/** With the file's name in it, so that the code of another part or build does not pass either. */
+const checksumOf = (file: string, code: Buffer): Buffer => Buffer.from(Uint32Array.of(crc32(code, crc32(file))).buffer);
+
+/** V8 trusts all but the header of compiled code, and crashes on a damaged byte. So a file ends with a checksum. */
+function readIfIntact(file: string): Buffer | undefined {
   try {
-    return withFile(file, 'r', readAll);
+    const bytes = withFile(file, 'r', readAll);
+    const code = bytes.subarray(0, -Uint32Array.BYTES_PER_ELEMENT);
+    return checksumOf(file, code).equals(bytes.subarray(code.length)) ? code : undefined;
   } catch {
     return undefined;
   }
@@ -76,7 +83,8 @@ function save(file: string, script: Script): void {
     mkdirSync(folder, { recursive: true });
     for (const other of readdirSync(folder)) if (!other.startsWith(build)) unlinkSync(folder + other);
     const code = script.createCachedData();
-    if (withFile(draft, 'w', (fd) => writeSync(fd, code)) === code.length) renameSync(draft, file);
+    const bytes = Buffer.concat([code, checksumOf(file, code)]);
+    if (withFile(draft, 'w', (fd) => writeSync(fd, bytes)) === bytes.length) renameSync(draft, file);
   } catch {
     // The folder is read-only, or another worker is saving the same.
   }
@@ -85,7 +93,7 @@ function save(file: string, script: Script): void {
 function loadPart(name: string, source: Buffer): NodeJS.Module {
   const filename = HERE + name;
   const cacheFile = cacheFileOf(name);
-  const cachedData = cacheFile === undefined ? undefined : readIfThere(cacheFile);
+  const cachedData = cacheFile === undefined ? undefined : readIfIntact(cacheFile);
   const text = Buffer.concat([WRAPPER[0]!, source, WRAPPER[1]!]).toString('latin1');
   const script = new RealScript(text, { filename, cachedData });
   const part = Object.assign(new Module(filename), { filename, loaded: true });

@@ -11,8 +11,10 @@ export function isFirstInRun(subject: string): boolean {
   const project = folderWith('node_modules', workingDirectory);
   if (!project) return true;
   const marks = path.join(project, 'node_modules/.cache/leakproof-runs');
-  const run = String(isMainThread && process.send ? process.ppid : process.pid);
+  const pid = isMainThread && process.send ? process.ppid : process.pid;
   try {
+    // A CI cache brings back the marks of another machine, whose processes had the same ids.
+    const run = `${pid}-${digestOf(process.getBuiltinModule('node:os').hostname())}`;
     if (mkdirSync(path.join(marks, run), { recursive: true }))
       for (const name of readdirSync(marks)) if (name !== run) rmSync(path.join(marks, name), { recursive: true });
     // Gives nothing if the folder is there already.
