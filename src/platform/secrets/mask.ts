@@ -1,8 +1,9 @@
 // The one place where secrets are taken out of what leakproof prints, throws, returns or stores.
+import { abridgeDescriptions, MASK } from './abridge.js';
 import { finderOf, type Span } from './find.js';
 import { knownSecrets } from './known.js';
 
-export const MASK = '***';
+export { MASK };
 
 export type Mask = (text: string) => string;
 
@@ -39,7 +40,7 @@ export function maskOf(secrets: string[]): Mask {
   const find = finderOf(secrets);
   return (text) => {
     const spans = [...find(text), ...SHAPES.flatMap((shape) => spansOf(text, shape))];
-    return spans.length === 0 ? text : cover(text, spans);
+    return abridgeDescriptions(spans.length === 0 ? text : cover(text, spans));
   };
 }
 

@@ -1,4 +1,5 @@
 // Secrets that a line of source spells out.
+import { abridgeSource, spellsKeyInPath } from './abridge.js';
 import { currentMask, type Mask } from './mask.js';
 import { isSecretIdentifier } from './names.js';
 
@@ -28,7 +29,9 @@ function startsOfSecrets(source: string): number[] {
 
 /** Stricter than what is blanked, which includes `token = await logIn('alice')`. */
 export const spellsSecret = (source: string, mask: Mask): boolean =>
-  mask(source) !== source || startsOfSecrets(source).some((start) => STRING_VALUE.test(source.slice(start)));
+  mask(source) !== source ||
+  spellsKeyInPath(source) ||
+  startsOfSecrets(source).some((start) => STRING_VALUE.test(source.slice(start)));
 
 function blankNamedSecret(source: string): string {
   const [start] = startsOfSecrets(source);
@@ -39,4 +42,5 @@ function blankNamedSecret(source: string): string {
 }
 
 /** The line may have been cut short or masked before, as one from a stored record or baseline is. */
-export const maskSource = (source: string, mask = currentMask()): string => mask(blankNamedSecret(source));
+export const maskSource = (source: string, mask = currentMask()): string =>
+  abridgeSource(mask(blankNamedSecret(source)));
