@@ -11,9 +11,8 @@ import {
 import type { Finding } from '../ledger/finding.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { Origin } from '../ledger/origin.js';
+import { StartUps } from './start-ups.js';
 
-/** Cheapest first. Buffers are freed a collection after their objects, and finalizers run between turns. */
-const COLLECTIONS = [collectYoung, collectAll, collectAll, collectAll];
 /** In limits. A test that grows this much and is not judged would blind the next one. */
 const GARBAGE_WORTH_COLLECTING = 4;
 
@@ -50,6 +49,7 @@ export class RetainedMemory {
   #hasLargeRemains = false;
   /** It is dearer to read, so that is done only when `external` has moved. */
   #engines = { bytes: 0, external: 0 };
+  #startUps = new StartUps();
 
   constructor(private readonly ledger: Ledger) {}
 
@@ -58,6 +58,7 @@ export class RetainedMemory {
     this.#floor = total(readMemory());
     this.#isFullCollectionOwed = this.#hasLargeRemains;
     this.#hasLargeRemains = false;
+    this.#startUps = new StartUps();
   }
 
   /** Garbage in the first reading would hide as much growth, so it is cleared first where that is cheap or owed. */
@@ -75,6 +76,7 @@ export class RetainedMemory {
       this.#engines = { bytes: readEngineMemory(), external };
     this.#isFullCollectionOwed = false;
     this.#modulesBefore = this.ledger.modules.count;
+    this.#startUps.beginTest();
   }
 
   /**
@@ -94,7 +96,11 @@ export class RetainedMemory {
     this.#isFullCollectionOwed = false;
     this.ledger.dropClosed();
     dropRunnersData();
-    if (await this.#fallsTo(limit, COLLECTIONS)) return undefined;
+    if (await this.#fallsTo(limit, [collectYoung, collectAll])) return undefined;
+    // Only now, so that an instance that the test has dropped does not use up its package's one start.
+    this.#before.external += this.#startUps.claimWasmGrowth(limit / 4);
+    // Buffers are freed a collection after their objects, and finalizers run between turns.
+    if (await this.#fallsTo(limit, [collectAll, collectAll])) return undefined;
     this.ledger.stacks.detachAll();
     if (await this.ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
     this.#hasLargeRemains = true;
@@ -134,7 +140,7 @@ export class RetainedMemory {
   }
 
   /**
-   * Adds what holds the memory, or gives undefined if only the runner does.
+   * Adds what holds the memory, or gives undefined if only the runner does, or a package has taken it for itself.
    * That takes a snapshot, so it is done only for a finding that would be reported.
    */
   async explain({ finding, bytes }: Excess, when: Settings['explainHeap']): Promise<Finding | undefined> {
@@ -144,8 +150,8 @@ export class RetainedMemory {
       // The snapshot leaves garbage of its own.
       this.#isFullCollectionOwed = true;
       const { explainRetained } = await import('./snapshot/explain.js');
-      const holder = explainRetained(this.ledger, bytes);
-      return holder === 'the runner' ? undefined : { ...finding, heldBy: holder?.path };
+      const holder = explainRetained(this.ledger, bytes, (variable) => this.#startUps.claim(variable));
+      return holder === 'no leak' ? undefined : { ...finding, heldBy: holder?.path };
     } catch (error) {
       // As when the disk is full. The finding stands without it.
       return { ...finding, heldBy: `What holds it could not be found: ${(error as Error).message}` };

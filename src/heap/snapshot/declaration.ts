@@ -54,10 +54,16 @@ function lineOf(file: string, name: string): number | undefined {
   return others.length === 0 ? only : undefined;
 }
 
-/** Such as ` (sessions is at src/store.js:4)`. Empty for a global, and for Node's own variables. */
-export function describeDeclaration(session: Session, graph: HeapGraph, steps: NamedStep[]): string {
+export interface Declaration {
+  name: string;
+  file: string;
+  line: number | undefined;
+}
+
+/** Undefined for a global, and for Node's own variables. */
+export function findDeclaration(session: Session, graph: HeapGraph, steps: NamedStep[]): Declaration | undefined {
   const [first] = steps;
-  if (!first) return '';
+  if (!first) return undefined;
   // A scope does not know its script, but a function that was made inside it does.
   const functions = isScope(graph, first.from) ? functionsIn(graph, first.from) : [findExport(graph, first.from)?.body];
   // A module that exports it is nearer to it than a scope, which may have imported it.
@@ -71,7 +77,12 @@ export function describeDeclaration(session: Session, graph: HeapGraph, steps: N
       ? { name, file, line: lineOf(file, name) }
       : [];
   });
-  const place = places.find(({ line }) => line !== undefined) ?? places[0];
+  return places.find(({ line }) => line !== undefined) ?? places[0];
+}
+
+/** Such as ` (sessions is at src/store.js:4)`. */
+export function describeDeclaration(session: Session, graph: HeapGraph, steps: NamedStep[]): string {
+  const place = findDeclaration(session, graph, steps);
   if (!place) return '';
   const { name, file, line } = place;
   return ` (${name} is ${line === undefined ? `in ${displayPath(file)}` : `at ${displayPath(file)}:${line}`})`;

@@ -8,7 +8,8 @@ import { follow, scriptOf } from './follow.js';
 import { ROOT, type HeapGraph } from './graph.js';
 import { findHeldByResources, isLedgerTable } from './held-by-resources.js';
 import { isHeldOnlyByRunner } from './held-by-runner.js';
-import { cachedLabels } from './labels.js';
+import { cachedLabels, labelOf } from './labels.js';
+import { findPackageVariable } from './package-blocks.js';
 import { RetainerTree } from './retainers.js';
 import { takeSnapshot } from './take.js';
 
@@ -177,41 +178,69 @@ function findGrowth(
     .flatMap(([holder, { members, bytes }]) => describe(scene, holder, members, bytes) ?? []);
 }
 
-/** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
-export const explainRetained = (ledger: Ledger, bytes: number): Retention | 'the runner' | undefined =>
-  inSession((session) => findAccumulation(capture(ledger, session), bytes));
+/** Whether the variable of a package may have memory that is nobody's leak. */
+type Excuse = (variable: string) => boolean;
 
-function findAccumulation(scene: Scene, bytes: number): Retention | 'the runner' | undefined {
-  const { graph, tree } = scene;
+/** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
+export const explainRetained = (ledger: Ledger, bytes: number, excuses: Excuse): Retention | 'no leak' | undefined =>
+  inSession((session) => findHolder(capture(ledger, session), bytes, excuses));
+
+interface Accumulation {
+  node: number;
+  size: number;
+  /** From the size that is sought, as the logarithm of their ratio. */
+  distance: number;
+}
+
+/** Nearest first. */
+function findAccumulations({ graph, tree }: Scene, bytes: number): Accumulation[] {
   const sizes = new Float64Array(graph.nodeCount);
   const largestChild = new Float64Array(graph.nodeCount);
-  let holder: number | undefined;
-  const distance = (node: number): number => Math.abs(Math.log(sizes[node]! / bytes));
+  const found: Accumulation[] = [];
   for (const node of tree.order.toReversed()) {
     const parent = tree.parents[node]!;
-    sizes[node]! += graph.selfSize(node);
+    const size = (sizes[node]! += graph.selfSize(node));
     if (node === ROOT) break;
-    sizes[parent]! += sizes[node]!;
-    largestChild[parent] = Math.max(largestChild[parent]!, sizes[node]!);
-    const isAccumulation =
-      largestChild[node]! < 0.7 * sizes[node]! && !['synthetic', 'code'].includes(graph.type(node));
-    if (isAccumulation && distance(node) < Math.log(2) && (holder === undefined || distance(node) < distance(holder)))
-      holder = node;
+    sizes[parent]! += size;
+    largestChild[parent] = Math.max(largestChild[parent]!, size);
+    const isAccumulation = largestChild[node]! < 0.7 * size && !['synthetic', 'code'].includes(graph.type(node));
+    const distance = Math.abs(Math.log(size / bytes));
+    if (isAccumulation && distance < Math.log(2)) found.push({ node, size, distance });
   }
-  if (holder === undefined) return undefined;
-  if (isHeldOnlyByRunner(graph, holder)) return 'the runner';
+  return found.sort((a, b) => a.distance - b.distance);
+}
 
-  // A single large thing, such as a Buffer's bytes, is shown as the object that owns it.
-  const labelOf = cachedLabels(graph);
-  const size = sizes[holder]!;
+const isOneBlock = ({ graph }: Scene, { node, size }: Accumulation): boolean => graph.selfSize(node) >= size / 2;
+
+/** A single large thing, such as a Buffer's bytes, is known by the object that owns it. */
+const ownerOf = ({ graph, tree }: Scene, block: number): number | undefined =>
+  tree.stepsTo(block).findLast(({ to }) => (labelOf(graph, to) ?? 'ArrayBuffer') !== 'ArrayBuffer')?.to;
+
+/** A snapshot does not tell what is new, so all that has the right size must be a block of some package's. */
+function isExcused(scene: Scene, accumulations: Accumulation[], excuses: Excuse): boolean {
+  const variables = accumulations
+    .filter(({ distance }) => distance < Math.log(1.25))
+    .map((accumulation) => (isOneBlock(scene, accumulation) ? ownerOf(scene, accumulation.node) : undefined))
+    .map((owner) => (owner === undefined ? owner : findPackageVariable(scene.session, scene.graph, scene.tree, owner)));
+  return variables.every((variable) => variable !== undefined) && variables.some(excuses);
+}
+
+function findHolder(scene: Scene, bytes: number, excuses: Excuse): Retention | 'no leak' | undefined {
+  const { graph, tree } = scene;
+  const accumulations = findAccumulations(scene, bytes);
+  const [nearest] = accumulations;
+  if (!nearest) return undefined;
+  const { node: holder, size } = nearest;
+  if (isHeldOnlyByRunner(graph, holder) || isExcused(scene, accumulations, excuses)) return 'no leak';
+
+  if (isOneBlock(scene, nearest)) {
+    const owner = ownerOf(scene, holder);
+    return owner === undefined ? undefined : describe(scene, owner, [owner], size);
+  }
   const isMember = new Uint8Array(graph.nodeCount);
-  const membersOf = (top: number): number[] => {
-    isMember[top] = 1;
-    return Array.from(tree.order.filter((node) => node !== top && (isMember[node] ||= isMember[tree.parents[node]!]!)));
-  };
-  if (graph.selfSize(holder) < size / 2) return describe(scene, holder, membersOf(holder), size);
-  const owner = tree.stepsTo(holder).findLast(({ to }) => (labelOf(to) ?? 'ArrayBuffer') !== 'ArrayBuffer')?.to;
-  return owner === undefined ? undefined : describe(scene, owner, [owner], size);
+  isMember[holder] = 1;
+  const members = tree.order.filter((node) => node !== holder && (isMember[node] ||= isMember[tree.parents[node]!]!));
+  return describe(scene, holder, Array.from(members), size);
 }
 
 /** What keeps the object alive, or undefined if nothing does by the time of the snapshot. */
