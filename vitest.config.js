@@ -1,7 +1,10 @@
 import { defineConfig } from 'vitest/config';
 import { LongestFirst } from './integration/support/longest-first.js';
+import { SkipsReporter } from './integration/support/skips.js';
 
 export default defineConfig({
+  // Added to the reporters, whichever the command line names.
+  plugins: [{ name: 'skips', configureVitest: ({ vitest }) => void vitest.config.reporters.push(new SkipsReporter()) }],
   test: {
     include: ['{src,packages,integration}/**/*.test.{js,ts}'],
     globalSetup: ['integration/support/global-setup.js'],

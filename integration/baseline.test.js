@@ -4,6 +4,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { leakproof, readJson } from './support/cli.js';
 import { createProject, writeFiles } from './support/project.js';
+import { needingTool } from './support/tools.js';
 
 const BASELINE = 'leakproof-baseline.json';
 const READINGS = { heapBytes: 1, bufferBytes: 1, descriptors: 1, handles: 1, pool: { total: 0, idle: 0, waiting: 0 } };
@@ -91,7 +92,7 @@ test('a package that has moved keeps its entries in the baseline above it', asyn
   expect(fs.existsSync(path.join(root, 'new', BASELINE))).toBe(false);
 });
 
-test('changes from two branches merge in git', async () => {
+test.skipIf(!needingTool('git'))('changes from two branches merge in git', async () => {
   const leaking = (file, ...titles) => recordOf(file, { findings: titles.map((title) => leakOf(title)) });
   const textOf = async (records) => {
     const root = createProject({});

@@ -2,17 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
+import { copyCheckout } from './support/checkout.js';
 import { WITHOUT_POSTGRES } from './support/no-postgres.js';
-import { createProject, runNode, startNode } from './support/project.js';
-
-const SOURCES = ['src', 'packages', 'scripts', 'fixtures/order-service', 'package.json', 'tsconfig.json'];
-
-/** The demo builds anew, which in the checkout itself would take dist/ away from the tests that run beside this one. */
-function copyCheckout() {
-  const root = createProject({});
-  for (const source of SOURCES) fs.cpSync(path.join(ROOT, source), path.join(root, source), { recursive: true });
-  return root;
-}
+import { runNode, startNode } from './support/project.js';
 
 const runDemo = (cwd, env) => runNode(['scripts/demo.js'], { cwd, env });
 

@@ -7,6 +7,7 @@ import { ROOT } from '../scripts/pack.js';
 import { readJson } from './support/cli.js';
 import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
+import { needingTool } from './support/tools.js';
 import { configWithEntry } from './support/whole-run.js';
 
 const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot'];
@@ -86,15 +87,17 @@ const OTHER_INSTALLERS = {
 const VITEST = ['vitest@4 vite@7', 'vitest run'];
 const JEST = ['jest@30', 'jest'];
 const tarball = () => `leakproof@file:${inject('tarball')}`;
+const hasGit = Boolean(needingTool('git'));
 
-test.each([
+test.for([
   ['npm, from a tarball,', ...VITEST, NPM, tarball],
   ['npm, from a git URL,', ...JEST, NPM, gitUrl],
   // These download for minutes, so only the workflow asks for them.
   ...Object.entries(process.env.ALL_INSTALLERS ? OTHER_INSTALLERS : {}).flatMap(([name, installer]) =>
     [VITEST, JEST].map((runner) => [name, ...runner, installer, tarball]),
   ),
-])('%s installs it beside %s', { timeout: 600_000 }, async (_name, runner, command, installer, locate) => {
+])('%s installs it beside %s', { timeout: 600_000 }, async ([, runner, command, installer, locate], { skip }) => {
+  skip(locate === gitUrl && !hasGit);
   const root = folderOutside();
   writeFiles(root, {
     'package.json': JSON.stringify({ private: true }),

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, inject, test, vi } from 'vitest';
 import { renderPage } from '../packages/page/render.ts';
-import { findChromium, launchChromium } from './support/browser.js';
+import { launchChromium, needingChromium } from './support/browser.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
 
 const MIB = 2 ** 20;
@@ -88,10 +88,7 @@ async function makePage(records) {
   return path.join(root, 'page.html');
 }
 
-const hasBrowser = Boolean(findChromium());
-if (!hasBrowser) console.warn('Skipping the tests of the HTML page: install Chromium, or set CHROMIUM_PATH.');
-
-describe.skipIf(!hasBrowser)('the HTML page', () => {
+describe.skipIf(!needingChromium())('the HTML page', () => {
   const [requests, complaints] = [[], []];
   let browser, shop, page;
 

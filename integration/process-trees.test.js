@@ -4,6 +4,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { binOf, createProject, runNode, RUNNERS, writeConfig } from './support/project.js';
+import { needingTool } from './support/tools.js';
 
 const hasProc = fs.existsSync('/proc/self/stat');
 
@@ -101,7 +102,7 @@ const pretending = (platform) => `
   require('leakproof').findLeaks(() => {});
   Object.defineProperty(process, 'platform', { value: real });`;
 
-test.runIf(hasProc)('the same through ps, as on macOS', async () => {
+test.runIf(hasProc && needingTool('ps'))('the same through ps, as on macOS', async () => {
   const noProc = `
     const fs = require('node:fs');
     const { readdirSync } = fs;

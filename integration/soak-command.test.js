@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
-import { launchChromium } from './support/browser.js';
+import { launchChromium, needingChromium } from './support/browser.js';
 import { cliPath, readJson } from './support/cli.js';
 import { createProject, startNode } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
@@ -22,26 +22,32 @@ async function startSoak(paths, { flags = [], command = TSX, env } = {}) {
 
 const runSoak = async (paths, options) => (await startSoak(paths, options)).done;
 
-test('through npm start and tsx, it names the lines of the source, as text, JSON and a page', async () => {
-  const flags = ['--output', 'report.html'];
-  const { exitCode, output, report, cwd } = await runSoak(['/interval', '/listener', '/'], {
-    command: ['npm', 'start'],
-    flags,
+describe('through npm start and tsx, it names the lines of the source', () => {
+  let soak;
+  beforeAll(async () => {
+    const flags = ['--output', 'report.html'];
+    soak = await runSoak(['/interval', '/listener', '/'], { command: ['npm', 'start'], flags });
   });
-  expect(output).toMatch(/warmup +\d+ requests/);
-  expect(output).toMatch(/intervals \+\d+ per 1,000 requests, server\.ts:15\n/);
-  expect(output).toMatch(/listeners \+\d+ per 1,000 requests, server\.ts:16\n/);
-  expect(report.findings.map(({ kind }) => kind).sort(), output).toEqual(['listener', 'timer']);
-  expect(report.series.at(-1).timers).toBeGreaterThan(50);
-  expect(exitCode).toBe(1);
 
-  const browser = await launchChromium();
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage();
-  await page.goto(pathToFileURL(path.join(cwd, 'report.html')).href);
-  await page.locator('canvas').first().waitFor();
-  expect(await page.locator('h1').textContent()).toContain('2 leaks under load');
-  expect(await page.locator('.cause').count()).toBe(2);
+  test('as text and JSON', () => {
+    const { exitCode, output, report } = soak;
+    expect(output).toMatch(/warmup +\d+ requests/);
+    expect(output).toMatch(/intervals \+\d+ per 1,000 requests, server\.ts:15\n/);
+    expect(output).toMatch(/listeners \+\d+ per 1,000 requests, server\.ts:16\n/);
+    expect(report.findings.map(({ kind }) => kind).sort(), output).toEqual(['listener', 'timer']);
+    expect(report.series.at(-1).timers).toBeGreaterThan(50);
+    expect(exitCode).toBe(1);
+  });
+
+  test.skipIf(!needingChromium())('as a page', async () => {
+    const browser = await launchChromium();
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(pathToFileURL(path.join(soak.cwd, 'report.html')).href);
+    await page.locator('canvas').first().waitFor();
+    expect(await page.locator('h1').textContent()).toContain('2 leaks under load');
+    expect(await page.locator('.cause').count()).toBe(2);
+  });
 });
 
 test('it sends the method, headers and body, and passes a sound server', async () => {

@@ -6,6 +6,7 @@ import { expect, inject, test } from 'vitest';
 import { readJson } from './support/cli.js';
 import { createProject } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
+import { needingTool } from './support/tools.js';
 
 const { soak } = createRequire(path.join(inject('workspace'), 'index.js'))('leakproof/soak');
 
@@ -79,7 +80,9 @@ test.each([0, 1])('a DELETE has its body, headers and credentials, with an abort
   expect(totals.errors).toBe(0);
 });
 
-test('it takes any certificate, an expected status, and a server that closes each connection', async () => {
+const testWithTls = test.skipIf(!needingTool('openssl'));
+
+testWithTls('it takes any certificate, an expected status, and a server that closes each connection', async () => {
   const { totals, seen } = await load(['/closes', '/missing'], { start: 'https://', expectStatus: [404] });
   expect(Math.min(seen.counts['/closes'], seen.counts['/missing'])).toBeGreaterThan(20);
   expect(totals).toMatchObject({ errors: 0, requests: seen.counts['/closes'] + seen.counts['/missing'] });

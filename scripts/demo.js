@@ -1,9 +1,11 @@
 // Runs the order service's suite under both runners: the leaky version, which has to be caught, then the mended one.
+// With --docker its database is in a container.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { parseArgs } from 'node:util';
 import { findSurprises } from './demo-expectations.js';
 import { localPostgres } from './local-postgres.js';
 import { prepareWorkspace, ROOT } from './pack.js';
@@ -13,6 +15,8 @@ const RUNNERS = [
   { name: 'Vitest', bin: 'vitest/vitest.mjs', args: ['run', '--reporter=default', '--reporter=json'] },
   { name: 'Jest', bin: 'jest/bin/jest.js', args: ['--verbose', '--json'] },
 ];
+
+const { docker } = parseArgs({ options: { docker: { type: 'boolean' } } }).values;
 
 const announce = (title) => console.log(`\n━━━ ${title} ${'━'.repeat(Math.max(3, 75 - title.length))}\n`);
 
@@ -51,7 +55,7 @@ function summarise({ title, files, surprises }) {
 }
 
 const { startPostgres } = require('leakproof/testcontainers');
-const database = await startPostgres(localPostgres());
+const database = await startPostgres(docker ? { backend: 'docker' } : localPostgres());
 console.log(`Started a throw-away PostgreSQL database (backend: ${database.backend}).`);
 
 const runs = [];

@@ -2,10 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { findTool, TOOLS } from '../integration/support/tools.js';
-
-/** The package of each program. actionlint hands the scripts of a workflow to shellcheck. */
-const PACKAGES = { mongod: 'mongodb=8', actionlint: 'actionlint=1.7', shellcheck: 'shellcheck=0.11' };
+import { findTool, PACKAGES, TOOLS } from '../integration/support/tools.js';
 
 const listMissing = () => Object.keys(PACKAGES).filter((program) => !findTool(program));
 

@@ -65,7 +65,7 @@ jobs:
       AMQP_URL: amqp://127.0.0.1:5672
       MQTT_URL: mqtt://127.0.0.1:1883
       NATS_URL: nats://127.0.0.1:4222
-      # The Testcontainers suites use the runner's Docker engine instead of a stand-in.
+      # The Testcontainers suites use the runner's Docker engine instead of a stand-in, and fail without it.
       LEAKPROOF_TEST_DOCKER: real
 
     steps:
@@ -96,6 +96,22 @@ jobs:
           path: .tmp/results*.json
           # Files below a folder that starts with a dot are left out otherwise.
           include-hidden-files: true
+
+  # With no service and no DATABASE_URL, as on a machine that has Node and Docker.
+  containers:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    env:
+      LEAKPROOF_TEST_DOCKER: real
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 24
+          cache: npm
+      - run: npm test -- integration/real-engine.test.js
 
   # These have no service containers. The tests skip what needs MySQL or Redis, and on macOS they start PostgreSQL.
   other-systems:

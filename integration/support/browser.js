@@ -1,15 +1,23 @@
 // The Chromium that the page's tests and benchmark drive. Run as a script, it says by its exit code whether there is one.
 import fs from 'node:fs';
 import path from 'node:path';
+import { noteLack } from './skips.js';
 
 const NAMES = ['chromium', 'google-chrome', 'google-chrome-stable', 'chromium-browser', 'chrome.exe'];
 const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];
 
 /** CHROMIUM_PATH, or else a browser on PATH. */
-export function findChromium() {
+function findChromium() {
   const folders = process.env.PATH?.split(path.delimiter) ?? [];
   const candidates = NAMES.flatMap((name) => folders.map((folder) => path.join(folder, name)));
   return process.env.CHROMIUM_PATH || candidates.find((file) => fs.existsSync(file));
+}
+
+/** The same, for a suite that is skipped without it. */
+export function needingChromium() {
+  const file = findChromium();
+  if (!file) noteLack('Chromium. Put it on PATH, or set CHROMIUM_PATH.');
+  return file;
 }
 
 export async function launchChromium() {

@@ -4,10 +4,10 @@ import { BaseSequencer } from 'vitest/node';
 
 /** Those that take over 20 seconds, roughly by length. Files that mostly wait alternate with those that compute. */
 const LONGEST = `
-  cases package idioms-services secrets idioms-front-ends heap start-postgres soak demo clients dom redis install
+  real-engine cases package idioms-services secrets idioms-front-ends heap start-postgres soak demo clients dom redis install
   soak-command growth-piles postgres-js growth-holders corpus main-process whole-run sandboxes recipes soak-load api
-  containers setups docs adoption databases listeners lasting rxjs-and-globals unseen housekeeping baseline-upkeep
-  newer-runners monorepo piles state work cost`
+  start-ups containers setups docs adoption databases listeners lasting rxjs-and-globals unseen housekeeping baseline-upkeep
+  newer-runners monorepo piles state work cost keys-in-names damaged-cache`
   .trim()
   .split(/\s+/);
 

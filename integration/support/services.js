@@ -1,5 +1,6 @@
 // The servers that some suites need. Without one, its suites are skipped, which `.ci/run` counts as a failure.
 import net from 'node:net';
+import { noteLack } from './skips.js';
 
 const DEFAULTS = {
   MYSQL_URL: 'mysql://root@127.0.0.1:3306/test',
@@ -26,6 +27,6 @@ export async function needing(...variables) {
   const env = Object.fromEntries(variables.map((name) => [name, process.env[name] ?? DEFAULTS[name]]));
   const missing = [];
   for (const name of variables) if (!(await answers(env[name], DEFAULTS[name]))) missing.push(name);
-  if (missing.length > 0) console.warn(`Skipping the suites that need a server at ${missing.join(' and ')}.`);
+  for (const name of missing) noteLack(`a server at ${name}, which is ${DEFAULTS[name]} by default.`);
   return { env, skip: missing.length > 0 };
 }

@@ -2,11 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ROOT } from '../../scripts/pack.js';
+import { noteLack } from './skips.js';
 
 /** Where scripts/install-tools.js puts those that the machine lacks. */
 export const TOOLS = path.join(ROOT, '.tmp', 'tools');
 
-const HOW_TO_INSTALL = 'Put it on PATH, or run `node scripts/install-tools.js`, which needs micromamba.';
+/** The package of each program that the script can install. actionlint hands the scripts of a workflow to shellcheck. */
+export const PACKAGES = { mongod: 'mongodb=8', actionlint: 'actionlint=1.7', shellcheck: 'shellcheck=0.11' };
 
 /** The program's file, on PATH or else among the installed tools. */
 export function findTool(name) {
@@ -18,6 +20,7 @@ export function findTool(name) {
 /** The same, for a suite that is skipped without it. */
 export function needingTool(name) {
   const file = findTool(name);
-  if (!file) console.warn(`Skipping the suites that need ${name}. ${HOW_TO_INSTALL}`);
+  const otherWay = name in PACKAGES ? ', or run `node scripts/install-tools.js`, which needs micromamba' : '';
+  if (!file) noteLack(`${name}. Put it on PATH${otherWay}.`);
   return file;
 }
