@@ -52,7 +52,7 @@ const runWithKey = (runner, files, env) =>
 describe.each(RUNNERS)('under %s', (runner) => {
   test('a request and a command are told apart without their keys', async () => {
     const { root, tests, output } = await runWithKey(runner, { 'a.test.js': LEAKS });
-    expect(tests['spelled out'].message).toContain('/hooks/***`)');
+    expect(tests['spelled out'].message).toContain('/hooks/…`)');
     expect(tests.fetch.message).toMatch(/GET http:\/\/127\.0\.0\.1:\d+\/hooks\/\*\*\*, still in flight/);
     expect(tests.http.message).toMatch(/:\d+\/\*\*\*, still in flight/);
     expect(tests.http2.message).toContain('/v1/feeds/***, still in flight');
@@ -72,7 +72,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(exitCode, output).toBe(0);
     await leakproof(root, ['baseline', 'records', '--prune']);
     expect(JSON.parse(fs.readFileSync(path.join(root, BASELINE), 'utf8')).files['a.test.js']).toEqual([
-      { ...entry, code: SPELLED.replace(`${KEY}/run`, '***') },
+      { ...entry, code: SPELLED.replace(`${KEY}/run`, '…') },
     ]);
   });
 

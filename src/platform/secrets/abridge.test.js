@@ -32,10 +32,10 @@ test.each([
 });
 
 test.each([
-  ["fetch('https://chat.test/hooks/q7Zt3', { method })", "fetch('https://chat.test/hooks/***', { method })"],
-  ['get({ path: "/hooks/q7Zt3/run" })', 'get({ path: "/hooks/***" })'],
-  ['fetch(`${base}/teams/${team.id}/q7Zt3`)', 'fetch(`${base}/teams/${team.id}/***`)'],
-  ['fetch(`http://127.0.0.1:${port}/q7Zt3`)', 'fetch(`http://127.0.0.1:${port}/***`)'],
+  ["fetch('https://chat.test/hooks/q7Zt3', { method })", "fetch('https://chat.test/hooks/…', { method })"],
+  ['get({ path: "/hooks/q7Zt3/run" })', 'get({ path: "/hooks/…" })'],
+  ['fetch(`${base}/teams/${team.id}/q7Zt3`)', 'fetch(`${base}/teams/${team.id}/…`)'],
+  ['fetch(`http://127.0.0.1:${port}/q7Zt3`)', 'fetch(`http://127.0.0.1:${port}/…`)'],
 ])('the line %s is abridged, and gets no code frame', (line, shown) => {
   expect(maskSource(line, mask)).toBe(shown);
   expect(maskSource(shown, mask)).toBe(shown);

@@ -19,18 +19,20 @@ const PATH_IN_SOURCE = /(?<=:\/\/[^\s/'"`]+|['"`}])\/(?:\$\{[^}]*\}|[^\s'"`<>?#]
 
 const isPlain = (part: string): boolean => PLAIN_PART.test(part.replace(PLACEHOLDER, '').replaceAll(MASK, ''));
 
-function abridge(name: string, parts: RegExp): string {
+function abridge(name: string, parts: RegExp, mark: string): string {
   const cut = [...name.matchAll(parts)].find(([part], index) => index === MOST_PARTS || !isPlain(part));
-  return cut ? name.slice(0, cut.index) + MASK : name;
+  return cut ? name.slice(0, cut.index) + mark : name;
 }
-
-const abridgePath = (path: string): string => abridge(path, PARTS_OF_PATH);
 
 /** Done on the way out, so that an allowance is held against the whole name, and a stored record is abridged too. */
 export const abridgeDescriptions = (text: string): string =>
-  text.replace(PATH_IN_DESCRIPTION, abridgePath).replace(KEY_IN_DESCRIPTION, (key) => abridge(key, PARTS_OF_KEY));
+  text
+    .replace(PATH_IN_DESCRIPTION, (path) => abridge(path, PARTS_OF_PATH, MASK))
+    .replace(KEY_IN_DESCRIPTION, (key) => abridge(key, PARTS_OF_KEY, MASK));
 
-export const abridgeSource = (source: string): string => source.replace(PATH_IN_SOURCE, abridgePath);
+/** Not with the mask, which in a baseline would match any path. */
+export const abridgeSource = (source: string): string =>
+  source.replace(PATH_IN_SOURCE, (path) => abridge(path, PARTS_OF_PATH, '…'));
 
 /** Whether a line has a path with a part that could be a key. */
 export const spellsKeyInPath = (source: string): boolean =>

@@ -52,7 +52,12 @@ export const isTitleOf = (masked: string | null, title: string | null): boolean 
 /** The run that wrote one of the two may have known more secrets than the other, or fewer. */
 export const isSameTitle = (a: string | null, b: string | null): boolean => isTitleOf(a, b) || isTitleOf(b, a);
 
-export const isCodeOf = (masked = '', code = ''): boolean => isMaskedFrom(essenceOf(masked), essenceOf(code));
+/** Where one run masks a secret in a path, a run that does not know it cuts the path short. */
+export function isCodeOf(masked = '', code = ''): boolean {
+  const [ours, theirs] = [essenceOf(masked), essenceOf(code)];
+  if (isMaskedFrom(ours, theirs)) return true;
+  return ours.includes(MASK) && theirs.includes('/…') && isMaskedFrom(theirs.replaceAll('/…', `/${MASK}`), ours);
+}
 
 export const isSameCode = (a: string | undefined, b: string | undefined): boolean => isCodeOf(a, b) || isCodeOf(b, a);
 
