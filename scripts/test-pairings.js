@@ -1,36 +1,19 @@
 // Runs the labelled corpus and the runners' features on the oldest and the newest versions that are supported.
 // The pairings run side by side, and each leaves its output and Vitest's JSON report in .tmp.
-import { execFileSync, execSync, spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
+import { installNode, NEWEST_NODE } from './other-node.js';
 import { pack, ROOT } from './pack.js';
 
 const PAIRINGS = {
   oldest: { node: 20, runners: 'vitest@2.1 jest@29.7' },
-  newest: { node: 26, runners: 'vitest@5 jest@30' },
+  newest: { node: NEWEST_NODE, runners: 'vitest@5 jest@30' },
 };
 const SUITES = ['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process', 'work'].map(
   (name) => `integration/${name}.test.js`,
 );
-
-/** conda-forge's build where micromamba is at hand, and otherwise one for Linux from npm. */
-function installNode(major) {
-  const prefix = path.join(ROOT, '.tmp', `node-${major}`);
-  const [fromConda, fromNpm] = ['bin/node', 'node_modules/node/bin/node'].map((file) => path.join(prefix, file));
-  const find = () => [fromConda, fromNpm].find(fs.existsSync);
-  if (!find())
-    spawnSync(
-      'micromamba',
-      ['create', '-qy', '-p', prefix, '--override-channels', '-c', 'conda-forge', `nodejs=${major}`],
-      { stdio: 'inherit' },
-    );
-  if (!find())
-    execSync(`npm install --no-save --no-bin-links --prefix "${prefix}" node@npm:node-linux-${process.arch}@${major}`, {
-      stdio: 'inherit',
-    });
-  return find();
-}
 
 async function testPairing([name, { node: major, runners }]) {
   const node = Number.parseInt(process.versions.node, 10) === major ? process.execPath : installNode(major);

@@ -6,17 +6,18 @@ import { prepareWorkspace, ROOT } from '../../scripts/pack.js';
 import { createTransformer } from './babel-once.cjs';
 import { IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './docker.js';
 
+const wordsOf = (text = '') => text.split(/\s+/).filter(Boolean);
+
 /** `RUNNERS="vitest@3 jest@29"` runs the suites under those versions instead of the repository's own. */
 function otherRunners() {
-  const runners = process.env.RUNNERS?.split(/\s+/).filter(Boolean) ?? [];
-  return runners.flatMap((runner) => {
+  return wordsOf(process.env.RUNNERS).flatMap((runner) => {
     const [name, version] = runner.split('@');
     if (name === 'jest')
       return [
         runner,
         ...['jest-environment-node', 'jest-environment-jsdom', 'babel-jest'].map((part) => `${part}@${version}`),
       ];
-    return [runner, Number.parseInt(version, 10) >= 5 ? 'vite' : 'vite@7'];
+    return [runner, Number.parseInt(version, 10) < 5 ? 'vite@7' : 'vite@latest'];
   });
 }
 
@@ -50,13 +51,25 @@ function transformFixtures(workspace) {
   }
 }
 
+/** A tag such as `latest` does not say what was tested. */
+function printVersions(workspace, packages) {
+  const names = packages.flatMap((spec) => /^(.+)@/.exec(spec)?.[1] ?? []);
+  const versionOf = (name) =>
+    JSON.parse(fs.readFileSync(path.join(workspace, 'node_modules', name, 'package.json'), 'utf8')).version;
+  console.log(`Node ${process.versions.node}, ${names.map((name) => `${name} ${versionOf(name)}`).join(', ')}`);
+}
+
 export default async function setUp(project) {
   const isNewer = TESTCONTAINERS_MAJOR === 12;
-  const packages = isNewer ? TESTCONTAINERS_12 : otherRunners();
-  const name = [isNewer ? 'tests-testcontainers-12' : 'tests', ...(process.env.RUNNERS?.match(/[\w.]+/g) ?? [])].join(
-    '-',
-  );
+  // `PACKAGES="pg@latest"` does for any other package what `RUNNERS` does.
+  const packages = [...(isNewer ? TESTCONTAINERS_12 : otherRunners()), ...wordsOf(process.env.PACKAGES)];
+  const name = [
+    isNewer ? 'tests-testcontainers-12' : 'tests',
+    ...(process.env.RUNNERS?.match(/[\w.]+/g) ?? []),
+    ...(process.env.PACKAGES ? ['packages'] : []),
+  ].join('-');
   const { workspace, tarball } = prepareWorkspace(name, packages);
+  if (process.env.PACKAGES) printVersions(workspace, packages);
   fs.rmSync(path.join(workspace, 'projects'), { recursive: true, force: true });
   transformFixtures(workspace);
   project.provide('workspace', workspace);
