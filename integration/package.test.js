@@ -9,7 +9,8 @@ import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
 import { configWithEntry } from './support/whole-run.js';
 
-const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot'];
+const BUNDLED = ['picomatch', 'shell-quote', 'tinyglobby'];
+const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot', ...BUNDLED];
 
 /** npm installs every development package in order to build, and the tests' own are a thousand. */
 function keepOnlyBuildTools(repository) {
@@ -47,6 +48,18 @@ test('it has no install script', () => {
     fs.readFileSync(path.join(inject('workspace'), 'node_modules/leakproof/package.json'), 'utf8'),
   );
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+});
+
+test('it has no dependency, and carries the licence of each library that is built into it', () => {
+  const installed = path.join(inject('workspace'), 'node_modules/leakproof');
+  const read = (file) => fs.readFileSync(path.join(installed, 'dist', file), 'utf8');
+  const code = fs.readdirSync(path.join(installed, 'dist'), { recursive: true }).filter((file) => /\.c?js$/.test(file));
+  const regions = code.flatMap((file) => [...read(file).matchAll(/^\/\/#region node_modules\/([^/]+)/gm)]);
+  const licensed = [...read('THIRD-PARTY-LICENSES.txt').matchAll(/^(\S+) \d+\.\d+\.\d+\n\n[^]*?Permission is/gm)];
+  const names = (matches) => [...new Set(matches.map(([, name]) => name))].sort();
+  expect(names(regions)).toEqual(expect.arrayContaining(BUNDLED));
+  expect(names(licensed)).toEqual(names(regions));
+  expect(readJson(installed, 'package.json').dependencies).toBeUndefined();
 });
 
 test('its types hold in strict mode, from both module formats', async () => {

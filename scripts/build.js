@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { build } from 'rolldown';
 import { viteImportGlobPlugin } from 'rolldown/experimental';
 import { buildPageConstants } from './build-page.js';
+import { isExternal, selfContained, writeLicences } from './bundled-libraries.js';
 import { ENGINE_PARTS, partOf, partsOnDemand } from './engine-parts.js';
 
 const ENGINE = {
@@ -48,7 +49,7 @@ const ENTRIES = {
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const shared = {
   platform: 'node',
-  external: /^[^./]/,
+  external: isExternal,
   transform: {
     target: 'node20',
     define: {
@@ -80,7 +81,7 @@ function buildTypes() {
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
-  plugins: [viteImportGlobPlugin(), partsOnDemand],
+  plugins: [viteImportGlobPlugin(), selfContained, partsOnDemand],
   preserveEntrySignatures: 'allow-extension',
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
   output: {
@@ -118,4 +119,5 @@ await build({
   output: { file: 'dist/scan-launcher.js', format: 'esm' },
 });
 fs.chmodSync('dist/cli.js', 0o755);
+writeLicences();
 buildTypes();

@@ -1,4 +1,5 @@
 // Where a project stands in a monorepo: a workspace of npm, pnpm or Yarn, or else a git repository.
+import picomatch from 'picomatch/posix.js';
 import { folderWith, portablePath } from './project-root.js';
 import { readFileSync } from './unmocked.js';
 import { path } from './unspied.js';
@@ -28,36 +29,39 @@ function patternsOfPnpm(yaml: string): string[] | undefined {
   return items?.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
 }
 
-/** The patterns for the packages of a workspace. Undefined when the folder is not the root of one. */
-export function workspacePatternsIn(folder: string): string[] | undefined {
-  const { workspaces } = manifestIn(folder);
-  const listed =
-    patternsOfPnpm(textOf(folder, 'pnpm-workspace.yaml') ?? '') ??
-    (workspaces as { packages?: unknown } | null | undefined)?.packages ??
-    workspaces;
-  return Array.isArray(listed) ? listed.map((pattern) => String(pattern).replace(/^(!?)\.\/|\/+$/g, '$1')) : undefined;
-}
+const isExclusion = (pattern: string): boolean => pattern.startsWith('!');
 
-const WILDCARDS: Record<string, string> = {
-  '/**': '(/.*)?',
-  '**/': '(.*/)?',
-  '**': '.*',
-  '*': '[^/]*',
-  '?': '[^/]',
-};
+/** As npm reads it: two `!` cancel out, and a leading `/` or `./` and a trailing `/` mean nothing. */
+const tidy = (pattern: unknown): string =>
+  String(pattern)
+    .replaceAll('\\', '/')
+    .replace(/^(?:!!)*(!?)(?:\.?\/+)?|\/+$/g, '$1');
 
-const toSource = (pattern: string): string =>
-  pattern.replace(
-    /\/\*\*(?=\/|$)|^\*\*\/|\*\*?|\?|\{([^{}]*)\}|[^\w/]/g,
-    (token, choices?: string) =>
-      WILDCARDS[token] ?? (choices === undefined ? `\\${token}` : `(${choices.split(',').map(toSource).join('|')})`),
+const matches = (pattern: string, folder: string, dot = false): boolean =>
+  pattern !== '' && picomatch(pattern, { dot })(folder);
+
+const excludes = (exclusion: string, folder: string): boolean => matches(exclusion.slice(1), folder, true);
+
+/** npm forgets an exclusion when a later pattern lies within it. pnpm does not. */
+const withoutOverruled = (patterns: string[]): string[] =>
+  patterns.filter(
+    (pattern, index) =>
+      !isExclusion(pattern) || !patterns.slice(index).some((later) => !isExclusion(later) && excludes(pattern, later)),
   );
 
-/** `folder` starts at the workspace's root. A pattern that starts with `!` leaves out what it matches. */
-export function isMember(patterns: string[], folder: string): boolean {
-  const matching = patterns.filter((pattern) => new RegExp(`^${toSource(pattern.replace(/^!/, ''))}$`).test(folder));
-  return matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'));
+/** The patterns for the packages of a workspace. Undefined when the folder is not the root of one. */
+export function workspacePatternsIn(folder: string): string[] | undefined {
+  const ofPnpm = patternsOfPnpm(textOf(folder, 'pnpm-workspace.yaml') ?? '');
+  if (ofPnpm) return ofPnpm.map(tidy);
+  const { workspaces } = manifestIn(folder);
+  const listed = (workspaces as { packages?: unknown } | null | undefined)?.packages ?? workspaces;
+  return Array.isArray(listed) ? withoutOverruled(listed.map(tidy)) : undefined;
 }
+
+/** `folder` starts at the workspace's root. A pattern that starts with `!` leaves out what it matches. */
+export const isMember = (patterns: string[], folder: string): boolean =>
+  patterns.some((pattern) => !isExclusion(pattern) && matches(pattern, folder)) &&
+  !patterns.some((pattern) => isExclusion(pattern) && excludes(pattern, folder));
 
 /** The path to a project's root from the root of its monorepo. Undefined for a project that stands alone. */
 export function packagePathOf(root: string): string | undefined {

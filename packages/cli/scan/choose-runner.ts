@@ -36,7 +36,7 @@ export function runnersNamedIn(root: string): RunnerName[] | undefined {
   const manifest = readManifest(root);
   const { dependencies, devDependencies, scripts } = manifest;
   const scriptWords = Object.values(scripts ?? {}).flatMap((script) => String(script).split(/[\s;&|/]+/));
-  const testScript = parseTestScript(scripts ?? {});
+  const testScript = parseTestScript(scripts ?? {}, root);
   const signs = [
     (name: RunnerName) => testScript?.runner === name,
     (name: RunnerName) => name in { ...dependencies, ...devDependencies },

@@ -1,6 +1,7 @@
 // What a scan runs: one project, or at the root of a workspace each package that has tests.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { globSync } from 'tinyglobby';
 import type { RunnerName } from '../../../src/model/runner-versions.js';
 import { isMember, workspacePatternsIn } from '../../../src/platform/workspace.js';
 import { InputError } from '../command.js';
@@ -28,15 +29,10 @@ export interface Plan {
 }
 
 function listPackages(root: string, patterns: string[]): string[] {
-  const depthOf = (pattern: string): number => (pattern.includes('**') ? Infinity : pattern.split('/').length);
-  const deepest = Math.max(0, ...patterns.filter((pattern) => !pattern.startsWith('!')).map(depthOf));
-  const below = (folder: string, depth: number): string[] =>
-    (depth < deepest ? readdirSync(path.join(root, folder), { withFileTypes: true }) : [])
-      .filter((entry) => entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name))
-      .map(({ name }) => path.posix.join(folder, name))
-      .flatMap((child) => [child, ...below(child, depth + 1)]);
-  return below('', 0)
-    .filter((folder) => isMember(patterns, folder) && existsSync(path.join(root, folder, 'package.json')))
+  const manifests = patterns.flatMap((pattern) => (/^[^!]/.test(pattern) ? `${pattern}/package.json` : []));
+  return globSync(manifests, { cwd: root, ignore: '**/node_modules/**', expandDirectories: false })
+    .map((manifest) => path.posix.dirname(manifest))
+    .filter((folder) => folder !== '.' && isMember(patterns, folder))
     .sort();
 }
 
