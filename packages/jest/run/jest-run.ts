@@ -1,26 +1,45 @@
 // Translates what Jest's main process does into the rounds of a run.
 import type { Options } from '../../../src/model/options.js';
-import { hooksError, isUntested } from '../../../src/model/runner-versions.js';
+import { groupBy } from '../../../src/platform/group-by.js';
 import { isProgramOf } from '../../../src/platform/packages.js';
-import type { Run } from '../../../src/engine/doors/whole-run.js';
+import type { RanInProject, Run } from '../../../src/engine/doors/whole-run.js';
 import { FOLDER_VARIABLE, optionsIn } from '../link.js';
-import { withEntry, withOptions } from './projects.js';
+import { hasEntry, withEntry, withOptions } from './projects.js';
+import { Reports } from './reports.js';
 import {
   around,
+  hasJestsRunners,
   lastTeardownOf,
   loadTransformerPrototype,
-  versionOf,
   type Results,
   type Scheduler,
   type Test,
 } from './scheduler.js';
 
+function isExpected(config: Test['context']['config'], isOnlyProject: boolean): boolean {
+  if (!hasJestsRunners(config)) return false;
+  // An earlier setup file can set LEAKPROOF=off, as dotenv does. An entry that is lost was meant for the only project.
+  return hasEntry(config) ? config.setupFiles.length === 0 : isOnlyProject;
+}
+
+function listRan(tests: Test[], { testResults }: Results, { _globalConfig }: Scheduler): RanInProject[] {
+  const ran = new Set(
+    testResults.flatMap((file) => (file.numPassingTests + file.numFailingTests > 0 ? file.testFilePath : [])),
+  );
+  return [...groupBy(tests, ({ context }) => context)].map(([{ config }, own]) => ({
+    files: own.flatMap(({ path }) => (ran.has(path) ? path : [])),
+    isExpected: isExpected(config, !_globalConfig.projects?.length),
+  }));
+}
+
 export class JestRun {
   /** Set when the root configuration has asked for every project. */
   optionsForAll: Options | undefined;
+  hasScheduled = false;
   /** Watch mode hands the same configurations to each round. */
   readonly #linked = new WeakSet<object>();
-  #results: Results | undefined;
+  /** Set once the round's tests have run. */
+  #reports: Reports | undefined;
   #lastTeardown: string | undefined;
   #followsTeardowns = false;
 
@@ -31,12 +50,13 @@ export class JestRun {
 
   async schedule(proceed: () => Promise<Results>, tests: Test[], scheduler: Scheduler): Promise<Results> {
     const { watch, watchAll, collectTests } = scheduler._globalConfig;
+    this.hasScheduled = true;
     if (collectTests) return proceed();
     const folder = this.run.beginRound({ isWatchMode: watch || watchAll });
     if (folder) process.env[FOLDER_VARIABLE] = folder;
     else delete process.env[FOLDER_VARIABLE];
     for (const context of new Set(tests.map((test) => test.context))) this.#link(context);
-    this.#followReporters(scheduler._dispatcher);
+    this.#followReporters(scheduler, tests);
     this.#lastTeardown = lastTeardownOf(tests, scheduler);
     if (this.#lastTeardown) await this.#followTeardowns();
 
@@ -55,8 +75,9 @@ export class JestRun {
     this.#linked.add(context.config);
   }
 
-  #followReporters(dispatcher: object): void {
+  #followReporters(scheduler: Scheduler, tests: Test[]): void {
     const { run } = this;
+    const dispatcher = scheduler._dispatcher;
     around(dispatcher, 'onTestFileStart', (proceed) => {
       run.returnToMainProcess();
       return proceed().finally(() => run.leaveMainProcess());
@@ -65,11 +86,10 @@ export class JestRun {
       run.returnToMainProcess();
       return proceed();
     });
-    around<unknown, [unknown, Results]>(dispatcher, 'onRunComplete', (proceed, [, results]) => {
+    around<unknown, [unknown, Results]>(dispatcher, 'onRunComplete', (proceed, [contexts, results]) => {
       run.returnToMainProcess();
-      this.#results = results;
-      const ran = results.testResults.filter((file) => file.numPassingTests + file.numFailingTests > 0);
-      run.noteRan(ran.map(({ testFilePath }) => testFilePath));
+      this.#reports = new Reports(scheduler, contexts, results);
+      run.noteRan(listRan(tests, results, scheduler));
       return proceed();
     });
   }
@@ -85,12 +105,11 @@ export class JestRun {
   }
 
   async #end(): Promise<void> {
-    const results = this.#results;
-    this.#results = undefined;
-    if (!results) return;
-    const { hasFailed, wasBlind } = await this.run.endRound({ isRunnersOwn: isProgramOf('jest', 'jest-cli') });
-    if (hasFailed) results.success = false;
-    const version = versionOf(this.core);
-    if (wasBlind && isUntested('Jest', version)) throw hooksError('Jest', version);
+    const reports = this.#reports;
+    this.#reports = undefined;
+    if (!reports) return;
+    await this.run.endRound({ isRunnersOwn: isProgramOf('jest', 'jest-cli') }, async (failure) => {
+      if (failure) await reports.add(failure);
+    });
   }
 }

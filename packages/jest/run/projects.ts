@@ -18,6 +18,8 @@ export const withOptions = <T extends Config>(config: T, options: Options): T =>
   globals: { ...config.globals, [OPTIONS_GLOBAL]: options },
 });
 
+export const hasEntry = (config: Config): boolean => config.setupFilesAfterEnv?.includes(ENTRY) === true;
+
 /** First, where it sees the most. */
 export const withEntry = <T extends Config>(config: T): T => ({
   ...config,

@@ -6,31 +6,58 @@ import { replace } from '../../../src/platform/patch.js';
 import { path } from '../../../src/platform/unspied.js';
 import type { Config } from './projects.js';
 
-const CORE_FILE = /[\\/]@jest[\\/]core[\\/]build[\\/]index\.js$/;
+const MAIN_FILE = /[\\/]build[\\/]index\.js$/;
 
 interface ResolvedConfig extends Config {
   globalTeardown?: string;
+  runner: string;
+  testRunner: string;
+  setupFiles: string[];
 }
 
 export interface Test {
+  path: string;
   context: { config: ResolvedConfig };
 }
 
 export interface Results {
   success: boolean;
+  numTotalTestSuites: number;
+  numFailedTestSuites: number;
+  numRuntimeErrorTestSuites: number;
+  numTotalTests: number;
+  numFailedTests: number;
   testResults: { testFilePath: string; numPassingTests: number; numFailingTests: number }[];
 }
 
 export interface Scheduler {
-  _globalConfig: { watch: boolean; watchAll: boolean; collectTests?: boolean; globalTeardown?: string };
+  _globalConfig: {
+    watch: boolean;
+    watchAll: boolean;
+    collectTests?: boolean;
+    globalTeardown?: string;
+    projects?: unknown[];
+    testResultsProcessor?: string;
+  };
   /** Passes each event on to the reporters. */
-  _dispatcher: object;
+  _dispatcher: { _reporters: object[] };
 }
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
+/** By what it exports, since a link can give a package's folder any name. */
+const findLoaded = (isIt: (exported: object) => boolean): string | undefined =>
+  Object.keys(hostModules).find((file) => MAIN_FILE.test(file) && isIt(Object(hostModules[file]?.exports) as object));
+
 /** Undefined outside Jest's main process, as when an editor or a linter reads the configuration. */
-export const findCore = (): string | undefined => Object.keys(hostModules).find((file) => CORE_FILE.test(file));
+export const findCore = (): string | undefined => findLoaded((exported) => 'createTestScheduler' in exported);
+
+/** Jest loads `jest-runner` only when it has tests to run. */
+export const hasRunTests = (): boolean => findLoaded((exported) => 'EmittingTestRunner' in exported) !== undefined;
+
+/** A custom runner need not run setup files. */
+export const hasJestsRunners = ({ runner, testRunner }: ResolvedConfig): boolean =>
+  /[\\/]jest-runner[\\/]/.test(runner) && /[\\/]jest-circus[\\/]/.test(testRunner);
 
 export const versionOf = (core: string): string =>
   (createRequire(core)(path.join(core, '../../package.json')) as { version: string }).version;

@@ -2,6 +2,7 @@
 import type { Options } from '../../../src/model/options.js';
 import { assertSupported, hooksError, isUntested, untestedWarning } from '../../../src/model/runner-versions.js';
 import { invalid } from '../../../src/platform/arguments.js';
+import { isProgramOf } from '../../../src/platform/packages.js';
 import { warn } from '../../../src/platform/unmocked.js';
 import { types } from '../../../src/platform/unspied.js';
 import { beginRun, checkOptions, isForcedOff } from '../../../src/engine/doors/whole-run.js';
@@ -10,6 +11,7 @@ import { withEntry, withOptions, type Config } from './projects.js';
 import {
   around,
   findCore,
+  hasRunTests,
   loadSchedulerPrototype,
   versionOf,
   type Results,
@@ -21,12 +23,25 @@ let current: JestRun | undefined;
 
 /** The root configuration is evaluated first, so its options are those of the main process. */
 export function watchRun(options: Options): JestRun | undefined {
+  if (current) return current;
   const core = findCore();
-  if (current || !core) return current;
+  if (!core && isProgramOf('jest', 'jest-cli'))
+    throw new Error(
+      'leakproof cannot attach to this Jest as a whole. List leakproof/jest under `setupFilesAfterEnv` instead.',
+    );
+  if (!core) return undefined;
   const version = versionOf(core);
   assertSupported('Jest', version);
   if (isUntested('Jest', version)) warn(untestedWarning('Jest', version));
-  const run = (current = new JestRun(beginRun('jest', options), core));
+  const whole = beginRun('jest', options);
+  const run = (current = new JestRun(whole, core));
+  // Otherwise it is a test that has read the configuration.
+  if (!hasRunTests())
+    whole.checkAtExit(() =>
+      !run.hasScheduled && hasRunTests()
+        ? `Jest ${version} ran its tests past leakproof's hook in its main process.`
+        : undefined,
+    );
   // Done long before Jest has found its test files. A rejection ends the process, as it should.
   void loadSchedulerPrototype(core)
     .then((prototype) =>

@@ -1,9 +1,13 @@
 // Every reach into Vitest's main process. Its public hooks will not do: `projects` inherit no plugin, the command line
 // replaces the reporters, and nothing is called after the servers have closed.
 import { pathToFileURL } from 'node:url';
+import { callSitesOf } from '../../../src/platform/frames.js';
+import { siteOfFunction } from '../../../src/platform/function-place.js';
 import { inspecting, scopesOf } from '../../../src/platform/inspector.js';
-import { readdirSync, readFileSync } from '../../../src/platform/unmocked.js';
+import { toPath } from '../../../src/platform/paths.js';
+import { existsSync, readdirSync, readFileSync } from '../../../src/platform/unmocked.js';
 import { path } from '../../../src/platform/unspied.js';
+import type { RanInProject } from '../../../src/engine/doors/whole-run.js';
 import type { Task } from '../vitest-api.js';
 
 interface Inlining {
@@ -27,6 +31,8 @@ export interface Project extends HasServer {
     name?: string;
     root: string;
     setupFiles: string[];
+    runner?: string;
+    env?: Record<string, unknown>;
     browser: { enabled: boolean };
     server: { deps: Inlining };
   };
@@ -41,7 +47,8 @@ export interface Specification {
 }
 
 export interface Vitest extends HasServer {
-  config: { watch: boolean; mode?: string };
+  config: { watch: boolean; mode?: string; mergeReports?: string };
+  reporters: object[];
   projects: Project[];
   state: { getFiles(): (Task & { filepath: string; projectName?: string })[] };
   start: (this: Vitest, ...args: unknown[]) => Promise<unknown>;
@@ -55,6 +62,37 @@ export interface Vitest extends HasServer {
 export const projectOf = ({ project }: Specification): Project => project.workspaceProject ?? project;
 
 export const viteConfigOf = (holder: HasServer): ViteConfig => (holder.vite ?? holder.server)!.config;
+
+function vitestFolderOf(site: NodeJS.CallSite): string | undefined {
+  const folder = /^(.*)[\\/]dist[\\/]chunks[\\/][^\\/]+$/.exec(toPath(site.getFileName() ?? ''))?.[1];
+  return folder && existsSync(path.join(folder, 'vitest.mjs')) ? folder : undefined;
+}
+
+function callers(): NodeJS.CallSite[] {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = Infinity;
+  const trace = new Error();
+  Error.stackTraceLimit = limit;
+  return callSitesOf(trace);
+}
+
+/**
+ * The folder of the Vitest that is resolving this configuration, spelled as Node knows it. Under any other spelling,
+ * such as a link's target or another case of the drive's letter, Node would load a second Vitest that runs nothing.
+ */
+export function findRunningVitest({ plugins }: ViteConfig): string | undefined {
+  const own = plugins.filter(({ name }) => name.startsWith('vitest'));
+  if (own.length === 0) return undefined;
+  const calling = callers().map(vitestFolderOf).find(Boolean);
+  if (calling) return calling;
+  // A stack ends at a promise that is not awaited. Where a hook is written is always known, but takes 100 ms to ask.
+  for (const plugin of own) {
+    const hook = Object.values(plugin).find((value) => typeof value === 'function') as object | undefined;
+    const folder = hook && vitestFolderOf(siteOfFunction(hook));
+    if (folder) return folder;
+  }
+  return undefined;
+}
 
 function findClass(exported: unknown[]): unknown {
   const named = (name: string): unknown => exported.find((value) => typeof value === 'function' && value.name === name);
@@ -100,16 +138,27 @@ export function addSetupEntry(project: Project, file: string): void {
 const hasRun = ({ tasks, result }: Task): boolean =>
   tasks?.some(hasRun) ?? (result?.state === 'pass' || result?.state === 'fail');
 
-/** The files in which a test has run, once for each project. A test of types runs nothing. */
-export function listRan(vitest: Vitest, specifications: Specification[]): string[] {
+const OWN_POOLS = new Set(['forks', 'threads', 'vmForks', 'vmThreads']);
+
+/** A custom runner or pool need not run setup files, nor run them in Node. */
+const canBeWatched = ({ config }: Project, pool: string): boolean =>
+  OWN_POOLS.has(pool) && !config.browser.enabled && !config.runner && config.env?.LEAKPROOF !== 'off';
+
+/** The files in which a test has run. A test of types runs nothing. */
+export const listRanFiles = (vitest: Vitest): { filepath: string; projectName?: string }[] =>
+  vitest.state.getFiles().filter((file) => !('typecheck' in file.meta) && hasRun(file));
+
+export function listRan(vitest: Vitest, specifications: Specification[], withEntry: Set<Project>): RanInProject[] {
   const keyOf = (project: string | undefined, file: string): string => JSON.stringify([project || '', file]);
-  const asked = new Set(
-    specifications.flatMap((each) =>
-      each.pool === 'typescript' ? [] : keyOf(projectOf(each).config.name, each.moduleId),
-    ),
-  );
-  return vitest.state
-    .getFiles()
-    .filter((file) => asked.has(keyOf(file.projectName, file.filepath)) && !('typecheck' in file.meta) && hasRun(file))
-    .map(({ filepath }) => filepath);
+  const ran = new Set(listRanFiles(vitest).map((file) => keyOf(file.projectName, file.filepath)));
+  return [...new Set(specifications.map(projectOf))].map((project) => {
+    const own = specifications.filter(
+      (each) =>
+        projectOf(each) === project && each.pool !== 'typescript' && ran.has(keyOf(project.config.name, each.moduleId)),
+    );
+    return {
+      files: own.map(({ moduleId }) => moduleId),
+      isExpected: withEntry.has(project) && own.some(({ pool }) => canBeWatched(project, pool)),
+    };
+  });
 }

@@ -1,10 +1,8 @@
 // Translates what Vitest's main process does into the rounds of a run.
 import type { Options } from '../../../src/model/options.js';
 import type { RunLink } from '../../../src/model/run.js';
-import { hooksError, isUntested } from '../../../src/model/runner-versions.js';
 import { OWN_DIRECTORY } from '../../../src/platform/frames.js';
 import { isProgramOf } from '../../../src/platform/packages.js';
-import { warn } from '../../../src/platform/unmocked.js';
 import { path } from '../../../src/platform/unspied.js';
 import type { Run } from '../../../src/engine/doors/whole-run.js';
 import { LINK_KEY } from '../vitest-api.js';
@@ -17,6 +15,7 @@ import {
   type Specification,
   type Vitest,
 } from './node-api.js';
+import { Reports } from './reports.js';
 
 export const PLUGIN_NAME = 'leakproof';
 
@@ -30,13 +29,14 @@ const optionsIn = (holder: Vitest | Project): Options[] =>
   );
 
 export class VitestRun {
+  readonly #isRunnersOwn = isProgramOf('vitest');
+  readonly #reports = new Reports();
   #isRoundOpen = false;
   #ending: Promise<void> | undefined;
 
   constructor(
     private readonly run: Run,
     private readonly vitest: Vitest,
-    private readonly version: string,
   ) {}
 
   async runFiles(specifications: Specification[], proceed: () => Promise<unknown>): Promise<unknown> {
@@ -44,14 +44,20 @@ export class VitestRun {
     const isWatchMode = vitest.config.watch;
     const resultsFolder = run.beginRound({ isWatchMode });
     this.#isRoundOpen = true;
+    // Another program may want its report as soon as the tests have run.
+    if (this.#isRunnersOwn) this.#reports.follow(vitest);
+    const withEntry = new Set<Project>();
     for (const project of new Set(specifications.map(projectOf))) {
       const layers = [...optionsIn(vitest), ...optionsIn(project)];
       // A project that has not asked for the entry may have a setup entry of its own, and then has results to give.
-      if (layers.length > 0) addSetupEntry(project, ENTRY);
+      if (layers.length > 0) {
+        addSetupEntry(project, ENTRY);
+        withEntry.add(project);
+      }
       project.provide(LINK_KEY, { options: Object.assign({}, ...layers) as Options, resultsFolder } satisfies RunLink);
     }
     const result = await proceed();
-    run.noteRan(listRan(vitest, specifications));
+    run.noteRan(listRan(vitest, specifications, withEntry));
     if (isWatchMode) await this.#endRound();
     return result;
   }
@@ -67,9 +73,9 @@ export class VitestRun {
   async #endRound(): Promise<void> {
     if (!this.#isRoundOpen) return;
     this.#isRoundOpen = false;
-    const { hasFailed, wasBlind } = await this.run.endRound({ isRunnersOwn: isProgramOf('vitest') });
-    const isBroken = wasBlind && isUntested('Vitest', this.version);
-    if (isBroken) warn(hooksError('Vitest', this.version).message);
-    if (hasFailed || isBroken) process.exitCode = 1;
+    await this.run.endRound({ isRunnersOwn: this.#isRunnersOwn }, async (failure) => {
+      if (failure) process.exitCode = 1;
+      await this.#reports.conclude(failure);
+    });
   }
 }

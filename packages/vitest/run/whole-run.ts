@@ -2,23 +2,28 @@
 import type { Options } from '../../../src/model/options.js';
 import {
   assertSupported,
+  hooksError,
   isUntested,
   untestedWarning,
   versionIn,
   type RunnerManifest,
 } from '../../../src/model/runner-versions.js';
-import { OWN_DIRECTORY } from '../../../src/platform/frames.js';
-import { findPackage, programFolder } from '../../../src/platform/packages.js';
+import { isProgramOf } from '../../../src/platform/packages.js';
 import { readFileSync, warn } from '../../../src/platform/unmocked.js';
 import { path } from '../../../src/platform/unspied.js';
 import { beginRun, checkOptions, isForcedOff, type Run } from '../../../src/engine/doors/whole-run.js';
-import { loadVitestPrototype, type ViteConfig, type Vitest } from './node-api.js';
+import { findRunningVitest, listRanFiles, loadVitestPrototype, type ViteConfig, type Vitest } from './node-api.js';
 import { PLUGIN_NAME, VitestRun } from './vitest-run.js';
 
 /** It begins before there is a Vitest to give it to. */
 let current: Run | undefined;
 const runs = new WeakMap<Vitest, VitestRun>();
 const attachments = new Map<string, Promise<void>>();
+/** Vite has called on one of leakproof's plugins. */
+let isListed = false;
+
+/** A benchmark is not watched, and a merge of reports only replays tests. */
+const runsTests = ({ config }: Vitest): boolean => config.mode !== 'benchmark' && !config.mergeReports;
 
 async function attach(vitestFolder: string): Promise<void> {
   const manifest = JSON.parse(readFileSync(path.join(vitestFolder, 'package.json'), 'utf8')) as RunnerManifest;
@@ -29,12 +34,15 @@ async function attach(vitestFolder: string): Promise<void> {
   const { runFiles, close } = prototype;
   prototype.runFiles = function (specifications, ...rest) {
     const proceed = (): Promise<unknown> => runFiles.call(this, specifications, ...rest);
-    if (current && !runs.has(this) && this.config.mode !== 'benchmark')
-      runs.set(this, new VitestRun(current, this, version));
+    if (current && !runs.has(this) && runsTests(this)) runs.set(this, new VitestRun(current, this));
     return runs.get(this)?.runFiles(specifications, proceed) ?? proceed();
   };
   prototype.close = function () {
     const proceed = (): Promise<unknown> => close.call(this);
+    if (!runs.has(this) && runsTests(this) && listRanFiles(this).length > 0) {
+      warn(hooksError('Vitest', version).message);
+      process.exitCode = 1;
+    }
     return runs.get(this)?.close(proceed) ?? proceed();
   };
 }
@@ -46,23 +54,32 @@ export function watchRun(vitestFolder: string, options: Options): Promise<void> 
   return attachments.get(vitestFolder)!;
 }
 
+/** Vitest passes over the configuration of a project that --project leaves out. */
+function whyUnlisted(): string | undefined {
+  if (isListed || !isProgramOf('vitest') || process.argv.some((word) => /^(--project|-p)(=|$)/.test(word)))
+    return undefined;
+  return 'What leakproof() returns must be in `plugins`, at the top of the configuration and not under `test`.';
+}
+
 export function createPlugin(options: Options): { name: string } {
   checkOptions('leakproof', options);
   if (isForcedOff()) return { name: PLUGIN_NAME };
   // Where Vitest is known to be starting, the other plugins are watched from their first line.
-  if (process.env.VITEST && !process.env.VITEST_WORKER_ID) current ??= beginRun('vitest', options);
+  if (process.env.VITEST && !process.env.VITEST_WORKER_ID && !current) {
+    current = beginRun('vitest', options);
+    current.checkAtExit(whyUnlisted);
+  }
   const plugin = {
     name: PLUGIN_NAME,
     api: { options },
-    async configResolved({ plugins, root }: ViteConfig): Promise<void> {
-      if (!plugins.some(({ name }) => name.startsWith('vitest'))) return;
-      const folder =
-        findPackage('vitest', programFolder()) ?? findPackage('vitest', root) ?? findPackage('vitest', OWN_DIRECTORY);
-      if (!folder)
-        throw new Error(
-          'leakproof cannot find the Vitest that is running. List leakproof/vitest under `setupFiles` instead.',
-        );
-      await watchRun(folder, options);
+    async configResolved(config: ViteConfig): Promise<void> {
+      isListed = true;
+      const folder = findRunningVitest(config);
+      if (folder) await watchRun(folder, options);
+    },
+    /** Only Vitest calls this, so it tells when that was taken for plain Vite. */
+    configureVitest({ vitest }: { vitest: { version: string } }): void {
+      if (attachments.size === 0) throw hooksError('Vitest', vitest.version);
     },
   };
   return plugin;

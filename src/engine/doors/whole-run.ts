@@ -5,7 +5,7 @@ import { engine } from '../instance.js';
 import { applyOptions, modeFromEnvironment } from '../parse-options.js';
 import { Run } from '../run/run.js';
 
-export type { Run } from '../run/run.js';
+export type { RanInProject, Run, RunFailure } from '../run/run.js';
 
 /** Throws now, in the configuration, rather than in every test file. */
 export const checkOptions = (caller: string, options: unknown): void =>

@@ -1,36 +1,70 @@
 // The life of a whole run, in the runner's main process. In watch mode it has many rounds.
 import type { Options } from '../../model/options.js';
 import type { FileResult } from '../../model/run.js';
-import type { RunnerName } from '../../model/runner-versions.js';
-import { warn } from '../../platform/unmocked.js';
+import { RUNNER_TITLES, type RunnerName } from '../../model/runner-versions.js';
+import { displayPath } from '../../platform/paths.js';
+import { projectRootOf } from '../../platform/project-root.js';
+import { maskText } from '../../platform/secrets/mask.js';
+import { warn, workingDirectory } from '../../platform/unmocked.js';
+import { path } from '../../platform/unspied.js';
 import { failsRun, formatSummary } from '../../report/causes/summary.js';
+import { mainProcessName } from '../../report/records/baseline.js';
 import { makeResultsFolder, takeResults } from '../../report/results-folder.js';
 import type { Engine } from '../engine.js';
+import { modeFromEnvironment } from '../parse-options.js';
 import { MainProcess } from './main-process.js';
 
-export interface Ending {
-  hasFailed: boolean;
-  /** Tests ran, and leakproof saw none of them. */
-  wasBlind: boolean;
+export interface RanInProject {
+  /** The absolute paths of those in which a test has run. */
+  files: string[];
+  /** The entry is meant to watch them. Not so in a browser, under a custom runner, or in a project that lacks it. */
+  isExpected: boolean;
+}
+
+/** A run that fails although no test need have. Reports show it as a file of its own. */
+export interface RunFailure {
+  path: string;
+  message: string;
+}
+
+type TellRunner = (failure: RunFailure | undefined) => Promise<void>;
+
+interface Ending {
+  /** Empty when there is nothing to say. */
+  printed: string;
+  failure?: RunFailure;
 }
 
 /** A file that several projects run is listed once for each. */
 function findUnwatched(ran: string[], results: FileResult[]): string[] {
   const watched = new Map<string, number>();
-  const add = (path: string, count: number): number => watched.set(path, (watched.get(path) ?? 0) + count).get(path)!;
-  for (const { path } of results) add(path, 1);
-  return [...new Set(ran.filter((path) => add(path, -1) < 0))];
+  const add = (file: string, count: number): number => watched.set(file, (watched.get(file) ?? 0) + count).get(file)!;
+  for (const result of results) add(result.path, 1);
+  return [...new Set(ran.filter((file) => add(file, -1) < 0))];
 }
+
+/** The projects whose entry took no effect: their tests ran, and not one file was heard of. */
+function findBlind(ran: RanInProject[], results: FileResult[]): RanInProject[] {
+  // Global setup can have switched the tests' detection off.
+  if (modeFromEnvironment(process.env) === 'off') return [];
+  const watched = new Set(results.map((result) => result.path));
+  return ran.filter(
+    ({ files, isExpected }) => isExpected && files.length > 0 && !files.some((file) => watched.has(file)),
+  );
+}
+
+const noEffect = (why: string): string =>
+  `its entry is in the configuration but took no effect, so the run fails. ${why} ` +
+  'To run without detection, set LEAKPROOF=off.';
 
 export class Run {
   #mainProcess: MainProcess | undefined;
   #resultsFolder: string | undefined;
-  /** The absolute paths of the files in which a test has run in this round. */
-  #ran: string[] = [];
+  #ran: RanInProject[] = [];
 
   constructor(
     private readonly engine: Engine,
-    runner: RunnerName,
+    private readonly runner: RunnerName,
     options: Options,
   ) {
     // A test can start a runner too, and then the process is that test's.
@@ -57,7 +91,7 @@ export class Run {
   #makeFolder(): string | undefined {
     try {
       const folder = makeResultsFolder();
-      process.once('exit', this.#summarise);
+      process.once('exit', this.#endAtExit);
       return folder;
     } catch (error) {
       warn(`this run gets no summary, and its main process is not judged: ${(error as Error).message}`);
@@ -65,8 +99,8 @@ export class Run {
     }
   }
 
-  noteRan(paths: string[]): void {
-    this.#ran = this.#ran.concat(paths);
+  noteRan(projects: RanInProject[]): void {
+    this.#ran.push(...projects);
   }
 
   /** Called ahead of a test file that may run in this process. */
@@ -83,7 +117,7 @@ export class Run {
   }
 
   /** Called after global teardown. `isRunnersOwn` is false for a process in which another program has started the runner. */
-  async endRound(circumstances: { isRunnersOwn: boolean }): Promise<Ending> {
+  async endRound(circumstances: { isRunnersOwn: boolean }, tellRunner: TellRunner): Promise<void> {
     const mainProcess = this.#takeMainProcess();
     try {
       if (this.#resultsFolder) await mainProcess?.judge(this.#resultsFolder, circumstances);
@@ -93,26 +127,61 @@ export class Run {
     } finally {
       mainProcess?.abandon();
     }
-    return this.#summarise();
+    const { printed, failure } = this.#summarise();
+    try {
+      await tellRunner(failure);
+    } finally {
+      if (printed) warn(printed);
+    }
   }
 
-  /** Also called if the process exits in the middle of a round, as with Jest's --bail. */
-  readonly #summarise = (): Ending => {
-    process.off('exit', this.#summarise);
+  /** For an entry that the runner may never call on. `whyBlind` gives a sentence if it should have, and has not. */
+  checkAtExit(whyBlind: () => string | undefined): void {
+    this.engine.ledger.context.unowned(() =>
+      process.once('exit', (code) => {
+        // A runner that has failed may not have come as far as the entry.
+        const why = code === 0 && whyBlind();
+        if (!why) return;
+        warn(noEffect(why));
+        process.exitCode = 1;
+      }),
+    );
+  }
+
+  /** For a process that exits in the middle of a round, as with Jest's --bail. */
+  readonly #endAtExit = (): void => {
+    const { printed, failure } = this.#summarise();
+    if (printed) warn(printed);
+    if (failure) process.exitCode ||= 1;
+  };
+
+  #summarise(): Ending {
+    process.off('exit', this.#endAtExit);
     const [folder, ran] = [this.#resultsFolder, this.#ran.splice(0)];
     this.#resultsFolder = undefined;
     const results = folder === undefined ? undefined : this.#read(folder);
-    if (!results) return { hasFailed: false, wasBlind: false };
-    const summary = formatSummary(
-      this.engine.preferencesOf(globalThis).isQuiet ? [] : results,
-      findUnwatched(ran, results),
+    if (!results) return { printed: '' };
+    const title = RUNNER_TITLES[this.runner];
+    const blind = findBlind(ran, results);
+    const unwatched = findUnwatched(
+      ran.flatMap((project) => (blind.includes(project) ? [] : project.files)),
+      results,
     );
-    if (summary) warn(`${summary}\n`);
-    return {
-      hasFailed: failsRun(results),
-      wasBlind: ran.length > 0 && results.every(({ isMainProcess }) => isMainProcess),
+    const blindness = blind.map(({ files }) =>
+      noEffect(`${title} ran ${displayPath(files[0]!)} and the rest of its project, and leakproof saw none of it.`),
+    );
+    const textOf = (shown: FileResult[]): string =>
+      [formatSummary(shown, unwatched), ...blindness]
+        .flatMap((part) => (part ? `${part}\n` : []))
+        .join('\nleakproof: ');
+    const printed = textOf(this.engine.preferencesOf(globalThis).isQuiet ? [] : results);
+    if (blind.length === 0 && !failsRun(results)) return { printed };
+    const failure = {
+      path: path.join(projectRootOf(workingDirectory), mainProcessName(title)),
+      message: maskText(`leakproof: ${textOf(results).trimEnd()}`),
     };
-  };
+    return { printed, failure };
+  }
 
   #read(folder: string): FileResult[] | undefined {
     try {
