@@ -31,7 +31,7 @@ const knownSymbols = new Set<symbol>();
 /** One for each copy of jsdom. */
 const unwrappers = new Set<Unwrap>();
 
-/** What jsdom keeps behind a target is in a `#private` field, which only a function of its generated code can read. */
+/** From jsdom 30.1 on, what is behind a target is in a `#private` field, which only its generated code can read. */
 function findUnwrappers(): void {
   for (const file of Object.keys(hostModules).filter((name) => /[\\/]generated[\\/].*(utils|webidl2js)/.test(name))) {
     const unwrap = (hostModules[file]?.exports as { implForWrapper?: Unwrap } | undefined)?.implForWrapper;
@@ -44,10 +44,10 @@ function jsdomTargetOf(target: object): JsdomTarget | undefined {
     const found = unwrap(target);
     if (found) return found;
   }
-  return undefined;
+  return ownSymbolField(target, 'impl') as JsdomTarget | undefined;
 }
 
-/** Each copy of happy-dom has symbols of its own. A window does not list its own, but shares its document's. */
+/** Each copy of jsdom or happy-dom has symbols of its own. A window does not list its own, but shares its document's. */
 function ownSymbolField(object: object, name: string): unknown {
   for (const known of knownSymbols)
     if (known.description === name && known in object) return Reflect.get(object, known);
