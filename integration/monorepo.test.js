@@ -97,3 +97,18 @@ test("a root that lists projects runs its runner's packages once, and the others
   expect(output).toMatch(/packages\/broken was not scanned: .*not valid JSON/);
   expect(exitCode).toBe(2);
 });
+
+test('a scan expands the wildcards of workspace patterns and of test scripts', async () => {
+  const folders = ['apps/web', 'libs/core', 'tools/api-client', 'libs/old'];
+  const files = folders.flatMap((folder, index) => [
+    [`${folder}/package.json`, json({ scripts: { test: 'vitest run --globals test/*.test.js' } })],
+    [`${folder}/vitest.config.mjs`, 'export default {};'],
+    [`${folder}/test/poll.test.js`, polling(1111 + index)],
+    [`${folder}/test/slow/poll.test.js`, polling(9999)],
+  ]);
+  const workspaces = ['{apps,libs}/*', 'tools/[a-c]pi-*', '!libs/old'];
+  const root = createProject({ files: { ...Object.fromEntries(files), 'package.json': json({ workspaces }) } });
+  const { output, exitCode } = await leakproof(root, ['scan']);
+  expect(output.match(/(?<=interval, every )\d+/g)).toEqual(['1111', '1112', '1113']);
+  expect(exitCode).toBe(0);
+});

@@ -19,6 +19,11 @@ test.each([
   expect(workspacePatternsIn(folderWith({ 'pnpm-workspace.yaml': yaml }))).toEqual(['apps/*', '!apps/old']);
 });
 
+test('a pattern of pnpm may have brackets of its own', () => {
+  const root = folderWith({ 'pnpm-workspace.yaml': `packages: ['apps/[a-m]*', "{x,y}/*"]` });
+  expect(workspacePatternsIn(root)).toEqual(['apps/[a-m]*', '{x,y}/*']);
+});
+
 test.each([
   [['apps/*'], 'apps/web', 'apps/web/inner'],
   [['apps/**', '!**/test/**'], 'apps/a/b', 'apps/a/test/b'],

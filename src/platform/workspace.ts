@@ -24,7 +24,8 @@ export function manifestIn(folder: string): { name?: unknown; workspaces?: unkno
 /** The list under `packages`, written in lines or in brackets. That is all the YAML that is needed. */
 function patternsOfPnpm(yaml: string): string[] | undefined {
   const text = yaml.replace(/(^|\s)#.*/gm, '');
-  const [, inBrackets, inLines] = /^["']?packages["']?:\s*(?:\[([^\]]*)\]|((?:\s*- .*)+))/m.exec(text) ?? [];
+  const [, inBrackets, inLines] =
+    /^["']?packages["']?:\s*(?:\[((?:"[^"]*"|'[^']*'|[^\]"'])*)\]|((?:\s*- .*)+))/m.exec(text) ?? [];
   const items = inBrackets?.match(/"[^"]*"|'[^']*'|[^\s,]+/g) ?? inLines?.split(/^\s*- /m);
   return items?.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
 }

@@ -20,12 +20,16 @@ function variable(name: string): string {
  * except in an assignment.
  */
 export function splitWords(script: string, { splitsValues }: { splitsValues: boolean }): Word[] | undefined {
+  const unquoted = script.trim().replace(QUOTED, '');
   // shell-quote passes over an open quote, a second line and a command within double quotes.
-  if (/["'\n]/.test(script.trim().replace(QUOTED, '')) || /\$\(|`/.test(script)) return undefined;
+  if (/["'\n]/.test(unquoted) || /\$\(|`/.test(script)) return undefined;
+  // Nor does it take brackets alone for a wildcard.
+  const bracketed = new Set(unquoted.match(/\S*\[\S+\]\S*/g));
   try {
     const entries = parse(script, variable, { splitUnquoted: splitsValues, escape: IS_WINDOWS ? '^' : '\\' });
     const words = entries.filter((entry) => typeof entry === 'string' || !('comment' in entry));
-    return words.every((word) => typeof word === 'string' || 'pattern' in word) ? words : undefined;
+    if (!words.every((word) => typeof word === 'string' || 'pattern' in word)) return undefined;
+    return words.map((word) => (typeof word === 'string' && bracketed.has(word) ? { pattern: word } : word));
   } catch {
     return undefined;
   }

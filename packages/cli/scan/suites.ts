@@ -28,7 +28,8 @@ export interface Plan {
   passedOver: string[];
 }
 
-function listPackages(root: string, patterns: string[]): string[] {
+export function listPackages(root: string): string[] {
+  const patterns = workspacePatternsIn(root) ?? [];
   const manifests = patterns.flatMap((pattern) => (/^[^!]/.test(pattern) ? `${pattern}/package.json` : []));
   return globSync(manifests, { cwd: root, ignore: '**/node_modules/**', expandDirectories: false })
     .map((manifest) => path.posix.dirname(manifest))
@@ -68,7 +69,7 @@ function listsProjects(root: string, runner: RunnerName): boolean {
 
 export function planScan(root: string, asked: RunnerName | undefined, given: string[]): Plan {
   const plan: Plan = { suites: [], problems: [], passedOver: [] };
-  const packages = process.cwd() === root ? listPackages(root, workspacePatternsIn(root) ?? []) : [];
+  const packages = process.cwd() === root ? listPackages(root) : [];
   const ofRoot = packages.length > 0 ? runnerOfRoot(root) : undefined;
   // Such a root runs the packages that use its runner by itself.
   const covered = ofRoot && listsProjects(root, ofRoot) ? ofRoot : undefined;

@@ -1,4 +1,8 @@
-import { expect, test } from 'vitest';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { afterAll, describe, expect, test } from 'vitest';
 import { joinArguments } from './runner-arguments.js';
 import { parseTestScript } from './test-script.js';
 
@@ -13,7 +17,7 @@ test.each([
   ['A=1 npm run unit -- --silent', { runner: 'jest', variables: { A: '1', B: '2' }, args: ['--ci', '--silent'] }],
   ['yarn unit', { runner: 'jest', variables: { B: '2' }, args: ['--ci'] }],
 ])('%s is followed', (script, expected) => {
-  expect(parseTestScript({ test: script, unit: 'B=2 jest --ci' })).toEqual({ ...plain, ...expected });
+  expect(parseTestScript({ test: script, unit: 'B=2 jest --ci' }, '.')).toEqual({ ...plain, ...expected });
 });
 
 test.each([
@@ -27,7 +31,35 @@ test.each([
   'node a.js',
   '',
   5,
-])('%s is not', (script) => expect(parseTestScript({ test: script, unit: 'jest' })).toBeUndefined());
+])('%s is not', (script) => expect(parseTestScript({ test: script, unit: 'jest' }, '.')).toBeUndefined());
+
+describe('wildcards', () => {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'script-'));
+  afterAll(() => fs.rmSync(folder, { recursive: true }));
+  for (const file of 'test/a.js,test/b.js,test/.c.js,test/deep/d.js,test/deep/er/e.js,(x y)/f.js'.split(',')) {
+    fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true });
+    fs.writeFileSync(path.join(folder, file), '');
+  }
+
+  test.each([
+    'test/*.js --ci',
+    './test/?.js',
+    'test/[ab].js test/[!a].js',
+    'test/**/*.js',
+    'test/* test/*/ test/.*.js',
+    '*/f.js "(x y)"/*.js',
+    `"test/*.js" 'test/[ab].js' test/\\*.js`,
+    'none/*.js --testMatch=**/*.js',
+    'test/deep/../*.js',
+    `../${path.basename(folder)}/test/*.js`,
+    `${folder}/test/*.js`,
+  ])('%s is expanded as sh does it', (words) => {
+    const env = { ...process.env, LC_ALL: 'C' };
+    const bySh = execFileSync('sh', ['-c', `printf '%s\\n' ${words}`], { cwd: folder, env, encoding: 'utf8' });
+    const files = (args) => args.map((word) => path.resolve(folder, word));
+    expect(files(parseTestScript({ test: `jest ${words}` }, folder).args)).toEqual(files(bySh.trim().split('\n')));
+  });
+});
 
 test.each([
   ['vitest', 'watch --globals --ui', '', '--globals'],
