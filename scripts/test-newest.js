@@ -16,7 +16,8 @@ const PACKAGES = [
 ];
 const SUITES = [
   ...['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process', 'work', 'scan'],
-  ...['dom', 'listeners', 'piles', 'rxjs-and-globals'],
+  ...['no-effect', 'run-reports'],
+  ...['dom', 'own-jsdom', 'listeners', 'piles', 'rxjs-and-globals'],
   ...['databases', 'postgres-js', 'redis', 'clients'],
 ].map((name) => `integration/${name}.test.js`);
 const RESULTS = '.tmp/results-newest-releases.json';

@@ -9,13 +9,21 @@ import { pack, ROOT } from './pack.js';
 
 const PAIRINGS = {
   oldest: { node: 20, runners: 'vitest@2.1 jest@29.7' },
-  newest: { node: NEWEST_NODE, runners: 'vitest@5 jest@30' },
+  newest: { node: NEWEST_NODE, runners: 'vitest@5 jest@30', packages: 'jsdom@31' },
 };
-const SUITES = ['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process', 'work'].map(
-  (name) => `integration/${name}.test.js`,
-);
+const SUITES = [
+  'corpus',
+  'runner-features',
+  'outliving',
+  'whole-run',
+  'main-process',
+  'work',
+  'no-effect',
+  'run-reports',
+  'own-jsdom',
+].map((name) => `integration/${name}.test.js`);
 
-async function testPairing([name, { node: major, runners }]) {
+async function testPairing([name, { node: major, runners, packages }]) {
   const node = Number.parseInt(process.versions.node, 10) === major ? process.execPath : installNode(major);
   const version = execFileSync(node, ['-p', 'process.versions.node']).toString().trim();
   const log = path.join(ROOT, '.tmp', `output-${name}.log`);
@@ -25,7 +33,12 @@ async function testPairing([name, { node: major, runners }]) {
   const vitest = spawn(node, ['node_modules/vitest/vitest.mjs', 'run', '--maxWorkers=1', ...reporting, ...SUITES], {
     cwd: ROOT,
     // Node 22 and later keep the runners' compiled code there.
-    env: { ...process.env, RUNNERS: runners, NODE_COMPILE_CACHE: path.join(ROOT, '.tmp', 'compiled') },
+    env: {
+      ...process.env,
+      RUNNERS: runners,
+      PACKAGES: packages,
+      NODE_COMPILE_CACHE: path.join(ROOT, '.tmp', 'compiled'),
+    },
     stdio: ['ignore', output, output],
   });
   fs.closeSync(output);
