@@ -102,7 +102,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(exitCode).toBe(0);
   });
 
-  test('a file that a custom runner keeps from leakproof is named', async () => {
+  test('a file that a custom runner keeps from leakproof is named, and fails the run', async () => {
     const ofVitest = `export default class {
       constructor(config) { this.config = config; }
       importFile(file, source) { return source === 'setup' ? undefined : import(file); }
@@ -115,8 +115,8 @@ describe.each(RUNNERS)('under %s', (runner) => {
       config: isVitest ? { runner: './runner.mjs' } : { testRunner: './runner.js' },
       files: { 'runner.mjs': ofVitest, 'runner.js': ofJest, 'a.test.js': `test('a', () => {});` },
     });
-    expect(summary).toMatch(/^1 file ran unwatched.*\n +a\.test\.js\n/);
-    expect(exitCode).toBe(0);
+    expect(summary).toMatch(/^its entry .* took no effect, so the run fails\. \w+ ran a\.test\.js /);
+    expect(exitCode).toBe(1);
   });
 
   test('each round of watch mode has its own summary', async () => {

@@ -17,9 +17,10 @@ import {
 } from './scheduler.js';
 
 function isExpected(config: Test['context']['config'], isOnlyProject: boolean): boolean {
-  if (!hasJestsRunners(config)) return false;
-  // An earlier setup file can set LEAKPROOF=off, as dotenv does. An entry that is lost was meant for the only project.
-  return hasEntry(config) ? config.setupFiles.length === 0 : isOnlyProject;
+  // One of several projects may go without the entry, or be a linter's.
+  if (!hasEntry(config) || !hasJestsRunners(config)) return isOnlyProject;
+  // An earlier setup file can set LEAKPROOF=off, as dotenv does.
+  return config.setupFiles.length === 0;
 }
 
 function listRan(tests: Test[], { testResults }: Results, { _globalConfig }: Scheduler): RanInProject[] {

@@ -31,12 +31,13 @@ export interface Project extends HasServer {
     name?: string;
     root: string;
     setupFiles: string[];
-    runner?: string;
+    pool: string;
     env?: Record<string, unknown>;
     browser: { enabled: boolean };
     server: { deps: Inlining };
   };
   provide(key: string, value: unknown): void;
+  createSpecification?(file: string): { taskId?: string };
   _resolver?: { options: Inlining };
 }
 
@@ -140,9 +141,9 @@ const hasRun = ({ tasks, result }: Task): boolean =>
 
 const OWN_POOLS = new Set(['forks', 'threads', 'vmForks', 'vmThreads']);
 
-/** A custom runner or pool need not run setup files, nor run them in Node. */
+/** A custom pool need not run its tests in Node. */
 const canBeWatched = ({ config }: Project, pool: string): boolean =>
-  OWN_POOLS.has(pool) && !config.browser.enabled && !config.runner && config.env?.LEAKPROOF !== 'off';
+  OWN_POOLS.has(pool) && !config.browser.enabled && config.env?.LEAKPROOF !== 'off';
 
 /** The files in which a test has run. A test of types runs nothing. */
 export const listRanFiles = (vitest: Vitest): { filepath: string; projectName?: string }[] =>

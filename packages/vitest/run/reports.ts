@@ -1,10 +1,10 @@
-// Vitest's JSON and JUnit reporters write before global teardown, so before the run's verdict. They still do, since a
-// teardown may read their files, and if the run then fails they write again. What they print cannot be taken back, so
+// Vitest's JSON, JUnit and blob reporters write before global teardown, so before the run's verdict. They still do, since
+// a teardown may read their files, and if the run then fails they write again. What they print cannot be taken back, so
 // it waits for the verdict.
 import { warn } from '../../../src/platform/unmocked.js';
 import { path } from '../../../src/platform/unspied.js';
 import type { RunFailure } from '../../../src/engine/doors/whole-run.js';
-import type { Vitest } from './node-api.js';
+import type { Project, Vitest } from './node-api.js';
 
 type Hook = (files: unknown[], ...rest: unknown[]) => Promise<void>;
 
@@ -16,7 +16,7 @@ interface Reporter {
 }
 
 /** To end any other reporter twice could send a message twice. */
-const REPEATABLE = new Set(['JsonReporter', 'JUnitReporter']);
+const REPEATABLE = new Set(['JsonReporter', 'JUnitReporter', 'BlobReporter']);
 
 /** Gives the object with other values for some fields. Its methods still get the object itself, for its `#fields`. */
 function overlay<T extends object>(object: T, fields: object): T {
@@ -28,11 +28,15 @@ function overlay<T extends object>(object: T, fields: object): T {
   });
 }
 
-function toFailedFile({ path: filepath, message }: RunFailure): object {
+function toFailedFile({ path: file, message }: RunFailure, project: Project): object {
+  const filepath = file.replaceAll(path.sep, '/');
   const name = path.basename(filepath);
   const errors = [{ name: 'LeakError', message, stack: `LeakError: ${message}`, stacks: [] }];
-  const file = { id: name, name, filepath, type: 'suite', mode: 'run', meta: {}, tasks: [] };
-  return Object.assign(file, { file, result: { state: 'fail', errors } });
+  // A merge of blobs drops a file that it cannot find by its project and its id.
+  const { name: projectName, pool } = project.config;
+  const id = project.createSpecification?.(filepath).taskId ?? name;
+  const task = { id, name, filepath, projectName, pool, type: 'suite', mode: 'run', meta: {}, tasks: [] };
+  return Object.assign(task, { file: task, result: { state: 'fail', errors } });
 }
 
 export class Reports {
@@ -43,11 +47,11 @@ export class Reports {
   follow(vitest: Vitest): void {
     for (const reporter of vitest.reporters as Reporter[]) {
       const isVitests = (reporter.ctx as object) === vitest && 'options' in reporter;
-      if (isVitests && REPEATABLE.has(reporter.constructor?.name)) this.#follow(reporter);
+      if (isVitests && REPEATABLE.has(reporter.constructor?.name)) this.#follow(reporter, vitest.projects[0]!);
     }
   }
 
-  #follow(reporter: Reporter): void {
+  #follow(reporter: Reporter, project: Project): void {
     const { logger } = reporter.ctx;
     const log = (...args: unknown[]): void => {
       // For a teardown that ends the process.
@@ -59,7 +63,7 @@ export class Reports {
     const end = reporter[name]!.bind(reporter);
     reporter[name] = (files, ...rest) => {
       this.#repeats.push((failure) => {
-        const task = toFailedFile(failure);
+        const task = toFailedFile(failure, project);
         return end([...files, name === 'onFinished' ? task : { task }], ...rest);
       });
       return end(files, ...rest);

@@ -17,7 +17,7 @@ import { MainProcess } from './main-process.js';
 export interface RanInProject {
   /** The absolute paths of those in which a test has run. */
   files: string[];
-  /** The entry is meant to watch them. Not so in a browser, under a custom runner, or in a project that lacks it. */
+  /** The entry is meant to watch them. Not so in a browser, in a custom pool, or in a project that lacks it. */
   isExpected: boolean;
 }
 
@@ -45,8 +45,6 @@ function findUnwatched(ran: string[], results: FileResult[]): string[] {
 
 /** The projects whose entry took no effect: their tests ran, and not one file was heard of. */
 function findBlind(ran: RanInProject[], results: FileResult[]): RanInProject[] {
-  // Global setup can have switched the tests' detection off.
-  if (modeFromEnvironment(process.env) === 'off') return [];
   const watched = new Set(results.map((result) => result.path));
   return ran.filter(
     ({ files, isExpected }) => isExpected && files.length > 0 && !files.some((file) => watched.has(file)),
@@ -65,13 +63,18 @@ export class Run {
   constructor(
     private readonly engine: Engine,
     private readonly runner: RunnerName,
-    options: Options,
+    private readonly options: Options,
   ) {
     // A test can start a runner too, and then the process is that test's.
     if (engine.ledger.ownership.file) return;
     const preferences = engine.preferencesOf(globalThis);
     preferences.configureFirst(options);
     if (preferences.settings.mode !== 'off') this.#mainProcess = new MainProcess(engine, runner);
+  }
+
+  /** Read late, since global setup can set the variable. */
+  get #isOff(): boolean {
+    return (modeFromEnvironment(process.env) ?? this.options.mode) === 'off';
   }
 
   /** Gives the folder in which the round's files leave their results. */
@@ -140,7 +143,7 @@ export class Run {
     this.engine.ledger.context.unowned(() =>
       process.once('exit', (code) => {
         // A runner that has failed may not have come as far as the entry.
-        const why = code === 0 && whyBlind();
+        const why = code === 0 && !this.#isOff && whyBlind();
         if (!why) return;
         warn(noEffect(why));
         process.exitCode = 1;
@@ -162,7 +165,7 @@ export class Run {
     const results = folder === undefined ? undefined : this.#read(folder);
     if (!results) return { printed: '' };
     const title = RUNNER_TITLES[this.runner];
-    const blind = findBlind(ran, results);
+    const blind = this.#isOff ? [] : findBlind(ran, results);
     const unwatched = findUnwatched(
       ran.flatMap((project) => (blind.includes(project) ? [] : project.files)),
       results,
