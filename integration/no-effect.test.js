@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readJson } from './support/cli.js';
-import { binOf, createProject, RUNNERS, runNode } from './support/project.js';
+import { binOf, createProject, isAtLeast, RUNNERS, runNode } from './support/project.js';
 import { configWithEntry, LEAKY, rerun, runWhole, SOUND } from './support/whole-run.js';
 
 const NO_EFFECT = /^its entry is in the configuration but took no effect, so the run fails\./;
@@ -35,13 +35,17 @@ describe.each(RUNNERS)('a %s that Node knows by another path than its real one',
     return root;
   }
 
+  const WATCHED = 'this test leaked 1 resource';
+  /** Before Vitest 4 a worker then loads Vitest twice, and the setup files get the copy that runs nothing. */
+  const inWorkers = runner === 'jest' || isAtLeast('vitest', 4) ? WATCHED : 'took no effect, so the run fails';
+
   test.each([
-    ['flags', PRESERVE, {}],
-    ['NODE_OPTIONS', [], { NODE_OPTIONS: PRESERVE.join(' ') }],
-  ])('is watched, with links preserved by %s', async (_how, flags, env) => {
+    ['flags', WATCHED, PRESERVE, {}],
+    ['NODE_OPTIONS', inWorkers, [], { NODE_OPTIONS: PRESERVE.join(' ') }],
+  ])('with links preserved by %s, says "%s"', async (_how, verdict, flags, env) => {
     const args = [...flags, `node_modules/${bin}`, ...(runner === 'vitest' ? ['run'] : [])];
     const { output, exitCode } = await runNode(args, { cwd: withLinkedRunner(), env });
-    expect(output).toContain('this test leaked 1 resource');
+    expect(output).toContain(verdict);
     expect(output).toMatch(/The run fails\.[^]*every 1111 ms\n +up\.js:1:/);
     expect(exitCode).toBe(1);
   });

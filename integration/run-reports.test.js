@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readJson } from './support/cli.js';
-import { binOf, createProject, RUNNERS, runNode, startNode } from './support/project.js';
+import { binOf, createProject, RUNNERS, runNode, startNode, testSince } from './support/project.js';
 import { configWithEntry, SOUND } from './support/whole-run.js';
 
 const LEAK = 'setInterval(() => {}, 1111);';
@@ -80,7 +80,7 @@ test('JUnit that Vitest prints is one document, which fails', async () => {
   expectFailedJUnit(await stdoutOf(projectWith('vitest', LEAK), 'vitest', ['run', '--reporter=junit']));
 });
 
-test("the reports that are merged from Vitest's blobs fail", async () => {
+testSince('vitest', 3)("the reports that are merged from Vitest's blobs fail", async () => {
   const root = projectWith('vitest', LEAK);
   expect(await exitCodeOf(root, 'vitest', ['run', '--reporter=blob', '--outputFile=blobs/1.json'])).toBe(1);
   expect(await exitCodeOf(root, 'vitest', [...TO_FILES.vitest, '--merge-reports=blobs'])).toBe(1);

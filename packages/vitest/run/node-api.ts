@@ -51,7 +51,7 @@ export interface Vitest extends HasServer {
   config: { watch: boolean; mode?: string; mergeReports?: string };
   reporters: object[];
   projects: Project[];
-  state: { getFiles(): (Task & { filepath: string; projectName?: string })[] };
+  state: { getFiles(): (Task & { filepath: string; projectName?: string })[]; idMap: Map<string, object> };
   start: (this: Vitest, ...args: unknown[]) => Promise<unknown>;
   /** Every round of tests goes through this. */
   runFiles: (this: Vitest, specifications: Specification[], ...rest: unknown[]) => Promise<unknown>;

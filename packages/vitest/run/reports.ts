@@ -4,7 +4,7 @@
 import { warn } from '../../../src/platform/unmocked.js';
 import { path } from '../../../src/platform/unspied.js';
 import type { RunFailure } from '../../../src/engine/doors/whole-run.js';
-import type { Project, Vitest } from './node-api.js';
+import type { Vitest } from './node-api.js';
 
 type Hook = (files: unknown[], ...rest: unknown[]) => Promise<void>;
 
@@ -28,7 +28,8 @@ function overlay<T extends object>(object: T, fields: object): T {
   });
 }
 
-function toFailedFile({ path: file, message }: RunFailure, project: Project): object {
+function toFailedFile({ path: file, message }: RunFailure, vitest: Vitest): object {
+  const project = vitest.projects[0]!;
   const filepath = file.replaceAll(path.sep, '/');
   const name = path.basename(filepath);
   const errors = [{ name: 'LeakError', message, stack: `LeakError: ${message}`, stacks: [] }];
@@ -36,6 +37,8 @@ function toFailedFile({ path: file, message }: RunFailure, project: Project): ob
   const { name: projectName, pool } = project.config;
   const id = project.createSpecification?.(filepath).taskId ?? name;
   const task = { id, name, filepath, projectName, pool, type: 'suite', mode: 'run', meta: {}, tasks: [] };
+  // Vitest 2's JUnit reporter looks it up there.
+  vitest.state.idMap.set(id, task);
   return Object.assign(task, { file: task, result: { state: 'fail', errors } });
 }
 
@@ -47,11 +50,11 @@ export class Reports {
   follow(vitest: Vitest): void {
     for (const reporter of vitest.reporters as Reporter[]) {
       const isVitests = (reporter.ctx as object) === vitest && 'options' in reporter;
-      if (isVitests && REPEATABLE.has(reporter.constructor?.name)) this.#follow(reporter, vitest.projects[0]!);
+      if (isVitests && REPEATABLE.has(reporter.constructor?.name)) this.#follow(reporter, vitest);
     }
   }
 
-  #follow(reporter: Reporter, project: Project): void {
+  #follow(reporter: Reporter, vitest: Vitest): void {
     const { logger } = reporter.ctx;
     const log = (...args: unknown[]): void => {
       // For a teardown that ends the process.
@@ -63,7 +66,7 @@ export class Reports {
     const end = reporter[name]!.bind(reporter);
     reporter[name] = (files, ...rest) => {
       this.#repeats.push((failure) => {
-        const task = toFailedFile(failure, project);
+        const task = toFailedFile(failure, vitest);
         return end([...files, name === 'onFinished' ? task : { task }], ...rest);
       });
       return end(files, ...rest);
