@@ -59,6 +59,8 @@ test('it has no dependency, and carries the licence of each library that is buil
   const names = (matches) => [...new Set(matches.map(([, name]) => name))].sort();
   expect(names(regions)).toEqual(expect.arrayContaining(BUNDLED));
   expect(names(licensed)).toEqual(names(regions));
+  // So no test file loads one.
+  expect(code.filter((file) => read(file).includes('//#region node_modules/'))).toEqual(['cli.js']);
   expect(readJson(installed, 'package.json').dependencies).toBeUndefined();
 });
 

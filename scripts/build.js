@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { build } from 'rolldown';
 import { viteImportGlobPlugin } from 'rolldown/experimental';
 import { buildPageConstants } from './build-page.js';
-import { isExternal, selfContained, writeLicences } from './bundled-libraries.js';
+import { isExternal, writeLicences } from './bundled-libraries.js';
 import { ENGINE_PARTS, partOf, partsOnDemand } from './engine-parts.js';
 
 const ENGINE = {
@@ -81,7 +81,7 @@ function buildTypes() {
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
-  plugins: [viteImportGlobPlugin(), selfContained, partsOnDemand],
+  plugins: [viteImportGlobPlugin(), partsOnDemand],
   preserveEntrySignatures: 'allow-extension',
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
   output: {

@@ -12,7 +12,7 @@ export function findPackage(name: string, from: string): string | undefined {
 }
 
 /** The real folder of the script that Node was started with. */
-export const programFolder = (): string => path.dirname(realPathOf(path.resolve(process.argv[1] ?? 'index.js')));
+const programFolder = (): string => path.dirname(realPathOf(path.resolve(process.argv[1] ?? 'index.js')));
 
 /** Whether that script belongs to one of these packages. */
 export const isProgramOf = (...names: string[]): boolean =>

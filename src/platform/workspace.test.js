@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { isMember, packagePathOf, workspacePatternsIn } from './workspace.js';
+import { packagePathOf, workspacePatternsIn } from './workspace.js';
 
 function folderWith(files) {
   const root = fs.mkdtempSync(path.join(os.tmpdir(), 'workspace-'));
@@ -24,14 +24,13 @@ test('a pattern of pnpm may have brackets of its own', () => {
   expect(workspacePatternsIn(root)).toEqual(['apps/[a-m]*', '{x,y}/*']);
 });
 
-test.each([
-  [['apps/*'], 'apps/web', 'apps/web/inner'],
-  [['apps/**', '!**/test/**'], 'apps/a/b', 'apps/a/test/b'],
-  [['{apps,libs}/ui-*'], 'libs/ui-kit', 'tools/ui-kit'],
-  [['a.b'], 'a.b', 'axb'],
-])('%j takes %s and not %s', (patterns, member, other) => {
-  expect([isMember(patterns, member), isMember(patterns, other)]).toEqual([true, false]);
-});
+test.each(['libs/ui-kit', './libs/*/', '**', '{apps,libs}/ui-*', 'libs/[t-v]i-kit', 'libs/@(ui|db)-kit'])(
+  'a package that is listed as %s is known by its place',
+  (pattern) => {
+    const workspace = folderWith({ 'package.json': JSON.stringify({ workspaces: [pattern] }) });
+    expect(packagePathOf(path.join(workspace, 'libs/ui-kit'))).toBe('libs/ui-kit');
+  },
+);
 
 test('a package is known by its place in its workspace, or else in its repository', () => {
   const workspace = folderWith({ 'package.json': '{ "workspaces": ["apps/*"] }', '.git': '' });

@@ -1,14 +1,13 @@
 // What a scan runs: one project, or at the root of a workspace each package that has tests.
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { globSync } from 'tinyglobby';
 import type { RunnerName } from '../../../src/model/runner-versions.js';
-import { isMember, workspacePatternsIn } from '../../../src/platform/workspace.js';
 import { InputError } from '../command.js';
 import { chooseRunner, configFilesIn, NAMES, runnersNamedIn, type Runner } from './choose-runner.js';
 import { readManifest } from './manifest.js';
 import { joinArguments } from './runner-arguments.js';
 import { readTestScript, type TestScript } from './test-script.js';
+import { listMembers } from './workspace-members.js';
 
 export interface Suite extends Omit<TestScript, 'runner'> {
   /** The way to it from the workspace's root. Undefined for a project that is scanned alone. */
@@ -26,15 +25,6 @@ export interface Plan {
   problems: string[];
   /** Packages that have a `test` script, and neither runner. */
   passedOver: string[];
-}
-
-export function listPackages(root: string): string[] {
-  const patterns = workspacePatternsIn(root) ?? [];
-  const manifests = patterns.flatMap((pattern) => (/^[^!]/.test(pattern) ? `${pattern}/package.json` : []));
-  return globSync(manifests, { cwd: root, ignore: '**/node_modules/**', expandDirectories: false })
-    .map((manifest) => path.posix.dirname(manifest))
-    .filter((folder) => folder !== '.' && isMember(patterns, folder))
-    .sort();
 }
 
 const hasTestScript = (root: string): boolean => readManifest(root).scripts?.test !== undefined;
@@ -69,7 +59,7 @@ function listsProjects(root: string, runner: RunnerName): boolean {
 
 export function planScan(root: string, asked: RunnerName | undefined, given: string[]): Plan {
   const plan: Plan = { suites: [], problems: [], passedOver: [] };
-  const packages = process.cwd() === root ? listPackages(root) : [];
+  const packages = process.cwd() === root ? listMembers(root) : [];
   const ofRoot = packages.length > 0 ? runnerOfRoot(root) : undefined;
   // Such a root runs the packages that use its runner by itself.
   const covered = ofRoot && listsProjects(root, ofRoot) ? ofRoot : undefined;

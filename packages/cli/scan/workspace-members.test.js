@@ -2,13 +2,13 @@ import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { afterAll, expect, test } from 'vitest';
-import { listPackages } from './suites.js';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { listMembers } from './workspace-members.js';
 
 const FOLDERS = `apps/web apps/web/inner apps/.hidden apps/node_modules/dep libs/a1 libs/b2 libs/old libs/old/kept
-  .config/tool`.split(/\s+/);
+  libs/a1/test/b .config/tool a.b axb`.split(/\s+/);
 
-const root = fs.mkdtempSync(path.join(os.tmpdir(), 'suites-'));
+const root = fs.mkdtempSync(path.join(os.tmpdir(), 'members-'));
 afterAll(() => fs.rmSync(root, { recursive: true }));
 for (const [index, folder] of FOLDERS.entries()) {
   fs.mkdirSync(path.join(root, folder), { recursive: true });
@@ -25,9 +25,18 @@ test.each([
   'libs/!(old) apps/@(web|none)',
   '** !**/inner !!apps/.hidden',
   'libs/{a..c}{1..2}',
+  'libs/** !**/test/** a.b',
+  'libs/* !libs/[!a]*',
 ])('the packages of %s are those that npm finds', { timeout: 60_000 }, (patterns) => {
   fs.writeFileSync(path.join(root, 'package.json'), JSON.stringify({ workspaces: patterns.split(' ') }));
   const byNpm = JSON.parse(execSync('npm pkg get name folder --workspaces --json', { cwd: root, encoding: 'utf8' }));
   const folders = Object.values(byNpm).map(({ folder }) => folder);
-  expect(listPackages(root)).toEqual(folders.sort());
+  expect(listMembers(root)).toEqual(folders.sort());
+});
+
+test('for pnpm an exclusion holds wherever it stands', () => {
+  const file = path.join(root, 'pnpm-workspace.yaml');
+  fs.writeFileSync(file, "packages: ['!libs/old/**', 'libs/old/kept', 'apps/*']");
+  onTestFinished(() => fs.rmSync(file));
+  expect(listMembers(root)).toEqual(['apps/web']);
 });
