@@ -26,7 +26,7 @@ test.each([
   '** !**/inner !!apps/.hidden',
   'libs/{a..c}{1..2}',
   'libs/** !**/test/** a.b',
-  'libs/* !libs/[!a]*',
+  '{libs,apps}/* !libs/[!a]*',
 ])('the packages of %s are those that npm finds', { timeout: 60_000 }, (patterns) => {
   fs.writeFileSync(path.join(root, 'package.json'), JSON.stringify({ workspaces: patterns.split(' ') }));
   const byNpm = JSON.parse(execSync('npm pkg get name folder --workspaces --json', { cwd: root, encoding: 'utf8' }));
