@@ -1,5 +1,6 @@
 // The package as users get it: linted as published, and installed outside the checkout.
 import fs from 'node:fs';
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, inject, test } from 'vitest';
@@ -9,8 +10,14 @@ import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
 import { configWithEntry } from './support/whole-run.js';
 
-const BUNDLED = ['picomatch', 'shell-quote', 'tinyglobby'];
-const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot', ...BUNDLED];
+/** Each with a piece of its code. */
+const BUNDLED = {
+  fdir: 'withRelativePaths',
+  picomatch: 'POSIX_REGEX_SOURCE',
+  'shell-quote': 'Bad substitution',
+  tinyglobby: 'normalizePattern',
+};
+const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot', 'picomatch', 'shell-quote', 'tinyglobby'];
 
 /** npm installs every development package in order to build, and the tests' own are a thousand. */
 function keepOnlyBuildTools(repository) {
@@ -50,17 +57,16 @@ test('it has no install script', () => {
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
 });
 
-test('it has no dependency, and carries the licence of each library that is built into it', () => {
+test('it has no dependency: its libraries are built into the command line alone, with their licences', () => {
   const installed = path.join(inject('workspace'), 'node_modules/leakproof');
   const read = (file) => fs.readFileSync(path.join(installed, 'dist', file), 'utf8');
   const code = fs.readdirSync(path.join(installed, 'dist'), { recursive: true }).filter((file) => /\.c?js$/.test(file));
-  const regions = code.flatMap((file) => [...read(file).matchAll(/^\/\/#region node_modules\/([^/]+)/gm)]);
-  const licensed = [...read('THIRD-PARTY-LICENSES.txt').matchAll(/^(\S+) \d+\.\d+\.\d+\n\n[^]*?Permission is/gm)];
-  const names = (matches) => [...new Set(matches.map(([, name]) => name))].sort();
-  expect(names(regions)).toEqual(expect.arrayContaining(BUNDLED));
-  expect(names(licensed)).toEqual(names(regions));
-  // So no test file loads one.
-  expect(code.filter((file) => read(file).includes('//#region node_modules/'))).toEqual(['cli.js']);
+  for (const mark of Object.values(BUNDLED))
+    expect(code.filter((file) => read(file).includes(mark))).toEqual(['cli.js']);
+  const licensed = read('THIRD-PARTY-LICENSES.txt').matchAll(/^(\S+) \d+\.\d+\.\d+\n\n[^]*?Permission is/gm);
+  expect([...licensed].map(([, name]) => name)).toEqual(Object.keys(BUNDLED));
+  const imported = [...read('cli.js').matchAll(/^import .*"(.+)";$/gm)].map(([, name]) => name);
+  expect(imported.filter((name) => !isBuiltin(name))).toEqual([]);
   expect(readJson(installed, 'package.json').dependencies).toBeUndefined();
 });
 
