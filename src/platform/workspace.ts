@@ -23,10 +23,19 @@ export function manifestIn(folder: string): { name?: unknown; workspaces?: unkno
 /** The list under `packages`, written in lines or in brackets. That is all the YAML that is needed. */
 function patternsOfPnpm(yaml: string): string[] | undefined {
   const text = yaml.replace(/(^|\s)#.*/gm, '');
-  const [, inBrackets, inLines] = /^["']?packages["']?:\s*(?:\[([^\]]*)\]|((?:\s*- .*)+))/m.exec(text) ?? [];
+  const [, inBrackets, inLines] =
+    /^["']?packages["']?:\s*(?:\[((?:"[^"]*"|'[^']*'|[^\]"'])*)\]|((?:\s*- .*)+))/m.exec(text) ?? [];
   const items = inBrackets?.match(/"[^"]*"|'[^']*'|[^\s,]+/g) ?? inLines?.split(/^\s*- /m);
   return items?.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
 }
+
+export const isExclusion = (pattern: string): boolean => pattern.startsWith('!');
+
+/** As npm reads it: two `!` cancel out, and a leading `/` or `./` and a trailing `/` mean nothing. */
+const tidy = (pattern: unknown): string =>
+  String(pattern)
+    .replaceAll('\\', '/')
+    .replace(/^(?:!!)*(!?)(?:\.?\/+)?|\/+$/g, '$1');
 
 /** The patterns for the packages of a workspace. Undefined when the folder is not the root of one. */
 export function workspacePatternsIn(folder: string): string[] | undefined {
@@ -35,28 +44,16 @@ export function workspacePatternsIn(folder: string): string[] | undefined {
     patternsOfPnpm(textOf(folder, 'pnpm-workspace.yaml') ?? '') ??
     (workspaces as { packages?: unknown } | null | undefined)?.packages ??
     workspaces;
-  return Array.isArray(listed) ? listed.map((pattern) => String(pattern).replace(/^(!?)\.\/|\/+$/g, '$1')) : undefined;
+  return Array.isArray(listed) ? listed.map(tidy) : undefined;
 }
 
-const WILDCARDS: Record<string, string> = {
-  '/**': '(/.*)?',
-  '**/': '(.*/)?',
-  '**': '.*',
-  '*': '[^/]*',
-  '?': '[^/]',
-};
-
-const toSource = (pattern: string): string =>
-  pattern.replace(
-    /\/\*\*(?=\/|$)|^\*\*\/|\*\*?|\?|\{([^{}]*)\}|[^\w/]/g,
-    (token, choices?: string) =>
-      WILDCARDS[token] ?? (choices === undefined ? `\\${token}` : `(${choices.split(',').map(toSource).join('|')})`),
-  );
-
-/** `folder` starts at the workspace's root. A pattern that starts with `!` leaves out what it matches. */
-export function isMember(patterns: string[], folder: string): boolean {
-  const matching = patterns.filter((pattern) => new RegExp(`^${toSource(pattern.replace(/^!/, ''))}$`).test(folder));
-  return matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'));
+/**
+ * By what comes before the pattern's first wildcard, so that no test file loads a matcher. It does no harm to know a
+ * project by its place although the workspace leaves it out.
+ */
+function mayList(pattern: string, folder: string): boolean {
+  const wildcard = pattern.search(/[*?[{]|[!@+]?\(/);
+  return wildcard === -1 ? folder === pattern : `${folder}/`.startsWith(pattern.slice(0, wildcard));
 }
 
 /** The path to a project's root from the root of its monorepo. Undefined for a project that stands alone. */
@@ -65,7 +62,8 @@ export function packagePathOf(root: string): string | undefined {
   for (let folder = root; folder !== repository && folder !== path.dirname(folder);) {
     folder = path.dirname(folder);
     const patterns = workspacePatternsIn(folder);
-    if (patterns) return isMember(patterns, portablePath(folder, root)) ? portablePath(folder, root) : undefined;
+    const place = portablePath(folder, root);
+    if (patterns) return patterns.some((pattern) => mayList(pattern, place)) ? place : undefined;
   }
   return (repository && portablePath(repository, root)) || undefined;
 }

@@ -1,13 +1,13 @@
 // What a scan runs: one project, or at the root of a workspace each package that has tests.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { RunnerName } from '../../../src/model/runner-versions.js';
-import { isMember, workspacePatternsIn } from '../../../src/platform/workspace.js';
 import { InputError } from '../command.js';
 import { chooseRunner, configFilesIn, NAMES, runnersNamedIn, type Runner } from './choose-runner.js';
 import { readManifest } from './manifest.js';
 import { joinArguments } from './runner-arguments.js';
 import { readTestScript, type TestScript } from './test-script.js';
+import { listMembers } from './workspace-members.js';
 
 export interface Suite extends Omit<TestScript, 'runner'> {
   /** The way to it from the workspace's root. Undefined for a project that is scanned alone. */
@@ -25,19 +25,6 @@ export interface Plan {
   problems: string[];
   /** Packages that have a `test` script, and neither runner. */
   passedOver: string[];
-}
-
-function listPackages(root: string, patterns: string[]): string[] {
-  const depthOf = (pattern: string): number => (pattern.includes('**') ? Infinity : pattern.split('/').length);
-  const deepest = Math.max(0, ...patterns.filter((pattern) => !pattern.startsWith('!')).map(depthOf));
-  const below = (folder: string, depth: number): string[] =>
-    (depth < deepest ? readdirSync(path.join(root, folder), { withFileTypes: true }) : [])
-      .filter((entry) => entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name))
-      .map(({ name }) => path.posix.join(folder, name))
-      .flatMap((child) => [child, ...below(child, depth + 1)]);
-  return below('', 0)
-    .filter((folder) => isMember(patterns, folder) && existsSync(path.join(root, folder, 'package.json')))
-    .sort();
 }
 
 const hasTestScript = (root: string): boolean => readManifest(root).scripts?.test !== undefined;
@@ -72,7 +59,7 @@ function listsProjects(root: string, runner: RunnerName): boolean {
 
 export function planScan(root: string, asked: RunnerName | undefined, given: string[]): Plan {
   const plan: Plan = { suites: [], problems: [], passedOver: [] };
-  const packages = process.cwd() === root ? listPackages(root, workspacePatternsIn(root) ?? []) : [];
+  const packages = process.cwd() === root ? listMembers(root) : [];
   const ofRoot = packages.length > 0 ? runnerOfRoot(root) : undefined;
   // Such a root runs the packages that use its runner by itself.
   const covered = ofRoot && listsProjects(root, ofRoot) ? ofRoot : undefined;

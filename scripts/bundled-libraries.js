@@ -1,0 +1,15 @@
+// The package has no runtime dependency, so the few libraries that it calls are built into it, with their licences.
+import fs from 'node:fs';
+import path from 'node:path';
+
+const LIBRARIES = ['fdir', 'picomatch', 'shell-quote', 'tinyglobby'];
+
+export const isExternal = (id) => /^[^./\0]/.test(id) && !path.isAbsolute(id) && !LIBRARIES.includes(id.split('/')[0]);
+
+export function writeLicences() {
+  const read = (name, file) => fs.readFileSync(`node_modules/${name}/${file}`, 'utf8');
+  const notices = LIBRARIES.map(
+    (name) => `${name} ${JSON.parse(read(name, 'package.json')).version}\n\n${read(name, 'LICENSE').trim()}\n`,
+  );
+  fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join('\n---\n\n'));
+}
