@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { createProject, runIn, RUNNERS, writeConfig } from './support/project.js';
+import { needingTool } from './support/tools.js';
 
 const SUITE = `
   const fs = require('node:fs');
@@ -39,14 +40,17 @@ const SUITE = `
     expect(isShared).toBe(Number.parseInt(process.versions.node, 10) >= 26);
   });`;
 
-test.each(RUNNERS)("%s: ending one test's request leaves the others alone", async (runner) => {
-  const root = createProject({ files: { 'a.test.js': SUITE } });
-  writeConfig(root, runner);
-  const certificate =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-  execFileSync('openssl', certificate.split(' '), { cwd: root, stdio: 'ignore' });
-  const { tests, output } = await runIn(root, runner, { env: { NODE_EXTRA_CA_CERTS: 'cert.pem' } });
-  expect(tests.forgets.message).toContain('still in flight');
-  expect(tests['gets its answer']).toMatchObject({ status: 'passed', message: '' });
-  expect(output).not.toMatch(/Unhandled|did not exit/);
-});
+test.skipIf(!needingTool('openssl')).each(RUNNERS)(
+  "%s: ending one test's request leaves the others alone",
+  async (runner) => {
+    const root = createProject({ files: { 'a.test.js': SUITE } });
+    writeConfig(root, runner);
+    const certificate =
+      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+    execFileSync('openssl', certificate.split(' '), { cwd: root, stdio: 'ignore' });
+    const { tests, output } = await runIn(root, runner, { env: { NODE_EXTRA_CA_CERTS: 'cert.pem' } });
+    expect(tests.forgets.message).toContain('still in flight');
+    expect(tests['gets its answer']).toMatchObject({ status: 'passed', message: '' });
+    expect(output).not.toMatch(/Unhandled|did not exit/);
+  },
+);

@@ -21,6 +21,7 @@ const SUITES = [
   'no-effect',
   'run-reports',
   'own-jsdom',
+  'shared-connection',
 ].map((name) => `integration/${name}.test.js`);
 
 async function testPairing([name, { node: major, runners, packages }]) {

@@ -5,9 +5,9 @@ import { BaseSequencer } from 'vitest/node';
 /** Those that take over 20 seconds, roughly by length. Files that mostly wait alternate with those that compute. */
 const LONGEST = `
   real-engine cases package idioms-services secrets idioms-front-ends heap start-postgres soak demo clients dom redis install
-  soak-command growth-piles postgres-js growth-holders corpus main-process whole-run sandboxes recipes soak-load api
+  soak-command growth-piles postgres-js growth-holders corpus main-process whole-run differential sandboxes recipes soak-load api
   start-ups containers setups docs adoption databases listeners lasting rxjs-and-globals unseen housekeeping baseline-upkeep
-  newer-runners monorepo piles state work cost keys-in-names damaged-cache`
+  no-harm disabled newer-runners monorepo piles state work cost keys-in-names damaged-cache`
   .trim()
   .split(/\s+/);
 

@@ -8,6 +8,7 @@ interface Instance {
 
 export default {
   name: 'WebAssembly',
+  kind: 'heap',
   only: 'tests',
   install(watch) {
     function findCallingPackageFile(): string | undefined {
