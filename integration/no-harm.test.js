@@ -65,12 +65,16 @@ describe('what a finished file has left', () => {
     expect(exitCode).toBe(1);
   });
 
-  test("a package's timeout fires, and its interval and poller do not hold the process", async () => {
+  test("a package's timeout fires, and its interval, poller and heartbeat do not hold the process", async () => {
     const { root, exitCode, output } = await runInOrder({
       'node_modules/keeper/index.js': `
         const fs = require('node:fs');
         setInterval(() => {}, 60000);
         (function poll() { setTimeout(() => Promise.resolve().then(poll), 150); })();
+        const { port1, port2 } = new MessageChannel();
+        const beat = () => setTimeout(() => port2.postMessage('ping'), 200);
+        port1.on('message', beat).unref();
+        beat();
         setTimeout(() => fs.writeFileSync('flushed', 'yes'), 1500);`,
       'a.test.js': "require('keeper'); test('adds', () => expect(1 + 1).toBe(2));",
     });

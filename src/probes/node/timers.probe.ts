@@ -11,7 +11,7 @@ import type { Probe } from '../toolkit/probe.js';
 import { describeInterval, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerOrigins } from './timer-origins.js';
-import { placeOf, Remnant } from './timer-remnants.js';
+import { placeOf, Remnant, Remnants } from './timer-remnants.js';
 
 /** A one-shot timer below this would fire inside a later test. */
 const BRIEF_MS = 1000;
@@ -42,6 +42,7 @@ class Timeout implements Resource {
 
   constructor(
     private readonly watch: Watch,
+    private readonly remnants: Remnants,
     private readonly timer: NodeJS.Timeout,
     private readonly origin: Origin,
     /** Where the owner's timer that fired last was set. */
@@ -130,6 +131,7 @@ class Timeout implements Resource {
 
   stopRearming(): void {
     (this.remnant ??= new Remnant()).unrefs = 'repeats';
+    this.remnants.places.add(placeOf(this.origin));
   }
 }
 
@@ -152,10 +154,7 @@ export default {
   only: 'tests',
   install(watch) {
     const { context, parts, followUps } = watch.ledger;
-    const noteOwnerless = (timer: NodeJS.Timeout | NodeJS.Immediate): void => {
-      const scope = context.get();
-      if (scope instanceof Remnant) scope.noteTimer(watch, timer);
-    };
+    const remnants = new Remnants(watch);
     const origins = new TimerOrigins(watch);
     const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
 
@@ -169,9 +168,9 @@ export default {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
       const owner = timer.hasRef() ? watch.owner : undefined;
       const link = owner && origins.of(timer, owner);
-      if (!link) return owner ? undefined : noteOwnerless(timer);
+      if (!link) return owner ? undefined : remnants.noteTimer(timer);
       const { origin } = link;
-      const timeout = new Timeout(watch, timer, origin, lastFired.get(owner)?.deref());
+      const timeout = new Timeout(watch, remnants, timer, origin, lastFired.get(owner)?.deref());
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
@@ -186,7 +185,7 @@ export default {
 
     watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
       const owner = watch.owner;
-      if (!owner) return noteOwnerless(immediate);
+      if (!owner) return remnants.noteTimer(immediate);
       followUps.current?.noteImmediate(immediate);
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
       const origin = watch.ledger.isSettling ? watch.capture() : Origin.UNKNOWN;

@@ -11,7 +11,7 @@ type Reader = (rows: unknown) => unknown;
 
 const CLOSING_POLLS = 2000;
 
-export class Cursor implements Resource, Borrowed {
+class Cursor implements Resource, Borrowed {
   readonly kind = 'cursor';
   readonly isShared = false;
   /** Set while the driver waits for the reader, and makes it close the cursor. */

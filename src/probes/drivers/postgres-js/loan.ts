@@ -4,14 +4,13 @@ import type { Entry, Resource } from '../../../ledger/scope.js';
 import { blocksQuery, type PostgresSession } from '../sql/postgres-session.js';
 import { describeWaiting, Loan } from '../../toolkit/loan.js';
 import type { Watch } from '../../toolkit/watch.js';
-import type { Cursor } from './cursors.js';
 import { handlerOf, isRollback, sampleQuery, sendOn, type Handler, type Query, type Sql } from './driver.js';
 import type { Pool } from './pool.js';
 
 export class SqlLoan extends Loan implements Resource {
   /** That of its connection, from the first statement that may have left something. */
   session: PostgresSession | undefined;
-  readonly cursors = new Set<Cursor>();
+  readonly cursors = new Set<Resource & { takeBack(): Promise<void> }>();
   #granted: { handler: Handler; giveBack: () => unknown } | undefined;
   #refusal = '';
 
