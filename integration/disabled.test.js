@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
+import { leakproof } from './support/cli.js';
 import { createProject, runIn, RUNNERS, writeFiles } from './support/project.js';
 
 const CONFIGS = {
@@ -42,11 +43,15 @@ describe.each(RUNNERS)('under %s', (runner) => {
     ['a method that it watches', 'newClient'],
     ['a name by which it knows the class', 'waitingCount'],
   ])('without %s, the run fails', async (_title, name) => {
-    const { exitCode, output, statuses, files } = await runRenamed(runner, name, "pool.query('select 1')");
+    const { root, exitCode, output, statuses, files } = await runRenamed(runner, name, "pool.query('select 1')");
     expect(exitCode).toBe(1);
     expect(statuses).toEqual({ 'uses the pool': 'passed' });
     expect(files['a.test.js'].message).toContain('the pg detector is disabled');
     expect(output).toMatch(/The pg detector is disabled.*The run fails, unless you set kinds: { pool: 'off' }/);
+    if (name !== 'newClient') return;
+    expect((await leakproof(root, ['scan', '--runner', runner])).output).toMatch(
+      /No leaks[^]*The pg detector is disabled/,
+    );
   });
 
   test.each(["{ kinds: { pool: 'off' } }", "{ mode: 'warn' }"])(

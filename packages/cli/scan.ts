@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import type { FileRecord } from '../../src/model/record.js';
 import { projectRootOf } from '../../src/platform/project-root.js';
 import { mergeRecords } from '../../src/report/causes/merge.js';
 import { printable } from '../../src/report/printable.js';
@@ -14,13 +15,15 @@ import { isRecord, openRecordFolder, type RecordFolder } from './scan/record-fol
 import { runSuites, type Outcome } from './scan/run-suites.js';
 import { planScan, type Plan } from './scan/suites.js';
 
-function caveatsOf({ suites, passedOver }: Plan, outcomes: Outcome[]): string[] {
+function caveatsOf({ suites, passedOver }: Plan, outcomes: Outcome[], records: FileRecord[]): string[] {
+  const disabled = new Set(records.flatMap((record) => record.disabled ?? []));
   const failed = suites.filter((_suite, index) => outcomes[index] === 'failed');
   const names = failed.flatMap(({ name }) => name ?? []).join(', ');
   return [
     failed.length > 0 &&
       `The suite failed${names && ` in ${names}`}. What did not run, or stopped early, may have more leaks.`,
     outcomes.includes('interrupted') && 'The scan was interrupted. Only the test files that had ended are counted.',
+    ...[...disabled].map((name) => `The ${name} detector is disabled, so the leaks that it finds are not counted.`),
     passedOver.length > 0 && `Not scanned, since they use neither Vitest nor Jest: ${passedOver.join(', ')}.`,
   ].flatMap((caveat) => (caveat ? printable(caveat) : []));
 }
@@ -48,7 +51,7 @@ function conclude(plan: Plan, outcomes: Outcome[], folder: RecordFolder, root: s
     hasLeaks: report.totals.leaks > 0,
     isInstalled: plan.suites.every(({ directory }) => installedCopy(directory)),
   };
-  console.log(`\n${[...caveatsOf(plan, outcomes), formatNextSteps(steps)].join('\n\n')}`);
+  console.log(`\n${[...caveatsOf(plan, outcomes, found.records), formatNextSteps(steps)].join('\n\n')}`);
   const problems = [
     ...plan.problems,
     ...found.problems.map((problem) => problem.replace(folder.draft, () => folder.directory)),

@@ -76,5 +76,7 @@ export interface FileRecord {
   tests: RecordedTest[];
   /** The titles of the tests that did not run. */
   skipped: string[];
+  /** The names of the detectors that were disabled. Absent when none was. */
+  disabled?: string[];
   findings: RecordedFinding[];
 }

@@ -62,6 +62,7 @@ const checkRecord = shape({
     }),
   ),
   skipped: listOf(text),
+  disabled: orElse(undefined, listOf(text)),
   findings: listOf(
     shape({
       test: orElse(null, text),

@@ -225,6 +225,7 @@ export class Journal {
         test && readings ? { ...test, ...readings } : [],
       ),
       skipped: this.#listSkipped(),
+      disabled: this.disabled?.map(({ name }) => name),
       findings: this.#findings,
     };
   }
