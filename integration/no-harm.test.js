@@ -65,6 +65,26 @@ describe('what a finished file has left', () => {
     expect(exitCode).toBe(1);
   });
 
+  test('loops that await their timeouts blame no later file, and let the runner exit', async () => {
+    const { statuses, files, output } = await runInOrder({
+      'loop.js': `${SLEEP} module.exports = { sleep, loop: async () => { for (;;) await sleep(30); } };`,
+      'a.test.js': `
+        const { loop } = require('./loop.js');
+        loop();
+        beforeAll(() => void loop());
+        describe('a suite', () => {
+          beforeAll(() => void loop());
+          test('loops', () => void loop());
+        });`,
+      'b.test.js': "const { sleep } = require('./loop.js'); test('waits', () => sleep(200));",
+      'c.test.js': "const { sleep } = require('./loop.js'); sleep(60000); test('leaks', () => void sleep(60000));",
+    });
+    expect(statuses).toEqual({ loops: 'failed', waits: 'passed', leaks: 'failed' });
+    expect(files['b.test.js']).toMatchObject({ status: 'passed', message: '' });
+    expect(files['c.test.js'].message).toContain('this file leaked 1 resource');
+    expect(output).not.toContain('did not exit');
+  });
+
   test("a package's timeout fires, and its interval, poller and heartbeat do not hold the process", async () => {
     const { root, exitCode, output } = await runInOrder({
       'node_modules/keeper/index.js': `
@@ -83,15 +103,20 @@ describe('what a finished file has left', () => {
   });
 });
 
-test("a reporter's pending write is left to run out, while its poller lets the runner exit", async () => {
+test("a reporter's pending write is left to run out, while its pollers let the runner exit", async () => {
   const { root, output } = await run('jest', {
     files: {
       'reporter.js': `
         const again = async () => void setTimeout(() => Promise.resolve().then(next), 1500);
         const next = () => again();
+        let isDirty;
+        function save() {
+          setTimeout(() => (isDirty ? save() : require('node:fs').writeFileSync('tally', '1')), 3000);
+        }
         module.exports = class {
           onRunComplete() {
-            setTimeout(() => require('node:fs').writeFileSync('tally', '1'), 3000);
+            save();
+            const beat = setTimeout(() => beat.refresh(), 700);
             again();
           }
         };`,

@@ -44,7 +44,7 @@ test.each([
   const { summary, exitCode, files } = await runWhole('jest', { ...suiteWith(library, SMALL), options: STRICT });
   expect(summary).toMatch(/^1 cause.* The run fails\.\n.*stay in memory/);
   expect(summary).toMatch(holder);
-  expect(Object.values(files).filter(({ status }) => status !== 'passed')).toEqual([]);
+  expect(Object.keys(files).filter((name) => files[name].status !== 'passed')).toEqual(['(main process of Jest)']);
   expect(exitCode).toBe(1);
 });
 

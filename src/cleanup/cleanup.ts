@@ -71,7 +71,7 @@ export class Cleanup {
   leaveToRun({ toClose, toUnref, toRunOut }: Leftovers, waits: Waits): void {
     this.#toClose = [...this.#toClose, ...toClose].filter((entry) => !isClosed(entry));
     this.#toUnref = [...this.#toUnref, ...toUnref].filter((entry) => !isClosed(entry));
-    for (const { resource } of [...toRunOut, ...toUnref]) resource.stopRearming?.();
+    for (const { resource } of toRunOut) resource.stopRearming?.();
     this.#hasLeftovers ||= toClose.length + toUnref.length + toRunOut.length > 0;
     if (this.isToldOfEnd || !this.#hasLeftovers) return;
     const count = (this.#filesEnded += 1);

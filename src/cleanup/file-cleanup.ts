@@ -7,7 +7,7 @@ import { isNoted, wouldFail } from '../verdict/level.js';
 import { watchClosely } from '../verdict/waiting.js';
 import { Blockers } from './blockers.js';
 import type { Cleanup } from './cleanup.js';
-import { endsByItself, isFilesOwn, isTimeout, isWithinReach, mayTouch, touchableUnder } from './policy.js';
+import { isFilesOwn, isTimeout, isWithinReach, mayTouch, touchableUnder } from './policy.js';
 
 const isTimer = ({ resource: { kind } }: Entry): boolean => kind === 'timer';
 const isClient = ({ resource: { kind } }: Entry): boolean => kind === 'pool' || kind === 'client';
@@ -95,10 +95,14 @@ export class FileCleanup {
     const own = (entries: Entry[]): Entry[] => entries.splice(0).filter((entry) => isFilesOwn(ledger, entry));
     const [leaked, noted, parts] = [own(this.#leaked), own(this.#noted), own(this.#parts)];
 
-    // In the main process, a timeout may be a reporter's pending write.
-    const toRunOut = [...noted, ...(file.kind === 'run' ? leaked : [])].filter(endsByItself);
-    const toClose = leaked.filter((entry) => file.kind !== 'run' || !endsByItself(entry));
-    const toUnref = noted.filter((entry) => !endsByItself(entry));
+    // In the main process, any timeout may be a reporter's pending write.
+    const isMain = file.kind === 'run';
+    const runsOut = (entry: Entry): boolean => isTimeout(entry) && (isMain || !entry.resource.rearms?.());
+    const toRunOut = [...noted, ...(isMain ? leaked : [])].filter(runsOut);
+    const toClose = leaked.filter((entry) => !(isMain && runsOut(entry)));
+    const toUnref = noted.filter((entry) => !runsOut(entry));
+    // By the end of the run, a poller's timeout would be another one. Until then it fires as it would have.
+    for (const { resource } of toUnref.filter(isTimeout)) resource.unref?.();
     if (leaked.length > 0 && isWithinReach(ledger)) {
       if (cleanup.isToldOfEnd) return cleanup.leaveToRun({ toClose, toUnref: [...toUnref, ...parts], toRunOut }, waits);
       // A teardown that waits for an unref'd server or child would see its process exit.

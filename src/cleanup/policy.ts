@@ -26,6 +26,4 @@ export const isWithinReach = (ledger: Ledger): boolean => ledger.ownership.file?
 
 /** It fires once, and may be about to save something. */
 export const isTimeout = ({ resource }: Entry): boolean =>
-  resource.kind === 'timer' && resource.durationMs !== undefined;
-
-export const endsByItself = (entry: Entry): boolean => isTimeout(entry) && !entry.resource.rearms?.();
+  resource.kind === 'timer' && (resource.durationMs !== undefined || resource.rearms?.() === true);

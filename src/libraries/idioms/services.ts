@@ -180,6 +180,7 @@ export const SERVICES: readonly Idiom[] = [
     kind: ['socket', 'request', 'timer'],
     what: 'a connected Socket.IO client',
     fix: DISCONNECT,
+    isHousekeeping: false,
   },
   { package: 'ws', kind: 'server', what: 'a listening WebSocketServer', fix: 'Call wss.close().' },
 

@@ -44,6 +44,7 @@ class Timeout implements Resource {
     private readonly watch: Watch,
     private readonly remnants: Remnants,
     private readonly timer: NodeJS.Timeout,
+    private readonly owner: Scope,
     private readonly origin: Origin,
     /** Where the owner's timer that fired last was set. */
     private readonly previous: Origin | undefined,
@@ -125,15 +126,21 @@ class Timeout implements Resource {
   }
 
   unref(): void {
-    (this.remnant ??= new Remnant()).unrefs = 'all';
+    this.#leave('all');
     this.timer.unref();
   }
 
   stopRearming(): void {
-    (this.remnant ??= new Remnant()).unrefs = 'repeats';
-    this.remnants.places.add(placeOf(this.origin));
+    this.#leave('repeats');
+  }
+
+  #leave(unrefs: Remnant['unrefs']): void {
+    (this.remnant ??= new Remnant()).unrefs = unrefs;
+    this.remnants.leave(this.remnant, this.timer, this.owner, this.origin, this.rearms());
   }
 }
+
+const isUnrefing = (scope: Scope | undefined): boolean => scope instanceof Remnant && scope.unrefs === 'all';
 
 function immediateResource(parts: Parts, immediate: NodeJS.Immediate, origin: Origin): Resource {
   return {
@@ -166,14 +173,16 @@ export default {
 
     watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
       // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
-      const owner = timer.hasRef() ? watch.owner : undefined;
+      const owner = timer.hasRef() && !remnants.claim(timer) ? watch.owner : undefined;
       const link = owner && origins.of(timer, owner);
-      if (!link) return owner ? undefined : remnants.noteTimer(timer);
+      if (!link) return;
       const { origin } = link;
-      const timeout = new Timeout(watch, remnants, timer, origin, lastFired.get(owner)?.deref());
+      const timeout = new Timeout(watch, remnants, timer, owner, origin, lastFired.get(owner)?.deref());
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
+        // In case it refreshes itself.
+        if (timeout.remnant?.unrefs === 'repeats' && watch.ledger.ownership.isRunOver) timer.unref();
         // What it goes on to do is not the next file's.
         if (timeout.remnant || owner.root.hasEnded) return context.enter((timeout.remnant ??= new Remnant()));
         if (!timer.hasRef() || repeats(timer)) return;
@@ -185,7 +194,7 @@ export default {
 
     watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
       const owner = watch.owner;
-      if (!owner) return remnants.noteTimer(immediate);
+      if (!owner) return void (isUnrefing(context.get()) && immediate.unref());
       followUps.current?.noteImmediate(immediate);
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
       const origin = watch.ledger.isSettling ? watch.capture() : Origin.UNKNOWN;
