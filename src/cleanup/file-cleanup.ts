@@ -54,11 +54,11 @@ export class FileCleanup {
       if (test?.hasEnded) this.#takeBack(entry);
       else if (test) this.#reported.set(test, [...(this.#reported.get(test) ?? []), entry]);
     }
-    const hasLeakedClient = this.#leaked.some(isClient);
+    const mayHaveParts = this.#leaked.some((entry) => !isTimer(entry) && hasTrait(entry.resource.kind, 'blocks exit'));
     for (const entry of entries) {
       if (!hasTrait(entry.resource.kind, 'blocks exit')) continue;
       if (ledger.isOutstanding(entry) && isNoted(ledger, entry, settings)) this.#noted.push(entry);
-      else if (hasLeakedClient && isPart(entry)) this.#parts.push(entry);
+      else if (mayHaveParts && isPart(entry)) this.#parts.push(entry);
     }
     return leaked;
   }
