@@ -1,5 +1,4 @@
 // Runs many generated suites bare and watched, and prints each seed that differs.
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -9,7 +8,7 @@ import { generate } from '../integration/differential/generate.js';
 import { RUNNERS } from '../integration/differential/runners.js';
 import { needing } from '../integration/support/services.js';
 import { localPostgres } from './local-postgres.js';
-import { pack, ROOT } from './pack.js';
+import { pack, ROOT, unpackInto } from './pack.js';
 
 const USAGE = `Usage: node scripts/differential.js [options]
   --seeds 200 --from 1    how many seeds, and the first
@@ -42,11 +41,9 @@ function readOptions() {
 function unpack(tarball) {
   fs.mkdirSync(path.join(ROOT, '.tmp'), { recursive: true });
   const workspace = fs.mkdtempSync(path.join(ROOT, '.tmp', 'differential-'));
-  const installed = path.join(workspace, 'node_modules', 'leakproof');
-  fs.mkdirSync(installed, { recursive: true });
   // Or else the name would resolve to the repository's own package.
   fs.writeFileSync(path.join(workspace, 'package.json'), '{ "private": true }\n');
-  execFileSync('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
+  unpackInto(workspace, tarball);
   return workspace;
 }
 

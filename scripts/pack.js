@@ -37,6 +37,13 @@ export function pack() {
   return currentTarball();
 }
 
+export function unpackInto(workspace, tarball) {
+  const installed = path.join(workspace, 'node_modules', 'leakproof');
+  fs.rmSync(installed, { recursive: true, force: true });
+  fs.mkdirSync(installed, { recursive: true });
+  execFileSync('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
+}
+
 /**
  * Unpacks leakproof into `.tmp/<name>/node_modules`. Projects below that folder find the package there, and everything
  * else in the repository's own node_modules, unless `packages` names other versions.
@@ -56,10 +63,7 @@ export function prepareWorkspace(name, packages = []) {
   // A copy, which stays when a source changes and another run packs anew.
   const tarball = path.join(workspace, 'leakproof.tgz');
   fs.copyFileSync(pack(), tarball);
-  const installed = path.join(workspace, 'node_modules', 'leakproof');
-  fs.rmSync(installed, { recursive: true, force: true });
-  fs.mkdirSync(installed, { recursive: true });
-  execFileSync('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
+  unpackInto(workspace, tarball);
   return { workspace, tarball };
 }
 

@@ -69,12 +69,11 @@ export class Blockers {
 
   /** What the same test has leaked by the same calls. That is one finding, so it is reported now too. */
   #listAlike(entry: Entry): Entry[] {
-    const isAlike = (other: Entry): boolean => other !== entry && callsOf(other) === callsOf(entry);
-    const loans = new Set(
-      [...entry.owner.entries].map((other) => other.resource.loan?.() && isAlike(other) && other.resource.loan()),
-    );
+    const calls = callsOf(entry);
+    const alike = [...entry.owner.entries].filter((other) => other.resource.loan?.() && callsOf(other) === calls);
+    const loans = new Set(alike.map(({ resource }) => resource.loan!()));
     loans.delete(entry.resource.loan?.());
-    return [...loans].flatMap((loan) => (loan ? touchableUnder(this.ledger, loan, this.preferences.settings) : []));
+    return [...loans].flatMap((loan) => touchableUnder(this.ledger, loan!, this.preferences.settings));
   }
 
   async #isWaitedFor(loan: Borrowed, entry: Entry): Promise<boolean> {

@@ -112,11 +112,8 @@ export class FileCleanup {
     // A timeout outlives its file. If it met a closed client, its error would fail some later file.
     const mayBeUsed = leaked.some(isTimeout) && !leaked.some(mayServeClients);
     const later = mayBeUsed ? toClose.filter(isClient) : [];
-    if (toClose.length > 0)
-      await cleanup.close(
-        toClose.filter((entry) => !(mayBeUsed && isClient(entry))),
-        waits,
-      );
+    const now = mayBeUsed ? toClose.filter((entry) => !isClient(entry)) : toClose;
+    if (toClose.length > 0) await cleanup.close(now, waits);
     if (later.length === 0) for (const { resource } of parts.splice(0)) resource.unref?.();
     cleanup.leaveToRun({ toClose: later, toUnref: [...toUnref, ...parts], toRunOut }, waits);
   }

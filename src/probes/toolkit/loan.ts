@@ -55,6 +55,11 @@ export abstract class Loan implements StatesLoan {
     this.isAbandoned = this.isGranted && !this.isAtWork && this.isPastItsTest;
   }
 
+  /** Called as its borrower ends it, which it may still do after the pool was closed. */
+  noteReturn(): void {
+    this.isAbandoned = false;
+  }
+
   get isPastItsTest(): boolean {
     const test = this.borrower?.test;
     return test !== undefined && (test.hasEnded || test.isTearingDown);

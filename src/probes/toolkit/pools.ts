@@ -56,7 +56,7 @@ export class Pools<Pool extends object, Subject extends object> {
   /** Stands in for a holder's release of the connection. What the pool opens meanwhile is its own to close. */
   release(connection: Connection | undefined, proceed: () => unknown): unknown {
     const loan = connection?.loan;
-    if (loan) loan.isAbandoned = false;
+    loan?.noteReturn();
     if (loan?.isPastItsTest && !loan.isOver && isClosingPool(this.watch.capture())) loan.abandon();
     loan?.end();
     return this.watch.unowned(proceed);

@@ -48,11 +48,6 @@ export class SqlLoan extends Loan implements Resource {
     this.#granted = { handler: handlerOf(sampleQuery(scoped)), giveBack };
   }
 
-  /** Called as its borrower ends it. */
-  noteReturn(): void {
-    this.isAbandoned = false;
-  }
-
   override end(): void {
     super.end();
     this.cursors.clear();
