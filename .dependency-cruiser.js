@@ -1,62 +1,43 @@
 // Every import points one way. Imports of types count too, and there is no list of exceptions.
 
-/** A folder of src/ imports only from the rows above its own. */
-const LAYERS = [
-  ['model'],
-  ['libraries'],
-  ['platform'],
-  ['ledger'],
-  ['probes', 'heap'],
-  ['verdict'],
-  ['cleanup'],
-  ['report'],
-  ['engine'],
-];
+/** A folder of src/ imports only from those before it. */
+const FOLDERS = ['core', 'host', 'detectors', 'judge', 'baseline', 'release', 'output', 'run'];
 
-const inFolders = (folders) => `^src/(${folders.join('|')})/`;
+const inFolders = (...folders) => `^src/(${folders.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
-
-const layerRules = LAYERS.flatMap((row, index) =>
-  row.map((folder) =>
-    forbid(
-      `${folder}-imports-only-from-above`,
-      { path: inFolders([folder]) },
-      { path: '^(src|packages)/', pathNot: inFolders([folder, ...LAYERS.slice(0, index).flat()]) },
-    ),
-  ),
-);
 
 export default {
   forbidden: [
     forbid('no-cycle', {}, { circular: true }),
     forbid('no-unresolved-import', {}, { couldNotResolve: true, path: '^\\.' }),
-    ...layerRules,
-    forbid('every-file-is-in-a-layer', { path: '^src/', pathNot: [inFolders(LAYERS.flat()), '^src/index\\.ts$'] }, {}),
+    ...FOLDERS.map((folder, index) =>
+      forbid(
+        `${folder}-imports-only-from-above`,
+        { path: inFolders(folder) },
+        { path: '^(src|packages)/', pathNot: inFolders(...FOLDERS.slice(0, index + 1)) },
+      ),
+    ),
+    forbid('every-file-is-in-a-folder', { path: '^src/', pathNot: [inFolders(...FOLDERS), '^src/index\\.ts$'] }, {}),
     forbid(
-      'only-the-engine-knows-the-probes',
-      { pathNot: inFolders(['probes', 'engine']) },
-      { path: inFolders(['probes']) },
+      'only-run-knows-the-detectors',
+      { pathNot: inFolders('detectors', 'run') },
+      { path: inFolders('detectors') },
     ),
     forbid(
-      'the-probes-have-one-door',
-      { pathNot: inFolders(['probes']) },
-      { path: inFolders(['probes']), pathNot: '^src/probes/index\\.ts$' },
+      'detectors-share-only-the-toolkit',
+      { path: '^src/detectors/([^/]+)/' },
+      { path: inFolders('detectors'), pathNot: '^src/detectors/(toolkit|$1)/' },
+    ),
+    forbid('core-is-free-of-node', { path: inFolders('core') }, { dependencyTypes: ['core'] }),
+    forbid(
+      'only-entry-points-have-the-engine',
+      { pathNot: '^src/run/entry-points/' },
+      { path: '^src/run/instance\\.ts$' },
     ),
     forbid(
-      'probes-share-only-the-toolkit',
-      { path: '^src/probes/(toolkit|node|dom|drivers)/' },
-      { path: inFolders(['probes']), pathNot: '^src/probes/(toolkit|$1)/' },
-    ),
-    forbid('only-the-doors-have-the-engine', { pathNot: '^src/engine/doors/' }, { path: '^src/engine/instance\\.ts$' }),
-    forbid(
-      'entries-come-through-a-door',
+      'packages-come-through-an-entry-point',
       { path: '^(packages/|src/index\\.ts$)' },
-      { path: '^src/', pathNot: [inFolders(['model', 'platform', 'report']), '^src/engine/doors/'] },
-    ),
-    forbid(
-      'the-engine-imports-only-node',
-      { path: '^src/' },
-      { pathNot: '^(src|packages)/', dependencyTypesNot: ['core'] },
+      { path: '^src/', pathNot: [inFolders('core', 'host', 'baseline', 'output'), '^src/run/entry-points/'] },
     ),
   ],
   options: {

@@ -10,11 +10,11 @@ const NO_MODULE_STATE = [
   `${TOP_LEVEL} > VariableDeclarator > ArrayExpression[elements.length=0]`,
 ].map((selector) => ({
   selector,
-  message: "Keep state in an object that the engine creates, or in a probe's install().",
+  message: "Keep state in an object that the engine creates, or in a detector's install().",
 }));
 const NO_ACTING = {
   selector: 'CallExpression[callee.property.name=/^(release|unref)$/]',
-  message: 'Only src/cleanup acts on a resource.',
+  message: 'Only src/release acts on a resource.',
 };
 
 export default defineConfig(
@@ -35,24 +35,28 @@ export default defineConfig(
   {
     // This code runs beside the user's tests, and their spies.
     files: ['src/**/*.ts', 'packages/{jest,vitest}/*.ts'],
-    ignores: ['src/platform/{loader,unspied}.ts', '**/*.test.ts'],
+    ignores: ['src/host/{loading/loader,built-ins/unspied}.ts', '**/*.test.ts'],
     rules: {
       'no-restricted-imports': [
         'error',
         ...['node:os', 'node:path', 'node:url'].map((name) => ({
           name,
-          message: 'Take it from src/platform/unspied.ts.',
+          message: 'Take it from src/host/built-ins/unspied.ts.',
         })),
       ],
     },
   },
   {
-    files: ['src/{model,libraries,probes,cleanup}/**/*.ts'],
+    files: ['src/{detectors,release}/**/*.ts'],
+    ignores: [
+      'src/detectors/memory/{native-reads,wasm-memories}.ts',
+      'src/detectors/listeners/event-target-listeners.ts',
+    ],
     rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE] },
   },
   {
-    files: ['src/{ledger,heap,verdict,report,engine}/**/*.ts'],
-    ignores: ['src/engine/instance.ts'],
+    files: ['src/{core,judge,baseline,output,run}/**/*.ts'],
+    ignores: ['src/run/instance.ts'],
     rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE, NO_ACTING] },
   },
   {

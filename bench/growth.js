@@ -24,7 +24,7 @@ async function loadEngine() {
         : null,
   };
   await build({
-    input: path.join(ROOT, 'src/engine/doors/api.ts'),
+    input: path.join(ROOT, 'src/run/entry-points/api.ts'),
     platform: 'node',
     external: /^[^./]/,
     plugins: [viteImportGlobPlugin(), withoutSnapshots],

@@ -47,7 +47,11 @@ function measure(...args) {
 
 async function load(name) {
   const file = path.join(WORK, `${name}.mjs`);
-  await build({ platform: 'node', input: path.join(ROOT, `src/heap/snapshot/${name}.ts`), output: { file } });
+  await build({
+    platform: 'node',
+    input: path.join(ROOT, `src/detectors/memory/snapshot/${name}.ts`),
+    output: { file },
+  });
   return import(file);
 }
 

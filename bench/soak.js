@@ -35,7 +35,7 @@ async function leaks() {
 }
 
 async function sound() {
-  for (const version of ['mended', 'cached']) {
+  for (const version of ['fixed', 'cached']) {
     const reports = [];
     while (reports.length < SOUND_RUNS) {
       const batch = Array.from({ length: AT_ONCE }, (_, index) => (version === 'cached' ? QUOTES : scenarios[index]));
@@ -49,7 +49,7 @@ async function sound() {
 
 /** Both servers are up at once, and take turns under the same unlimited load. The soak samples its own all along. */
 async function throughput() {
-  const options = await optionsFor(QUOTES, 'mended', shop);
+  const options = await optionsFor(QUOTES, 'fixed', shop);
   const port = await freePort();
   const env = { ...process.env, ...options.env, PORT: port };
   const bare = spawn(process.execPath, ['server.js'], { cwd: SERVICE, env, stdio: ['ignore', 'pipe', 'inherit'] });
@@ -74,9 +74,9 @@ async function throughput() {
   check(median(ratios) > 0.9, `throughput with the agent: ${median(ratios).toFixed(2)} of bare (${range})`);
 }
 
-/** The mended service keeps nothing, so what a longer run adds to its heap is the agent's. */
+/** The fixed service keeps nothing, so what a longer run adds to its heap is the agent's. */
 async function memory() {
-  const reports = await Promise.all([30, 300].map((durationSeconds) => run(QUOTES, 'mended', { durationSeconds })));
+  const reports = await Promise.all([30, 300].map((durationSeconds) => run(QUOTES, 'fixed', { durationSeconds })));
   const [short, long] = reports.map(({ series }) => series.at(-1).heapBytes / 2 ** 20);
   const isFlat = reports.every(({ passed }) => passed) && long / short < 1.1;
   check(isFlat, `heap after 30 s: ${short.toFixed(1)} MiB, after 300 s: ${long.toFixed(1)} MiB`);

@@ -85,7 +85,7 @@ describe.each(RUNNERS)('modes under %s', (runner) => {
   });
 });
 
-test.each(RUNNERS)('a probe that breaks says so once, and fails its file and no test under %s', async (runner) => {
+test.each(RUNNERS)('a detector that breaks says so once, and fails its file and no test under %s', async (runner) => {
   const { output, statuses, files } = await run(runner, {
     files: {
       'a.test.js': `
@@ -94,10 +94,10 @@ test.each(RUNNERS)('a probe that breaks says so once, and fails its file and no 
         class Pool extends EventEmitter { totalCount() {} idleCount() {} waitingCount() {} query() {} end() {} newClient() {} connect() { return 7; } }
         test('first', () => expect(new Pool().connect()).toBe(7));
         test('second', () => expect(new Pool().connect()).toBe(7));
-        test('other probes go on', () => { ${LEAK}; });`,
+        test('other detectors go on', () => { ${LEAK}; });`,
     },
   });
-  expect(statuses).toEqual({ first: 'passed', second: 'passed', 'other probes go on': 'failed' });
+  expect(statuses).toEqual({ first: 'passed', second: 'passed', 'other detectors go on': 'failed' });
   expect(output.match(/^leakproof: the pg detector is disabled/gm)).toHaveLength(1);
   expect(files['a.test.js'].message).toContain("set kinds: { pool: 'off' }");
 });

@@ -1,4 +1,4 @@
-// A baseline while its project changes: files move, leaks are mended and added, and people edit it.
+// A baseline while its project changes: files move, leaks are fixed and added, and people edit it.
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -24,7 +24,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
         'spec/poller.test.js': `test('polls', () => require('../lib/poller.js')());`,
         'other.test.js': [
           `test('wraps', () => require('outer')(() => console.log('polled')));`,
-          `test('is mended', () => {});`,
+          `test('is fixed', () => {});`,
           `test('is new', () => void setTimeout(Object, 70_000));`,
         ].join('\n'),
         [BASELINE]: String.raw`// Only ever remove lines.
@@ -33,21 +33,21 @@ describe.each(RUNNERS)('under %s', (runner) => {
             ".\\test\\poller.test.js": [${lineOf('polls', './src/poller.js', ', "reason": "old client"')},], // soon
             "other.test.js": [
               { "test": "wraps", "kind": "timer", "source": "inner", "count": 1 }, // theirs
-              ${lineOf('is mended', 'lib/poller.js')}, // needs ${SECRET}
+              ${lineOf('is fixed', 'lib/poller.js')}, // needs ${SECRET}
             ],
           } }`,
       },
     });
     const { statuses, tests, summary } = await rerun(root, runner, { env: { LEAKPROOF_REPORT_DIR: 'records' } });
-    expect(statuses).toEqual({ polls: 'passed', wraps: 'passed', 'is mended': 'passed', 'is new': 'failed' });
+    expect(statuses).toEqual({ polls: 'passed', wraps: 'passed', 'is fixed': 'passed', 'is new': 'failed' });
     expect(tests['is new'].message).not.toContain('baseline has');
-    expect(summary).toContain('1 baseline entry is now mended. `leakproof baseline --prune-only`');
+    expect(summary).toContain('1 baseline entry is now fixed. `leakproof baseline --prune-only`');
 
     const { output, exitCode } = await leakproof(root, ['baseline', 'records', '--prune-only'], { API_TOKEN: SECRET });
     expect(exitCode).toBe(0);
     expect(output).toMatch(/Added: 0 leaks\.\n\nNot accepted: 1 leak.*\n {2}other\.test\.js > is new: timer/);
     expect(output).toContain('was test/poller.test.js, src/poller.js');
-    expect(output).toMatch(/Removed:\n {2}other\.test\.js > is mended: .*\n {4}\/\/ needs \*\*\*\n$/);
+    expect(output).toMatch(/Removed:\n {2}other\.test\.js > is fixed: .*\n {4}\/\/ needs \*\*\*\n$/);
     expect(read(root)).toBe(`// Only ever remove lines.
 {
   "formatVersion": 1,

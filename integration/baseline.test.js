@@ -40,7 +40,7 @@ test('entries that no longer occur are listed, and pruned only where they were t
   const root = createProject({ files: { 'a.js': '', 'b.js': '', 'd.js': '' } });
   await baseline(root, [
     recordOf('a.js', {
-      findings: [leakOf('fewer', 3), ...['mended', 'skipped', 'failed', null].map((t) => leakOf(t))],
+      findings: [leakOf('fewer', 3), ...['fixed', 'skipped', 'failed', null].map((t) => leakOf(t))],
     }),
     recordOf('b.js', { findings: [leakOf('did not run')] }),
     recordOf('c.js', { findings: [leakOf('deleted')] }),
@@ -54,7 +54,7 @@ test('entries that no longer occur are listed, and pruned only where they were t
 
   const { output } = await baseline(root, later);
   expect(output).toContain('No longer seen: 3 leaks. Remove with --prune:');
-  expect(output).toContain('a.js > mended: timer from app.js');
+  expect(output).toContain('a.js > fixed: timer from app.js');
   expect(output).toMatch(/delete their entries:\n {2}c\.js\n$/);
   expect(titlesIn(root)).toEqual(all);
 

@@ -19,7 +19,7 @@ const LIBRARY_TIMERS = {
 
 for (const runner of RUNNERS) {
   for (const [index, half] of inHalves('cases/core').entries())
-    describeLabelled(`each core probe under ${runner}, part ${index + 1}`, runner, half);
+    describeLabelled(`each core detector under ${runner}, part ${index + 1}`, runner, half);
   describeLabelled(`with --expose-gc under ${runner}`, runner, ['cases/core/own-collections.test.js'], {
     env: { NODE_OPTIONS: '--expose-gc' },
   });

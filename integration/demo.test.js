@@ -16,7 +16,7 @@ describe('the demo', () => {
   test.each([
     ['url', process.env.DATABASE_URL],
     ['embedded', undefined],
-  ])('catches the leaks and passes the mended service, on the %s backend', async (backend, DATABASE_URL) => {
+  ])('catches the leaks and passes the fixed service, on the %s backend', async (backend, DATABASE_URL) => {
     // It must not need a PostgreSQL on the machine.
     const { output, exitCode } = await runDemo(root, { ...WITHOUT_POSTGRES, DATABASE_URL });
     expect(exitCode, output).toBe(0);
@@ -26,22 +26,20 @@ describe('the demo', () => {
       expect(shown('leaky')).toContain('pg client, checked out and not released');
       expect(shown('leaky')).toMatch(/FileHandle on .*invoice-\d+\.txt/);
       expect(shown('leaky')).toContain('interval, every 15000 ms');
-      expect(shown('mended')).toMatch(/Tests:? +(\d+) passed\W+\1/);
+      expect(shown('fixed')).toMatch(/Tests:? +(\d+) passed\W+\1/);
     }
   });
 
-  test('fails when a leak is not caught, or the mended service has one', async () => {
+  test('fails when a leak is not caught, or the fixed service has one', async () => {
     const inService = (file) => path.join(root, 'fixtures', 'order-service', file);
-    fs.copyFileSync(inService('mended/download.js'), inService('leaky/download.js'));
-    fs.copyFileSync(inService('leaky/transaction.js'), inService('mended/transaction.js'));
+    fs.copyFileSync(inService('fixed/download.js'), inService('leaky/download.js'));
+    fs.copyFileSync(inService('leaky/transaction.js'), inService('fixed/transaction.js'));
 
     const { output, exitCode } = await runDemo(root);
     expect(exitCode).toBe(1);
     for (const runner of ['Vitest', 'Jest']) {
       expect(output).toContain(`✗ The leaky service under ${runner}\n    "does not resend an invoice`);
-      expect(output).toContain(
-        `✗ The mended service under ${runner}\n    "refuses an order for more than is in stock"`,
-      );
+      expect(output).toContain(`✗ The fixed service under ${runner}\n    "refuses an order for more than is in stock"`);
     }
   });
 });
@@ -52,7 +50,7 @@ test('the order service runs as a plain process, and ends on SIGTERM', async () 
   onTestFinished(database.stop);
   const service = startNode(['server.js'], {
     cwd: path.join(ROOT, 'fixtures', 'order-service'),
-    env: { PORT: '0', DATABASE_URL: database.connectionString, ORDER_SERVICE: 'mended' },
+    env: { PORT: '0', DATABASE_URL: database.connectionString, ORDER_SERVICE: 'fixed' },
   });
   onTestFinished(service.stop);
   await vi.waitFor(() => expect(service.read()).toMatch(/Listening on \S+\n/), { timeout: 60_000 });

@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
-import { FRONT_ENDS } from '../src/libraries/idioms/front-ends.js';
-import { SERVICES } from '../src/libraries/idioms/services.js';
-import { KINDS } from '../src/model/kinds.js';
+import { FRONT_ENDS } from '../src/judge/catalogue/front-ends.js';
+import { SERVICES } from '../src/judge/catalogue/services.js';
+import { KINDS } from '../src/core/kinds.js';
 import { cliPath } from './support/cli.js';
 import { binOf, createProject, run, runIn, RUNNERS, runNode, writeFiles } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
@@ -32,14 +32,14 @@ const SURROUNDINGS = `
     var analytics, brokenStream, build, Chart, format, inTransaction, lastReport, load, React, render, Report, shop, show, sku, startPoller, upload;
   }`;
 
-/** Probes are internal, so no entry leads to these types. This is the way from a project to the package. */
-const PROBE_TOOLKIT = '../../node_modules/leakproof/dist/types/esm/src/probes/toolkit';
+/** Detectors are internal, so no entry leads to these types. This is the way from a project to the package. */
+const DETECTOR_TOOLKIT = '../../node_modules/leakproof/dist/types/esm/src/detectors/toolkit';
 
 test('the code type-checks', async () => {
   const examples = PAGES.flatMap((page) =>
     blocksOf(page, 'js', 'ts').map((code, index) => [
       `${path.basename(page, '.md')}-${index}.tsx`,
-      `${code.replaceAll("'../toolkit/", `'${PROBE_TOOLKIT}/`)}\nexport {};`,
+      `${code.replaceAll("'../toolkit/", `'${DETECTOR_TOOLKIT}/`)}\nexport {};`,
     ]),
   );
   expect(examples.length).toBeGreaterThan(15);

@@ -50,7 +50,7 @@ describe.skipIf(skip).each([
   ['vitest', 'vitest', { sequence: { setupFiles: 'list' } }],
   ['a vm pool of vitest', 'vitest', { sequence: { setupFiles: 'list' }, pool: 'vmForks' }],
 ])('with the entry listed last, under %s', (_title, runner, config) => {
-  // Two files in one process, since the probes are in by the second.
+  // Two files in one process, since the detectors are in by the second.
   const runWith = (setupFile, text) =>
     run(runner, {
       files: { 'databases.js': setupFile, 'a.test.js': text, 'b.test.js': text },

@@ -28,9 +28,9 @@ describe.each([
   for (const [name, { sound, leaky, typed }] of Object.entries(CASES)) {
     const extra = languageOptions.parser ? typed : { sound: [], leaky: [] };
     // What a suggestion gives has to be sound.
-    const mended = leaky.flatMap(([, , suggested]) => suggested ?? []);
+    const fixed = leaky.flatMap(([, , suggested]) => suggested ?? []);
     new Tester({ languageOptions }).run(name, plugin.rules[name], {
-      valid: [...new Set([...sound, ...extra.sound, ...mended])],
+      valid: [...new Set([...sound, ...extra.sound, ...fixed])],
       invalid: [...leaky, ...extra.leaky].map(toInvalid),
     });
   }

@@ -1,4 +1,4 @@
-import { FRONT_ENDS } from '../src/libraries/idioms/front-ends.js';
+import { FRONT_ENDS } from '../src/judge/catalogue/front-ends.js';
 import { describeIdioms } from './support/idioms.js';
 
 describeIdioms(FRONT_ENDS, 'front-ends', { hasDom: true });

@@ -1,4 +1,4 @@
-import { SERVICES } from '../src/libraries/idioms/services.js';
+import { SERVICES } from '../src/judge/catalogue/services.js';
 import { describeIdioms } from './support/idioms.js';
 
 describeIdioms(SERVICES, 'services', { hasDom: false });

@@ -85,7 +85,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(exitCode).toBe(0);
   });
 
-  test('scan lists it, a baseline accepts it, and the summary tells when it is mended', async () => {
+  test('scan lists it, a baseline accepts it, and the summary tells when it is fixed', async () => {
     const root = createProject({ files: withHooks('', SLOW_END) });
     const scan = () => leakproof(root, ['scan', '--runner', runner, '--report-dir', 'records']);
     expect((await scan()).output).toMatch(/down\.js:2:1[^]*1 leak in the main process[^]*0 of 1 test in 1 file/);
@@ -99,7 +99,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
     writeFiles(root, withHooks(''));
     const { summary } = await rerun(root, runner, { env: { LEAKPROOF_REPORT_DIR: 'records' } });
-    expect(summary).toMatch(/^1 baseline entry is now mended/);
+    expect(summary).toMatch(/^1 baseline entry is now fixed/);
     await leakproof(root, ['baseline', 'records', '--prune']);
     expect(readJson(root, 'leakproof-baseline.json').files).toEqual({});
     expect((await scan()).output).not.toContain('from other runs');

@@ -163,7 +163,7 @@ describe.skipIf(!needingChromium())('the HTML page', () => {
     { width: 360, height: 640 },
   ])('opens with the line and the fix of the first cause, at $width by $height', async (viewport) => {
     await open(await makePage(NOTED), { viewport });
-    expect(await texts('h2')).toEqual(['To mend', 'Notes', 'Known leaks', 'Across the run']);
+    expect(await texts('h2')).toEqual(['To fix', 'Notes', 'Known leaks', 'Across the run']);
     const fix = page.locator('.cause .note').first();
     expect(await fix.textContent()).toContain(CHECKOUT.fix);
     const { y, height } = await fix.boundingBox();
@@ -349,7 +349,7 @@ describe.skipIf(!needingChromium())('the HTML page', () => {
       verdict: { tone: 'bad', headline: HOSTILE, detail: HOSTILE },
       totals: [{ label: HOSTILE, value: HOSTILE }],
       parts: [
-        { title: 'To mend', caption: '', findings: [{ ...CHECKOUT, amount: '+2.1 per 1,000 requests', culprits: [] }] },
+        { title: 'To fix', caption: '', findings: [{ ...CHECKOUT, amount: '+2.1 per 1,000 requests', culprits: [] }] },
       ],
       whenNoFindings: '',
       axis: { seconds: [0, 0.5, 1.5] },

@@ -1,5 +1,5 @@
 // The two promises to users: a program written for a release keeps working, and what a release stored opens whole.
-// A failure here is mended in the package, never in fixtures/released or fixtures/stored.
+// A failure here is fixed in the package, never in fixtures/released or fixtures/stored.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';

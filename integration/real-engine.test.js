@@ -135,7 +135,7 @@ describe.runIf(await needingEngine())('on a Docker engine', () => {
     });
   });
 
-  test('the demo catches its leaks and passes the mended service', async () => {
+  test('the demo catches its leaks and passes the fixed service', async () => {
     const { output, exitCode } = await runNode(['scripts/demo.js', '--docker'], { cwd: copyCheckout() });
     expect(exitCode, output).toBe(0);
     expect(output).toContain('(backend: docker)');

@@ -35,7 +35,7 @@ const SOUND_IN_BOTH = ['a route that succeeds', 'an order after all these failur
 describe.each(RUNNERS)('the recipes under %s', (runner) => {
   describe.each([
     ['leaky', LEAKS, SOUND_IN_BOTH, 1],
-    ['mended', {}, [...SOUND_IN_BOTH, ...Object.keys(LEAKS)], 0],
+    ['fixed', {}, [...SOUND_IN_BOTH, ...Object.keys(LEAKS)], 0],
   ])('on the %s service', (ORDER_SERVICE, leaks, sound, exitCode) => {
     let result;
     beforeAll(async () => {

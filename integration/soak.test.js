@@ -30,8 +30,8 @@ describe.each(Object.keys(SCENARIOS))('%s', (scenario) => {
     expect(report).toMatchObject({ passed: false, verdict: 'leaks' });
   });
 
-  test.concurrent('passes once mended', async () => {
-    const report = await soak({ ...(await optionsFor(scenario, 'mended', await openShop())), ...SHORT });
+  test.concurrent('passes once fixed', async () => {
+    const report = await soak({ ...(await optionsFor(scenario, 'fixed', await openShop())), ...SHORT });
     expect(report).toMatchObject({ findings: [], reason: undefined, passed: true, totals: { errors: 0 } });
     expect(report.series.at(-1)).toMatchObject({ phase: 'drained', pool: { waiting: 0 } });
   });

@@ -1,4 +1,4 @@
-// Sound code cannot tell that the probes are in.
+// Sound code cannot tell that the detectors are in.
 import { describeLabelled } from './support/labels.js';
 import { RUNNERS } from './support/project.js';
 

@@ -3,13 +3,12 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'rolldown';
-import { viteImportGlobPlugin } from 'rolldown/experimental';
 import { buildPageConstants } from './build-page.js';
 import { isExternal, writeLicences } from './bundled-libraries.js';
 import { ENGINE_PARTS, partOf, partsOnDemand } from './engine-parts.js';
 
 const ENGINE = {
-  api: 'src/engine/doors/api.ts',
+  api: 'src/run/entry-points/api.ts',
   vitest: 'packages/vitest/adapter.ts',
   jest: 'packages/jest/adapter.ts',
   'vitest-run': 'packages/vitest/run/whole-run.ts',
@@ -81,7 +80,7 @@ function buildTypes() {
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
   ...shared,
-  plugins: [viteImportGlobPlugin(), partsOnDemand],
+  plugins: [partsOnDemand],
   preserveEntrySignatures: 'allow-extension',
   input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
   output: {
@@ -98,7 +97,7 @@ await build({
 });
 await build({
   ...shared,
-  input: './src/platform/loader.ts',
+  input: './src/host/loading/loader.ts',
   output: { file: 'dist/engine/loader.cjs', format: 'cjs' },
 });
 for (const [file, input] of Object.entries(ENTRIES)) {
@@ -107,7 +106,7 @@ for (const [file, input] of Object.entries(ENTRIES)) {
   const exports = file === 'eslint.cjs' ? 'default' : 'named';
   await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports } });
 }
-// Built apart from the engine, so that it cannot install a probe.
+// Built apart from the engine, so that it cannot install a detector.
 await build({
   ...shared,
   input: './packages/cli/main.ts',

@@ -9,7 +9,7 @@ const LEAKS = {
     'does not resend an invoice that the customer has': 'download.js',
     'tells a waiting customer that the order has shipped': 'event-stream.js',
   },
-  mended: {},
+  fixed: {},
 };
 
 function failedForLeakIn(file, { status, failureMessages }) {

@@ -1,4 +1,4 @@
-// Runs the order service's suite under both runners: the leaky version, which has to be caught, then the mended one.
+// Runs the order service's suite under both runners: the leaky version, which has to be caught, then the fixed one.
 // With --docker its database is in a container.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -60,7 +60,7 @@ console.log(`Started a throw-away PostgreSQL database (backend: ${database.backe
 
 const runs = [];
 try {
-  for (const version of ['leaky', 'mended']) {
+  for (const version of ['leaky', 'fixed']) {
     for (const runner of RUNNERS) {
       const title = `The ${version} service under ${runner.name}`;
       announce(title);

@@ -8,18 +8,12 @@ import path from 'node:path';
  */
 const PARTS = [
   ['core', /^packages\/(vitest|jest)\/adapter\.ts$/],
-  // Nothing announces this driver, so its probe has to look out for it by itself.
-  ['core', /^src\/probes\/drivers\/(signs|postgres-js\/(discovery|postgres-js\.probe))\.ts$/],
-  ['drivers', /^src\/probes\/(drivers\/|toolkit\/(service|first-uses))/],
-  ['findings', /^src\/verdict\/(advice|chains|haste|housekeeping|kept-memory|tolerated)\.ts$/],
-  ['findings', /^src\/report\/(groups|message|causes\/merge|records\/(?!journal|baselines?\.ts))/],
-  ['findings', /^src\/(libraries\/recognise|ledger\/written-lines)\.ts$/],
-  ['findings', /^src\/platform\/(secrets\/mask|atomic-write|workspace)\.ts$/],
-  ['findings', /^src\/platform\/(function-place|inspector|instances|site-copies)\.ts$/],
+  ['core', /^src\/detectors\/list\.ts$/],
+  ['drivers', /^src\/detectors\/drivers\.ts$/],
 ];
 const NAMES = [...new Set(PARTS.map(([name]) => name))];
 
-/** What src/platform/loader.ts loads by itself. An adapter's file only names what the core has. */
+/** What src/host/loading/loader.ts loads by itself. An adapter's file only names what the core has. */
 export const ENGINE_PARTS = [...NAMES, 'vitest', 'jest'].map((name) => `${name}.cjs`);
 
 /** Undefined for a file that only a command, an explicit check or the main process needs. */
@@ -41,14 +35,11 @@ const EXPORT =
 
 function makeQuickToLoad(code) {
   const quick = code
-    // Only Node's own modules are imported, and they need no getter for each export.
-    .replace('const require_rolldown_runtime = require("./rolldown-runtime.cjs");', '')
     .replace(/= require_rolldown_runtime\.__toESM\((\w+), 1\)/g, '= Object.create($1, { default: { value: $1 } })')
     // No export is ever assigned to again.
     .replace(EXPORT, 'exports[$1] = $2;')
     // The loader reads a part as Latin-1, which needs no decoding.
     .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  if (quick.includes('rolldown_runtime')) throw new Error("A part uses more of rolldown's runtime than expected.");
   return quick;
 }
 

@@ -18,7 +18,7 @@ const missing = listMissing();
 if (missing.length > 0) {
   const { error, status } = install(missing);
   if (status !== 0 || listMissing().length > 0) {
-    const reason = error?.code === 'ENOENT' ? 'is not on PATH. Install it and run this again' : 'failed. Mend that';
+    const reason = error?.code === 'ENOENT' ? 'is not on PATH. Install it and run this again' : 'failed. Fix that';
     console.error(`micromamba ${reason}, or put these programs on PATH yourself: ${missing.join(', ')}.`);
     process.exitCode = 1;
   }

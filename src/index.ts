@@ -1,14 +1,14 @@
-import { toLeakError } from './model/leak-error.js';
-import type { Leak } from './model/leak.js';
-import type { Allowance, GrowthOptions, Options } from './model/options.js';
-import { loadedModules, loadEngine } from './platform/load-engine.js';
-import type * as Api from './engine/doors/api.js';
+import { toLeakError } from './core/leak-error.js';
+import type { Leak } from './core/leak.js';
+import type { Allowance, GrowthOptions, Options } from './core/options.js';
+import { loadedModules, loadEngine } from './host/loading/load-engine.js';
+import type * as Api from './run/entry-points/api.js';
 
-export type { Kind } from './model/kinds.js';
-export { LeakError } from './model/leak-error.js';
-export type { Leak } from './model/leak.js';
-export type { Allowance, GrowthOptions, Level, Options } from './model/options.js';
-export { ResourceTracker, type TrackedResource } from './model/resource-tracker.js';
+export type { Kind } from './core/kinds.js';
+export { LeakError } from './core/leak-error.js';
+export type { Leak } from './core/leak.js';
+export type { Allowance, GrowthOptions, Level, Options } from './core/options.js';
+export { ResourceTracker, type TrackedResource } from './core/resource-tracker.js';
 
 const api = (): typeof Api => loadEngine('api');
 

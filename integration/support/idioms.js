@@ -22,13 +22,13 @@ function isRunUnder(runner, idiom, folder) {
 }
 
 function expectProof(idiom, tests) {
-  const [byDefault, leaks, mended] = ['by default', 'leaks', 'mended'].map(
+  const [byDefault, leaks, fixed] = ['by default', 'leaks', 'fixed'].map(
     (prefix) => tests[`${prefix}: ${titleOf(idiom)}`],
   );
   expect(leaks?.message).toMatch(/^LeakError: this test leaked/);
   for (const text of [idiom.what, `through ${idiom.package}\n`, idiom.fix ?? 'allowLeaks('])
     expect(leaks.message).toContain(text);
-  if (idiom.fix) expect(mended).toMatchObject({ status: 'passed', message: '' });
+  if (idiom.fix) expect(fixed).toMatchObject({ status: 'passed', message: '' });
   if (idiom.isHousekeeping) expect(byDefault).toMatchObject({ status: 'passed', message: '' });
   else expect(byDefault.message).toContain(idiom.what);
 }
@@ -47,7 +47,7 @@ export function describeIdioms(idioms, folder, { hasDom }) {
       test(titleOf(idiom), () => expectProof(idiom, result.tests));
 
     test('the tests that prove no row pass', () => {
-      const others = Object.entries(result.tests).filter(([title]) => !/^(by default|leaks|mended): /.test(title));
+      const others = Object.entries(result.tests).filter(([title]) => !/^(by default|leaks|fixed): /.test(title));
       expect(others.filter(([, { status }]) => status !== 'passed')).toEqual([]);
     });
 

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { printable } from '../../src/report/printable.js';
-import type { FileRecord } from '../../src/model/record.js';
-import { writeAtomically } from '../../src/platform/atomic-write.js';
-import { displayPath } from '../../src/platform/paths.js';
-import { projectRootOf } from '../../src/platform/project-root.js';
-import { BASELINE_FILE, type BaselineDocument } from '../../src/report/records/baseline.js';
-import { Moves } from '../../src/report/records/moves.js';
-import { BaselineError, readBaseline } from '../../src/report/records/read-baseline.js';
+import { printable } from '../../src/core/printable.js';
+import type { FileRecord } from '../../src/core/record.js';
+import { writeAtomically } from '../../src/host/files/atomic-write.js';
+import { displayPath } from '../../src/host/files/paths.js';
+import { projectRootOf } from '../../src/host/project/project-root.js';
+import { BASELINE_FILE, type BaselineDocument } from '../../src/baseline/baseline.js';
+import { Moves } from '../../src/baseline/moves.js';
+import { BaselineError, readBaseline } from '../../src/baseline/read-baseline.js';
 import { maskDocument, withUpdate } from './baseline/document.js';
 import { formatBaseline } from './baseline/format.js';
 import { sortByHome } from './baseline/homes.js';
@@ -76,7 +76,7 @@ Options:
     const mode = parseMode(values);
     if (dirs.length === 0) throw new InputError('Give a folder of records. See leakproof baseline --help.');
     const root = projectRootOf(process.cwd());
-    // A broken baseline is the first thing to mend, whatever the records hold.
+    // A broken baseline is the first thing to fix, whatever the records hold.
     load(root);
     const { records, problems } = readRecords(dirs);
     const { homes, elsewhere } = sortByHome(records, root, (folder) => load(folder).files);

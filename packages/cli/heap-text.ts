@@ -1,6 +1,6 @@
-import { printable } from '../../src/report/printable.js';
-import { formatBytes, formatCount } from '../../src/model/units.js';
-import type { Analysis, Suspect } from '../../src/engine/doors/snapshots.js';
+import { printable } from '../../src/core/printable.js';
+import { formatBytes, formatCount } from '../../src/core/units.js';
+import type { Analysis, Suspect } from '../../src/run/entry-points/snapshots.js';
 import { bold } from './terminal.js';
 
 const times = (count: number, name: string): string => (count === 1 ? name : `${formatCount(count)} × ${name}`);

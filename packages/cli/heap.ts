@@ -1,5 +1,5 @@
-import { maskData } from '../../src/platform/secrets/mask.js';
-import { analyseSnapshot, SnapshotError } from '../../src/engine/doors/snapshots.js';
+import { maskData } from '../../src/host/secrets/mask.js';
+import { analyseSnapshot, SnapshotError } from '../../src/run/entry-points/snapshots.js';
 import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { describeSwap, formatAnalysis } from './heap-text.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { printable } from '../../src/report/printable.js';
-import { maskText } from '../../src/platform/secrets/mask.js';
+import { printable } from '../../src/core/printable.js';
+import { maskText } from '../../src/host/secrets/mask.js';
 import { baseline } from './baseline.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { heap } from './heap.js';

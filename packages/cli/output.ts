@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { writeAtomically } from '../../src/platform/atomic-write.js';
+import { writeAtomically } from '../../src/host/files/atomic-write.js';
 import { InputError } from './command.js';
 
 export const cannotWrite = (target: string, error: unknown): InputError =>

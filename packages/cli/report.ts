@@ -1,5 +1,5 @@
-import { printable } from '../../src/report/printable.js';
-import { projectRootOf } from '../../src/platform/project-root.js';
+import { printable } from '../../src/core/printable.js';
+import { projectRootOf } from '../../src/host/project/project-root.js';
 import { parseArguments, parseCount } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { suggest } from './nearest.js';
@@ -7,10 +7,10 @@ import { print, writeOutput } from './output.js';
 import { toAnnotations } from './report/annotations.js';
 import { reportToHtml } from './report/html.js';
 import { appendJobSummary } from './report/job-summary.js';
-import { mergeRecords } from '../../src/report/causes/merge.js';
+import { mergeRecords } from '../../src/output/causes/merge.js';
 import { seenFrom } from './report/place.js';
 import { readRecords } from './report/read.js';
-import type { Report } from '../../src/report/causes/report.js';
+import type { Report } from '../../src/output/causes/report.js';
 import { formatReport } from './report/text.js';
 import { toJson, withoutBold } from './terminal.js';
 

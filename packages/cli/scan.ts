@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
-import type { FileRecord } from '../../src/model/record.js';
-import { projectRootOf } from '../../src/platform/project-root.js';
-import { mergeRecords } from '../../src/report/causes/merge.js';
-import { printable } from '../../src/report/printable.js';
+import type { FileRecord } from '../../src/core/record.js';
+import { projectRootOf } from '../../src/host/project/project-root.js';
+import { mergeRecords } from '../../src/output/causes/merge.js';
+import { printable } from '../../src/core/printable.js';
 import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { seenFrom } from './report/place.js';

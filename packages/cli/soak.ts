@@ -1,5 +1,5 @@
-import { loadEngine } from '../../src/platform/load-engine.js';
-import type { Kind } from '../../src/model/kinds.js';
+import { loadEngine } from '../../src/host/loading/load-engine.js';
+import type { Kind } from '../../src/core/kinds.js';
 import { formatProgress, soakToText } from '../soak/report/text.js';
 import type * as Engine from '../soak/soak.js';
 import type { SoakOptions, SoakSample } from '../soak/types.js';

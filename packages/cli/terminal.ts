@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { printable } from '../../src/report/printable.js';
+import { printable } from '../../src/core/printable.js';
 
 const QUIET_MS = 1000;
 const STDERR = 2;

@@ -1,5 +1,5 @@
 // The `leakproof/faults` entry. The work is done past the runner, where a test's module mocks cannot reach it.
-import { loadEngine } from '../../src/platform/load-engine.js';
+import { loadEngine } from '../../src/host/loading/load-engine.js';
 import type * as Engine from './start-fault-proxy.js';
 import type { FaultProxy, FaultProxyOptions } from './types.js';
 

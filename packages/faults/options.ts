@@ -1,4 +1,4 @@
-import { fieldsOf, invalid } from '../../src/platform/arguments.js';
+import { fieldsOf, invalid } from '../../src/host/arguments.js';
 
 export const LOOPBACK = '127.0.0.1';
 const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import net from 'node:net';
-import { nextTurn } from '../../src/platform/unmocked.js';
+import { nextTurn } from '../../src/host/built-ins/unmocked.js';
 import { Link } from './link.js';
 import { LOOPBACK, type Target } from './options.js';
 import type { Faults } from './relay.js';

@@ -1,5 +1,5 @@
-import { formatAddress } from '../../src/model/units.js';
-import type { Resource } from '../../src/engine/doors/service.js';
+import { formatAddress } from '../../src/core/units.js';
+import type { Resource } from '../../src/run/entry-points/service.js';
 import { LOOPBACK, parseDelay, parseTarget, urlThroughProxy, type Target } from './options.js';
 import { ProxyServer } from './proxy-server.js';
 import type { FaultProxy } from './types.js';

@@ -1,3 +1,3 @@
-import { createWatch } from '../../src/engine/doors/service.js';
+import { createWatch } from '../../src/run/entry-points/service.js';
 
 export const watch = createWatch({ name: 'fault proxy', kind: 'server' });

@@ -1,7 +1,7 @@
-import { assertSupported, hooksError, isUntested } from '../../src/model/runner-versions.js';
-import type { Modules } from '../../src/platform/host-modules.js';
-import type { Realm } from '../../src/platform/realm.js';
-import { shouldBeginFile, warnOfUntested } from '../../src/engine/doors/runner.js';
+import { assertSupported, hooksError, isUntested } from '../../src/core/runner-versions.js';
+import type { Modules } from '../../src/host/realms/host-modules.js';
+import type { Realm } from '../../src/host/realms/realm.js';
+import { shouldBeginFile, warnOfUntested } from '../../src/run/entry-points/runner.js';
 import type { ProjectConfig } from './circus.js';
 import { JestFile } from './jest-file.js';
 import { addEventHandler, captureRuntime, jestVersion, mockMakersOf } from './jest-internals.js';

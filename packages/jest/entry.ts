@@ -1,5 +1,5 @@
 // The `setupFilesAfterEnv` or `setupFiles` entry. Jest evaluates it for every test file, so it only makes the introductions.
-import { engineLoader, loadedModules } from '../../src/platform/load-engine.js';
+import { engineLoader, loadedModules } from '../../src/host/loading/load-engine.js';
 import type * as Adapter from './adapter.js';
 
 const { load, keepCompiledCode } = engineLoader();

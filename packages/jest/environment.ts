@@ -1,6 +1,6 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from '@jest/environment';
-import { loadEngine } from '../../src/platform/load-engine.js';
-import type { Realm } from '../../src/platform/realm.js';
+import { loadEngine } from '../../src/host/loading/load-engine.js';
+import type { Realm } from '../../src/host/realms/realm.js';
 import type { CircusEvent, CircusState, ProjectConfig } from './circus.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
 import type * as Adapter from './adapter.js';

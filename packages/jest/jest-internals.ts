@@ -1,7 +1,7 @@
 // Every reach into Jest's internals. A setup file gets no public way to hear circus events in Jest 29 or in `setupFiles`.
 import { createRequire } from 'node:module';
-import type { Realm } from '../../src/platform/realm.js';
-import { path } from '../../src/platform/unspied.js';
+import type { Realm } from '../../src/host/realms/realm.js';
+import { path } from '../../src/host/built-ins/unspied.js';
 import type { EventHandler, ProjectConfig } from './circus.js';
 
 const hostRequire = createRequire(import.meta.url);

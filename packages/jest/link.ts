@@ -1,7 +1,7 @@
 // How a test file hears from the entry for the whole run. The options travel in each project's `globals`. The folder is
 // new in every run, so in the configuration it would void Jest's cache of transformed files.
-import type { Options } from '../../src/model/options.js';
-import type { RunLink } from '../../src/model/run.js';
+import type { Options } from '../../src/core/options.js';
+import type { RunLink } from '../../src/core/run.js';
 import type { ProjectConfig } from './circus.js';
 
 export const OPTIONS_GLOBAL = '__leakproof__';

@@ -1,9 +1,14 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
-import type { Frame } from '../../src/platform/frames.js';
-import { exportsOfProject, hostModules, type Modules } from '../../src/platform/host-modules.js';
-import { ownValueOf } from '../../src/platform/own-value.js';
-import type { Realm } from '../../src/platform/realm.js';
-import { filesInSandbox, type Author, type LoadedEarlier, type Surroundings } from '../../src/engine/doors/runner.js';
+import type { Frame } from '../../src/host/stacks/frames.js';
+import { exportsOfProject, hostModules, type Modules } from '../../src/host/realms/host-modules.js';
+import { ownValueOf } from '../../src/host/built-ins/own-value.js';
+import type { Realm } from '../../src/host/realms/realm.js';
+import {
+  filesInSandbox,
+  type Author,
+  type LoadedEarlier,
+  type Surroundings,
+} from '../../src/run/entry-points/runner.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
 
 const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/](jest-environment-(node|jsdom)|@happy-dom[\\/]jest-environment)[\\/]/;

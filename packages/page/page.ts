@@ -55,7 +55,7 @@ export interface Page {
   title: string;
   verdict: { tone: 'good' | 'warning' | 'bad'; headline: string; detail: string };
   totals: { label: string; value: string }[];
-  /** What to mend comes first. */
+  /** What to fix comes first. */
   parts: Part[];
   whenNoFindings: string;
   axis: TestAxis | TimeAxis;

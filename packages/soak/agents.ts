@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { sleep } from '../../src/platform/unmocked.js';
+import { sleep } from '../../src/host/built-ins/unmocked.js';
 import { Inconclusive } from './inconclusive.js';
 import { AGENT_VARIABLE, ANSWERS_ENDING, isAlive, POLL_MS, QUESTIONS_FILE, tail } from './protocol.js';
 import type { Agent, Answer, Invitation, Question } from './protocol.js';

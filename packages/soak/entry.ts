@@ -1,5 +1,5 @@
 // The `leakproof/soak` entry. The work is done past the runner, where a test's module mocks cannot reach it.
-import { loadEngine } from '../../src/platform/load-engine.js';
+import { loadEngine } from '../../src/host/loading/load-engine.js';
 import type * as Monitoring from './monitor/monitor.js';
 import type * as Soaking from './soak.js';
 import type { Monitor, MonitorOptions, SoakOptions, SoakReport } from './types.js';

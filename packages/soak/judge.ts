@@ -1,7 +1,7 @@
 // Decides what leaked: by the trend of its floor under load, and by what remains once the load has drained.
-import { unknownLine } from '../../src/model/census.js';
-import type { Kind } from '../../src/model/kinds.js';
-import { groupBy } from '../../src/platform/group-by.js';
+import { unknownLine } from '../../src/core/census.js';
+import type { Kind } from '../../src/core/kinds.js';
+import { groupBy } from '../../src/core/group-by.js';
 import { floorOf, trendOf, type Point } from './estimator.js';
 import type { Observation } from './observation.js';
 import type { Plan } from './plan.js';
@@ -111,7 +111,7 @@ class Judge {
     });
   }
 
-  /** What native code opens, or what no probe knows. Idle pooled connections are a pool's own affair. */
+  /** What native code opens, or what no detector knows. Idle pooled connections are a pool's own affair. */
   fromSystemList(kind: 'descriptor' | 'socket'): Growth[] {
     const read: Read = ({ sample }) =>
       kind === 'descriptor'

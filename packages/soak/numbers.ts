@@ -1,4 +1,4 @@
-import { fieldsOf, invalid } from '../../src/platform/arguments.js';
+import { fieldsOf, invalid } from '../../src/host/arguments.js';
 
 interface Range {
   least: number;

@@ -1,4 +1,4 @@
-import type { LineCount } from '../../src/model/census.js';
+import type { LineCount } from '../../src/core/census.js';
 import type { Reading } from './protocol.js';
 import type { SoakSample, Vitals } from './types.js';
 

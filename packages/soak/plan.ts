@@ -2,9 +2,9 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import { isIPv4 } from 'node:net';
 import path from 'node:path';
-import { KINDS } from '../../src/model/kinds.js';
-import { fieldsOf, invalid, oneOf } from '../../src/platform/arguments.js';
-import { statPath, tryStat } from '../../src/platform/file-stats.js';
+import { KINDS } from '../../src/core/kinds.js';
+import { fieldsOf, invalid, oneOf } from '../../src/host/arguments.js';
+import { statPath, tryStat } from '../../src/host/files/file-stats.js';
 import { numberIn, withDefaults } from './numbers.js';
 import type { SoakOptions } from './types.js';
 

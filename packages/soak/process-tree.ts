@@ -1,5 +1,5 @@
-import { groupBy } from '../../src/platform/group-by.js';
-import { listProcesses } from '../../src/platform/processes/list.js';
+import { groupBy } from '../../src/core/group-by.js';
+import { listProcesses } from '../../src/host/processes/list.js';
 
 /** Those that still run of a process group and of `others`, with their descendants, which may have left the group. */
 export function listFamily(group: number, others: number[]): number[] {

@@ -2,7 +2,7 @@
 // read. Each agent reads the one file of questions, and writes its answers to a file named after its process id.
 import { readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
-import type { LineCounts, LineDescription } from '../../src/model/census.js';
+import type { LineCounts, LineDescription } from '../../src/core/census.js';
 import type { SoakSample, Vitals } from './types.js';
 
 /** Holds an `Invitation` as JSON. */

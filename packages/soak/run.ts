@@ -1,8 +1,8 @@
 // The course of one soak: start, warm up, take a baseline, measure, drain, judge and explain.
-import type { LineDescription } from '../../src/model/census.js';
-import { learnSecrets } from '../../src/platform/secrets/known.js';
-import { maskData } from '../../src/platform/secrets/mask.js';
-import { sleep } from '../../src/platform/unmocked.js';
+import type { LineDescription } from '../../src/core/census.js';
+import { learnSecrets } from '../../src/host/secrets/known.js';
+import { maskData } from '../../src/host/secrets/mask.js';
+import { sleep } from '../../src/host/built-ins/unmocked.js';
 import { Load } from './load/load.js';
 import { Tally } from './load/tally.js';
 import { toFinding } from './report/findings.js';

@@ -1,8 +1,8 @@
 // The process under test, and all that it starts.
 import { spawn, type ChildProcess } from 'node:child_process';
-import { killTree, signal } from '../../src/platform/processes/kill-tree.js';
-import { maskForeignOutput } from '../../src/platform/secrets/foreign.js';
-import { sleep } from '../../src/platform/unmocked.js';
+import { killTree, signal } from '../../src/host/processes/kill-tree.js';
+import { maskForeignOutput } from '../../src/host/secrets/foreign.js';
+import { sleep } from '../../src/host/built-ins/unmocked.js';
 import { listFamily } from './process-tree.js';
 import { toWindowsCommand } from './windows-command.js';
 

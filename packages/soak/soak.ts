@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { writeAtomically } from '../../src/platform/atomic-write.js';
-import { warn } from '../../src/platform/unmocked.js';
+import { writeAtomically } from '../../src/host/files/atomic-write.js';
+import { warn } from '../../src/host/built-ins/unmocked.js';
 import { toPlan } from './plan.js';
 import { soakToHtml } from './report/html.js';
 import { soakToText } from './report/text.js';

@@ -1,5 +1,5 @@
-import type { Kind } from '../../src/model/kinds.js';
-import type { Source } from '../../src/model/record.js';
+import type { Kind } from '../../src/core/kinds.js';
+import type { Source } from '../../src/core/record.js';
 
 export interface SoakOptions {
   /** Starts the server: a line for the shell, or a program and its arguments. */
@@ -44,7 +44,7 @@ export interface SoakOptions {
   onSample?: (sample: SoakSample) => void;
 }
 
-/** What can be read of any process, with no probe in it. */
+/** What can be read of any process, with no detector in it. */
 export interface Vitals {
   heapBytes: number;
   bufferBytes: number;

@@ -1,7 +1,7 @@
 import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
-import { readMemory } from '../../src/platform/collector.js';
-import { listDescriptors } from '../../src/platform/descriptor-list.js';
-import { statDescriptor } from '../../src/platform/file-stats.js';
+import { readMemory } from '../../src/host/v8/collector.js';
+import { listDescriptors } from '../../src/host/files/descriptor-list.js';
+import { statDescriptor } from '../../src/host/files/file-stats.js';
 import type { Vitals } from './types.js';
 
 const isFull = (collection: PerformanceEntry): boolean =>

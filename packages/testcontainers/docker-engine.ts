@@ -2,7 +2,7 @@
 import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
-import { existsSync, readFileSync } from '../../src/platform/unmocked.js';
+import { existsSync, readFileSync } from '../../src/host/built-ins/unmocked.js';
 
 const ANSWER_LIMIT_MS = 3000;
 

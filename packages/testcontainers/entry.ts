@@ -1,5 +1,5 @@
 // The `leakproof/testcontainers` entry. The work is done past the runner, where a test's module mocks cannot reach it.
-import { loadEngine } from '../../src/platform/load-engine.js';
+import { loadEngine } from '../../src/host/loading/load-engine.js';
 import type * as Engine from './start-postgres.js';
 import type { PostgresOptions, StartedPostgres } from './types.js';
 

@@ -1,7 +1,7 @@
 // No error here repeats a value, since a URL with its password may have been put in any place.
 import fs from 'node:fs';
 import path from 'node:path';
-import { fieldsOf } from '../../src/platform/arguments.js';
+import { fieldsOf } from '../../src/host/arguments.js';
 import { isPostgresUrl } from './postgres-url.js';
 import type { PostgresBackend, PostgresOptions } from './types.js';
 

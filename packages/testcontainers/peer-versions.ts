@@ -1,7 +1,7 @@
 // The package's peer ranges accept any version, so that none blocks an install. Each is checked here, as it is used.
 import path from 'node:path';
-import { folderWith } from '../../src/platform/project-root.js';
-import { readFileSync } from '../../src/platform/unmocked.js';
+import { folderWith } from '../../src/host/project/project-root.js';
+import { readFileSync } from '../../src/host/built-ins/unmocked.js';
 
 /** The manifest is found by its path, since a package need not export it. */
 function versionAt(mainFile: string): string | undefined {

@@ -1,4 +1,4 @@
-import { warn } from '../../src/platform/unmocked.js';
+import { warn } from '../../src/host/built-ins/unmocked.js';
 import type { Backend } from './backend.js';
 import { dockerBackend } from './docker-backend.js';
 import { embeddedBackend } from './embedded-backend.js';

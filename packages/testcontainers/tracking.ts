@@ -1,5 +1,5 @@
 // A database that is never stopped is one leak, whatever its backend has opened for it.
-import { createWatch, RunningService } from '../../src/engine/doors/service.js';
+import { createWatch, RunningService } from '../../src/run/entry-points/service.js';
 import type { Database } from './backend.js';
 
 const watch = createWatch({ name: 'startPostgres()', kind: 'container' });

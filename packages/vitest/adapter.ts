@@ -6,14 +6,20 @@ import {
   isUntested,
   versionIn,
   type RunnerManifest,
-} from '../../src/model/runner-versions.js';
-import type { Modules } from '../../src/platform/host-modules.js';
-import { replace } from '../../src/platform/patch.js';
-import { folderWith } from '../../src/platform/project-root.js';
-import type { Realm } from '../../src/platform/realm.js';
-import { readFileSync, workingDirectory } from '../../src/platform/unmocked.js';
-import { path } from '../../src/platform/unspied.js';
-import { context, excuseGlobal, excuseSignal, shouldBeginFile, warnOfUntested } from '../../src/engine/doors/runner.js';
+} from '../../src/core/runner-versions.js';
+import type { Modules } from '../../src/host/realms/host-modules.js';
+import { replace } from '../../src/host/built-ins/patch.js';
+import { folderWith } from '../../src/host/project/project-root.js';
+import type { Realm } from '../../src/host/realms/realm.js';
+import { readFileSync, workingDirectory } from '../../src/host/built-ins/unmocked.js';
+import { path } from '../../src/host/built-ins/unspied.js';
+import {
+  context,
+  excuseGlobal,
+  excuseSignal,
+  shouldBeginFile,
+  warnOfUntested,
+} from '../../src/run/entry-points/runner.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';
@@ -141,7 +147,7 @@ async function listen({ realm, importFromVitest, listSandboxModules, onEnd }: En
 async function listenWarily(entry: Entry, version: string): Promise<void> {
   if (!linkOf(workerStateOf(entry.realm))) warnOfUntested('Vitest', version);
   const vitest = await listen(entry).catch((error: unknown) => {
-    // Any other error is the user's to mend, such as a broken baseline.
+    // Any other error is the user's to fix, such as a broken baseline.
     throw String(error).includes('leakproof: ') ? error : hooksError('Vitest', version, error);
   });
   vitest.beforeEach(() => {

@@ -1,6 +1,6 @@
 // Vitest 2 does not say which suite a `describe` body is filling. So the suite gets a hook that does nothing, and by
 // which it is known once the tests run.
-import { Scope } from '../../src/engine/doors/runner.js';
+import { Scope } from '../../src/run/entry-points/runner.js';
 import type { Collector, Hook } from './vitest-api.js';
 
 /** Outermost first, without `from`. */

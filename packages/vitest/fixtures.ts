@@ -1,6 +1,6 @@
 // A fixture with the `file` or `worker` scope starts inside the first test that uses it, but is not that test's.
 // Vitest does not show a test's fixtures, so they are marked where they are defined.
-import { replace } from '../../src/platform/patch.js';
+import { replace } from '../../src/host/built-ins/patch.js';
 import type { Hook } from './vitest-api.js';
 
 /** Runs a fixture's function for its true owner. */

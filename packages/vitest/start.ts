@@ -1,6 +1,6 @@
 // Vitest transforms and evaluates its setup files for every test file, so this only makes the introductions.
-import type { Modules } from '../../src/platform/host-modules.js';
-import { engineLoader } from '../../src/platform/load-engine.js';
+import type { Modules } from '../../src/host/realms/host-modules.js';
+import { engineLoader } from '../../src/host/loading/load-engine.js';
 import type * as Adapter from './adapter.js';
 
 // Through a variable, since Vite rejects a literal that this version of Vitest does not export.

@@ -1,7 +1,7 @@
 // Vitest's global setup and reporters have a process of their own. A worker can still outlive a file, and so does its
 // environment's code.
-import { exportsOfProject, hostModules, type Modules } from '../../src/platform/host-modules.js';
-import type { Surroundings } from '../../src/engine/doors/runner.js';
+import { exportsOfProject, hostModules, type Modules } from '../../src/host/realms/host-modules.js';
+import type { Surroundings } from '../../src/run/entry-points/runner.js';
 import {
   customEnvironmentOf,
   exportsOfOwnModules,

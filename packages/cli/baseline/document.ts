@@ -1,8 +1,8 @@
 // What a rewrite does to the words that people have put in a baseline.
-import { currentMask, maskData } from '../../../src/platform/secrets/mask.js';
-import type { BaselineDocument } from '../../../src/report/records/baseline.js';
-import { joinComments, LINES } from '../../../src/report/records/comments.js';
-import { createEntryMask, maskComments } from '../../../src/report/records/masked.js';
+import { currentMask, maskData } from '../../../src/host/secrets/mask.js';
+import type { BaselineDocument } from '../../../src/baseline/baseline.js';
+import { joinComments, LINES } from '../../../src/baseline/comments.js';
+import { createEntryMask, maskComments } from '../../../src/baseline/masked.js';
 import type { Update } from './update.js';
 
 export function maskDocument({ files, otherFields, comments }: BaselineDocument): BaselineDocument {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseBaseline } from '../../../src/report/records/parse-baseline.js';
+import { parseBaseline } from '../../../src/baseline/parse-baseline.js';
 import { maskDocument } from './document.js';
 import { formatBaseline } from './format.js';
 

@@ -1,7 +1,7 @@
 // Sorted, one entry to a line, and with no total or date, so that changes on two branches merge.
-import { compare } from '../../../src/platform/compare.js';
-import { BASELINE_VERSION, type BaselineDocument, type BaselineEntry } from '../../../src/report/records/baseline.js';
-import { LINES, type Comments } from '../../../src/report/records/comments.js';
+import { compare } from '../../../src/core/compare.js';
+import { BASELINE_VERSION, type BaselineDocument, type BaselineEntry } from '../../../src/baseline/baseline.js';
+import { LINES, type Comments } from '../../../src/baseline/comments.js';
 
 function formatEntry({ test, project, kind, source, code, count, reason }: BaselineEntry): string {
   const fields = Object.entries({ test, project, kind, source, code, count, reason }).filter(

@@ -1,9 +1,9 @@
 // A test file reads only the nearest baseline above it, so that is the one to which its leaks must go.
 import path from 'node:path';
-import type { FileRecord } from '../../../src/model/record.js';
-import { groupBy } from '../../../src/platform/group-by.js';
-import { folderWith, isOutside, portablePath } from '../../../src/platform/project-root.js';
-import { BASELINE_FILE, type Baseline } from '../../../src/report/records/baseline.js';
+import type { FileRecord } from '../../../src/core/record.js';
+import { groupBy } from '../../../src/core/group-by.js';
+import { folderWith, isOutside, portablePath } from '../../../src/host/project/project-root.js';
+import { BASELINE_FILE, type Baseline } from '../../../src/baseline/baseline.js';
 import { packageFinder, withPaths } from '../report/place.js';
 
 interface Sorted {

@@ -1,11 +1,11 @@
 // Shares the leaks in the records out among the entries of the baseline, as the tests did.
-import { hasTrait } from '../../../src/model/kinds.js';
-import type { FileRecord, RecordedFinding } from '../../../src/model/record.js';
-import { countOf } from '../../../src/model/units.js';
-import { groupBy } from '../../../src/platform/group-by.js';
-import { fingerprintOf, type BaselineEntry } from '../../../src/report/records/baseline.js';
-import { isAmong, isCodeOf, isSameTitle, isTitleOf } from '../../../src/report/records/masked.js';
-import { likeness, likest, type Moves } from '../../../src/report/records/moves.js';
+import { hasTrait } from '../../../src/core/kinds.js';
+import type { FileRecord, RecordedFinding } from '../../../src/core/record.js';
+import { countOf } from '../../../src/core/units.js';
+import { groupBy } from '../../../src/core/group-by.js';
+import { fingerprintOf, type BaselineEntry } from '../../../src/baseline/baseline.js';
+import { isAmong, isCodeOf, isSameTitle, isTitleOf } from '../../../src/baseline/masked.js';
+import { likeness, closest, type Moves } from '../../../src/baseline/moves.js';
 import {
   hasSameLine,
   hasSameTest,
@@ -13,7 +13,7 @@ import {
   type Pass,
   type Sighting,
   type Titles,
-} from '../../../src/report/records/passes.js';
+} from '../../../src/baseline/passes.js';
 import { tally, type Listed } from './listed.js';
 
 /** Some of the leaks of one finding. */
@@ -95,7 +95,7 @@ function settle(shares: Share[]): Share[] {
   if (!pass || countOf(mostInOneRun(shares)) <= pass.entry.count) return shares;
   const ofTest = shares.filter(({ found }) => isSameTitle(pass.entry.test, found.test));
   const files = (ofTest.length > 0 ? ofTest : shares).map(({ found }) => found.file);
-  const [heir, rival] = likest(pass.file, files);
+  const [heir, rival] = closest(pass.file, files);
   return shares.map((share) => (share.found.file === heir && !rival ? share : { ...share, pass: undefined }));
 }
 

@@ -1,9 +1,9 @@
 // What the command says of one baseline.
-import { countOf } from '../../../src/model/units.js';
-import { compare } from '../../../src/platform/compare.js';
-import { plural } from '../../../src/report/causes/wording.js';
-import { describeEntry } from '../../../src/report/records/baseline.js';
-import type { Moves } from '../../../src/report/records/moves.js';
+import { countOf } from '../../../src/core/units.js';
+import { compare } from '../../../src/core/compare.js';
+import { plural } from '../../../src/output/causes/wording.js';
+import { describeEntry } from '../../../src/baseline/baseline.js';
+import type { Moves } from '../../../src/baseline/moves.js';
 import type { Listed } from './listed.js';
 import type { Mode, Update } from './update.js';
 
@@ -35,7 +35,7 @@ export function summarise(name: string, update: Update, { accepts, prunes }: Mod
   return [
     `${name} lists ${countLeaks([...baseline.values()].flat())}. Added: ${countLeaks(accepts ? fresh : [])}.`,
     ...section(
-      accepts ? 'Accepted:' : `Not accepted: ${countLeaks(fresh)}. Mend, or accept with --prune:`,
+      accepts ? 'Accepted:' : `Not accepted: ${countLeaks(fresh)}. Fix, or accept with --prune:`,
       fresh.map((entry) => [describe(entry)]),
     ),
     ...section(

@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Moves } from '../../../src/report/records/moves.js';
-import { describeNearMatch } from '../../../src/report/records/near-match.js';
-import { Passes } from '../../../src/report/records/passes.js';
+import { Moves } from '../../../src/baseline/moves.js';
+import { describeNearMatch } from '../../../src/baseline/near-match.js';
+import { Passes } from '../../../src/baseline/passes.js';
 import { updateBaseline } from './update.js';
 
 const LINE = 'setInterval(poll, 1000);';
@@ -119,9 +119,9 @@ test('an entry that two files claim goes to the one with its name, or else to ne
   expect(after('b.js', 'c.js')).toEqual({ ...only('x/a.js polls src/p.js 1'), fresh: 2 });
 });
 
-test('of a moved file, what is mended is pruned, what was skipped follows, and what went elsewhere stays', () => {
-  const files = { 'a.js': ['polls', 'mended', 'skipped', 'elsewhere'].map((test) => entry({ test, source: 'a.js' })) };
-  const records = [record('b.js', [leak({ source: 'b.js' })], { ran: ['polls', 'mended'], skipped: ['skipped'] })];
+test('of a moved file, what is fixed is pruned, what was skipped follows, and what went elsewhere stays', () => {
+  const files = { 'a.js': ['polls', 'fixed', 'skipped', 'elsewhere'].map((test) => entry({ test, source: 'a.js' })) };
+  const records = [record('b.js', [leak({ source: 'b.js' })], { ran: ['polls', 'fixed'], skipped: ['skipped'] })];
   expect(update(files, ['b.js'], records)).toEqual({
     ...only('a.js elsewhere a.js 1', 'b.js polls b.js 1', 'b.js skipped b.js 1'),
     gone: 1,

@@ -1,11 +1,11 @@
 // Holds a baseline against the records of a run.
-import type { FileRecord } from '../../../src/model/record.js';
-import { countOf } from '../../../src/model/units.js';
-import { groupBy } from '../../../src/platform/group-by.js';
-import { plainPath, type Baseline, type BaselineEntry } from '../../../src/report/records/baseline.js';
-import { isAmong, isSameTitle } from '../../../src/report/records/masked.js';
-import type { Moves } from '../../../src/report/records/moves.js';
-import { listUntried, wasTried } from '../../../src/report/records/tried.js';
+import type { FileRecord } from '../../../src/core/record.js';
+import { countOf } from '../../../src/core/units.js';
+import { groupBy } from '../../../src/core/group-by.js';
+import { plainPath, type Baseline, type BaselineEntry } from '../../../src/baseline/baseline.js';
+import { isAmong, isSameTitle } from '../../../src/baseline/masked.js';
+import type { Moves } from '../../../src/baseline/moves.js';
+import { listUntried, wasTried } from '../../../src/baseline/tried.js';
 import { tally, type Listed } from './listed.js';
 import { mostInOneRun, shareOut, titlesIn, withoutFormerNames, type Share } from './shares.js';
 

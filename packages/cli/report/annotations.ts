@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
-import { printable } from '../../../src/report/printable.js';
-import { byHarm } from '../../../src/model/kinds.js';
-import { STATUSES, type FindingStatus } from '../../../src/model/record.js';
-import { isOutside, portablePath, projectRootOf } from '../../../src/platform/project-root.js';
-import type { Cause, Report } from '../../../src/report/causes/report.js';
-import { clip, detailsOf, plural, reachOf } from '../../../src/report/causes/wording.js';
+import { printable } from '../../../src/core/printable.js';
+import { byHarm } from '../../../src/core/kinds.js';
+import { STATUSES, type FindingStatus } from '../../../src/core/record.js';
+import { isOutside, portablePath, projectRootOf } from '../../../src/host/project/project-root.js';
+import type { Cause, Report } from '../../../src/output/causes/report.js';
+import { clip, detailsOf, plural, reachOf } from '../../../src/output/causes/wording.js';
 
 /** GitHub shows this many of each level for one step, and drops the rest. */
 const MOST_PER_LEVEL = 10;

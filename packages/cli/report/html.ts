@@ -1,9 +1,9 @@
-import type { RecordedTest } from '../../../src/model/record.js';
-import { countOf, formatCount } from '../../../src/model/units.js';
+import type { RecordedTest } from '../../../src/core/record.js';
+import { countOf, formatCount } from '../../../src/core/units.js';
 import type { Page, PageFinding, Part, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
-import type { Cause, Culprit, Report } from '../../../src/report/causes/report.js';
-import { plural, splitCauses } from '../../../src/report/causes/wording.js';
+import type { Cause, Culprit, Report } from '../../../src/output/causes/report.js';
+import { plural, splitCauses } from '../../../src/output/causes/wording.js';
 
 const leaksOf = ({ culprits }: Cause): Culprit[] => culprits.filter(({ status }) => status !== 'noted');
 
@@ -39,7 +39,7 @@ function partsOf(report: Report): Part[] {
     findings: causes.map(toPageFinding),
   });
   return [
-    part('To mend', plural(fresh.length, 'cause'), fresh),
+    part('To fix', plural(fresh.length, 'cause'), fresh),
     part('Notes', 'Findings that fail nothing', notes),
     part('Known leaks', 'In the baseline', known),
   ];
@@ -91,7 +91,7 @@ export function reportToHtml(report: Report): string {
     verdict: verdictOf(report),
     totals: Object.entries(totals).map(([label, value]) => ({ label, value: formatCount(value) })),
     parts: partsOf(report),
-    whenNoFindings: tests > 0 ? 'Nothing leaked, so there is nothing to mend.' : 'The records hold no test that ran.',
+    whenNoFindings: tests > 0 ? 'Nothing leaked, so there is nothing to fix.' : 'The records hold no test that ran.',
     axis: axisOf(report),
     caption: 'Read after each test, with the files in order of path. The heap includes garbage.',
     plots: plotsOf(report.files.flatMap((file) => file.tests)),

@@ -1,8 +1,8 @@
 import { appendFileSync, statSync } from 'node:fs';
-import { printable } from '../../../src/report/printable.js';
+import { printable } from '../../../src/core/printable.js';
 import { cannotWrite } from '../output.js';
-import type { Cause, Report } from '../../../src/report/causes/report.js';
-import { clip, detailsOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/report/causes/wording.js';
+import type { Cause, Report } from '../../../src/output/causes/report.js';
+import { clip, detailsOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/output/causes/wording.js';
 
 /** GitHub drops the whole of a step's summary when it is larger. */
 const MOST_BYTES = 1024 * 1024;

@@ -1,4 +1,4 @@
-import { RECORD_FORMAT, RECORD_VERSION, STATUSES, type FileRecord } from '../../../src/model/record.js';
+import { RECORD_FORMAT, RECORD_VERSION, STATUSES, type FileRecord } from '../../../src/core/record.js';
 
 /** Says what is wrong, as the rest of a sentence that starts with the value's name. */
 type Check = (value: unknown) => string | undefined;

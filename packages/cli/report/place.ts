@@ -1,8 +1,8 @@
 // A record's paths start at the root of its own package. Those of several packages need one root to stay apart.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import type { FileRecord } from '../../../src/model/record.js';
-import { packagePathOf } from '../../../src/platform/workspace.js';
+import type { FileRecord } from '../../../src/core/record.js';
+import { packagePathOf } from '../../../src/host/project/workspace.js';
 
 export function withPaths(record: FileRecord, move: (file: string) => string): FileRecord {
   const findings = record.findings.map(({ source, ...finding }) => ({

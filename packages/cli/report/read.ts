@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { maskRecord } from '../../../src/report/records/masked.js';
-import { RECORD_ENDING, type FileRecord } from '../../../src/model/record.js';
-import { currentMask } from '../../../src/platform/secrets/mask.js';
+import { maskRecord } from '../../../src/baseline/masked.js';
+import { RECORD_ENDING, type FileRecord } from '../../../src/core/record.js';
+import { currentMask } from '../../../src/host/secrets/mask.js';
 import { InputError } from '../command.js';
 import { parseRecord } from './parse.js';
 

@@ -1,7 +1,7 @@
-import { printable } from '../../../src/report/printable.js';
+import { printable } from '../../../src/core/printable.js';
 import { bold } from '../terminal.js';
-import type { Cause, Report } from '../../../src/report/causes/report.js';
-import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/report/causes/wording.js';
+import type { Cause, Report } from '../../../src/output/causes/report.js';
+import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/output/causes/wording.js';
 
 const MOST_IN_FULL = 10;
 

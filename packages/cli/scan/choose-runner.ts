@@ -6,8 +6,8 @@ import {
   RUNNER_TITLES,
   type RunnerName,
   type RunnerTitle,
-} from '../../../src/model/runner-versions.js';
-import { findPackage } from '../../../src/platform/packages.js';
+} from '../../../src/core/runner-versions.js';
+import { findPackage } from '../../../src/host/project/packages.js';
 import { InputError } from '../command.js';
 import { suggest } from '../nearest.js';
 import { readManifest } from './manifest.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { RunnerManifest } from '../../../src/model/runner-versions.js';
+import type { RunnerManifest } from '../../../src/core/runner-versions.js';
 import { InputError } from '../command.js';
 
 interface Manifest extends RunnerManifest {

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { printable } from '../../../src/report/printable.js';
-import { folderWith } from '../../../src/platform/project-root.js';
-import { shellWord } from '../../../src/platform/shell-word.js';
-import { plural } from '../../../src/report/causes/wording.js';
+import { printable } from '../../../src/core/printable.js';
+import { folderWith } from '../../../src/host/project/project-root.js';
+import { shellWord } from '../../../src/output/shell-word.js';
+import { plural } from '../../../src/output/causes/wording.js';
 import { bold } from '../terminal.js';
 import type { Runner } from './choose-runner.js';
 

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type * as Loader from '../../../src/platform/loader.js';
-import { findPackage } from '../../../src/platform/packages.js';
+import type * as Loader from '../../../src/host/loading/loader.js';
+import { findPackage } from '../../../src/host/project/packages.js';
 
 export const installedCopy = (from: string): string | undefined => findPackage('leakproof', from);
 

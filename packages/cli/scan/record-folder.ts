@@ -1,7 +1,7 @@
 // A run writes into a folder of its own, so that neither an earlier run nor a shard beside it gets into its ending.
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { RECORD_ENDING, SCAN_FOLDER, type FileRecord } from '../../../src/model/record.js';
+import { RECORD_ENDING, SCAN_FOLDER, type FileRecord } from '../../../src/core/record.js';
 import { InputError } from '../command.js';
 import { parseRecord } from '../report/parse.js';
 

@@ -1,8 +1,8 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
-import { killTree } from '../../../src/platform/processes/kill-tree.js';
-import { printable } from '../../../src/report/printable.js';
+import { killTree } from '../../../src/host/processes/kill-tree.js';
+import { printable } from '../../../src/core/printable.js';
 import type { Suite } from './suites.js';
 
 export type Outcome = 'passed' | 'failed' | 'interrupted';

@@ -1,5 +1,5 @@
 // Joins the arguments of a test script with those that were given to scan.
-import type { RunnerName } from '../../../src/model/runner-versions.js';
+import type { RunnerName } from '../../../src/core/runner-versions.js';
 
 const VITEST_COMMANDS = /^(run|watch|dev|related)$/;
 const ALIASES: Record<string, string> = {

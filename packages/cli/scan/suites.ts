@@ -1,7 +1,7 @@
 // What a scan runs: one project, or at the root of a workspace each package that has tests.
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { RunnerName } from '../../../src/model/runner-versions.js';
+import type { RunnerName } from '../../../src/core/runner-versions.js';
 import { InputError } from '../command.js';
 import { chooseRunner, configFilesIn, NAMES, runnersNamedIn, type Runner } from './choose-runner.js';
 import { readManifest } from './manifest.js';

@@ -1,5 +1,5 @@
 // Reads a `test` script that does nothing but start a runner. No shell runs it, so a script that needs one is not followed.
-import type { RunnerName } from '../../../src/model/runner-versions.js';
+import type { RunnerName } from '../../../src/core/runner-versions.js';
 import { readManifest } from './manifest.js';
 import { expand, splitWords, textOf } from './shell-words.js';
 

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
-import { isExclusion, workspacePatternsIn } from '../../../src/platform/workspace.js';
+import { isExclusion, workspacePatternsIn } from '../../../src/host/project/workspace.js';
 
 const excludes = (exclusion: string, folder: string): boolean =>
   exclusion !== '!' && picomatch.isMatch(folder, exclusion.slice(1), { dot: true, posix: true });

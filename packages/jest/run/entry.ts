@@ -1,6 +1,6 @@
 // `leakproof/jest/config`. Jest evaluates its configuration in its main process, ahead of everything else.
-import type { Options } from '../../../src/model/options.js';
-import { loadEngine } from '../../../src/platform/load-engine.js';
+import type { Options } from '../../../src/core/options.js';
+import { loadEngine } from '../../../src/host/loading/load-engine.js';
 import type * as WholeRun from './whole-run.js';
 
 /** Watches every project of a Jest configuration, and Jest's own process. `options` are those of `configure`. */

@@ -1,8 +1,8 @@
 // Translates what Jest's main process does into the rounds of a run.
-import type { Options } from '../../../src/model/options.js';
-import { groupBy } from '../../../src/platform/group-by.js';
-import { isProgramOf } from '../../../src/platform/packages.js';
-import type { RanInProject, Run } from '../../../src/engine/doors/whole-run.js';
+import type { Options } from '../../../src/core/options.js';
+import { groupBy } from '../../../src/core/group-by.js';
+import { isProgramOf } from '../../../src/host/project/packages.js';
+import type { RanInProject, Run } from '../../../src/run/entry-points/whole-run.js';
 import { FOLDER_VARIABLE, optionsIn } from '../link.js';
 import { hasEntry, withEntry, withOptions } from './projects.js';
 import { Reports } from './reports.js';

@@ -1,7 +1,7 @@
 // Puts the setup entry and its options into a configuration, as the user wrote it or as Jest has resolved it.
-import type { Options } from '../../../src/model/options.js';
-import { OWN_DIRECTORY } from '../../../src/platform/frames.js';
-import { path } from '../../../src/platform/unspied.js';
+import type { Options } from '../../../src/core/options.js';
+import { OWN_DIRECTORY } from '../../../src/host/stacks/frames.js';
+import { path } from '../../../src/host/built-ins/unspied.js';
 import { OPTIONS_GLOBAL } from '../link.js';
 
 export interface Config {

@@ -1,7 +1,7 @@
 // Jest writes its JSON report after global teardown, so after the run's verdict. Its reporters end before it. They still
 // do, since a teardown may read their files, and if the run then fails a JUnit reporter writes again.
-import { warn } from '../../../src/platform/unmocked.js';
-import type { RunFailure } from '../../../src/engine/doors/whole-run.js';
+import { warn } from '../../../src/host/built-ins/unmocked.js';
+import type { RunFailure } from '../../../src/run/entry-points/whole-run.js';
 import type { Results, Scheduler } from './scheduler.js';
 
 interface Reporter {

@@ -1,9 +1,9 @@
 // Every reach into Jest's main process. Its public hooks will not do: `projects` inherit no setup file, and a preset or
 // the command line replaces the reporters, the global teardown and the results' processor.
 import { createRequire } from 'node:module';
-import { hostModules } from '../../../src/platform/host-modules.js';
-import { replace } from '../../../src/platform/patch.js';
-import { path } from '../../../src/platform/unspied.js';
+import { hostModules } from '../../../src/host/realms/host-modules.js';
+import { replace } from '../../../src/host/built-ins/patch.js';
+import { path } from '../../../src/host/built-ins/unspied.js';
 import type { Config } from './projects.js';
 
 const MAIN_FILE = /[\\/]build[\\/]index\.js$/;

@@ -1,11 +1,11 @@
 // What `withLeakproof` and `leakproof scan` do in Jest's main process.
-import type { Options } from '../../../src/model/options.js';
-import { assertSupported, hooksError, isUntested, untestedWarning } from '../../../src/model/runner-versions.js';
-import { invalid } from '../../../src/platform/arguments.js';
-import { isProgramOf } from '../../../src/platform/packages.js';
-import { warn } from '../../../src/platform/unmocked.js';
-import { types } from '../../../src/platform/unspied.js';
-import { beginRun, checkOptions, isForcedOff } from '../../../src/engine/doors/whole-run.js';
+import type { Options } from '../../../src/core/options.js';
+import { assertSupported, hooksError, isUntested, untestedWarning } from '../../../src/core/runner-versions.js';
+import { invalid } from '../../../src/host/arguments.js';
+import { isProgramOf } from '../../../src/host/project/packages.js';
+import { warn } from '../../../src/host/built-ins/unmocked.js';
+import { types } from '../../../src/host/built-ins/unspied.js';
+import { beginRun, checkOptions, isForcedOff } from '../../../src/run/entry-points/whole-run.js';
 import { JestRun } from './jest-run.js';
 import { withEntry, withOptions, type Config } from './projects.js';
 import {

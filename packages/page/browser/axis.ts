@@ -1,5 +1,5 @@
 // What the plots run along: tests or seconds.
-import { formatCount } from '../../../src/model/units.js';
+import { formatCount } from '../../../src/core/units.js';
 import type { Page, TestAxis, TimeAxis } from '../page.js';
 import { fileLabel } from './dom.js';
 

@@ -1,5 +1,5 @@
 // One cause as a card: what leaked, where, what to do, and who is to blame.
-import { formatCount } from '../../../src/model/units.js';
+import { formatCount } from '../../../src/core/units.js';
 import type { PageCulprit, Status } from '../page.js';
 import { counted } from '../words.js';
 import { element, fileLabel, listInPortions, span } from './dom.js';

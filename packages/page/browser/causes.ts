@@ -1,5 +1,5 @@
 // The causes, part by part, below one set of filters.
-import { countOf, formatCount } from '../../../src/model/units.js';
+import { countOf, formatCount } from '../../../src/core/units.js';
 import type { Page, Part } from '../page.js';
 import { counted } from '../words.js';
 import { drawCause } from './cause.js';

@@ -1,6 +1,6 @@
 // One plot with its legend. The only file that knows uPlot.
 import uPlot from 'uplot';
-import { formatBytes, formatCount } from '../../../src/model/units.js';
+import { formatBytes, formatCount } from '../../../src/core/units.js';
 import type { Plot } from '../page.js';
 import type { Axis } from './axis.js';
 import { element, emptyState, span } from './dom.js';

@@ -1,5 +1,5 @@
 // The only way in which this page makes elements. A string becomes a text node, never markup.
-import { formatCount } from '../../../src/model/units.js';
+import { formatCount } from '../../../src/core/units.js';
 
 type Child = Node | string | false | undefined;
 

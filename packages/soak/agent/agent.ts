@@ -1,14 +1,14 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
-import { collectAll, collectYoung } from '../../../src/platform/collector.js';
-import { maskData } from '../../../src/platform/secrets/mask.js';
+import { collectAll, collectYoung } from '../../../src/host/v8/collector.js';
+import { maskData } from '../../../src/host/secrets/mask.js';
 import {
   codeBytes,
   countOpenPools,
   explainSinceMark,
   markHeap,
   watchServer,
-} from '../../../src/engine/doors/server.js';
+} from '../../../src/run/entry-points/server.js';
 import type { Agent } from '../protocol.js';
 import { Sampler } from '../vitals.js';
 

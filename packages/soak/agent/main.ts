@@ -3,7 +3,7 @@ import { appendFileSync, openSync } from 'node:fs';
 import path from 'node:path';
 import { setInterval } from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
-import { statDescriptor } from '../../../src/platform/file-stats.js';
+import { statDescriptor } from '../../../src/host/files/file-stats.js';
 import { AGENT_VARIABLE, ANSWERS_ENDING, isAlive, POLL_MS, QUESTIONS_FILE, tail } from '../protocol.js';
 import type { Agent, Answer, Invitation, Question } from '../protocol.js';
 import { startAgent } from './agent.js';

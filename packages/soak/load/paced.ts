@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { sleep } from '../../../src/platform/unmocked.js';
+import { sleep } from '../../../src/host/built-ins/unmocked.js';
 
 const TICK_MS = 10;
 export const REQUEST_LIMIT_SECONDS = 10;

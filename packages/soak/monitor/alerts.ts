@@ -1,4 +1,4 @@
-import { formatBytes } from '../../../src/model/units.js';
+import { formatBytes } from '../../../src/core/units.js';
 import { median } from '../estimator.js';
 import type { MonitorAlert, MonitorSample } from '../types.js';
 

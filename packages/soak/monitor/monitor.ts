@@ -1,7 +1,7 @@
 import { clearInterval, setInterval } from 'node:timers';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import { fieldsOf, invalid } from '../../../src/platform/arguments.js';
-import { warn } from '../../../src/platform/unmocked.js';
+import { fieldsOf, invalid } from '../../../src/host/arguments.js';
+import { warn } from '../../../src/host/built-ins/unmocked.js';
 import { numberIn, withDefaults } from '../numbers.js';
 import type { Monitor, MonitorAlert, MonitorOptions, MonitorSample } from '../types.js';
 import { Sampler } from '../vitals.js';

@@ -1,6 +1,6 @@
-import type { LineDescription } from '../../../src/model/census.js';
-import type { Kind } from '../../../src/model/kinds.js';
-import { formatBytes, formatCount } from '../../../src/model/units.js';
+import type { LineDescription } from '../../../src/core/census.js';
+import type { Kind } from '../../../src/core/kinds.js';
+import { formatBytes, formatCount } from '../../../src/core/units.js';
 import type { Growth } from '../judge.js';
 import type { SoakFinding } from '../types.js';
 

@@ -39,7 +39,7 @@ export function soakToHtml(report: SoakReport): string {
     totals: totalsOf(report),
     parts: [
       {
-        title: 'To mend',
+        title: 'To fix',
         caption: 'What grew under load, and did not come back.',
         findings: findings.map((finding) => ({ ...finding, amount: formatRate(finding), culprits: [] })),
       },

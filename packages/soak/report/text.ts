@@ -1,5 +1,5 @@
-import { printable } from '../../../src/report/printable.js';
-import { formatBytes, formatCount } from '../../../src/model/units.js';
+import { printable } from '../../../src/core/printable.js';
+import { formatBytes, formatCount } from '../../../src/core/units.js';
 import type { SoakFinding, SoakReport, SoakSample } from '../types.js';
 import { earlyEndOf, headlineOf, totalsOf } from './words.js';
 

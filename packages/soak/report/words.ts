@@ -1,5 +1,5 @@
 // What the text and the page both say.
-import { formatCount } from '../../../src/model/units.js';
+import { formatCount } from '../../../src/core/units.js';
 import type { SoakReport } from '../types.js';
 
 export function headlineOf({ verdict, findings }: SoakReport): string {

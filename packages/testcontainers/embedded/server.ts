@@ -17,10 +17,10 @@ export interface Server {
 }
 
 async function findFreePort(): Promise<number> {
-  const probe = net.createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as net.AddressInfo;
-  await once(probe.close(), 'close');
+  const detector = net.createServer().listen(0, '127.0.0.1');
+  await once(detector, 'listening');
+  const { port } = detector.address() as net.AddressInfo;
+  await once(detector.close(), 'close');
   return port;
 }
 

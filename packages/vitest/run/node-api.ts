@@ -1,13 +1,13 @@
 // Every reach into Vitest's main process. Its public hooks will not do: `projects` inherit no plugin, the command line
 // replaces the reporters, and nothing is called after the servers have closed.
 import { pathToFileURL } from 'node:url';
-import { callSitesOf } from '../../../src/platform/frames.js';
-import { siteOfFunction } from '../../../src/platform/function-place.js';
-import { inspecting, scopesOf } from '../../../src/platform/inspector.js';
-import { toPath } from '../../../src/platform/paths.js';
-import { existsSync, readdirSync, readFileSync } from '../../../src/platform/unmocked.js';
-import { path } from '../../../src/platform/unspied.js';
-import type { RanInProject } from '../../../src/engine/doors/whole-run.js';
+import { callSitesOf } from '../../../src/host/stacks/frames.js';
+import { siteOfFunction } from '../../../src/host/v8/function-place.js';
+import { inspecting, scopesOf } from '../../../src/host/v8/inspector.js';
+import { toPath } from '../../../src/host/files/paths.js';
+import { existsSync, readdirSync, readFileSync } from '../../../src/host/built-ins/unmocked.js';
+import { path } from '../../../src/host/built-ins/unspied.js';
+import type { RanInProject } from '../../../src/run/entry-points/whole-run.js';
 import type { Task } from '../vitest-api.js';
 
 interface Inlining {

@@ -1,9 +1,9 @@
 // Vitest's JSON, JUnit and blob reporters write before global teardown, so before the run's verdict. They still do, since
 // a teardown may read their files, and if the run then fails they write again. What they print cannot be taken back, so
 // it waits for the verdict.
-import { warn } from '../../../src/platform/unmocked.js';
-import { path } from '../../../src/platform/unspied.js';
-import type { RunFailure } from '../../../src/engine/doors/whole-run.js';
+import { warn } from '../../../src/host/built-ins/unmocked.js';
+import { path } from '../../../src/host/built-ins/unspied.js';
+import type { RunFailure } from '../../../src/run/entry-points/whole-run.js';
 import type { Vitest } from './node-api.js';
 
 type Hook = (files: unknown[], ...rest: unknown[]) => Promise<void>;

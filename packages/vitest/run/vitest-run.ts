@@ -1,10 +1,10 @@
 // Translates what Vitest's main process does into the rounds of a run.
-import type { Options } from '../../../src/model/options.js';
-import type { RunLink } from '../../../src/model/run.js';
-import { OWN_DIRECTORY } from '../../../src/platform/frames.js';
-import { isProgramOf } from '../../../src/platform/packages.js';
-import { path } from '../../../src/platform/unspied.js';
-import type { Run } from '../../../src/engine/doors/whole-run.js';
+import type { Options } from '../../../src/core/options.js';
+import type { RunLink } from '../../../src/core/run.js';
+import { OWN_DIRECTORY } from '../../../src/host/stacks/frames.js';
+import { isProgramOf } from '../../../src/host/project/packages.js';
+import { path } from '../../../src/host/built-ins/unspied.js';
+import type { Run } from '../../../src/run/entry-points/whole-run.js';
 import { LINK_KEY } from '../vitest-api.js';
 import {
   addSetupEntry,

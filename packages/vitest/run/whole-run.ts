@@ -1,5 +1,5 @@
 // What the plugin and `leakproof scan` do in Vitest's main process.
-import type { Options } from '../../../src/model/options.js';
+import type { Options } from '../../../src/core/options.js';
 import {
   assertSupported,
   hooksError,
@@ -7,11 +7,11 @@ import {
   untestedWarning,
   versionIn,
   type RunnerManifest,
-} from '../../../src/model/runner-versions.js';
-import { isProgramOf } from '../../../src/platform/packages.js';
-import { readFileSync, warn } from '../../../src/platform/unmocked.js';
-import { path } from '../../../src/platform/unspied.js';
-import { beginRun, checkOptions, isForcedOff, type Run } from '../../../src/engine/doors/whole-run.js';
+} from '../../../src/core/runner-versions.js';
+import { isProgramOf } from '../../../src/host/project/packages.js';
+import { readFileSync, warn } from '../../../src/host/built-ins/unmocked.js';
+import { path } from '../../../src/host/built-ins/unspied.js';
+import { beginRun, checkOptions, isForcedOff, type Run } from '../../../src/run/entry-points/whole-run.js';
 import { findRunningVitest, listRanFiles, loadVitestPrototype, type ViteConfig, type Vitest } from './node-api.js';
 import { PLUGIN_NAME, VitestRun } from './vitest-run.js';
 

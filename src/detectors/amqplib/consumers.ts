@@ -1,0 +1,51 @@
+import type { Entry } from '../../core/scope.js';
+import type { Call } from '../toolkit/call.js';
+import { isCalledByUser, noteSubscription, type Subscription } from '../toolkit/subscriptions.js';
+import type { Watch } from '../toolkit/watch.js';
+
+type Handler = (message: unknown) => unknown;
+
+interface Channel {
+  connection: object;
+  consumers: Map<string, Handler>;
+}
+
+/** It is made once for a channel, and all later requests on the channel depend on it. */
+const DIRECT_REPLY_QUEUE = 'amq.rabbitmq.reply-to';
+
+/** A channel that is closing or closed has its own `sendMessage`, which throws. */
+const isUsable = (channel: Channel): boolean => !Object.hasOwn(channel, 'sendMessage');
+const handlersOf = (channel: Channel): Map<string, Handler> => channel.consumers;
+
+function consumer(channel: Channel, tag: string, queue: string): Subscription {
+  const handler = handlersOf(channel).get(tag);
+  return {
+    isCancelled: () => handlersOf(channel).get(tag) !== handler,
+    isCutOff: () => !isUsable(channel),
+    describe: () => ({
+      description: `amqplib consumer of queue "${queue}", never cancelled`,
+      fix: 'Call await channel.cancel(consumerTag), or close the channel before the test ends.',
+    }),
+  };
+}
+
+export function watchConsumers(watch: Watch, lenderOf: (connection: object) => Entry | undefined): void {
+  /** The broker names a consumer later, and its handler is what ties that answer to the call. */
+  const requests = new WeakMap<Channel, { handler: unknown; queue: string; call: Call }[]>();
+
+  watch.onModule<{ Channel: { prototype: object } }>(/\/amqplib\/lib\/(channel|callback)_model\.js$/, ({ Channel }) => {
+    watch.after<Channel>(Channel.prototype, 'consume', (channel, [queue, handler]) => {
+      const request = { handler, queue: String(queue), call: watch.captureCall() };
+      requests.set(channel, [...(requests.get(channel) ?? []), request]);
+    });
+
+    watch.after<Channel>(Channel.prototype, 'registerConsumer', (channel, [tag, handler]) => {
+      const pending = requests.get(channel) ?? [];
+      const index = pending.findIndex((request) => request.handler === handler);
+      if (index === -1) return;
+      const { queue, call } = pending.splice(index, 1)[0]!;
+      if (queue === DIRECT_REPLY_QUEUE || !isCalledByUser(call.origin)) return;
+      noteSubscription(watch, lenderOf(channel.connection), call, consumer(channel, String(tag), queue));
+    });
+  });
+}

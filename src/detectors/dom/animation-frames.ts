@@ -1,0 +1,70 @@
+// jsdom serves all frames from one interval, which would make every loop the doing of whoever asked first.
+// So each frame is a resource of its own, and the timer behind it is nobody's.
+import type { Description, Lifetime, Status } from '../../core/resource.js';
+import type { Resource } from '../../core/scope.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import type { Detector } from '../toolkit/detector.js';
+import type { Watch } from '../toolkit/watch.js';
+import { InnerTimers, isRunning } from './inner-timers.js';
+import { followWindows, type DomWindow } from './windows.js';
+
+class AnimationFrame implements Resource {
+  readonly kind = 'timer';
+
+  constructor(
+    private readonly isPending: () => boolean,
+    readonly callback: () => unknown,
+  ) {}
+
+  status(): Status {
+    return this.isPending() ? 'idle' : 'closed';
+  }
+
+  lifetime(): Lifetime {
+    return 'brief';
+  }
+
+  /** A single frame fires while the verdict waits, so one that is reported was requested by another. */
+  describe(): Description {
+    return {
+      description: 'animation-frame loop',
+      fix: 'Keep the latest id from requestAnimationFrame() and pass it to cancelAnimationFrame().',
+    };
+  }
+}
+
+function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void {
+  const cancel: unknown = Reflect.get(window, 'cancelAnimationFrame');
+  if (typeof Reflect.get(window, 'requestAnimationFrame') !== 'function' || typeof cancel !== 'function') return;
+  const pending = new Set<unknown>();
+
+  watch.around(window, 'requestAnimationFrame', (proceed, _self, args) => {
+    const [callback] = args;
+    if (typeof callback !== 'function') return proceed();
+    const caller = watch.ledger.context.get();
+    const frame: { id?: unknown } = {};
+    args[0] = function (this: unknown, ...time: unknown[]): unknown {
+      pending.delete(frame.id);
+      return watch.ledger.context.run(caller, () => Reflect.apply(callback, this, time));
+    };
+    const id = (frame.id = timers.during(proceed));
+    const timer = timers.latest;
+    // With no real timer behind it, the frame is on a fake clock.
+    if (!isRunning(timer)) return id;
+    pending.add(id);
+    const isPending = (): boolean => pending.has(id) && isRunning(timer);
+    watch.open(new AnimationFrame(isPending, () => callback), watch.capture(SHALLOW_DEPTH));
+    return id;
+  });
+  watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));
+}
+
+export default {
+  name: 'animation frames',
+  kind: 'timer',
+  only: 'tests',
+  install(watch) {
+    let timers: InnerTimers | undefined;
+    followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new InnerTimers(watch))));
+  },
+} satisfies Detector;

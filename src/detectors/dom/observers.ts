@@ -1,0 +1,170 @@
+// Observers are seen through the methods of their class, so no global is added or replaced.
+import type { Origin } from '../../host/stacks/origin.js';
+import type { Scope } from '../../core/scope.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import type { Detector } from '../toolkit/detector.js';
+import { definerOf } from '../toolkit/shapes.js';
+import type { Watch } from '../toolkit/watch.js';
+import {
+  Leftovers,
+  Observation,
+  OBSERVER_NAMES,
+  type Observer,
+  type ObserverName,
+  type Target,
+} from './observation.js';
+import { followWindows } from './windows.js';
+
+/** Usually imported where it is needed, and never made a global. */
+const RESIZE_PONYFILL = /\/resize-observer-polyfill\/dist\/ResizeObserver\.js$/;
+
+const isObject = (value: unknown): value is object => Object(value) === value;
+const isMock = (method: object): boolean => '_isMockFunction' in method;
+
+const MOST_UNDETACHED = 1000;
+
+class Observers {
+  readonly #classes = new WeakSet<object>();
+  readonly #wrappers = new WeakSet<object>();
+  readonly #observations = new WeakMap<Observer, Map<Scope, Observation>>();
+  readonly #ownedByLibraries = new WeakSet<Observer>();
+  #firstsOfLibraries = new Map<string, Observation>();
+  #leftovers = new Leftovers();
+  readonly #undetached: { observation: Observation; origin: Origin }[] = [];
+
+  constructor(private readonly watch: Watch) {}
+
+  beginDocument(): void {
+    this.#firstsOfLibraries = new Map();
+    this.#leftovers = new Leftovers();
+  }
+
+  /** A stack holds the observer and its component. Detaching it is dear, and most observers end within their test. */
+  detachOrigins(isNeeded: (observation: Observation) => boolean = () => true): void {
+    for (const { observation, origin } of this.#undetached.splice(0)) if (isNeeded(observation)) origin.detach();
+  }
+
+  instrument(name: ObserverName, type: unknown): void {
+    if (typeof type !== 'function' || this.#classes.has(type)) return;
+    this.#classes.add(type);
+    this.#wrap(type.prototype, 'observe', (proceed, observer, target) =>
+      this.#observe(name, observer, target, proceed),
+    );
+    this.#wrap(type.prototype, 'unobserve', (proceed, observer, target) => {
+      this.#unobserve(observer, target);
+      return proceed();
+    });
+    this.#wrap(type.prototype, 'disconnect', (proceed, observer) => {
+      for (const observation of this.#observations.get(observer)?.values() ?? []) observation.clear();
+      this.#observations.delete(observer);
+      return proceed();
+    });
+  }
+
+  /** A mock is left as it is, since tests compare it by identity. */
+  #wrap(
+    prototype: unknown,
+    key: string,
+    intercept: (proceed: () => unknown, observer: Observer, target: Target) => unknown,
+  ): void {
+    if (!isObject(prototype) || !(key in prototype)) return;
+    const definer = definerOf(prototype, key);
+    const method: unknown = Object.getOwnPropertyDescriptor(definer, key)?.value;
+    if (typeof method !== 'function' || isMock(method) || this.#wrappers.has(method)) return;
+    this.watch.around<Observer>(definer, key, (proceed, self, [target]) => intercept(proceed, self, target as Target));
+    const wrapper = Reflect.get(definer, key) as object;
+    if (wrapper !== method) this.#wrappers.add(wrapper);
+  }
+
+  /** Where a spy or a field has taken the place of a method, a sound clean-up might pass unseen. */
+  #canSeeEnd({ disconnect, unobserve }: Observer): boolean {
+    return [disconnect, unobserve].every((method) => method === undefined || this.#wrappers.has(method as object));
+  }
+
+  #observe(name: ObserverName, observer: Observer, target: Target, proceed: () => unknown): unknown {
+    const owner = this.watch.test;
+    if (!owner || !isObject(observer) || !isObject(target)) return proceed();
+    // Noted first, because a stub may call back at once, and the callback may disconnect.
+    const isNew = this.#canSeeEnd(observer) && this.#note(name, observer, target, owner);
+    try {
+      // A polyfill's own listeners, timers and MutationObserver are parts of the observer.
+      return this.watch.unowned(proceed);
+    } catch (error) {
+      if (isNew) this.#unobserve(observer, target);
+      throw error;
+    }
+  }
+
+  #unobserve(observer: Observer, target: Target): void {
+    const byOwner = this.#observations.get(observer);
+    for (const [owner, observation] of byOwner ?? []) {
+      observation.remove(target);
+      if (observation.isEmpty) byOwner!.delete(owner);
+    }
+  }
+
+  /** False when the observer has that target already. */
+  #note(name: ObserverName, observer: Observer, target: Target, owner: Scope): boolean {
+    const byOwner = this.#observations.get(observer) ?? new Map<Scope, Observation>();
+    this.#observations.set(observer, byOwner);
+    for (const observation of byOwner.values()) if (observation.has(target)) return false;
+    const known = byOwner.get(owner);
+    const observation = known ?? new Observation(name, this.#leftovers);
+    observation.add(target);
+    if (known) return true;
+
+    byOwner.set(owner, observation);
+    const origin = this.watch.capture(SHALLOW_DEPTH);
+    const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
+    if (isExcused) return true;
+    this.watch.open(observation, origin, owner);
+    this.#undetached.push({ observation, origin });
+    if (this.#undetached.length >= MOST_UNDETACHED) this.detachOrigins();
+    return true;
+  }
+
+  /** A library may keep one observer for good. It leaks when the same line starts another beside the first. */
+  #isLibrarysOwn(observer: Observer, observation: Observation, origin: Origin): boolean {
+    const caller = origin.innerFrames.find(({ source }) => source === 'package');
+    if (!caller) return false;
+    if (this.#ownedByLibraries.has(observer)) return true;
+    const line = `${caller.file}:${caller.site.getPosition()}`;
+    if (this.#firstsOfLibraries.get(line)?.status() === 'idle') return origin.userFrames.length === 0;
+    this.#firstsOfLibraries.set(line, observation);
+    this.#ownedByLibraries.add(observer);
+    return true;
+  }
+}
+
+export default {
+  name: 'observers',
+  kind: 'observer',
+  only: 'tests',
+  install(watch) {
+    const seen = new Observers(watch);
+    const documentClasses = new WeakSet<object>();
+
+    const lookForClasses = (): void => {
+      const window = currentWindow();
+      if (window) for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
+    };
+    const lookDuringTest = (): void => {
+      if (watch.ledger.tests.size > 0) lookForClasses();
+    };
+    const currentWindow = followWindows(watch, ({ document }) => {
+      seen.beginDocument();
+      const definer = definerOf(document, 'createElement');
+      if (documentClasses.has(definer)) return;
+      documentClasses.add(definer);
+      // For a stub that the test itself installs: a component makes its element before it observes it.
+      watch.after(definer, 'createElement', lookDuringTest);
+    });
+    watch.on('sweep', () => seen.detachOrigins(({ isEmpty }) => !isEmpty));
+    watch.on('beforeCollection', () => seen.detachOrigins());
+    watch.on('realm', lookForClasses);
+    watch.on('testBegins', lookForClasses);
+    // For a stub from `beforeEach`: both runners set a time limit before each hook and before the test's body.
+    watch.onInit('Timeout', lookDuringTest);
+    watch.onModule(RESIZE_PONYFILL, (type) => seen.instrument('ResizeObserver', type));
+  },
+} satisfies Detector;

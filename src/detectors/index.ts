@@ -1,0 +1,103 @@
+// The one way to the detectors, for tests and for servers under load.
+import { syncBuiltinESMExports } from 'node:module';
+import type { DetectorName, Disabled } from '../core/disabled.js';
+import type { Readings } from '../core/record.js';
+import type { PoolCounts } from '../core/resource.js';
+import { hostModules, type Modules } from '../host/realms/host-modules.js';
+import type { Realm } from '../host/realms/realm.js';
+import type { Ledger } from '../core/ledger.js';
+import type { Entry } from '../core/scope.js';
+import type { LoadedEarlier } from '../core/surroundings.js';
+import { EmitterClasses } from './toolkit/emitter-classes.js';
+import { listExisting } from './toolkit/existing.js';
+import { Hub, type DetectorEvents } from './toolkit/hub.js';
+import { ModuleListeners } from './toolkit/module-listeners.js';
+import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
+import type { Detector, Use } from './toolkit/detector.js';
+import { Watch } from './toolkit/watch.js';
+import * as drivers from './drivers.js';
+import { onFirstDriver } from './signs.js';
+import * as detectors from './list.js';
+
+export type { Watch } from './toolkit/watch.js';
+export { RunningService } from './toolkit/service.js';
+
+export class Detectors {
+  readonly #hub: Hub;
+  readonly #realms = new WeakSet<Realm>();
+  #hasSeenHostModules = false;
+
+  constructor(ledger: Ledger) {
+    this.#hub = new Hub(ledger);
+  }
+
+  get disabled(): readonly Disabled[] {
+    return this.#hub.disabled;
+  }
+
+  install(use: Use): void {
+    this.#installEach(Object.values(detectors), use);
+    onFirstDriver(this.createWatch({ name: 'drivers', kind: 'pool' }), () =>
+      this.#installEach(Object.values(drivers), use),
+    );
+    syncBuiltinESMExports();
+  }
+
+  #installEach(detectors: readonly Detector[], use: Use): void {
+    for (const detector of detectors.filter(({ only = use }) => only === use)) {
+      const watch = this.createWatch(detector);
+      watch.attempt(() => detector.install(watch, use), undefined);
+    }
+  }
+
+  /** For one of leakproof's own functions, which records what it starts as a detector would. */
+  createWatch(detector: DetectorName): Watch {
+    return new Watch(detector, this.#hub);
+  }
+
+  tell<Event extends keyof DetectorEvents>(event: Event, argument: DetectorEvents[Event]): void {
+    this.#hub.emit(event, argument);
+  }
+
+  enterRealm(realm: Realm): void {
+    if (this.#realms.has(realm)) return;
+    this.#realms.add(realm);
+    this.tell('realm', realm);
+  }
+
+  /** For modules that were loaded before the detectors were in. */
+  recogniseLoaded(modules: Modules): void {
+    this.#hub.shared(EmitterClasses).recogniseLoaded(modules);
+    this.#hub.shared(ModuleListeners).announceLoaded(modules);
+  }
+
+  /** Once is enough for Node's own list, since later ones are seen as they load. */
+  recogniseHostModules(): void {
+    if (!this.#hasSeenHostModules) this.recogniseLoaded(hostModules);
+    this.#hasSeenHostModules = true;
+  }
+
+  /** A custom environment, or a setup file that is listed first, runs before the entry. */
+  catchUp(realm: Realm, { sandboxModules, exports }: LoadedEarlier): void {
+    this.recogniseHostModules();
+    this.recogniseLoaded(sandboxModules);
+    for (const value of listExisting(realm, exports)) this.tell('existing', value);
+  }
+
+  /** Undefined when no detector knows the object as a pool. */
+  countPool(candidate: object): PoolCounts | undefined {
+    const pools = this.#hub.shared(OpenPools);
+    return Object.values<Detector>({ ...detectors, ...drivers })
+      .map((detector) => detector.countPool?.(candidate, pools))
+      .find(Boolean);
+  }
+
+  countOpenPools(): Readings['pool'] {
+    return this.#hub.shared(OpenPools).sum();
+  }
+
+  /** Undefined for any other entry. */
+  asCheckout(entry: Entry): CheckoutRecord | undefined {
+    return this.#hub.shared(OpenPools).checkouts.get(entry);
+  }
+}

@@ -1,0 +1,43 @@
+import { Origin } from '../../host/stacks/origin.js';
+import type { CollectionForSuspects } from '../toolkit/unreachable.js';
+import type { Addition, TargetType } from './target-type.js';
+
+/** What a single listener and a pile have in common: neither keeps its target alive, and both go with it. */
+export abstract class OnTarget<Target extends object> {
+  readonly kind = 'listener';
+  readonly isWeak = true;
+  protected readonly type: TargetType<Target>;
+  protected polls = 0;
+  readonly #target: WeakRef<Target>;
+
+  constructor(
+    { type, target }: Addition<Target>,
+    private readonly collection: CollectionForSuspects,
+  ) {
+    this.type = type;
+    this.#target = new WeakRef(target);
+  }
+
+  /** Undefined once it is gone. */
+  protected abstract findOrigin(): Origin | undefined;
+
+  /** For the ledger. A stack holds the objects of its frames, so this only knows where to ask for one. */
+  weakOrigin(): Origin {
+    return Origin.chosenLater(() => this.findOrigin() ?? Origin.UNKNOWN);
+  }
+
+  holder(): Target | undefined {
+    return this.#target.deref();
+  }
+
+  livesWith(): 'window' | 'process' | undefined {
+    const target = this.holder();
+    return target && this.type.livesWith(target);
+  }
+
+  suspect(): void {
+    const target = this.holder();
+    this.polls += 1;
+    if (target && this.type.canBeDropped(target)) this.collection.notePoll(this.polls);
+  }
+}

@@ -1,0 +1,131 @@
+import { formatAddress } from '../../core/units.js';
+import type { Frame } from '../../host/stacks/frames.js';
+import type { PoolType } from '../toolkit/checkout.js';
+import { Clients, type ClientType } from '../toolkit/clients.js';
+import { Connections, type ConnectionType } from '../toolkit/connections.js';
+import { Pools } from '../toolkit/pools.js';
+import type { Detector } from '../toolkit/detector.js';
+import { oncePerDefiner } from '../toolkit/shapes.js';
+import { socketStatus } from '../toolkit/sockets.js';
+import type { Watch } from '../toolkit/watch.js';
+import {
+  closeQuietly,
+  commandOf,
+  countMysqlPool,
+  hasLeftPool,
+  isAtWork,
+  isConnectionClass,
+  isOver,
+  isPoolClass,
+  isPoolClosed,
+  isPooled,
+  refuse,
+  silence,
+  type Command,
+  type MysqlConnection,
+  type MysqlPool,
+} from './driver.js';
+import { MysqlSession } from './session.js';
+
+const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(site.getFunctionName() ?? '');
+
+const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
+  names: { pool: 'mysql2 pool', connection: 'mysql2 connection' },
+  fixes: { pool: 'Call await pool.end().', connection: 'Call connection.release() in a finally block.' },
+  count: (pool) => countMysqlPool(pool)!,
+  status: (pool) => (isPoolClosed(pool) ? 'closed' : 'idle'),
+  end: (pool) => pool.end(() => {}),
+  max: (pool) => pool.config.connectionLimit || Infinity,
+  // One that is over has left the pool, or the pool's end() is waiting for it to close by itself.
+  discard: (_pool, connection) => (isOver(connection) ? undefined : closeQuietly(connection)),
+  giveBack: (_pool, connection) => connection.release!(),
+  isOwnCheckout: ({ innerFrames }) =>
+    innerFrames.every((frame) => frame.source === 'node' || (frame.package === 'mysql2' && !sendsThroughPool(frame))),
+};
+
+const MYSQL_CLIENT: ClientType<MysqlConnection> = {
+  status: (connection, watch) => (isOver(connection) ? 'closed' : socketStatus(connection.stream, watch)),
+  describe: ({ config: { host, port, socketPath } }) => ({
+    description: `mysql2 connection to ${socketPath ?? formatAddress(host, port)}, never ended`,
+    fix: 'Call await connection.end().',
+  }),
+  closeQuietly,
+};
+
+const MYSQL_CONNECTION: ConnectionType<MysqlConnection> = {
+  isOver,
+  isAtWork,
+  running: (connection) => ({ statement: commandOf(connection)!, serverId: connection.threadId }),
+  silence,
+};
+
+type MysqlPools = Pools<MysqlPool, MysqlConnection>;
+
+function watchPools(watch: Watch, pools: MysqlPools): void {
+  watch.onEmitterClass<MysqlPool>({
+    matches: isPoolClass,
+    instrument: oncePerDefiner('getConnection', (prototype) => {
+      watch.answerFor('mysql2');
+      // The pool asks again with a waiter's callback when a connection is lost.
+      const followed = new WeakSet<object>();
+      watch.around<MysqlPool>(prototype, 'getConnection', (proceed, pool, args) => {
+        const [callback] = args;
+        if (typeof callback !== 'function' || followed.has(callback)) return proceed();
+        args[0] = pools.checkOut(pool).aroundCallback(callback as () => unknown);
+        followed.add(args[0] as object);
+        return proceed();
+      });
+      pools.endLoansWith(prototype, 'releaseConnection', (_pool, connection) => hasLeftPool(connection));
+      pools.abandonLoansWith(prototype, 'end');
+      pools.tellListenersOfHandles(prototype);
+    }),
+    constructed: (pool) => pools.made(pool),
+  });
+}
+
+function watchConnections(watch: Watch, pools: MysqlPools): void {
+  const clients = new Clients(watch, MYSQL_CLIENT);
+  const connections = watch.shared(Connections);
+  // It does not reach a pool that has been ended.
+  const watchRelease = oncePerDefiner('release', (prototype) =>
+    watch.around<object>(prototype, 'release', (proceed, handle) => {
+      const connection = connections.of(handle);
+      return handle === connection.handle ? pools.release(connection, proceed) : undefined;
+    }),
+  );
+
+  watch.onEmitterClass<MysqlConnection>({
+    matches: isConnectionClass,
+    instrument: oncePerDefiner('addCommand', (prototype) => {
+      watch.answerFor('mysql2');
+      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, handle, [command]) => {
+        const connection = connections.of(handle, MYSQL_CONNECTION);
+        const client = connection.subject as MysqlConnection;
+        const session = (connection.session ??= new MysqlSession(watch, client, connection)) as MysqlSession;
+        if (!isPooled(client) && clients.adopt(client)) connection.entry = clients.entryOf(client);
+        const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
+        const refusal = isUsersStatement && connection.admit(watch, handle);
+        if (refusal) return refuse(command as Command, refusal);
+        const result = proceed();
+        session.noteCommand(command as Command);
+        return result;
+      });
+    }),
+    constructed(client) {
+      const connection = connections.of(client, MYSQL_CONNECTION);
+      if (isPooled(client)) watchRelease(Object.getPrototypeOf(client) as object);
+      else connection.entry = clients.opened(client);
+    },
+  });
+}
+
+export default {
+  name: 'mysql2',
+  kind: 'pool',
+  install(watch) {
+    const pools = new Pools(watch, MYSQL_POOL);
+    watchPools(watch, pools);
+    watchConnections(watch, pools);
+  },
+  countPool: countMysqlPool,
+} satisfies Detector;

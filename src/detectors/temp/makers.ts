@@ -1,0 +1,16 @@
+// Tells what a test asked for from what a library keeps for itself.
+import { isRunnerPackage, packageWith } from '../../core/package-roles.js';
+import type { Origin } from '../../host/stacks/origin.js';
+
+const namesFiles = packageWith('names temporary files');
+const writesForCaller = packageWith('writes for its caller');
+
+export function isOnBehalfOfTest(origin: Origin, hasUniqueName: boolean): boolean {
+  if (origin.isLoadingModule) return false;
+  const libraries = origin.packages.filter((name) => !isRunnerPackage(name));
+  const maker = libraries.find((name) => !writesForCaller(name));
+  if (hasUniqueName) return true;
+  if (maker !== undefined) return namesFiles(maker);
+  // A helper that works with none of the user's lines on the stack may be working for a library.
+  return libraries.length === 0 || origin.userFrames.length > 0;
+}

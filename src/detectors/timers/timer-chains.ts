@@ -1,0 +1,40 @@
+// A library's poller sets each timeout from the one before, so only the first has the user's line on its stack.
+// The later ones are known by their callback's text, and take that line over.
+import { libraryCallsOf } from '../../core/library.js';
+import type { Origin } from '../../host/stacks/origin.js';
+import type { Ownership, RunningFile } from '../../host/async/ownership.js';
+import type { Scope } from '../../core/scope.js';
+
+export interface Link {
+  origin: Origin;
+  source: string;
+  owner: Scope;
+}
+
+/** Nothing but the library of the earlier link is on its stack. */
+function continues(own: Origin, earlier: Origin): boolean {
+  if (own.userFrames.length > 0 || earlier.userFrames.length === 0) return false;
+  const [calls, earlierCalls] = [libraryCallsOf(own), libraryCallsOf(earlier)];
+  return calls.length > 0 && calls.every((call) => call.package === earlierCalls[0]?.package);
+}
+
+export class TimerChains {
+  /** By the callback's text. They go with their file, since a stack leads into its sandbox. */
+  readonly #lastFired = new WeakMap<RunningFile, Map<string, Link>>();
+
+  constructor(private readonly ownership: Ownership) {}
+
+  link(own: Origin, source: string, owner: Scope): Link {
+    const { file } = this.ownership;
+    const earlier = file && this.#lastFired.get(file)?.get(source);
+    return { origin: earlier?.owner === owner ? own.orEarlier(earlier.origin, continues) : own, source, owner };
+  }
+
+  noteFired(link: Link): void {
+    const { file } = this.ownership;
+    // The text of a promise's resolve function, or of a bound one, tells nothing.
+    if (file?.scope !== link.owner.root || link.source.endsWith('[native code] }')) return;
+    if (!this.#lastFired.has(file)) this.#lastFired.set(file, new Map());
+    this.#lastFired.get(file)!.set(link.source, link);
+  }
+}

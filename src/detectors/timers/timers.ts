@@ -1,0 +1,204 @@
+import { clearInterval } from 'node:timers';
+import type { Description, Lifetime, Status } from '../../core/resource.js';
+import { sourceOf } from '../../host/v8/callees.js';
+import { callbackOf, delayOf, isSpent, repeats, type Timer } from '../../host/built-ins/private-fields.js';
+import { isSetByNode } from '../../core/openers.js';
+import { Origin } from '../../host/stacks/origin.js';
+import type { Parts } from '../toolkit/parts.js';
+import type { Resource, Scope } from '../../core/scope.js';
+import { REQUEST_TYPES } from '../../host/async/work-in-flight.js';
+import type { Detector } from '../toolkit/detector.js';
+import { describeInterval, remainingOf } from '../toolkit/timers.js';
+import type { Watch } from '../toolkit/watch.js';
+import { TimerOrigins } from './timer-origins.js';
+import { placeOf, Remnant, Remnants } from './timer-remnants.js';
+
+/** A one-shot timer below this would fire inside a later test. */
+const BRIEF_MS = 1000;
+
+// Fake timers replace this on the module, too.
+const clear = clearInterval;
+
+function statusOf(timer: Timer, origin: Origin, parts: Parts): Status {
+  if (isSpent(timer)) return 'closed';
+  return !timer.hasRef() || isSetByNode(origin) || parts.includes(origin) ? 'dormant' : 'idle';
+}
+
+/** A poller with a long delay has yet to fire at its verdict, so it is known by its text. */
+function callsItsSetter(callback: unknown, { caller }: Origin): boolean {
+  const setter = /[\w$]{3,}$/.exec(caller?.site.getFunctionName() ?? '')?.[0];
+  if (setter === undefined || typeof callback !== 'function') return false;
+  const called = sourceOf(callback).match(/(?<=^|[^\w$.]|this\.)[\w$]+(?=\()/g) ?? [];
+  return [callback.name.replace('bound ', ''), ...called].includes(setter);
+}
+
+class Timeout implements Resource {
+  readonly kind = 'timer';
+  hasFired = false;
+  /** Set once it has been left behind. */
+  remnant: Remnant | undefined;
+  /** Read now, because clearing a timer erases it. */
+  readonly delayMs: number;
+
+  constructor(
+    private readonly watch: Watch,
+    private readonly remnants: Remnants,
+    private readonly timer: NodeJS.Timeout,
+    private readonly owner: Scope,
+    private readonly origin: Origin,
+    /** Where the owner's timer that fired last was set. */
+    private readonly previous: Origin | undefined,
+  ) {
+    this.delayMs = Math.round(delayOf(timer));
+  }
+
+  status(): Status {
+    const status = statusOf(this.timer, this.origin, this.watch.ledger.parts);
+    return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
+  }
+
+  get durationMs(): number | undefined {
+    return repeats(this.timer) || this.hasFired ? undefined : this.delayMs;
+  }
+
+  remainingMs(): number {
+    return remainingOf(this.timer, this.watch);
+  }
+
+  isClosed(): boolean {
+    return isSpent(this.timer);
+  }
+
+  isUnreferenced(): boolean {
+    return !this.timer.hasRef() && this.lifetime() !== 'brief' && !isSetByNode(this.origin);
+  }
+
+  /** A short wait that a library began by itself, as when a server winds down. Nobody can clear it, so it may run out. */
+  #isLibrarysGrace(): boolean {
+    return this.origin.userFrames.length === 0 && this.origin.packages.length > 0 && this.lifetime() === 'brief';
+  }
+
+  lifetime(): Lifetime {
+    const isRefreshed = this.hasFired && !isSpent(this.timer);
+    return this.delayMs < BRIEF_MS && !repeats(this.timer) && !isRefreshed ? 'brief' : 'opened';
+  }
+
+  get #hasRearmed(): boolean {
+    return this.previous?.caller !== undefined && placeOf(this.origin) === placeOf(this.previous);
+  }
+
+  rearms(): boolean {
+    return !repeats(this.timer) && (this.hasFired || this.#hasRearmed || callsItsSetter(this.callback(), this.origin));
+  }
+
+  describe(): Description {
+    if (this.origin.passesThrough('node:timers/promises')) {
+      return {
+        description: `${repeats(this.timer) ? 'interval' : 'timeout'} of ${this.delayMs} ms, from timers/promises`,
+        fix: 'Await it, or pass it a signal and abort that.',
+      };
+    }
+    if (repeats(this.timer)) return describeInterval(this.delayMs);
+    if (this.#hasRearmed) {
+      return {
+        description: `timeout that re-arms itself, every ${this.delayMs} ms`,
+        fix: 'Keep its latest handle and pass it to clearTimeout().',
+      };
+    }
+    if (callsItsSetter(this.callback(), this.origin)) {
+      return {
+        description: `timeout of ${this.delayMs} ms that re-arms itself, as a poller does`,
+        fix: 'Keep its latest handle and pass it to clearTimeout().',
+      };
+    }
+    return {
+      description: `timeout of ${this.delayMs} ms`,
+      fix: 'Wait for it, or keep its handle and pass it to clearTimeout().',
+    };
+  }
+
+  callback(): unknown {
+    return callbackOf(this.timer);
+  }
+
+  release(): void {
+    if (repeats(this.timer)) clear(this.timer);
+  }
+
+  unref(): void {
+    this.#leave('all');
+    this.timer.unref();
+  }
+
+  stopRearming(): void {
+    this.#leave('repeats');
+  }
+
+  #leave(unrefs: Remnant['unrefs']): void {
+    (this.remnant ??= new Remnant()).unrefs = unrefs;
+    this.remnants.leave(this.remnant, this.timer, this.owner, this.origin, this.rearms());
+  }
+}
+
+const isUnrefing = (scope: Scope | undefined): boolean => scope instanceof Remnant && scope.unrefs === 'all';
+
+function immediateResource(parts: Parts, immediate: NodeJS.Immediate, origin: Origin): Resource {
+  return {
+    kind: 'timer',
+    status: () => statusOf(immediate, origin, parts),
+    lifetime: () => 'brief',
+    describe: () => ({
+      description: 'immediate that re-arms itself',
+      fix: 'Keep its latest handle and pass it to clearImmediate().',
+    }),
+    unref: () => immediate.unref(),
+  };
+}
+
+export default {
+  name: 'timers',
+  kind: 'timer',
+  only: 'tests',
+  install(watch) {
+    const { context, parts, followUps } = watch.ledger;
+    const remnants = new Remnants(watch);
+    const origins = new TimerOrigins(watch);
+    const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
+
+    watch.on('sweep', () => origins.endStreak());
+    watch.on('beforeCollection', () => origins.dropCallbacks());
+    watch.on('sweep', () => followUps.forgetEnded());
+    watch.on('beforeCollection', () => followUps.dropCallbacks());
+    for (const type of REQUEST_TYPES) watch.onInit(type, (request) => followUps.current?.noteRequest(request));
+
+    watch.onInit<NodeJS.Timeout>('Timeout', (timer) => {
+      // Only Node's own timers, such as a socket's idle time-out, start out unref'd.
+      const owner = timer.hasRef() && !remnants.claim(timer) ? watch.owner : undefined;
+      const link = owner && origins.of(timer, owner);
+      if (!link) return;
+      const { origin } = link;
+      const timeout = new Timeout(watch, remnants, timer, owner, origin, lastFired.get(owner)?.deref());
+      const entry = watch.open(timeout, origin, owner);
+      watch.onCallback(timer, () => {
+        timeout.hasFired = true;
+        // In case it refreshes itself.
+        if (timeout.remnant?.unrefs === 'repeats' && watch.ledger.ownership.isRunOver) timer.unref();
+        // What it goes on to do is not the next file's.
+        if (timeout.remnant || owner.root.hasEnded) return context.enter((timeout.remnant ??= new Remnant()));
+        if (!timer.hasRef() || repeats(timer)) return;
+        origins.noteFired(link);
+        if (entry) followUps.begin(entry);
+        if (watch.ledger.isSettling) lastFired.set(owner, new WeakRef(origin));
+      });
+    });
+
+    watch.onInit<NodeJS.Immediate>('Immediate', (immediate) => {
+      const owner = watch.owner;
+      if (!owner) return void (isUnrefing(context.get()) && immediate.unref());
+      followUps.current?.noteImmediate(immediate);
+      // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
+      const origin = watch.ledger.isSettling ? watch.capture() : Origin.UNKNOWN;
+      watch.open(immediateResource(parts, immediate, origin), origin, owner);
+    });
+  },
+} satisfies Detector;

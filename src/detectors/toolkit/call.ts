@@ -1,0 +1,18 @@
+import type { Origin } from '../../host/stacks/origin.js';
+import type { Lifetime } from '../../core/resource.js';
+import type { Borrowed, Scope } from '../../core/scope.js';
+
+/** A loan, as the state that is left under it knows it. */
+export interface StatesLoan extends Borrowed {
+  /** Whether it is still out, and this scope's to answer for. */
+  isHeldBy(scope: Scope | undefined): boolean;
+  lifetime(): Lifetime;
+}
+
+/** Who made a call, and from where. It is taken at once, since the answer comes on another stack. */
+export interface Call {
+  readonly owner: Scope | undefined;
+  readonly origin: Origin;
+  /** For a statement on a connection that was checked out at the time. */
+  readonly loan?: StatesLoan | undefined;
+}

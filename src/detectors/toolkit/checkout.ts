@@ -1,0 +1,201 @@
+// A wait for a pool's connection, and then the loan of one.
+import { describeCounts, type Description, type PoolCounts, type Status } from '../../core/resource.js';
+import { sleep } from '../../host/built-ins/unmocked.js';
+import type { Origin } from '../../host/stacks/origin.js';
+import type { Entry, Resource } from '../../core/scope.js';
+import type { Call } from './call.js';
+import { Connections, type Connection, type PoolLoan } from './connections.js';
+import { describeWaiting, Loan, type LendingPool } from './loan.js';
+import type { PoolRecord } from './open-pools.js';
+import type { Watch } from './watch.js';
+
+/** How one kind of pool behaves. */
+export interface PoolType<Pool, Subject> {
+  /** Such as `pg pool`, and `pg client`. */
+  names: { pool: string; connection: string };
+  fixes: { pool: string; connection: string };
+  count(pool: Pool): PoolCounts;
+  /** `dormant` when it does not hold the process open. */
+  status(pool: Pool): Status;
+  end(pool: Pool): unknown;
+  /** The most connections that it lends at once. */
+  max(pool: Pool): number;
+  /** Closes the connection and frees its place in the pool. */
+  discard(pool: Pool, connection: Subject): unknown;
+  /** Hands a connection back as it is. */
+  giveBack(pool: Pool, connection: Subject): void;
+  /** Whether the packages in the stack are only a wrapper through which the user asked for a connection. */
+  isOwnCheckout?(origin: Origin): boolean;
+}
+
+/** A pool, with what is known of it. */
+export class Lender<Pool, Subject> implements LendingPool {
+  readonly loans = new Set<Loan>();
+  /** What each borrower is told once the pool's only session is lost. On a new one, a statement could mean another table. */
+  refusal: string | undefined;
+
+  constructor(
+    readonly pool: Pool,
+    readonly type: PoolType<Pool, Subject>,
+    readonly record: PoolRecord,
+  ) {}
+
+  get max(): number {
+    return this.type.max(this.pool);
+  }
+
+  get isEnding(): boolean {
+    return this.type.status(this.pool) === 'closed';
+  }
+}
+
+/** How long a pool's only connection gets to finish its statement. */
+const FINISHING = { polls: 1000, ms: 10 };
+
+export class Checkout<Pool extends object, Subject extends object> extends Loan implements Resource, PoolLoan {
+  readonly kind = 'checkout';
+  readonly origin: Origin;
+  /** Set when it is granted. */
+  #connection: Connection | undefined;
+  /** The connection came out of the pool inside somebody else's transaction. */
+  #hasJoinedTransaction = false;
+
+  constructor(
+    watch: Watch,
+    private readonly from: Lender<Pool, Subject>,
+    { owner, origin }: Call,
+    /** Called when it is granted, before the borrower hears. */
+    private readonly onGrant?: (connection: Subject) => void,
+  ) {
+    super(watch, from, owner);
+    this.origin = origin;
+  }
+
+  get pool(): Pool {
+    return this.from.pool;
+  }
+
+  get isGranted(): boolean {
+    return this.#connection !== undefined;
+  }
+
+  get lender(): Entry | undefined {
+    return this.from.record.entry;
+  }
+
+  get isImplicit(): boolean {
+    return this.origin.packages.length > 0 && !this.from.type.isOwnCheckout?.(this.origin);
+  }
+
+  protected get isAtWork(): boolean | undefined {
+    return this.#connection?.isAtWork;
+  }
+
+  protected get mayHoldLocks(): boolean {
+    return this.#connection?.session?.state.hasAnyUnder(this) === true;
+  }
+
+  protected get isHeldUp(): boolean {
+    return this.#connection!.session!.state.list('cursor').some(({ hold }) => hold !== undefined);
+  }
+
+  protected blocks(serverId: number): Promise<boolean> {
+    return this.#connection!.session!.blocks(serverId);
+  }
+
+  /** Stands in for the borrower's callback. The pool calls it from whoever released, but the work is the borrower's. */
+  aroundCallback(callback: (...results: unknown[]) => unknown): (...results: unknown[]) => unknown {
+    const { context } = this.watch.ledger;
+    const borrower = context.get();
+    return (...results) => {
+      if (!results[0] && results[1]) results[1] = this.#answer(results[1] as Subject);
+      else this.end();
+      const given = results[1] && this.#refusal ? [this.#refusal] : results;
+      return this.isTakenBack ? undefined : context.run(borrower, () => callback(...given));
+    };
+  }
+
+  /** Stands in for the borrower's promise. */
+  aroundPromise(promise: Promise<Subject>): Promise<Subject> {
+    return this.standInFor(promise, (subject) => {
+      if (!subject) this.end();
+      const handle = subject && this.#answer(subject);
+      if (this.#refusal && !this.isTakenBack) throw this.#refusal;
+      return handle;
+    });
+  }
+
+  get #refusal(): Error | undefined {
+    return this.from.refusal === undefined ? undefined : new Error(this.from.refusal);
+  }
+
+  #answer(subject: Subject): Subject {
+    return this.watch.attempt(() => this.#grant(subject), subject);
+  }
+
+  /** Gives what the borrower is to hold. */
+  #grant(subject: Subject): Subject {
+    const { pool, type, record, refusal } = this.from;
+    const connection = this.watch.shared(Connections).of(subject);
+    const handle = connection.handle as Subject;
+    record.hasConnected = true;
+    connection.loan?.end();
+    if (this.isTakenBack || refusal !== undefined) {
+      this.end();
+      this.watch.unowned(() => type.giveBack(pool, handle));
+      return handle;
+    }
+    this.#connection = connection;
+    this.#hasJoinedTransaction = connection.isInTransaction;
+    connection.loan = this;
+    connection.entry = record.entry ?? connection.entry;
+    this.onGrant?.(subject);
+    return handle;
+  }
+
+  override abandon(): void {
+    super.abandon();
+    // The checkout is the one finding.
+    if (this.isAbandoned) this.#connection!.session?.state.takeUnder(this);
+    this.end();
+  }
+
+  status(): Status {
+    if (this.isTakenBack) return 'closed';
+    if (this.isOver) return this.isAbandoned ? 'idle' : 'closed';
+    const connection = this.#connection;
+    if (!connection) return this.from.type.count(this.pool).isBusy || this.isBehindEarlierTest ? 'busy' : 'idle';
+    // The user asked a layer for a transaction, and that is what gets reported.
+    const isLayers = connection.isInTransaction && !this.#hasJoinedTransaction && this.mayHoldLocks && this.isImplicit;
+    return isLayers ? 'dormant' : connection.isBusy ? 'busy' : 'idle';
+  }
+
+  describe(): Description {
+    const { pool, type } = this.from;
+    const what = type.names.connection;
+    const counts = describeCounts(type.count(pool));
+    if (!this.isGranted) return describeWaiting(`${what} ${counts}`);
+    return { description: `${what}, checked out and not released ${counts}`, fix: type.fixes.connection };
+  }
+
+  /** The pool gets the same session back, with its temporary tables and settings, wherever that can be done. */
+  protected async undoAndFree(message: string): Promise<unknown> {
+    const { pool, type, max } = this.from;
+    const connection = this.#connection!;
+    const handle = connection.shutOut(message) as Subject;
+    const isOnlySession = max === 1 && connection.status() !== 'closed';
+    for (let polls = 0; isOnlySession && connection.isAtWork && polls < FINISHING.polls; polls += 1)
+      await sleep(FINISHING.ms);
+    const undo = (): Promise<boolean> | undefined =>
+      connection.session?.undo(this).then(
+        () => true,
+        () => false,
+      );
+    if (connection.status() === 'idle' && ((await undo()) ?? true)) return type.giveBack(pool, handle);
+
+    connection.session?.state.takeUnder(this);
+    if (isOnlySession) this.from.refusal = `${message} Its session could not be kept, and was this pool's only one.`;
+    connection.type?.silence(connection.subject);
+    return type.discard(pool, handle);
+  }
+}

@@ -1,0 +1,133 @@
+// Joins what a pool knows of a connection with what its driver knows, since the pool may be a layer's own.
+import type { Status } from '../../core/resource.js';
+import { packageWith } from '../../core/package-roles.js';
+import { Origin } from '../../host/stacks/origin.js';
+import type { Borrowed, Entry } from '../../core/scope.js';
+import type { Call } from './call.js';
+import type { ConnectionState, StateHolder } from './connection-state.js';
+import type { Loan } from './loan.js';
+import { RunningStatements, type RunningStatement, type Sender } from './running-statements.js';
+import type { Watch } from './watch.js';
+
+/** How one driver's connections are read. */
+export interface ConnectionType<Subject> {
+  isOver(connection: Subject): boolean;
+  isAtWork(connection: Subject): boolean;
+  /** Asked only while it is at work. */
+  running(connection: Subject): RunningStatement | undefined;
+  /** Keeps its closing from failing the queries that are in flight. */
+  silence(connection: Subject): void;
+}
+
+/** What reads the statements of one connection. */
+export interface Session {
+  readonly isInTransaction: boolean;
+  readonly state: ConnectionState;
+  /** Asks the server whether the connection with this number is waiting for a lock of this one's. */
+  blocks(serverId: number): Promise<boolean>;
+  /** Ends the transaction, locks, subscriptions and cursors that were begun under the loan. */
+  undo(loan: Borrowed): Promise<unknown>;
+}
+
+export interface PoolLoan extends Loan {
+  readonly origin: Origin;
+}
+
+const callsBackFromRelease = packageWith('calls back from a release');
+
+/** These look the connection up in its pool, which knows only the object itself. */
+const CLOSING_METHODS: PropertyKey[] = ['end', 'destroy'];
+
+export class Connection implements StateHolder, Sender {
+  /** Absent for a driver with no detector. */
+  type: ConnectionType<object> | undefined;
+  session: Session | undefined;
+  /** The entry of its pool, or its own when it has none. */
+  entry: Entry | undefined;
+  /** The latest. */
+  loan: PoolLoan | undefined;
+  /** What borrowers get: the driver's object, until a holder of that has been shut out. */
+  handle: object;
+  #refusal = '';
+  readonly #reference = new WeakRef(this);
+
+  constructor(
+    readonly subject: object,
+    private readonly byHandle: WeakMap<object, Connection>,
+  ) {
+    this.handle = subject;
+  }
+
+  /** Undefined for an unknown driver. */
+  get isAtWork(): boolean | undefined {
+    return this.type && !this.type.isOver(this.subject) && this.type.isAtWork(this.subject);
+  }
+
+  get isBusy(): boolean {
+    return this.isAtWork ?? true;
+  }
+
+  get isInTransaction(): boolean {
+    return this.session?.isInTransaction === true;
+  }
+
+  status(): Status {
+    return this.type?.isOver(this.subject) ? 'closed' : this.isBusy ? 'busy' : 'idle';
+  }
+
+  lender(): Entry | undefined {
+    return this.entry;
+  }
+
+  listRunning(): RunningStatement[] {
+    const running = this.isAtWork && this.type!.running(this.subject);
+    return running ? [running] : [];
+  }
+
+  /** Called ahead of each statement, with the object that it was sent through. Gives the error for a former holder. */
+  admit(watch: Watch, handle: object): Error | undefined {
+    if (handle !== this.handle) return new Error(this.#refusal);
+    watch.shared(RunningStatements).noteSending(this.#reference);
+    this.loan?.noteStatement();
+    return undefined;
+  }
+
+  /** A holder and the next borrower would have the same object, so from now on borrowers get another face of it. */
+  shutOut(message: string): object {
+    this.#refusal = message;
+    this.handle = new Proxy(this.subject, {
+      get(subject, key): unknown {
+        const value: unknown = Reflect.get(subject, key);
+        return typeof value === 'function' && CLOSING_METHODS.includes(key) ? value.bind(subject) : value;
+      },
+    });
+    this.byHandle.set(this.handle, this);
+    return this.handle;
+  }
+
+  /** A statement that a pool or a layer sends for the user has the user's line only in the stack of its checkout. */
+  captureCall(watch: Watch): Call {
+    const call = watch.captureCall();
+    const { loan } = this;
+    if (!loan || loan.isOver) return call;
+    const { owner, origin: own } = call;
+    const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.some(callsBackFromRelease);
+    return { owner, origin: Origin.chosenLater(() => (isOwnLine() ? own : loan.origin)), loan };
+  }
+}
+
+export class Connections {
+  readonly #byHandle = new WeakMap<object, Connection>();
+
+  /** A driver's detector gives the type. */
+  of<Subject extends object>(handle: Subject, type?: ConnectionType<Subject>): Connection {
+    let connection = this.#byHandle.get(handle);
+    if (!connection) this.#byHandle.set(handle, (connection = new Connection(handle, this.#byHandle)));
+    connection.type ??= type;
+    return connection;
+  }
+
+  find(handle: unknown): Connection | undefined {
+    return this.#byHandle.get(handle as object);
+  }
+}

@@ -1,0 +1,36 @@
+// A listener or a subscription is a leak only on something that outlives the test, so it matters who made that thing.
+import type { Ownership } from '../../host/async/ownership.js';
+import { NOBODY, type Scope } from '../../core/scope.js';
+
+export class Creators {
+  readonly #byObject = new WeakMap<object, Scope>();
+  readonly #madeInSetUp = new WeakSet<object>();
+
+  constructor(private readonly ownership: Ownership) {}
+
+  note(object: object): void {
+    const owner = this.ownership.owner ?? NOBODY;
+    this.#byObject.set(object, owner);
+    if (owner.isSettingUp) this.#madeInSetUp.add(object);
+  }
+
+  /** Made by a `beforeEach` hook of this test, and so replaced for the next. */
+  isFixtureOf(object: object, test: Scope): boolean {
+    return this.#madeInSetUp.has(object) && this.#byObject.get(object) === test;
+  }
+
+  /** For what was there before the detectors, such as `process`. */
+  noteLongLived(object: object): void {
+    this.#byObject.set(object, NOBODY);
+  }
+
+  forget(object: object): void {
+    this.#byObject.delete(object);
+  }
+
+  /** False when its creation was not seen, since it may then have been made by this very test. */
+  outlives(object: object, scope: Scope): boolean {
+    const creator = this.#byObject.get(object);
+    return creator !== undefined && creator !== scope && creator.parent !== scope;
+  }
+}

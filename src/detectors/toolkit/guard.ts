@@ -1,0 +1,142 @@
+// Every call into a detector passes a guard, so a broken detector is disabled, and throws nothing into a test.
+import type { DetectorName, Disabled } from '../../core/disabled.js';
+import type { Description, Lifetime, Status } from '../../core/resource.js';
+import type { Borrowed, Entry, Resource } from '../../core/scope.js';
+
+export class Guard {
+  #isDisabled = false;
+
+  constructor(
+    private readonly detector: DetectorName,
+    private readonly onDisabled: (disabled: Disabled) => void,
+  ) {}
+
+  get isDisabled(): boolean {
+    return this.#isDisabled;
+  }
+
+  disable(error: unknown): void {
+    if (this.#isDisabled) return;
+    this.#isDisabled = true;
+    // A TypeError names a field. Any other error may quote the user's data.
+    const cause = error instanceof TypeError ? error.message : error instanceof Error ? error.name : 'unknown error';
+    this.onDisabled({ name: this.detector.name, kind: this.detector.kind, cause });
+  }
+
+  attempt<T>(work: () => T, fallback: T): T {
+    if (this.#isDisabled) return fallback;
+    try {
+      return work();
+    } catch (error) {
+      this.disable(error);
+      return fallback;
+    }
+  }
+
+  guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
+    // Without `attempt`, since this is on the path of every event, and on every stack that is taken.
+    return (...args) => {
+      if (this.#isDisabled) return;
+      try {
+        listener(...args);
+      } catch (error) {
+        this.disable(error);
+      }
+    };
+  }
+}
+
+export class GuardedResource implements Resource {
+  constructor(
+    private readonly inner: Resource,
+    private readonly guard: Guard,
+  ) {}
+
+  get kind(): Resource['kind'] {
+    return this.inner.kind;
+  }
+
+  get isWeak(): boolean {
+    return this.inner.isWeak === true;
+  }
+
+  get lender(): Entry | undefined {
+    return this.inner.lender;
+  }
+
+  get durationMs(): number | undefined {
+    return this.inner.durationMs;
+  }
+
+  get delayMs(): number | undefined {
+    return this.inner.delayMs;
+  }
+
+  get globalName(): string | undefined {
+    return this.inner.globalName;
+  }
+
+  status(): Status {
+    return this.guard.attempt(() => this.inner.status(), 'closed');
+  }
+
+  isClosed(): boolean {
+    return this.guard.attempt(() => this.inner.isClosed?.() ?? this.inner.status() === 'closed', true);
+  }
+
+  lifetime(): Lifetime {
+    return this.guard.attempt(() => this.inner.lifetime?.(), undefined) ?? 'opened';
+  }
+
+  describe(): Description {
+    return this.guard.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
+  }
+
+  remainingMs(): number | undefined {
+    return this.guard.attempt(() => this.inner.remainingMs?.(), undefined);
+  }
+
+  loan(): Borrowed | undefined {
+    return this.guard.attempt(() => this.inner.loan?.(), undefined);
+  }
+
+  rearms(): boolean {
+    return this.guard.attempt(() => this.inner.rearms?.(), undefined) ?? false;
+  }
+
+  holder(): object | undefined {
+    return this.guard.attempt(() => this.inner.holder?.(), undefined);
+  }
+
+  callback(): unknown {
+    return this.guard.attempt(() => this.inner.callback?.(), undefined);
+  }
+
+  livesWith(): 'window' | 'process' | undefined {
+    return this.guard.attempt(() => this.inner.livesWith?.(), undefined);
+  }
+
+  isUnreferenced(): boolean {
+    return this.guard.attempt(() => this.inner.isUnreferenced?.(), undefined) ?? false;
+  }
+
+  suspect(): void {
+    this.guard.attempt(() => this.inner.suspect?.(), undefined);
+  }
+
+  outlastTest(): boolean {
+    return this.guard.attempt(() => this.inner.outlastTest?.(), undefined) ?? true;
+  }
+
+  release(): unknown {
+    return this.guard.attempt(() => this.inner.release?.(), undefined);
+  }
+
+  stopRearming(): void {
+    this.guard.attempt(() => this.inner.stopRearming?.(), undefined);
+  }
+
+  unref(): void {
+    this.guard.attempt(() => this.inner.unref?.(), undefined);
+  }
+}

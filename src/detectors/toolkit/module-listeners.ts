@@ -1,0 +1,37 @@
+import type { Modules } from '../../host/realms/host-modules.js';
+
+export type Pattern = Pick<RegExp, 'test'>;
+type Listener = (exports: never, file: string) => void;
+
+/** Undefined for a file of no package. */
+const portablePathOf = (file: unknown): string | undefined =>
+  typeof file === 'string' && file.includes('node_modules') ? file.replaceAll('\\', '/') : undefined;
+
+/** Hands detectors the CommonJS modules that they have asked for, each once. */
+export class ModuleListeners {
+  readonly #listeners: { pattern: Pattern; listener: Listener }[] = [];
+  readonly #announced = new WeakSet<object>();
+
+  add(pattern: Pattern, listener: Listener): void {
+    this.#listeners.push({ pattern, listener });
+  }
+
+  wants(file: unknown): boolean {
+    const portable = portablePathOf(file);
+    return portable !== undefined && this.#listeners.some(({ pattern }) => pattern.test(portable));
+  }
+
+  announce(module: { exports: unknown }, file: string): void {
+    if (!this.wants(file) || this.#announced.has(module)) return;
+    this.#announced.add(module);
+    const portable = portablePathOf(file)!;
+    // A listener can add further ones, which this loop then meets.
+    for (const { pattern, listener } of this.#listeners)
+      if (pattern.test(portable)) listener(module.exports as never, file);
+  }
+
+  /** For the modules that were loaded before the detectors were in. */
+  announceLoaded(modules: Modules): void {
+    for (const [file, module] of Object.entries(modules)) if (module) this.announce(module, file);
+  }
+}

@@ -1,0 +1,134 @@
+// What all pools share. A detector says when one is made, when it is asked for a connection, and when it gets one back.
+import { describeCounts, type PoolCounts } from '../../core/resource.js';
+import { factOf } from '../../core/package-roles.js';
+import type { Origin } from '../../host/stacks/origin.js';
+import type { Resource } from '../../core/scope.js';
+import type { Call } from './call.js';
+import { Checkout, Lender, type PoolType } from './checkout.js';
+import { Connections, type Connection } from './connections.js';
+import { FirstUses } from './first-uses.js';
+import { OpenPools, type PoolRecord } from './open-pools.js';
+import type { Watch } from './watch.js';
+
+const fixOfLayer = ({ packages }: Origin): string | undefined =>
+  packages.map((name) => factOf(name, 'poolFix')).find(Boolean);
+
+/** A layer may release whatever is still out as it closes its pool. */
+const isClosingPool = ({ innerFrames }: Origin): boolean =>
+  innerFrames.some(
+    ({ package: name, site }) => name && factOf(name, 'releasesAllIn') === (site.getFunctionName() ?? ''),
+  );
+
+export class Pools<Pool extends object, Subject extends object> {
+  readonly #all: OpenPools;
+  readonly #connections: Connections;
+  readonly #firstUses: FirstUses;
+  readonly #lenders = new WeakMap<Pool, Lender<Pool, Subject>>();
+  /** Those that leakproof has closed. A timeout that their file has left may still ask them for a connection. */
+  readonly #closed = new WeakSet<Pool>();
+
+  constructor(
+    private readonly watch: Watch,
+    private readonly type: PoolType<Pool, Subject>,
+  ) {
+    this.#all = watch.shared(OpenPools);
+    this.#connections = watch.shared(Connections);
+    this.#firstUses = watch.shared(FirstUses);
+  }
+
+  made(pool: Pool): void {
+    this.#firstUses.noteMade(pool);
+    this.#open(pool, { owner: this.watch.owner, origin: this.watch.capture() });
+  }
+
+  /** The detector hands the borrower the checkout's stand-in for the pool's promise or callback. */
+  checkOut(pool: Pool, onGrant?: (connection: Subject) => void): Checkout<Pool, Subject> {
+    const firstUse = this.#firstUses.take(pool);
+    if (firstUse) this.#open(pool, firstUse);
+    const call = this.watch.captureCall();
+    const checkout = new Checkout(this.watch, this.#lenderOf(pool), call, onGrant);
+    if (this.#closed.has(pool)) checkout.release();
+    const entry = this.watch.openFor(call, checkout);
+    if (entry) this.#all.checkouts.set(entry, checkout);
+    return checkout;
+  }
+
+  /** Stands in for a holder's release of the connection. What the pool opens meanwhile is its own to close. */
+  release(connection: Connection | undefined, proceed: () => unknown): unknown {
+    const loan = connection?.loan;
+    loan?.noteReturn();
+    if (loan?.isPastItsTest && !loan.isOver && isClosingPool(this.watch.capture())) loan.abandon();
+    loan?.end();
+    return this.watch.unowned(proceed);
+  }
+
+  /** For a method of the pool that takes a connection back. `isPoolsOwn` tells the calls that the pool makes itself. */
+  endLoansWith(prototype: object, method: string, isPoolsOwn: (pool: Pool, connection: Subject) => boolean): void {
+    this.watch.around<Pool>(prototype, method, (proceed, pool, args) => {
+      const [handle] = args;
+      const connection = this.#connections.find(handle);
+      if (!connection) return this.watch.unowned(proceed);
+      args[0] = connection.subject;
+      if (handle !== connection.handle && !isPoolsOwn(pool, args[0] as Subject)) return undefined;
+      return connection.loan?.isOver ? this.watch.unowned(proceed) : this.release(connection, proceed);
+    });
+  }
+
+  /** For a method that closes the pool's connections, without waiting for those that are out. */
+  abandonLoansWith(prototype: object, method: string): void {
+    this.watch.around<Pool>(prototype, method, (proceed, pool) => {
+      for (const loan of this.#lenderOf(pool).loans) loan.abandon();
+      return proceed();
+    });
+  }
+
+  /** A listener may send statements on the connection that it is told of, and is no former holder. */
+  tellListenersOfHandles(prototype: object): void {
+    this.watch.around(prototype, 'emit', (proceed, _pool, args) => {
+      if (args[0] === 'acquire' || args[0] === 'release')
+        args.forEach((arg, index) => (args[index] = this.#connections.find(arg)?.handle ?? arg));
+      return proceed();
+    });
+  }
+
+  #lenderOf(pool: Pool): Lender<Pool, Subject> {
+    if (!this.#lenders.has(pool)) this.#lenders.set(pool, new Lender(pool, this.type, this.#recordOf(pool)));
+    return this.#lenders.get(pool)!;
+  }
+
+  #recordOf(pool: Pool): PoolRecord {
+    const known = this.#all.records.get(pool);
+    if (known) return known;
+    const { watch, type } = this;
+    const count = (): PoolCounts => type.count(pool);
+    const record = {
+      count,
+      countIfOpen: () => watch.attempt(() => (type.status(pool) === 'closed' ? undefined : count()), undefined),
+      hasConnected: false,
+    };
+    this.#all.records.set(pool, record);
+    return record;
+  }
+
+  #open(pool: Pool, call: Call): void {
+    const { type } = this;
+    const record = this.#recordOf(pool);
+    this.#all.list(pool);
+    const resource: Resource = {
+      kind: 'pool',
+      status() {
+        const status = type.status(pool);
+        return status === 'closed' || record.hasConnected ? status : 'dormant';
+      },
+      describe: () => ({
+        description: `${type.names.pool}, never ended ${describeCounts(type.count(pool))}`,
+        fix: fixOfLayer(call.origin) ?? type.fixes.pool,
+      }),
+      release: () => {
+        this.#closed.add(pool);
+        return type.end(pool);
+      },
+    };
+    record.entry = this.watch.openFor(call, resource) ?? record.entry;
+  }
+}

@@ -1,0 +1,40 @@
+// A subscription or consumer that a test leaves on a client that outlives it goes on taking later tests' messages.
+import type { Description } from '../../core/resource.js';
+import type { Origin } from '../../host/stacks/origin.js';
+import type { Entry } from '../../core/scope.js';
+import type { Call } from './call.js';
+import { ConnectionState } from './connection-state.js';
+import type { Watch } from './watch.js';
+
+export interface Subscription {
+  isCancelled: () => boolean;
+  /** What carries it has been closed, though the client may be open. */
+  isCutOff?: () => boolean;
+  describe: () => Description;
+}
+
+/** A library on top of the driver subscribes for its own ends, such as replies, and keeps that for later calls. */
+export const isCalledByUser = (origin: Origin, driver?: string): boolean =>
+  origin.userFrames.length > 0 && origin.packages.every((name) => name === driver);
+
+/** Only a test answers for one. Any other subscription ends with its client, which makes the one finding. */
+export const isTestsOn = (lender: Entry, { owner }: Call): boolean =>
+  owner?.isRunning === true && !lender.owner.lineage().includes(owner);
+
+/** For a client whose one connection comes and goes with it. */
+export const stateOn = (watch: Watch, lender: Entry, isCutOff?: () => boolean): ConnectionState =>
+  new ConnectionState(watch, {
+    status: () => (isCutOff?.() ? 'closed' : lender.resource.status()),
+    lender: () => lender,
+  });
+
+export function noteSubscription(
+  watch: Watch,
+  lender: Entry | undefined,
+  call: Call,
+  subscription: Subscription,
+): void {
+  if (!lender || !isTestsOn(lender, call)) return;
+  const { describe, isCutOff, isCancelled: isGivenBack } = subscription;
+  stateOn(watch, lender, isCutOff).take({ kind: 'subscription', describe, isGivenBack }, call);
+}

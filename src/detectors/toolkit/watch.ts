@@ -1,0 +1,178 @@
+// All that a detector may do. Each listener that is given here is guarded.
+import { subscribe } from 'node:diagnostics_channel';
+import type { DetectorName } from '../../core/disabled.js';
+import { onCallback, onInit } from '../../host/async/hooks.js';
+import { hideOwnFrames, prepareNew, replace, replaceClass } from '../../host/built-ins/patch.js';
+import type { Ledger } from '../../core/ledger.js';
+import { Origin } from '../../host/stacks/origin.js';
+import type { Entry, Resource, Scope } from '../../core/scope.js';
+import type { Call } from './call.js';
+import { EmitterClasses, type EmitterClass } from './emitter-classes.js';
+import { Guard, GuardedResource } from './guard.js';
+import type { Hub, DetectorEvents, Shareable } from './hub.js';
+import { ModuleListeners, type Pattern } from './module-listeners.js';
+
+type Method = (...args: unknown[]) => unknown;
+/** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
+type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
+
+/** A proxy keeps the method's name, length, properties and promisified form. */
+function replaceMethod<Self>(
+  target: object,
+  key: PropertyKey,
+  apply: (method: Method, self: Self, args: unknown[]) => unknown,
+): void {
+  const original: unknown = Reflect.get(target, key);
+  if (typeof original !== 'function') throw new TypeError(`${String(key)} is not a function`);
+  replace(target, key, new Proxy(original as Method, { apply }));
+}
+
+export class Watch extends Guard {
+  readonly ledger: Ledger;
+  /** The present stack. That is cheap, as long as nothing reads its frames. */
+  readonly capture: (depth?: number) => Origin;
+  /** Runs work whose sockets and timers are parts of something else, so that nobody answers for them. */
+  readonly unowned: <T>(work: () => T) => T;
+
+  constructor(
+    detector: DetectorName,
+    private readonly hub: Hub,
+  ) {
+    super(detector, (disabled) => hub.noteDisabled(disabled));
+    this.ledger = hub.ledger;
+    this.capture = hub.ledger.stacks.capture;
+    this.unowned = hub.ledger.context.unowned;
+  }
+
+  /** The scope that is at work, if anybody answers for what it opens. */
+  get owner(): Scope | undefined {
+    return this.ledger.ownership.owner;
+  }
+
+  /** The test or check that is at work. */
+  get test(): Scope | undefined {
+    return this.ledger.ownership.test;
+  }
+
+  /** For a resource that is opened later, on another stack. */
+  captureCall(): Call {
+    const { owner } = this;
+    return { owner, origin: owner ? this.capture() : Origin.UNKNOWN };
+  }
+
+  /** Records a resource against the scope that is at work. Undefined when there is none. */
+  open(resource: Resource, origin?: Origin, owner = this.owner): Entry | undefined {
+    if (!owner || owner.root.hasEnded) return undefined;
+    return this.ledger.open(new GuardedResource(resource, this), owner, origin ?? this.capture());
+  }
+
+  /** Records a resource against an earlier call. */
+  openFor({ owner, origin }: Call, resource: Resource): Entry | undefined {
+    return owner && this.open(resource, origin, owner);
+  }
+
+  /** Makes the sockets and timers of these packages parts of what the detector opens, unless it is disabled. */
+  answerFor(...packages: string[]): void {
+    this.ledger.parts.answerFor(this, packages);
+  }
+
+  /** For a library that is in use, and whose classes no detector has recognised. */
+  noteUnknown(detector: DetectorName): void {
+    this.hub.noteDisabled({ ...detector, cause: 'it does not know this version' });
+  }
+
+  /** The one instance of a class that several detectors use. */
+  shared<T>(type: Shareable<T>): T {
+    return this.hub.shared(type);
+  }
+
+  on<Event extends keyof DetectorEvents>(event: Event, listener: (argument: DetectorEvents[Event]) => void): void {
+    this.hub.on(event, this.guard(listener));
+  }
+
+  /** Hears of each new async resource of a type, such as `Timeout`. For tests only. */
+  onInit<T extends object>(type: string, listener: (resource: T) => void): void {
+    onInit(type, this.guard(listener) as (resource: object) => void);
+  }
+
+  onCallback(resource: object, listener: () => void): void {
+    onCallback(resource, this.guard(listener));
+  }
+
+  onChannel<T>(name: string, listener: (message: T) => void): void {
+    subscribe(name, this.guard(listener) as (message: unknown) => void);
+  }
+
+  /** Recognises a class of emitters by its shape, as its first instance is made. No module has to be intercepted. */
+  onEmitterClass<T extends object>({ matches, instrument, constructed }: EmitterClass<T>): void {
+    this.shared(EmitterClasses).add<T>({
+      matches: (prototype) => this.attempt(() => matches(prototype), false),
+      instrument: instrument && this.guard(instrument),
+      constructed: constructed && this.guard(constructed),
+    });
+  }
+
+  /** Hands over the exports of each CommonJS module whose path, written with `/`, matches. Under Jest, once per file. */
+  onModule<Exports>(pattern: Pattern, listener: (exports: Exports, file: string) => void): void {
+    this.shared(ModuleListeners).add(pattern, this.guard(listener));
+  }
+
+  around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {
+    const apply = (method: Method, self: Self, args: unknown[]): unknown => {
+      if (this.isDisabled) return Reflect.apply(method, self, args);
+      let state = 'not called' as 'not called' | 'threw' | 'returned';
+      let result: unknown;
+      const proceed = (): unknown => {
+        state = 'threw';
+        result = Reflect.apply(method, self, args);
+        state = 'returned';
+        return result;
+      };
+      try {
+        return intercept(proceed, self, args);
+      } catch (error) {
+        if (state === 'threw') {
+          hideOwnFrames(error, apply);
+          throw error;
+        }
+        this.disable(error);
+        return state === 'returned' ? result : proceed();
+      }
+    };
+    replaceMethod(target, key, apply);
+  }
+
+  /** Calls the listener ahead of the constructor that `target[key]` holds. It may replace elements of `args`. */
+  beforeNew(target: object, key: PropertyKey, listener: (args: unknown[]) => void): void {
+    prepareNew(target, key, this.guard(listener));
+  }
+
+  /** Calls the listener with each instance of the class that `target[key]` holds, once its constructor has returned. */
+  afterNew<Instance>(target: object, key: PropertyKey, listener: (instance: Instance, args: unknown[]) => void): void {
+    replaceClass(target, key, this.guard(listener) as (instance: object, args: unknown[]) => void);
+  }
+
+  /** Calls the listener when the method has returned. */
+  after<Self, Result = unknown>(
+    target: object,
+    key: PropertyKey,
+    listener: (self: Self, args: unknown[], result: Result) => void,
+  ): void {
+    const apply = (method: Method, self: Self, args: unknown[]): unknown => {
+      let result: unknown;
+      try {
+        result = Reflect.apply(method, self, args);
+      } catch (error) {
+        hideOwnFrames(error, apply);
+        throw error;
+      }
+      try {
+        if (!this.isDisabled) listener(self, args, result as Result);
+      } catch (error) {
+        this.disable(error);
+      }
+      return result;
+    };
+    replaceMethod(target, key, apply);
+  }
+}

@@ -1,0 +1,71 @@
+// Each import() that a runner serves. Vitest compiles it to a call of one of the module's parameters, and Jest gives Node a
+// function to call, in its mode for ES modules.
+import vm from 'node:vm';
+import type { Description } from '../../core/resource.js';
+import { sourceOf } from '../../host/v8/callees.js';
+import { inspect } from '../../host/built-ins/unspied.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import type { Detector } from '../toolkit/detector.js';
+import type { Watch } from '../toolkit/watch.js';
+
+const PARAMETER = '__vite_ssr_dynamic_import__';
+const PARAMETERS = /^[^(]{0,40}\(([^)]*)\)/;
+
+/** A handler of our own would keep a rejection from being reported as unhandled. */
+const isPending = (promise: unknown): boolean =>
+  /^Promise \{\s*<pending>/.test(inspect(promise, { depth: 0, customInspect: false, colors: false }));
+
+const words: Description = {
+  description: 'import()',
+  fix: 'Await it, or what it renders, in the test. Under Vitest, await vi.dynamicImportSettled() waits for all of them.',
+};
+
+function following(watch: Watch, load: unknown): unknown {
+  const holder = { load };
+  watch.after(holder, 'load', (_self, _args, promise) => {
+    const { owner } = watch;
+    const isDone = (): boolean => !isPending(promise);
+    if (owner) watch.ledger.work.noteTask({ owner, origin: watch.capture(SHALLOW_DEPTH), words, isDone });
+  });
+  return holder.load;
+}
+
+function withImportsFollowed(watch: Watch, compiled: unknown): unknown {
+  const source = typeof compiled === 'function' ? sourceOf(compiled) : '';
+  if (!source.includes(`${PARAMETER}(`)) return compiled;
+  const index = PARAMETERS.exec(source)?.[1]?.split(',').indexOf(PARAMETER) ?? -1;
+  if (index === -1) return compiled;
+  const holder = { compiled };
+  watch.around(holder, 'compiled', (proceed, _self, args) => {
+    args[index] = following(watch, args[index]);
+    return proceed();
+  });
+  return holder.compiled;
+}
+
+function followOption(watch: Watch, args: unknown[], index: number): void {
+  const options = args[index] as { importModuleDynamically?: unknown } | undefined;
+  const load = options?.importModuleDynamically;
+  if (typeof load === 'function') args[index] = { ...options, importModuleDynamically: following(watch, load) };
+}
+
+export default {
+  name: 'imports',
+  kind: 'heap',
+  only: 'tests',
+  install(watch) {
+    const follow = (proceed: () => unknown): unknown => withImportsFollowed(watch, proceed());
+    watch.around(vm, 'runInThisContext', follow);
+    // The vm pools. vm.runInContext() passes here too.
+    watch.around(vm.Script.prototype, 'runInContext', follow);
+
+    // Without the flag that adds this class, Node refuses every import() in a sandbox.
+    if (!('SourceTextModule' in vm)) return;
+    for (const type of ['SourceTextModule', 'Script'])
+      watch.beforeNew(vm, type, (args) => followOption(watch, args, 1));
+    watch.around(vm, 'compileFunction', (proceed, _vm, args) => {
+      followOption(watch, args, 2);
+      return proceed();
+    });
+  },
+} satisfies Detector;

@@ -1,0 +1,77 @@
+import { createSynchronousCarrier, type Carrier } from './carrier.js';
+import { createNativeCarrier, isLocalStorageFree } from './native-carrier.js';
+import { createStampedCarrier } from './stamped-carrier.js';
+import { nextTurn, sleep } from '../built-ins/unmocked.js';
+import type { Origin } from '../stacks/origin.js';
+import type { RunningTests } from '../../core/running-tests.js';
+import { NOBODY, type Scope } from '../../core/scope.js';
+
+/** A scope, with the user's call into a library that goes on to work where no line of the user's is on the stack. */
+interface LibraryCall {
+  scope: Scope | undefined;
+  origin: Origin;
+}
+
+type Carried = Scope | LibraryCall;
+
+const isLibraryCall = (value: Carried | undefined): value is LibraryCall => value !== undefined && 'origin' in value;
+
+/** The scope that code is working for. It starts on first use, so that with detection off it costs nothing. */
+export class Context {
+  #carrier: Carrier<Carried> | undefined;
+  #isSynchronous = false;
+
+  constructor(private readonly tests: RunningTests) {}
+
+  #start(): Carrier<Carried> {
+    return (this.#carrier ??= isLocalStorageFree()
+      ? createNativeCarrier()
+      : createStampedCarrier((value) => value === this.tests.only));
+  }
+
+  /** For a server or a runner's main process, which have one owner at a time. */
+  startSynchronous(): void {
+    this.#carrier = createSynchronousCarrier();
+    this.#isSynchronous = true;
+  }
+
+  startAsynchronous(): void {
+    if (this.#isSynchronous) this.#carrier = undefined;
+    this.#isSynchronous = false;
+    this.#start();
+  }
+
+  restart(): void {
+    this.#carrier?.restart();
+  }
+
+  get(): Scope | undefined {
+    const value = this.#carrier?.get();
+    return isLibraryCall(value) ? value.scope : value;
+  }
+
+  libraryCall(): Origin | undefined {
+    const value = this.#carrier?.get();
+    return isLibraryCall(value) ? value.origin : undefined;
+  }
+
+  enter(scope: Scope | undefined): void {
+    this.#start().enter(scope);
+  }
+
+  run<T>(scope: Scope | undefined, work: () => T): T {
+    return this.#start().run(scope, work);
+  }
+
+  runLibraryCall<T>(origin: Origin, work: () => T): T {
+    return this.#start().run({ scope: this.get(), origin }, work);
+  }
+
+  /** Nobody answers for what the work opens, and it costs no stack. Bound, so that passing it on adds no frame. */
+  readonly unowned = <T>(work: () => T): T => this.#start().run(NOBODY, work);
+
+  /** With 0, for one turn of the event loop. */
+  pause(ms: number): Promise<void> {
+    return this.unowned(() => (ms === 0 ? nextTurn() : sleep(ms)));
+  }
+}

@@ -1,0 +1,51 @@
+import v8 from 'node:v8';
+import vm from 'node:vm';
+import { currentBuiltIns } from '../realms/realm.js';
+
+type Collector = (options?: { type: 'minor' }) => void;
+
+const { getHeapStatistics, setFlagsFromString } = v8;
+const { runInNewContext } = vm;
+/** Read before a detector wraps it. */
+let collector = globalThis.gc as Collector | undefined;
+
+/** V8 gives `gc` to contexts that are made while the flag is on, so no command-line flag is needed. */
+function exposeCollector(): Collector {
+  setFlagsFromString('--expose-gc');
+  const gc = runInNewContext('gc') as Collector;
+  setFlagsFromString('--no-expose-gc');
+  return gc;
+}
+
+export function collectYoung(): void {
+  (collector ??= exposeCollector())({ type: 'minor' });
+}
+
+export function collectAll(): void {
+  (collector ??= exposeCollector())();
+}
+
+export interface Memory {
+  heap: number;
+  /** Buffers and other `ArrayBuffer`s. */
+  external: number;
+}
+
+/** Takes microseconds, and counts garbage too. */
+export function readMemory(): Memory {
+  const { used_heap_size: heap, external_memory: external } = getHeapStatistics();
+  return { heap, external };
+}
+
+/** Each realm keeps the whole text that it last matched, for `RegExp.input`, until it matches another. */
+export function forgetLastMatch(): void {
+  for (const Pattern of [RegExp, currentBuiltIns().RegExp]) new Pattern('.').exec('.');
+}
+
+const { memoryUsage } = process;
+
+/** The memory of WebAssembly instances and native addons: what is outside the heap, and in no `ArrayBuffer` of Node's. */
+export function readEngineMemory(): number {
+  const { external, arrayBuffers } = memoryUsage();
+  return external - arrayBuffers;
+}

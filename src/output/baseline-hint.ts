@@ -1,0 +1,42 @@
+// What a failure adds when the baseline nearly lists its leaks.
+import type { Failure } from '../core/leak.js';
+import { SCAN_FOLDER, type FileRecord } from '../core/record.js';
+import { displayPath } from '../host/files/paths.js';
+import { shellWord } from './shell-word.js';
+import { path } from '../host/built-ins/unspied.js';
+import { printable } from '../core/printable.js';
+
+const MOST_MATCHES_SHOWN = 3;
+
+/** Only this file is scanned, and the default folder keeps no earlier record, so no other file's leak is accepted. */
+function commandsToAccept(runner: FileRecord['runner'], testFile: string, root: string): string[] {
+  const folder = process.env.LEAKPROOF_REPORT_DIR || displayPath(path.join(root, SCAN_FOLDER));
+  // Jest reads a bare path as a pattern.
+  const selection = `${runner === 'jest' ? '--runTestsByPath ' : ''}${shellWord(displayPath(testFile))}`;
+  return [
+    `npx leakproof scan --runner ${runner} -- ${selection}`,
+    `npx leakproof baseline ${shellWord(folder)} --prune`,
+  ];
+}
+
+export function formatHint(
+  nearMatches: string[][],
+  file: Pick<FileRecord, 'runner'> & { path: string },
+  root: string,
+): string {
+  const distinct = [...new Map(nearMatches.map((lines) => [lines.join('\n'), lines])).values()];
+  if (distinct.length === 0) return '';
+  const lines = [
+    'The baseline has an entry that nearly matches:',
+    ...distinct.slice(0, MOST_MATCHES_SHOWN).flatMap((match) => match.map((line) => `  ${line}`)),
+    'Fix the leak. Or, to accept it, run:',
+    ...commandsToAccept(file.runner, file.path, root).map((command) => `  ${command}`),
+  ];
+  return `\n${lines.map((line) => `  ${printable(line)}\n`).join('')}`;
+}
+
+/** Runners print the stack, which starts with the message. */
+export function withHint(failure: Failure, hint: string): Failure {
+  const message = failure.message + hint;
+  return { ...failure, message, stack: failure.stack.replace(failure.message, () => message) };
+}

@@ -1,0 +1,90 @@
+// The block with which a run ends.
+import { describeDisabled } from '../../core/disabled.js';
+import { hasTrait } from '../../core/kinds.js';
+import type { FileResult } from '../../core/run.js';
+import { displayPath } from '../../host/files/paths.js';
+import { printable } from '../../core/printable.js';
+import { causesOf } from './merge.js';
+import type { Cause } from './report.js';
+import { placeOf, plural, reachOf, someCulprits, splitCauses } from './wording.js';
+
+const MOST_CAUSES_SHOWN = 10;
+const MOST_FILES_NAMED = 10;
+
+/** No test has shown such a cause, so the summary must. */
+const isOfRun = ({ kind, culprits }: Cause): boolean =>
+  hasTrait(kind, 'of the run') || culprits.some(({ isMainProcess }) => isMainProcess);
+
+export const failsRun = (results: FileResult[]): boolean =>
+  results.some(
+    ({ findings, isMainProcess, disabled }) =>
+      (isMainProcess && disabled?.some(({ fails }) => fails)) ||
+      findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
+  );
+
+function linesOf(cause: Cause, index: number): string[] {
+  const { kind, description, heldBy, fix } = cause;
+  const culprits = cause.culprits.filter(({ status }) => status !== 'known');
+  const reach = hasTrait(kind, 'of the run') ? '' : `, in ${reachOf({ culprits })}`;
+  // Work fails no test, and what it goes on to print names none.
+  const starters = kind === 'work' ? someCulprits({ culprits }).map((culprit) => `  - ${culprit}`) : [];
+  const details = [`${placeOf(cause)}${reach}`, ...starters, heldBy, fix].flatMap((line) =>
+    line ? `     ${line}` : [],
+  );
+  return [`${String(index + 1).padStart(3)}. ${description}`, ...details];
+}
+
+function section(title: string, causes: Cause[]): string[] {
+  if (causes.length === 0) return [];
+  const shown = causes.filter((cause, index) => index < MOST_CAUSES_SHOWN || isOfRun(cause));
+  const hidden = causes.length - shown.length;
+  const more = `     and ${plural(hidden, 'more cause')}. \`npx leakproof scan\` lists them all.`;
+  return [title, ...shown.flatMap(linesOf), ...(hidden > 0 ? [more] : [])];
+}
+
+function describeFixed(results: FileResult[]): string[] {
+  const count = results.reduce((sum, { fixed }) => sum + fixed, 0);
+  if (count === 0) return [];
+  const entries = count === 1 ? '1 baseline entry is' : `${count} baseline entries are`;
+  return [`${entries} now fixed. \`leakproof baseline --prune-only\` removes what is fixed.`];
+}
+
+/** `files` are absolute. */
+function describeUnwatched(files: string[]): string[] {
+  if (files.length === 0) return [];
+  const names = files.map(displayPath).sort();
+  const hidden = names.splice(MOST_FILES_NAMED).length;
+  return [
+    `${plural(files.length, 'file')} ran unwatched, as happens in a browser, under a custom runner or in a project without the entry:`,
+    ...[...names, ...(hidden > 0 ? [`and ${hidden} more`] : [])].map((name) => `  ${name}`),
+  ];
+}
+
+function describeAllDisabled(results: FileResult[]): string[] {
+  const all = results.flatMap(({ disabled = [] }) => disabled).toSorted((a, b) => Number(a.fails) - Number(b.fails));
+  return [...new Map(all.map((each) => [each.name, each])).values()].map(
+    (each) =>
+      describeDisabled(each).replace('the', 'The') +
+      (each.fails ? ` The run fails, unless you set kinds: { ${each.kind}: 'off' }.` : ''),
+  );
+}
+
+/** Empty for a clean run. */
+export function formatSummary(results: FileResult[], unwatched: string[]): string {
+  if (
+    unwatched.length === 0 &&
+    results.every(({ findings, fixed, disabled }) => findings.length + fixed === 0 && !disabled)
+  )
+    return '';
+  const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
+  const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
+  const outcome = failsRun(results) ? ' The run fails.' : '';
+  const parts = [
+    section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh),
+    section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes),
+    describeFixed(results),
+    describeUnwatched(unwatched),
+    describeAllDisabled(results),
+  ];
+  return parts.flatMap((lines) => lines.map(printable).join('\n') || []).join('\n\n');
+}

@@ -1,0 +1,27 @@
+// With only a setup entry there is no summary, so a note is printed by the first file of the run that meets its cause.
+import type { Disabled } from '../core/disabled.js';
+import { hasTrait } from '../core/kinds.js';
+import { isFirstInRun } from '../host/project/once-per-run.js';
+import { warn, workingDirectory } from '../host/built-ins/unmocked.js';
+import type { Finding } from '../core/finding.js';
+import { causeKeyOf } from './causes/merge.js';
+import { toGroups } from './groups.js';
+import { formatGroup } from './message.js';
+import { describeGroup } from './records/describe-group.js';
+
+export class Notes {
+  /** The disabled detectors for which a file of this process has failed. */
+  readonly hasFailedFor = new Set<Disabled>();
+  readonly #met = new Set<string>();
+
+  /** `place` is the file and the test. */
+  print(findings: Finding[], place: string): void {
+    const spoken = findings.filter(({ kind }) => !hasTrait(kind, 'silent'));
+    const placed = spoken.map((each) => (each.kind === 'work' ? { ...each, blame: `started by ${place}` } : each));
+    for (const group of toGroups(placed)) {
+      const cause = causeKeyOf({ ...describeGroup(group, workingDirectory), status: 'noted' });
+      if (!this.#met.has(cause) && isFirstInRun(cause)) warn(`a note, which fails nothing\n\n${formatGroup(group)}\n`);
+      this.#met.add(cause);
+    }
+  }
+}
