@@ -72,7 +72,7 @@ describe.each(RUNNERS)('packages that the catalogue does not know, under %s', (r
     const printed = [...output.matchAll(/a note, which fails nothing\n\n {2}(.*)\n {2}(.*)/g)];
     expect(printed.map(([, what, place]) => `${what}: ${/through (.*)/.exec(place)?.[1]}`).sort()).toEqual([
       'BroadcastChannel: on-import',
-      "global 'GreeterIsMounted', added and not removed: on-import",
+      "global 'GreeterIsMounted', added and not removed: undefined",
       "global 'i', added and not removed: undefined",
       'interval, every 1000 ms: on-import',
       'timeout of 300000 ms: expiry',

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 
-const LIBRARIES = ['fdir', 'picomatch', 'shell-quote', 'tinyglobby'];
+const LIBRARIES = ['fdir', 'js-tokens', 'picomatch', 'shell-quote', 'tinyglobby'];
 
 export const isExternal = (id) => /^[^./\0]/.test(id) && !path.isAbsolute(id) && !LIBRARIES.includes(id.split('/')[0]);
 

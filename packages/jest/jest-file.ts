@@ -1,7 +1,8 @@
 // Translates the events of one Jest file into scopes, and failures into test errors.
 import { toLeakError } from '../../src/core/leak-error.js';
+import { context } from '../../src/host/async/context.js';
 import type { Realm } from '../../src/host/realms/realm.js';
-import { beginFile, context, Scope, type FileRun, type Surroundings } from '../../src/run/entry-points/runner.js';
+import { beginFile, Scope, type FileRun, type Surroundings } from '../../src/run/entry-points/runner.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
 import { inTurn, isJestsOwnHook } from './jest-internals.js';
 import { linkOf } from './link.js';

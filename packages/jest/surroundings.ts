@@ -1,14 +1,10 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
-import type { Frame } from '../../src/host/stacks/frames.js';
-import { exportsOfProject, hostModules, type Modules } from '../../src/host/realms/host-modules.js';
+import type { Frame } from '../../src/core/origin.js';
 import { ownValueOf } from '../../src/host/built-ins/own-value.js';
+import { exportsOfProject, hostModules, type Modules } from '../../src/host/realms/host-modules.js';
+import { moduleLoads } from '../../src/host/realms/module-loads.js';
 import type { Realm } from '../../src/host/realms/realm.js';
-import {
-  filesInSandbox,
-  type Author,
-  type LoadedEarlier,
-  type Surroundings,
-} from '../../src/run/entry-points/runner.js';
+import type { Author, LoadedEarlier, Surroundings } from '../../src/run/entry-points/runner.js';
 import { OWN_ENVIRONMENT } from './own-environment.js';
 
 const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/](jest-environment-(node|jsdom)|@happy-dom[\\/]jest-environment)[\\/]/;
@@ -43,6 +39,7 @@ export class JestSurroundings implements Surroundings {
     private readonly sandboxModules: Modules,
   ) {
     this.#sandboxFunction = realm.Function;
+    const { filesInSandbox } = moduleLoads;
     filesInSandbox.clear();
     for (const file of Object.keys(sandboxModules)) filesInSandbox.add(file);
   }
@@ -51,7 +48,7 @@ export class JestSurroundings implements Surroundings {
     // Node names an ES module by its URL, and Jest by its path.
     if (site.getFileName()?.startsWith('file:')) return 'outside';
     if (!(file in hostModules)) return 'file';
-    return filesInSandbox.has(file) || YARN_LOADER.test(file) ? 'either' : 'outside';
+    return moduleLoads.filesInSandbox.has(file) || YARN_LOADER.test(file) ? 'either' : 'outside';
   }
 
   isFilesObject(method: object): boolean {

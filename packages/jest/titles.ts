@@ -1,4 +1,4 @@
-import type { TestFile } from '../../src/output/records/journal.js';
+import type { TestFile } from '../../src/core/test-file.js';
 import type { CircusState, DescribeBlock, TestEntry } from './circus.js';
 
 /** Outermost first, without the root block. */

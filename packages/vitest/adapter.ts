@@ -7,19 +7,14 @@ import {
   versionIn,
   type RunnerManifest,
 } from '../../src/core/runner-versions.js';
-import type { Modules } from '../../src/host/realms/host-modules.js';
+import { context } from '../../src/host/async/context.js';
 import { replace } from '../../src/host/built-ins/patch.js';
-import { folderWith } from '../../src/host/project/project-root.js';
-import type { Realm } from '../../src/host/realms/realm.js';
 import { readFileSync, workingDirectory } from '../../src/host/built-ins/unmocked.js';
 import { path } from '../../src/host/built-ins/unspied.js';
-import {
-  context,
-  excuseGlobal,
-  excuseSignal,
-  shouldBeginFile,
-  warnOfUntested,
-} from '../../src/run/entry-points/runner.js';
+import { folderWith } from '../../src/host/project/project-root.js';
+import type { Modules } from '../../src/host/realms/host-modules.js';
+import type { Realm } from '../../src/host/realms/realm.js';
+import { excuseGlobal, excuseSignal, shouldBeginFile, warnOfUntested } from '../../src/run/entry-points/runner.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';

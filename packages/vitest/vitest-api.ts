@@ -1,8 +1,8 @@
 // The parts of Vitest 2.1 to 5 that the adapter uses, and every reach into its internals.
+import type { Frame } from '../../src/core/origin.js';
 import type { RunLink } from '../../src/core/run.js';
-import type { Frame } from '../../src/host/stacks/frames.js';
-import type { Realm } from '../../src/host/realms/realm.js';
 import { path } from '../../src/host/built-ins/unspied.js';
+import type { Realm } from '../../src/host/realms/realm.js';
 
 interface TaskResult {
   state: string;

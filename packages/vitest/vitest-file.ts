@@ -1,10 +1,10 @@
 // Translates the life of one Vitest file into scopes, and failures into task results.
 import type { Remark } from '../../src/core/leak.js';
+import type { Outcome, TestFile } from '../../src/core/test-file.js';
+import { context } from '../../src/host/async/context.js';
 import type { Modules } from '../../src/host/realms/host-modules.js';
 import type { Realm } from '../../src/host/realms/realm.js';
-import type { Outcome } from '../../src/output/file-report.js';
-import type { TestFile } from '../../src/output/records/journal.js';
-import { beginFile, context, resetPreferences, Scope, type FileRun } from '../../src/run/entry-points/runner.js';
+import { beginFile, resetPreferences, Scope, type FileRun } from '../../src/run/entry-points/runner.js';
 import { Collectors } from './collectors.js';
 import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';

@@ -1,7 +1,7 @@
 // What the baseline still allows one test file.
-import type { Group } from '../output/groups.js';
+import type { Group } from '../judge/groups.js';
 import { fingerprintOf } from './baseline.js';
-import { describeGroup } from '../output/records/describe-group.js';
+import { describeGroup } from './describe-group.js';
 import type { Moves } from './moves.js';
 import { describeNearMatch } from './near-match.js';
 import { entriesFor, Passes, type Pass, type Sighting, type Titles } from './passes.js';

@@ -1,22 +1,27 @@
-import type { Kind } from './kinds.js';
-import type { Description } from './resource.js';
-import type { Origin } from '../host/stacks/origin.js';
-import type { Entry } from './scope.js';
+import type { Origin } from './origin.js';
+import type { FindingStatus } from './record.js';
+import type { Candidate, Scope } from './scope.js';
 
-/** One leaked resource, described as it was at its verdict. */
-export interface Finding extends Description {
-  kind: Kind;
-  origin: Origin;
-  heldBy?: string | undefined;
-  /** Where its stack does not tell, or the catalogue knows better. */
+/** A candidate that has been judged, described as it was then. */
+export interface Finding extends Pick<Candidate, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy'> {
+  candidate: Candidate;
+  /** A test, or else the file. */
+  culprit: Scope;
+  /** The id of the rule that set its level. */
+  rule: string;
+  status: FindingStatus;
   library?: string | undefined;
-  isHousekeeping?: boolean;
-  /** It fails nothing, whatever its kind's level is. */
-  isNote?: boolean;
   /** Who is to blame, where the message is not that test's own failure. */
   blame?: string;
 }
 
-export function toFinding({ resource, origin, owner: { toOriginal } }: Entry): Finding {
-  return { kind: resource.kind, ...resource.describe(), origin: toOriginal ? origin.mapped(toOriginal) : origin };
+export const culpritOf = ({ culprit, owner }: Candidate): Scope => culprit ?? owner.test ?? owner.root;
+
+/** With source maps applied, where the runner does not. */
+export const originalOf = ({ origin, owner: { toOriginal } }: Candidate): Origin =>
+  toOriginal ? origin.mapped(toOriginal) : origin;
+
+/** Without its facts, for a candidate of another sort that is made from it. */
+export function wordsAndPlaceOf({ kind, owner, origin, description, fix }: Candidate): Candidate {
+  return { kind, owner, origin, description, fix };
 }

@@ -6,7 +6,6 @@
  * - `blocks exit`: it keeps its process running.
  * - `housekeeping`: it holds nothing outside the process, so a package may keep one for itself.
  * - `of a driver`: its detector knows the library, and speaks in that library's terms.
- * - `only noted`: it is a note, unless `kinds` gives it another level.
  * - `silent`: as a note, it is printed only beside the failure of a later test.
  * - `unquoted`: its line may spell out any value at all, so no line of source is shown for it.
  * - `of the run`: it builds up over many files, so no one test or file answers for it.
@@ -19,7 +18,6 @@ type Trait =
   | 'blocks exit'
   | 'housekeeping'
   | 'of a driver'
-  | 'only noted'
   | 'silent'
   | 'unquoted'
   | 'of the run';
@@ -48,9 +46,9 @@ const TRAITS = {
   global: ['housekeeping'],
   temp: ['named'],
   heap: [],
-  state: ['only noted', 'silent', 'unquoted'],
-  work: ['only noted', 'given values'],
-  sandbox: ['only noted', 'of the run'],
+  state: ['silent', 'unquoted'],
+  work: ['given values'],
+  sandbox: ['of the run'],
 } as const;
 
 /** A family of resources. Levels and allowances are set per kind. */
@@ -65,16 +63,13 @@ export const hasTrait = (kind: Kind, trait: Trait): boolean =>
 /** Higher is worse. A kind with 0 harms nothing once its process is about to end. */
 export const harmOf = (kind: Kind): number => (hasTrait(kind, 'starves') ? 2 : Number(hasTrait(kind, 'blocks exit')));
 
-interface Described {
+interface Ranked {
   kind: Kind;
-  description: string;
+  rule?: string | undefined;
 }
 
-/** It blocks exit for a while, where an interval, a poller or a server does so for good. */
-const runsOut = ({ kind, description }: Described): boolean =>
-  kind === 'timer' && /^timeout of \d+ ms(, from timers\/promises)?$/.test(description);
-
-const rankOf = (finding: Described): number => 2 * harmOf(finding.kind) - Number(runsOut(finding));
+/** A timeout blocks exit for a while, where an interval, a poller or a server does so for good. */
+const rankOf = ({ kind, rule }: Ranked): number => 2 * harmOf(kind) - Number(rule === 'pending-timeout');
 
 /** For sorting, the most harmful first. */
-export const byHarm = (a: Described, b: Described): number => rankOf(b) - rankOf(a);
+export const byHarm = (a: Ranked, b: Ranked): number => rankOf(b) - rankOf(a);

@@ -1,6 +1,6 @@
 // Who opened a resource, going by its stack.
+import type { Origin } from './origin.js';
 import { isRunnerPackage, packageWith } from './package-roles.js';
-import type { Origin } from '../host/stacks/origin.js';
 import type { Entry } from './scope.js';
 import type { Author, Surroundings } from './surroundings.js';
 

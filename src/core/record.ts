@@ -32,6 +32,8 @@ export interface RecordedFinding {
   description: string;
   fix: string;
   count: number;
+  /** The id of the rule that set its level. A record that an earlier release wrote has none. */
+  rule?: string;
   source?: Source;
   library?: string;
   heldBy?: string;

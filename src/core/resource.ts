@@ -21,6 +21,10 @@ export type Lifetime = 'opened' | 'in flight' | 'lasting' | 'brief' | 'clearable
 export interface Description {
   description: string;
   fix: string;
+  /** Which sort of its kind it is. Code goes by this and by `subject`, and never reads the sentences above. */
+  form?: 'interval' | 'timeout' | 'animation frame' | 'unread response' | undefined;
+  /** A listener's event, or a descriptor's path. */
+  subject?: string | undefined;
 }
 
 export interface PoolCounts {

@@ -1,8 +1,9 @@
-// A scope has entries and an entry has an owner, so the two are defined together.
+// A scope has entries, an entry is a candidate, and a candidate has an owner, so they are defined together.
+import type { Facts } from './facts.js';
 import type { Kind } from './kinds.js';
 import type { Allowance } from './options.js';
+import type { Origin } from './origin.js';
 import type { Description, Lifetime, Status } from './resource.js';
-import type { Origin } from '../host/stacks/origin.js';
 
 /** Code that seems to be waiting for a loan to end. */
 export interface Waiter {
@@ -44,9 +45,14 @@ export interface Resource {
   callback?(): unknown;
   /** For a listener whose target is the test's window or a part of its document, or else the process. */
   livesWith?(): 'window' | 'process' | undefined;
-  readonly globalName?: string | undefined;
-  /** For a timeout that is known to set another when it fires. */
-  rearms?(): boolean;
+  /** For what has no stack to tell who opened it. */
+  openedBy?(): 'project' | 'package';
+  /** For a timeout that was seen to set itself again. */
+  hasRearmed?(): boolean;
+  /** The same, or it looks as if it will. That is a guess, so no verdict may rest on it. */
+  mayRearm?(): boolean;
+  /** For a timeout that has fired since its test ended, and was followed by no other. */
+  hasFiredOnce?(): boolean;
   /** For what ends by itself: the most milliseconds that it lasts. */
   readonly durationMs?: number | undefined;
   /** For a timer, the time that it was set for, and how much of that is left. Without them it may fire at any moment. */
@@ -72,19 +78,42 @@ export interface Resource {
   stopRearming?(): void;
 }
 
-export interface Entry {
-  readonly resource: Resource;
+/** Something that may be a leak: a resource, memory, state, work, a pile or a sandbox. */
+export interface Candidate extends Facts, Readonly<Description> {
+  readonly kind: Kind;
   readonly owner: Scope;
   readonly origin: Origin;
-  /** Opened after its owner had ended, by work that the owner left running. */
-  readonly isLate: boolean;
-  /** The verdict's answer, which is dear to work out and must not change. */
-  isHousekeeping?: boolean;
-  /** The baseline lists it. */
-  isKnown?: boolean;
+  /** Who answers for it, where that is not the owner's test. */
+  readonly culprit?: Scope;
+  /** For memory, the path that holds it. */
+  readonly heldBy?: string | undefined;
 }
 
+/** A resource on the ledger. Its facts are worked out when they are asked for. */
+export interface Entry extends Candidate {
+  readonly resource: Resource;
+  /** Opened after its owner had ended, by work that the owner left running. */
+  readonly isLate: boolean;
+  /** Node or a driver has set it up as a part of something else, which answers for it. */
+  readonly isPart: boolean;
+  /** The file's own code opened it, and no copy of that code from outside can have. */
+  readonly isFilesOwn: boolean;
+  /** The baseline lists it. */
+  isKnown: boolean;
+  with(changes: Partial<Pick<Entry, 'resource' | 'owner'>>): Entry;
+}
+
+export const isEntry = (candidate: Candidate): candidate is Entry => 'resource' in candidate;
+
 export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';
+
+export const isForeign = ({ openedBy }: Candidate): boolean => openedBy === 'runner' || openedBy === 'outside';
+
+/** Open, and the file's to answer for. The status comes first, since reading a stack costs more. */
+export function isOutstanding(entry: Entry): boolean {
+  const status = entry.resource.status();
+  return (status === 'idle' || status === 'busy') && !isForeign(entry);
+}
 
 /**
  * A `run` is the runner's main process, and a `check` is the callback of `expectNoLeaks` or `findLeaks`. A `remnant` is
@@ -107,6 +136,14 @@ export class Scope {
   isSettingUp = false;
   /** A test whose body has ended. */
   isTearingDown = false;
+  /** A suite in which a test has begun. Any other was skipped, and so were its `afterAll` hooks. */
+  hasRun = false;
+  /** An attempt that a retry has replaced. */
+  isSuperseded = false;
+  /** A test that has had a finding. */
+  hasLeaked = false;
+  /** A test that skipped itself or was expected to fail. It keeps that result, whatever it left. */
+  keepsItsResult = false;
   /** A check of growth. It finds a pile by itself, and would count a record of each object as the user's memory. */
   isMeasured = false;
   /** Applies source maps, for code to which the runner does not. */

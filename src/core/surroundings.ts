@@ -1,14 +1,12 @@
 // Code that outlives the file can run in its process: Jest's global setup and reporters, or a custom environment.
 // What that code opens is not the file's, even when a test's call sets it off.
-import type { Frame } from '../host/stacks/frames.js';
-import type { Modules } from '../host/realms/host-modules.js';
-import type { Origin } from '../host/stacks/origin.js';
+import type { Frame, Origin } from './origin.js';
 
 /** `either` when the same source file has been loaded both by the test file and from outside it. */
 export type Author = 'file' | 'outside' | 'either';
 
 export interface LoadedEarlier {
-  sandboxModules: Modules;
+  sandboxModules: NodeJS.Dict<NodeJS.Module>;
   exports: unknown[];
 }
 

@@ -1,22 +1,24 @@
 // The one way to the detectors, for tests and for servers under load.
 import { syncBuiltinESMExports } from 'node:module';
 import type { DetectorName, Disabled } from '../core/disabled.js';
+import type { Ledger } from '../core/ledger.js';
 import type { Readings } from '../core/record.js';
 import type { PoolCounts } from '../core/resource.js';
-import { hostModules, type Modules } from '../host/realms/host-modules.js';
-import type { Realm } from '../host/realms/realm.js';
-import type { Ledger } from '../core/ledger.js';
 import type { Entry } from '../core/scope.js';
 import type { LoadedEarlier } from '../core/surroundings.js';
+import { hostModules, type Modules } from '../host/realms/host-modules.js';
+import type { Realm } from '../host/realms/realm.js';
+import { onFirstDriver } from './signs.js';
+import type { Detector, Use } from './toolkit/detector.js';
 import { EmitterClasses } from './toolkit/emitter-classes.js';
 import { listExisting } from './toolkit/existing.js';
 import { Hub, type DetectorEvents } from './toolkit/hub.js';
 import { ModuleListeners } from './toolkit/module-listeners.js';
 import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
-import type { Detector, Use } from './toolkit/detector.js';
+import type { Parts } from './toolkit/parts.js';
+import { TempDirs } from './toolkit/temp-dirs.js';
 import { Watch } from './toolkit/watch.js';
 import * as drivers from './drivers.js';
-import { onFirstDriver } from './signs.js';
 import * as detectors from './list.js';
 
 export type { Watch } from './toolkit/watch.js';
@@ -26,6 +28,14 @@ export class Detectors {
   readonly #hub: Hub;
   readonly #realms = new WeakSet<Realm>();
   #hasSeenHostModules = false;
+
+  get parts(): Parts {
+    return this.#hub.parts;
+  }
+
+  get tempDirs(): TempDirs {
+    return this.#hub.shared(TempDirs);
+  }
 
   constructor(ledger: Ledger) {
     this.#hub = new Hub(ledger);

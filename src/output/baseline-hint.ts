@@ -1,10 +1,9 @@
 // What a failure adds when the baseline nearly lists its leaks.
-import type { Failure } from '../core/leak.js';
+import { printable } from '../core/printable.js';
 import { SCAN_FOLDER, type FileRecord } from '../core/record.js';
+import { path } from '../host/built-ins/unspied.js';
 import { displayPath } from '../host/files/paths.js';
 import { shellWord } from './shell-word.js';
-import { path } from '../host/built-ins/unspied.js';
-import { printable } from '../core/printable.js';
 
 const MOST_MATCHES_SHOWN = 3;
 
@@ -33,10 +32,4 @@ export function formatHint(
     ...commandsToAccept(file.runner, file.path, root).map((command) => `  ${command}`),
   ];
   return `\n${lines.map((line) => `  ${printable(line)}\n`).join('')}`;
-}
-
-/** Runners print the stack, which starts with the message. */
-export function withHint(failure: Failure, hint: string): Failure {
-  const message = failure.message + hint;
-  return { ...failure, message, stack: failure.stack.replace(failure.message, () => message) };
 }

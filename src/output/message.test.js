@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { Origin } from '../host/stacks/origin.js';
+import { Stack } from '../host/stacks/stack.js';
 import { redactSource } from '../baseline/excerpt.js';
 import { toFailure } from './message.js';
 
-const finding = (description) => ({ kind: 'descriptor', description, fix: 'Close it.', origin: Origin.UNKNOWN });
+const finding = (description) => ({ kind: 'descriptor', description, fix: 'Close it.', origin: Stack.UNKNOWN });
 
 test('a message stays short however many leaks there are', () => {
   const { message, leaks } = toFailure(

@@ -1,11 +1,12 @@
+import type { Finding } from '../core/finding.js';
 import { byHarm, hasTrait } from '../core/kinds.js';
 import type { Failure, Leak, Remark } from '../core/leak.js';
 import { countOf } from '../core/units.js';
 import { maskText } from '../host/secrets/mask.js';
-import type { Finding } from '../core/finding.js';
-import { excerptOf, isSafeToFrame } from '../baseline/excerpt.js';
-import { toGroups, type Group } from './groups.js';
 import { displayLocation } from '../host/stacks/location.js';
+import { toGroups, type Group } from '../judge/groups.js';
+import { excerptOf, isSafeToFrame } from '../baseline/excerpt.js';
+import { listRulePages } from './rule-pages.js';
 
 const MOST_GROUPS_SHOWN = 10;
 /** Any one of them may be the cause, and none is worse than another. */
@@ -55,7 +56,9 @@ function paragraphsOf(ranked: Group[], most = MOST_GROUPS_SHOWN): string[] {
 }
 
 /** What goes beside a test's own failure. It has no stack, so that the runner's code frame stays on that failure. */
-export function toClues(state: Finding[], leaks: Finding[]): Remark {
+export function toClues(findings: Finding[]): Remark {
+  const state = findings.filter(({ kind }) => kind === 'state');
+  const leaks = findings.filter(({ kind }) => kind !== 'state');
   const paragraphs = [
     'leakproof found these left by earlier tests, which may be the cause of this failure',
     ...paragraphsOf(toGroups(state), MOST_CHANGES_SHOWN),
@@ -65,11 +68,21 @@ export function toClues(state: Finding[], leaks: Finding[]): Remark {
   return { name: 'Note', message, stack: `Note: ${message}` };
 }
 
+export const formatRules = (groups: Group[]): string =>
+  listRulePages(groups.map(({ leak }) => leak))
+    .map((line) => `  ${line}\n`)
+    .join('');
+
 /** `subject` is who leaked, such as `this test`. */
-export function toFailure(subject: string, findings: Finding[], outcome = outcomeOf(findings)): Failure {
+export function toFailure(
+  subject: string,
+  findings: Finding[],
+  { outcome = outcomeOf(findings), hint = '' }: { outcome?: string; hint?: string } = {},
+): Failure {
   const groups = toGroups(findings);
   const ranked = rank(groups);
-  const message = `${[`${maskText(subject)} ${outcome}`, ...paragraphsOf(ranked)].join('\n\n')}\n`;
+  const paragraphs = [`${maskText(subject)} ${outcome}`, ...paragraphsOf(ranked)];
+  const message = `${paragraphs.join('\n\n')}\n${hint}\n${formatRules(ranked)}`;
   // The runner draws its code frame from the stack, so the stack is the first leak's.
   const trail =
     ranked

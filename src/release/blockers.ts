@@ -1,10 +1,10 @@
 // A connection that an ended test still holds may be meant for a later hook. It is left alone until somebody waits for it.
 import { hasTrait } from '../core/kinds.js';
 import type { Settings } from '../core/options.js';
+import { callSiteOf } from '../core/origin.js';
+import { isClosed, isOutstanding, type Borrowed, type Entry, type Waiter } from '../core/scope.js';
+import { context, runningTests } from '../host/async/context.js';
 import { sleepLightly } from '../host/built-ins/unmocked.js';
-import type { Ledger } from '../core/ledger.js';
-import { isClosed, type Borrowed, type Entry, type Waiter } from '../core/scope.js';
-import { touchableUnder } from './policy.js';
 
 const POLL_MS = 25;
 /** A wait that something else could end lasts for this share of `waits.busy`, which stays below a hook's timeout. */
@@ -13,8 +13,7 @@ const SHARE_IN_DOUBT = 0.75;
 const mayBlock = (entry: Entry): boolean =>
   entry.resource.loan?.() !== undefined || (entry.resource.lifetime?.() !== 'lasting' && !isClosed(entry));
 
-const callsOf = ({ origin }: Entry): string =>
-  origin.userFrames.map(({ file, site }) => `${file}:${site.getPosition()}`).join();
+const callsOf = ({ origin }: Entry): string => origin.userFrames.map(callSiteOf).join();
 
 export class Blockers {
   /** Oldest first. */
@@ -25,8 +24,8 @@ export class Blockers {
   #isPolling = false;
 
   constructor(
-    private readonly ledger: Ledger,
     private readonly preferences: { readonly settings: Settings },
+    private readonly touchableUnder: (loan: Borrowed) => Entry[],
     private readonly unblock: (blocking: Entry[], alike: Entry[]) => Promise<unknown>,
   ) {}
 
@@ -36,7 +35,7 @@ export class Blockers {
       const { kind } = entry.resource;
       if (entry.owner.test && kind !== 'container' && hasTrait(kind, 'starves')) this.#watched.add(entry);
     }
-    if (this.#watched.size > 0 && !this.#isPolling) void this.ledger.context.unowned(() => this.#poll());
+    if (this.#watched.size > 0 && !this.#isPolling) void context.unowned(() => this.#poll());
   }
 
   stop(): void {
@@ -56,12 +55,12 @@ export class Blockers {
 
   /** One may be enough. A connection that others use too is the likeliest to be meant, and so is an old one. */
   async #unblockOne(): Promise<void> {
-    const held = [...this.#watched].filter(({ owner }) => owner.test!.hasEnded && !this.ledger.tests.has(owner.test!));
+    const held = [...this.#watched].filter(({ owner }) => owner.test!.hasEnded && !runningTests.has(owner.test!));
     const loans = new Map(held.reverse().map((entry) => [entry.resource.loan?.(), entry]));
     for (const isShared of [false, true]) {
       for (const [loan, entry] of loans) {
         if (loan?.isShared !== isShared || !(await this.#isWaitedFor(loan, entry))) continue;
-        const entries = this.#watched.has(entry) ? touchableUnder(this.ledger, loan, this.preferences.settings) : [];
+        const entries = this.#watched.has(entry) ? this.touchableUnder(loan) : [];
         if (entries.length > 0) return void (await this.unblock(entries, this.#listAlike(entry)));
       }
     }
@@ -73,7 +72,7 @@ export class Blockers {
     const alike = [...entry.owner.entries].filter((other) => other.resource.loan?.() && callsOf(other) === calls);
     const loans = new Set(alike.map(({ resource }) => resource.loan!()));
     loans.delete(entry.resource.loan?.());
-    return [...loans].flatMap((loan) => touchableUnder(this.ledger, loan!, this.preferences.settings));
+    return [...loans].flatMap((loan) => this.touchableUnder(loan!));
   }
 
   async #isWaitedFor(loan: Borrowed, entry: Entry): Promise<boolean> {
@@ -81,7 +80,7 @@ export class Blockers {
       if (!this.#hasWaitedEnough(waiter, entry)) continue;
       if (!waiter.confirm) return true;
       // Asking is a statement on the holder's connection, so it is done only for what may be taken back.
-      const mayAsk = touchableUnder(this.ledger, loan, this.preferences.settings).length > 0;
+      const mayAsk = this.touchableUnder(loan).length > 0;
       if (mayAsk && (await waiter.confirm().catch(() => false))) return true;
     }
     return false;
@@ -92,9 +91,7 @@ export class Blockers {
     const waitedMs = (this.#polls - this.#since.get(key)!) * POLL_MS;
     const { idle, busy } = this.preferences.settings.waits;
     const mayGiveBack = (other: Entry): boolean =>
-      other.resource.kind === 'timer'
-        ? this.ledger.isOutstanding(other)
-        : !other.resource.loan?.() && other.resource.status() === 'busy';
+      other.kind === 'timer' ? isOutstanding(other) : !other.resource.loan?.() && other.resource.status() === 'busy';
     if (waitedMs < idle) return false;
     return (isSure && !isLate && ![...owner.entries].some(mayGiveBack)) || waitedMs >= busy * SHARE_IN_DOUBT;
   }

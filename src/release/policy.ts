@@ -1,29 +1,25 @@
 // What leakproof may touch. A wrong report costs a minute and a wrong ROLLBACK costs rows, so it acts only on a failure
 // or on a leak that the baseline lists. Nothing else decides this: a detector only says how.
-import type { Settings } from '../core/options.js';
-import type { Ledger } from '../core/ledger.js';
-import { authorOf } from '../core/openers.js';
-import type { Borrowed, Entry } from '../core/scope.js';
-import { isOpen } from '../judge/leaked.js';
-import { wouldFail } from '../judge/level.js';
+import { isOutstanding, type Borrowed, type Entry } from '../core/scope.js';
+import { ownership } from '../host/async/ownership.js';
+import { classify, wouldFail, type Policy } from '../judge/judge.js';
+import { isOpen } from '../judge/settling/suspects.js';
 
-export const mayTouch = (ledger: Ledger, entry: Entry, settings: Settings): boolean =>
-  ledger.isOutstanding(entry) && wouldFail(ledger, entry, settings);
+export const mayTouch = (entry: Entry, policy: Policy): boolean => isOutstanding(entry) && wouldFail(entry, policy);
+
+/** It may be unref'd once the run is over. In `warn` mode nothing at all is touched. */
+export const isNoted = (entry: Entry, policy: Policy): boolean =>
+  policy.mode === 'fail' && isOutstanding(entry) && classify(entry, policy).level === 'note';
 
 /** A checkout and what is left on it go as one, so they are listed only if all of them may be touched. */
-export function touchableUnder(ledger: Ledger, loan: Borrowed, settings: Settings): Entry[] {
-  const entries = ledger
-    .mayBeOpen()
-    .filter((each) => each.resource.loan?.() === loan && isOpen(ledger, each, settings));
-  return entries.every((entry) => wouldFail(ledger, entry, settings)) ? entries : [];
+export function touchableUnder(loan: Borrowed, open: Entry[], policy: Policy): Entry[] {
+  const entries = open.filter((entry) => entry.resource.loan?.() === loan && isOpen(entry, policy));
+  return entries.every((entry) => wouldFail(entry, policy)) ? entries : [];
 }
 
-export const isFilesOwn = (ledger: Ledger, entry: Entry): boolean =>
-  authorOf(entry, ledger.ownership.file?.surroundings) === 'file';
-
 /** Whether something that outlives the file may be using what the file has opened. */
-export const isWithinReach = (ledger: Ledger): boolean => ledger.ownership.file?.surroundings?.canReachFile() === true;
+export const isWithinReach = (): boolean => ownership.file?.surroundings?.canReachFile() === true;
 
 /** It fires once, and may be about to save something. */
-export const isTimeout = ({ resource }: Entry): boolean =>
-  resource.kind === 'timer' && (resource.durationMs !== undefined || resource.rearms?.() === true);
+export const isTimeout = ({ kind, resource }: Entry): boolean =>
+  kind === 'timer' && (resource.durationMs !== undefined || resource.mayRearm?.() === true);

@@ -1,11 +1,21 @@
 // What a process knows across its test files: whether the detectors are in, what was configured, and which file is running.
+import { context } from '../host/async/context.js';
+import { sharedIo } from '../host/async/shared-io.js';
+import { workInFlight } from '../host/async/work-in-flight.js';
 import { setCurrentRealm, type Realm } from '../host/realms/realm.js';
 import { followEnvironmentOf } from '../host/secrets/known.js';
 import { FileRun, type Runner } from './file-run.js';
-import { Layers } from './layers.js';
 import { Preferences } from './preferences.js';
+import { Services } from './services.js';
 
-export class Engine extends Layers {
+/** Carries the owner across `await`, shared handles and the thread pool. A server cannot afford that. */
+function followAsyncWork(): void {
+  context.startAsynchronous();
+  sharedIo.followCallbacks();
+  workInFlight.followCompressors();
+}
+
+export class Engine extends Services {
   /** How many explicit checks are under way. */
   checksRunning = 0;
   readonly #preferences = new WeakMap<Realm, Preferences>();
@@ -36,7 +46,7 @@ export class Engine extends Layers {
   }
 
   watchTests(realm: Realm): void {
-    if (!this.#isWatchingTests) this.ledger.followAsyncWork();
+    if (!this.#isWatchingTests) followAsyncWork();
     this.#isWatchingTests = true;
     this.#installDetectors();
     this.detectors.enterRealm(realm);
@@ -44,13 +54,13 @@ export class Engine extends Layers {
 
   /** It has one owner, so it does not pay for following `await` unless tests come to run in it. */
   watchMainProcess(): void {
-    if (!this.#isWatchingTests) this.ledger.context.startSynchronous();
+    if (!this.#isWatchingTests) context.startSynchronous();
     this.#installDetectors();
     this.detectors.recogniseHostModules();
   }
 
   watchServer(): void {
-    this.ledger.context.startSynchronous();
+    context.startSynchronous();
     this.detectors.install('servers');
     this.detectors.enterRealm(globalThis);
   }

@@ -1,17 +1,15 @@
 // Holds each test of a file to the limit on memory.
-import type { Scope } from '../core/scope.js';
+import type { Settings } from '../core/options.js';
+import type { Candidate, Scope } from '../core/scope.js';
+import { Stack } from '../host/stacks/stack.js';
+import { stillKept } from '../detectors/memory/kept-memory.js';
 import type { Excess, RetainedMemory } from '../detectors/memory/retained.js';
-import { isAllowed } from '../judge/allowances.js';
-import { lastTeardownAround } from '../judge/due.js';
-import type { FileVerdicts } from '../judge/file-verdicts.js';
-import { stillKept } from '../judge/kept-memory.js';
-import { levelOf } from '../judge/level.js';
-import type { FileReport } from '../output/file-report.js';
-import type { Preferences } from './preferences.js';
+import { classify, isWatched } from '../judge/judge.js';
+import { lastTeardownAround } from '../judge/settling/due.js';
+import type { Pipeline } from './pipeline.js';
 
 interface Suspect extends Excess {
-  test: Scope;
-  culprit: Scope;
+  candidate: Candidate;
 }
 
 export interface EndedTest {
@@ -32,9 +30,8 @@ export class FileMemory {
 
   constructor(
     private readonly memory: RetainedMemory,
-    private readonly preferences: Preferences,
-    private readonly verdicts: FileVerdicts,
-    private readonly report: FileReport,
+    private readonly preferences: { readonly settings: Settings },
+    private readonly pipeline: Pipeline,
   ) {
     memory.beginFile();
   }
@@ -42,7 +39,7 @@ export class FileMemory {
   /** Undefined when memory is not watched. */
   get #limit(): number | undefined {
     const { settings } = this.preferences;
-    return levelOf('heap', settings) === 'off' ? undefined : settings.heapLimit;
+    return isWatched('heap', settings) ? settings.heapLimit : undefined;
   }
 
   beginTest(): void {
@@ -65,29 +62,37 @@ export class FileMemory {
     this.#waiting.delete(suite);
     const readings = { before: this.#live, after: await this.memory.readAfterTeardown() };
     for (const suspect of stillKept(suspects, readings, this.preferences.settings.heapLimit))
-      if (!this.verdicts.isSuperseded(suspect.test)) await this.#tell(suspect);
+      if (!suspect.candidate.owner.isSuperseded) await this.#conclude(suspect);
   }
 
   async #measure(ended: EndedTest | undefined, limit: number): Promise<void> {
     const excess = ended && (await this.memory.findExcess(limit, ended.dropRunnersData));
-    if (excess) await this.#judge({ ...excess, test: ended.test, culprit: ended.culprit });
+    if (excess) {
+      const { test: owner, culprit } = ended;
+      await this.#settle({
+        ...excess,
+        candidate: { kind: 'heap', owner, culprit, origin: Stack.UNKNOWN, ...excess.words },
+      });
+    }
     if (this.#waiting.size > 0) this.#live = await this.memory.readLive(limit / 4);
   }
 
-  async #judge(suspect: Suspect): Promise<void> {
-    if (isAllowed(suspect.test, () => suspect.finding)) return;
-    const teardown = this.preferences.settings.strict ? undefined : lastTeardownAround(suspect.test);
-    if (!teardown) return this.#tell(suspect);
+  async #settle(suspect: Suspect): Promise<void> {
+    const { settings } = this.preferences;
+    // Each further step takes collections, or a snapshot.
+    if (classify(suspect.candidate, settings).level === 'off') return;
+    const teardown = settings.strict ? undefined : lastTeardownAround(suspect.candidate.owner);
+    if (!teardown) return this.#conclude(suspect);
     // Closing an engine frees nothing while a variable refers to it, so its shutdown cannot be seen.
     if (!suspect.hasStartedEngine) this.#waiting.set(teardown, [...(this.#waiting.get(teardown) ?? []), suspect]);
   }
 
-  async #tell(suspect: Suspect): Promise<void> {
-    const { culprit, finding } = suspect;
-    if (this.report.claimKnown(culprit, [finding]).size > 0) return;
-    const explained = await this.memory.explain(suspect, this.preferences.settings.explainHeap);
-    if (!explained) return;
-    this.verdicts.noteLeak(culprit);
-    this.report.tell(culprit, [explained]);
+  async #conclude(suspect: Suspect): Promise<void> {
+    const { explainHeap } = this.preferences.settings;
+    const holder = await this.memory.explain(
+      suspect,
+      this.pipeline.areKnown([suspect.candidate]) ? 'never' : explainHeap,
+    );
+    if (holder) this.pipeline.conclude([{ ...suspect.candidate, ...holder }]);
   }
 }

@@ -2,16 +2,19 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Ledger } from '../core/ledger.js';
-import { Origin } from '../host/stacks/origin.js';
+import { context } from '../host/async/context.js';
+import { ownership } from '../host/async/ownership.js';
+import { Stack } from '../host/stacks/stack.js';
+import { OpenResource } from '../detectors/toolkit/open-resource.js';
 import { Scope } from '../core/scope.js';
-import { Layers } from './layers.js';
+import { Services } from './services.js';
 import { Preferences } from './preferences.js';
 import { FileRun } from './file-run.js';
 
 const SEED = 20_261;
-const layers = new Layers();
-const { ledger } = layers;
-const { context } = ledger;
+const services = new Services();
+const { ledger, detectors } = services;
+const entryOf = (resource, owner) => new OpenResource(resource, owner, Stack.UNKNOWN, detectors.parts);
 
 /** `closeAt` counts outwards from the opener: 0 is its own end, 1 the end of the suite around it, and so on. */
 const opening = fc.record({
@@ -41,7 +44,7 @@ class Simulation {
     this.yieldTurn = () => scheduler.schedule(Promise.resolve());
     const preferences = new Preferences({ process: { env: {} } });
     preferences.configure({ strict, waits: { idle: 0, busy: 0 }, kinds: { heap: 'off' } });
-    this.run = new FileRun(layers, preferences, {
+    this.run = new FileRun(services, preferences, {
       ...this.subject('file'),
       file: { path: '/plan.test.js' },
       collectingSuite: () => undefined,
@@ -78,7 +81,7 @@ class Simulation {
         describe: () => ({ description: state.id, fix: 'Close it.' }),
         release: () => Object.assign(state, { isOpen: false, releases: state.releases + 1 }),
       };
-      ledger.open(resource, ledger.ownership.owner, Origin.UNKNOWN);
+      ledger.open(entryOf(resource, ownership.owner));
     }
     return ownEnd;
   }
@@ -130,7 +133,7 @@ test('exactly the unreleased resources are reported, once, against their owner',
     expect(simulation.resources.filter(({ isOpen, isLeak, releases }) => isOpen || releases > Number(isLeak))).toEqual(
       [],
     );
-    expect(ledger.owners()).toEqual([]);
+    expect(ledger.entries()).toEqual([]);
   });
   await fc.assert(property, { seed: SEED, numRuns: 400 });
   expect(leaksSeen).toBeGreaterThan(400);
@@ -144,14 +147,14 @@ test('pruning keeps what is open with its owner, and the ledger stays in proport
     const expected = owners.map(() => 0);
     for (const { owner, count, staysOpen } of steps) {
       for (let n = 0; n < count; n += 1)
-        book.open({ status: () => (staysOpen ? 'idle' : 'closed') }, owners[owner], Origin.UNKNOWN);
+        book.open(entryOf({ status: () => (staysOpen ? 'idle' : 'closed') }, owners[owner]));
       if (staysOpen) expected[owner] += count;
     }
     const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
     expect(sum(owners.map(({ entries }) => entries.size))).toBeLessThanOrEqual(Math.max(1024, 2 * sum(expected)) + 1);
     book.prune();
     expect(owners.map(({ entries }) => entries.size)).toEqual(expected);
-    expect(book.owners()).toHaveLength(expected.filter(Boolean).length);
+    expect(book.entries()).toHaveLength(sum(expected));
   });
   fc.assert(property, { seed: SEED });
 });

@@ -1,89 +1,130 @@
-// The life of one test file. An adapter says when scopes begin and end, and each verdict goes on to cleanup and report.
-import type { Remark } from '../core/leak.js';
-import type { Options } from '../core/options.js';
+// The life of one test file. An adapter says when scopes begin and end, and what is due then goes down the pipeline.
+import { explainDisabled, type Disabled } from '../core/disabled.js';
+import { hasTrait, type Kind } from '../core/kinds.js';
+import type { Failure, Remark } from '../core/leak.js';
+import type { KindLevel, Options } from '../core/options.js';
+import { isClosed, Scope, type Candidate, type Entry } from '../core/scope.js';
+import type { Outcome, TestFile } from '../core/test-file.js';
+import { context, runningTests } from '../host/async/context.js';
+import { followUps } from '../host/async/follow-ups.js';
+import { ownership, type RunningFile } from '../host/async/ownership.js';
+import { sharedIo } from '../host/async/shared-io.js';
+import { workInFlight } from '../host/async/work-in-flight.js';
+import { nextTick, warn } from '../host/built-ins/unmocked.js';
 import type { Realm } from '../host/realms/realm.js';
-import { nextTick } from '../host/built-ins/unmocked.js';
-import type { Mocks } from '../core/changes.js';
-import type { Finding } from '../core/finding.js';
-import type { RunningFile } from '../host/async/ownership.js';
-import { Scope, type Entry } from '../core/scope.js';
+import { readEnvironment } from '../host/secrets/known.js';
+import { maskText } from '../host/secrets/mask.js';
 import type { Sandbox } from '../detectors/memory/sandboxes/sandbox.js';
-import { advise } from '../judge/advice.js';
-import { isAllowed } from '../judge/allowances.js';
-import { FileVerdicts, type Verdict } from '../judge/file-verdicts.js';
-import { levelOf } from '../judge/level.js';
-import { findUnreferencedPiles } from '../judge/unreferenced-piles.js';
-import { UnfinishedWork } from '../judge/unfinished-work.js';
-import { FileCleanup } from '../release/file-cleanup.js';
-import { FileReport, type Outcome, type ReportedFile, type ReportedTest } from '../output/file-report.js';
+import { findUnreferencedPiles } from '../detectors/piles/unreferenced-piles.js';
+import { FileState } from '../detectors/state/file-state.js';
+import type { Mocks } from '../detectors/toolkit/changes.js';
+import { UnfinishedWork } from '../detectors/work/unfinished-work.js';
+import { levelOfKind, toFindings } from '../judge/judge.js';
+import { FileVerdicts, judgeBlocker, type Verdict } from '../judge/settling/file-verdicts.js';
+import { findTolerated } from '../judge/settling/suspects.js';
+import type { Baselines } from '../baseline/baselines.js';
+import { FileBaseline } from '../baseline/file-baseline.js';
+import type { KnownLeaks } from '../baseline/known-leaks.js';
+import { FileRelease } from '../release/file-release.js';
+import { FileReport } from '../output/file-report.js';
+import { Journal } from '../output/records/journal.js';
+import { StoredTitles } from '../output/records/titles.js';
 import { FileMemory } from './file-memory.js';
-import { FileState, type StatefulFile } from './file-state.js';
-import type { Layers } from './layers.js';
-import { notePassingSecrets } from './passing-secrets.js';
+import { FileTests, type RunnersTest } from './file-tests.js';
+import { Pipeline } from './pipeline.js';
 import type { Preferences } from './preferences.js';
 import { takeReadings } from './readings.js';
+import type { Services } from './services.js';
 
 /** About the most that the detector keeps for one open resource, mostly its stack. That is not the test's memory. */
 const BYTES_PER_ENTRY = 16 * 1024;
 
-export interface RunnersTest extends ReportedTest {
-  /** Drops what the runner itself keeps of the test's data. Called before memory is measured in earnest. */
-  dropData?(): void;
-}
-
-export interface Runner
-  extends ReportedFile, StatefulFile, Pick<RunningFile, 'surroundings' | 'collectingSuite' | 'modulesLoaded'> {
+export interface Runner extends Pick<RunningFile, 'surroundings' | 'collectingSuite' | 'modulesLoaded'> {
+  file: TestFile;
+  /** Fails the file. */
+  fail(failure: Failure): void;
   /** Those of the entry for the whole run. */
   options?: Options | undefined;
   /** The file's global object, where each file gets a new one that should be collected after it. */
   sandbox?: Realm;
   mocks?: Mocks;
+  /** What the runner is configured to call before each test, such as `restoreAllMocks`. */
+  restorers?: string[];
 }
 
 const innermostSetUpOf = (scope: Scope): Scope | undefined =>
   scope.hasSetUp ? scope : scope.parent && innermostSetUpOf(scope.parent);
 
+/** A hook that restores the environment runs before the verdict, which would then not know the secret in a name. */
+function notePassingSecrets({ entries }: Scope): void {
+  for (const entry of entries) if (hasTrait(entry.kind, 'named') && !isClosed(entry)) return readEnvironment();
+}
+
+function findKnownLeaks(baselines: Baselines, file: TestFile, preferences: Preferences): KnownLeaks | undefined {
+  try {
+    return baselines.knownLeaksOf(file.path, file.project);
+  } catch (error) {
+    const { message } = error as Error;
+    if (!preferences.isForcedToWarn) throw new Error(`leakproof: ${message}`, { cause: error });
+    warn(message);
+    return undefined;
+  }
+}
+
 export class FileRun {
-  readonly #verdicts: FileVerdicts;
-  readonly #cleanup: FileCleanup;
+  readonly #tests: FileTests;
+  readonly #baseline: FileBaseline | undefined;
+  readonly #journal: Journal;
   readonly #report: FileReport;
+  readonly #release: FileRelease;
+  readonly #pipeline: Pipeline;
+  readonly #verdicts: FileVerdicts;
   readonly #memory: FileMemory;
   readonly #state: FileState;
   readonly #work: UnfinishedWork;
   readonly #sandbox: Sandbox | undefined;
-  readonly #tests = new WeakMap<Scope, RunnersTest>();
   #testsOverlapped = false;
   #suiteCodeRan = true;
 
   constructor(
-    private readonly layers: Layers,
+    private readonly services: Services,
     private readonly preferences: Preferences,
     runner: Runner,
     readonly scope = new Scope('file'),
   ) {
-    const { ledger, detectors, memory, sandboxes, cleanup, baselines, notes } = layers;
-    this.#verdicts = new FileVerdicts(ledger, this.scope, preferences, (entries) => this.#areKnown(entries));
-    this.#cleanup = new FileCleanup(ledger, cleanup, preferences, (entries) =>
-      this.#tell(this.#verdicts.judgeBlocker(entries)),
+    const { ledger, detectors, memory, sandboxes, release, baselines, notes } = services;
+    const { file, restorers, surroundings, collectingSuite, modulesLoaded } = runner;
+    const tests = (this.#tests = new FileTests(runner));
+    const titles = new StoredTitles(file, tests.titleOf);
+    const known = findKnownLeaks(baselines, file, preferences);
+    const baseline = (this.#baseline = known && new FileBaseline(known, titles));
+    this.#journal = new Journal(file, titles, preferences, baseline);
+    this.#report = new FileReport(file, tests, this.#journal, preferences.isQuiet ? undefined : notes, baseline);
+    this.#release = new FileRelease(ledger, scope, release, preferences, (entries) =>
+      this.#conclude(judgeBlocker(entries)),
     );
-    this.#report = new FileReport(runner, preferences, baselines, notes);
+    this.#pipeline = new Pipeline(preferences, baseline, this.#release, this.#report);
+
+    this.#verdicts = new FileVerdicts(ledger, scope, preferences, (entries) => this.#pipeline.areKnown(entries));
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
-    this.#memory = new FileMemory(memory, preferences, this.#verdicts, this.#report);
-    this.#state = new FileState(layers, preferences, this.#report, runner);
-    this.#work = new UnfinishedWork(ledger, this.scope);
-    this.scope.allowances.push(...preferences.allowances);
-    const { file, surroundings, collectingSuite, modulesLoaded } = runner;
-    const noteLate = (entry: Entry): void => this.#cleanup.blockers.watch([entry]);
-    ledger.ownership.setFile({
-      scope: this.scope,
+    this.#memory = new FileMemory(memory, preferences, this.#pipeline);
+    this.#work = new UnfinishedWork(detectors.parts);
+    this.#state = new FileState({
       path: file.path,
-      surroundings,
-      collectingSuite,
-      modulesLoaded,
-      noteLate,
+      restorers,
+      titleOf: tests.titleOf,
+      look: (look) => detectors.tell('look', look),
+      level: () => this.#levelOf('state'),
     });
+
+    scope.allowances.push(...preferences.allowances);
+    ownership.setFile({ scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
     detectors.tell('sweep', undefined);
     if (runner.mocks) detectors.tell('mocks', runner.mocks);
+  }
+
+  #levelOf(kind: Kind): KindLevel {
+    return levelOfKind(kind, this.preferences.settings);
   }
 
   /** Tells that hooks other than a test's own are about to run. */
@@ -92,44 +133,41 @@ export class FileRun {
   }
 
   beginTest(suite: Scope, runnersTest: RunnersTest): Scope {
-    const { ledger, detectors } = this.layers;
     const test = new Scope('test', suite);
     test.isSettingUp = innermostSetUpOf(suite) !== undefined;
     this.#tests.set(test, runnersTest);
-    this.#verdicts.noteTest(test, suite);
-    this.#report.noteTest(test, runnersTest);
+    if (!suite.hasRun) for (const scope of suite.lineage()) scope.hasRun = true;
 
-    this.#testsOverlapped = ledger.tests.size > 0;
+    this.#testsOverlapped = runningTests.size > 0;
     if (!this.#testsOverlapped) {
       if (this.#suiteCodeRan) this.#acceptSuiteCode(suite);
       this.#state.beginTest(test);
       this.#memory.beginTest();
-      ledger.context.restart();
+      context.restart();
     }
-    ledger.tests.add(test);
-    detectors.tell('testBegins', undefined);
+    runningTests.add(test);
+    this.services.detectors.tell('testBegins', undefined);
     return test;
   }
 
   #acceptSuiteCode(suite: Scope): void {
     this.#suiteCodeRan = false;
-    this.layers.detectors.tell('sweep', this.scope);
+    this.services.detectors.tell('sweep', this.scope);
     this.#state.afterSuiteCode();
     suite.lineage().forEach(notePassingSecrets);
   }
 
   /** Called when the runner has restored the mocks that it is configured to, ahead of the user's hooks. */
   endRunnersSetUp(): void {
-    const test = this.layers.ledger.tests.only;
+    const test = runningTests.only;
     if (test && !this.#testsOverlapped) this.#state.afterRunnersSetUp(test);
   }
 
   /** Called after the `beforeEach` hooks of each suite that has some. */
   endSetUp(suite: Scope): void {
-    const { ledger, detectors } = this.layers;
-    for (const test of ledger.tests) if (innermostSetUpOf(test) === suite) test.isSettingUp = false;
-    detectors.tell('setUpEnds', undefined);
-    const test = ledger.tests.only;
+    for (const test of runningTests) if (innermostSetUpOf(test) === suite) test.isSettingUp = false;
+    this.services.detectors.tell('setUpEnds', undefined);
+    const test = runningTests.only;
     if (test && !this.#testsOverlapped) this.#state.afterSetUp(test, suite);
   }
 
@@ -140,65 +178,71 @@ export class FileRun {
 
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
-    this.layers.detectors.tell('sweep', this.#testsOverlapped ? this.scope : test);
+    test.keepsItsResult = outcome === 'skipped' || outcome === 'expected to fail';
+    this.services.detectors.tell('sweep', this.#testsOverlapped ? this.scope : test);
     this.#work.forget();
-    const met = this.#state.meet(test);
-    const clues = outcome === 'failed' ? this.#state.describeClues(met) : undefined;
+    const clues = outcome === 'failed' ? this.cluesFor(test) : void this.#state.meet(test);
     if (clues) this.#tests.get(test)!.remark(clues);
-    if (test.entries.size > 0) this.layers.ledger.forgetClosed(test);
+    if (test.entries.size > 0) this.services.ledger.forgetClosed(test);
     const ownBytes = test.entries.size * BYTES_PER_ENTRY;
-    if (test.entries.size === 0 && !this.#cleanup.awaitsEndOf(test)) return this.#conclude(test, outcome, [], ownBytes);
-    return this.#judgeTest(test).then((findings) => this.#conclude(test, outcome, findings, ownBytes));
+    if (test.entries.size === 0 && !this.#release.awaitsEndOf(test)) return this.#afterVerdict(test, outcome, ownBytes);
+    return this.#judgeTest(test).then(() => this.#afterVerdict(test, outcome, ownBytes));
   }
 
-  /** What earlier tests have left, for a suite whose own hook has failed. */
-  cluesFor(suite: Scope): Remark | undefined {
-    return this.#state.describeClues(this.#state.meet(suite));
+  /** What earlier tests have left, for a test that has failed, or a suite whose own hook has. */
+  cluesFor(scope: Scope): Remark | undefined {
+    const { settings } = this.preferences;
+    const tolerated = findTolerated(this.services.ledger.mayBeOpen(this.scope), settings);
+    return this.#report.describeClues(toFindings([...this.#state.meet(scope)(), ...tolerated], settings));
   }
 
   /** The runner is about to try the test again, and only the last attempt counts. */
   supersede(attempt: Scope): void {
-    this.#verdicts.noteSuperseded(attempt);
-    this.#report.noteSuperseded(attempt);
+    attempt.isSuperseded = true;
+    this.#baseline?.giveBack(attempt);
+    this.#journal.strikeOut(attempt);
     this.#state.supersede(attempt);
   }
 
   /** Called after the suite's teardown. */
   async endSuite(suite: Scope): Promise<void> {
+    const { detectors, release } = this.services;
     this.#suiteCodeRan = true;
     this.#afterTeardown(suite);
-    const directories = this.layers.ledger.tempDirs.within(suite);
+    const directories = detectors.tempDirs.within(suite);
     const verdict = this.#verdicts.judgeSuite(suite, directories);
     if (verdict) {
-      this.#tell(await verdict);
-      await this.layers.cleanup.done(this.preferences.settings.waits);
-      this.layers.cleanup.deleteTempDirs(directories);
+      this.#conclude(await verdict);
+      await release.done(this.preferences.settings.waits);
+      detectors.tempDirs.remove(directories);
     }
     await this.#memory.endSuite(suite);
   }
 
   async end(): Promise<void> {
     await nextTick();
-    const { ledger, detectors } = this.layers;
-    this.#afterTeardown(this.scope);
-    const work = this.#work.judge(this.preferences.settings);
-    detectors.tell('sweep', this.scope);
+    const { scope } = this;
+    const { ledger, detectors } = this.services;
+    this.#afterTeardown(scope);
+    const work = scope.kind === 'file' ? this.#work.list(scope, ledger.mayBeOpen(scope)) : [];
+    detectors.tell('sweep', scope);
     const verdict = await this.#verdicts.judgeFile();
-    const piles = findUnreferencedPiles(ledger, this.scope, this.preferences.settings);
-    this.#tell(verdict);
-    for (const found of [work, piles]) this.#tellUntouched(found);
-    if (this.#report.wants('state')) this.#tellUntouched(this.#state.judge());
-    await this.#memory.endSuite(this.scope);
-    await this.#cleanup.endFile(this.scope);
-    await this.#judgeSandboxes();
-    this.#report.tellDisabled(detectors.disabled);
+    const piles = findUnreferencedPiles(ledger.mayBeOpen(scope), detectors.parts);
+    this.#conclude(verdict);
+    // Finding the line of an assignment is dear, and as a note it is only ever recorded.
+    const isStateWanted = this.#levelOf('state') !== 'note' || this.preferences.settings.reportDir !== undefined;
+    for (const found of [work, piles, isStateWanted ? this.#state.listLeft() : []]) this.#pipeline.conclude(found);
+    await this.#memory.endSuite(scope);
+    await this.#release.endFile();
+    this.#pipeline.conclude(await this.#findKeptSandboxes());
+    const disabled = detectors.disabled.map((each) => ({ ...each, fails: this.#failFor(each) }));
     this.discard();
-    ledger.context.unowned(() => this.#report.writeRecord());
+    context.unowned(() => this.#journal.write(disabled.length > 0 ? disabled : undefined));
   }
 
   /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */
   async abandon(): Promise<void> {
-    await this.#cleanup.endFile(this.scope);
+    await this.#release.endFile();
     this.discard();
   }
 
@@ -206,108 +250,75 @@ export class FileRun {
   discard(): void {
     if (this.scope.hasEnded) return;
     this.scope.hasEnded = true;
-    const { ledger, cleanup } = this.layers;
-    this.#cleanup.blockers.stop();
-    cleanup.deleteTempDirs(ledger.tempDirs.within(this.scope));
+    const { ledger, detectors } = this.services;
+    this.#release.blockers.stop();
+    detectors.tempDirs.remove(detectors.tempDirs.within(this.scope));
     ledger.endFile(this.scope);
+    sharedIo.forgetExchanges();
+    followUps.forgetAll();
+    workInFlight.forgetStarts();
+    ownership.setFile(undefined);
   }
 
   /** Takes over entries that an explicit check has reported, so that they fail nothing a second time. */
   adopt(entries: Entry[]): void {
-    for (const { owner } of this.#cleanup.retire(entries)) this.#verdicts.noteLeak(owner.test);
+    for (const { owner } of this.#release.retire(entries)) if (owner.test) owner.test.hasLeaked = true;
   }
 
   #afterTeardown(suite: Scope): void {
     if (suite.hasTeardown) this.#work.forget();
     this.#work.look();
     // A test of a concurrent suite may be in the middle of its changes.
-    if (this.layers.ledger.tests.size === 0) this.#state.afterTeardown(suite);
+    if (runningTests.size === 0) this.#state.afterTeardown(suite);
   }
 
-  async #judgeTest(test: Scope): Promise<Finding[]> {
+  async #judgeTest(test: Scope): Promise<void> {
     // A request gets its socket a tick after the call.
     await nextTick();
     test.hasEnded = true;
     this.#work.look();
-    const findings = this.#carryOut(await this.#verdicts.judgeTest(test));
-    await this.#cleanup.endTest(test);
+    this.#conclude(await this.#verdicts.judgeTest(test, this.services.detectors.tempDirs.within(test)));
+    await this.#release.endTest(test);
     await this.#verdicts.postponeRest(test);
-    return findings.get(test) ?? [];
   }
 
-  #areKnown(entries: Entry[]): boolean {
-    if (!this.#report.isInBaseline) return false;
-    return [...this.#verdicts.byCulprit(entries)].every(([culprit, own]) =>
-      this.#report.areKnown(culprit, advise(this.layers.ledger, own, this.preferences.settings)),
-    );
-  }
-
-  /** Describes the leaks while they are still open, and hands them to cleanup. Gives those that the baseline lacks. */
-  #carryOut({ leaked, listJudged }: Verdict): Map<Scope, Finding[]> {
-    const newFindings = new Map<Scope, Finding[]>();
-    for (const [culprit, entries] of leaked) {
-      if (entries.length === 0) continue;
-      this.#verdicts.noteLeak(culprit);
-      const findings = advise(this.layers.ledger, entries, this.preferences.settings);
-      const known = this.#report.claimKnown(culprit, findings);
-      const knownEntries = entries.filter((_entry, index) => known.has(findings[index]!));
-      for (const entry of knownEntries) entry.isKnown = true;
-      this.#cleanup.retire(knownEntries);
-      newFindings.set(
-        culprit,
-        findings.filter((finding) => !known.has(finding)),
-      );
-    }
-    const judged = listJudged();
+  #conclude({ leaked, judged }: Verdict): void {
     this.#sandbox?.noteLeft(judged);
-    this.#cleanup.retire(judged);
-    return newFindings;
+    this.#pipeline.conclude(leaked, judged);
   }
 
-  #tell(verdict: Verdict): void {
-    for (const [culprit, findings] of this.#carryOut(verdict)) this.#report.tell(culprit, findings);
-  }
-
-  /** For findings that cleanup has no part in. */
-  #tellUntouched(found: Map<Scope, Finding[]>): void {
-    for (const [culprit, findings] of found) {
-      if (culprit.kind === 'test' && this.#verdicts.isSuperseded(culprit)) continue;
-      const known = this.#report.claimKnown(culprit, findings);
-      this.#report.tell(
-        culprit,
-        findings.filter((finding) => !known.has(finding)),
-      );
-    }
-  }
-
-  #conclude(test: Scope, outcome: Outcome, findings: Finding[], ownBytes: number): Promise<void> | undefined {
-    const { ledger, detectors, cleanup } = this.layers;
+  #afterVerdict(test: Scope, outcome: Outcome, detectorsBytes: number): Promise<void> | undefined {
+    const { detectors } = this.services;
     test.hasEnded = true;
-    cleanup.deleteTempDirs(ledger.tempDirs.within(test));
-    ledger.tests.delete(test);
-    const isLast = ledger.tests.size === 0;
-    if (isLast) ledger.context.restart();
-    if (isLast) this.#state.afterTest(this.#testsOverlapped ? this.scope : test);
-    this.#report.noteEnd(test, outcome, () => takeReadings(detectors));
-    this.#report.tell(test, findings);
-    if (!isLast) return undefined;
-    return this.#memory.endTest({
-      test,
-      culprit: this.#testsOverlapped ? this.scope : test,
-      hasPassed: outcome === 'passed',
-      detectorsBytes: ownBytes,
-      dropRunnersData: () => this.#tests.get(test)!.dropData?.(),
-    });
+    detectors.tempDirs.remove(detectors.tempDirs.within(test));
+    runningTests.delete(test);
+    if (outcome !== 'skipped') this.#journal.noteEnd(test, outcome === 'failed', () => takeReadings(detectors));
+    if (runningTests.size > 0) return undefined;
+
+    const culprit = this.#testsOverlapped ? this.scope : test;
+    context.restart();
+    this.#state.afterTest(culprit);
+    const dropRunnersData = (): void => this.#tests.get(test)!.dropData?.();
+    return this.#memory.endTest({ test, culprit, hasPassed: outcome === 'passed', detectorsBytes, dropRunnersData });
   }
 
-  async #judgeSandboxes(): Promise<void> {
-    const { settings } = this.preferences;
-    const level = levelOf('sandbox', settings);
-    if (!this.#sandbox || level === 'off') return;
-    const findings = await this.layers.sandboxes.findKept(this.#sandbox, { ...settings, isThorough: level === 'fail' });
-    this.#report.tell(
-      this.scope,
-      findings.filter((finding) => !isAllowed(this.scope, () => finding)),
-    );
+  async #findKeptSandboxes(): Promise<Candidate[]> {
+    const level = this.#levelOf('sandbox');
+    if (!this.#sandbox || level === 'off') return [];
+    const search = { ...this.preferences.settings, isThorough: level === 'fail' };
+    return (await this.services.sandboxes.findKept(this.#sandbox, search)).map((kept) => ({
+      ...kept,
+      owner: this.scope,
+    }));
+  }
+
+  /** A green run means that it looked. Tells whether this file has failed for the detector. */
+  #failFor(disabled: Disabled): boolean {
+    const { failedFor } = this.services;
+    if (this.#levelOf(disabled.kind) !== 'fail' || failedFor.has(disabled)) return false;
+    failedFor.add(disabled);
+    const message = maskText(explainDisabled(disabled));
+    this.#tests.fail(this.scope, { name: 'LeakError', message, stack: `LeakError: ${message}`, leaks: [] });
+    return true;
   }
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../core/options.js';
-import { levelOf } from '../judge/level.js';
+import { levelOf } from '../judge/judge.js';
 import { applyOptions, modeFromEnvironment, parseAllowance } from './parse-options.js';
 
 const apply = (options) => applyOptions(DEFAULT_SETTINGS, options);

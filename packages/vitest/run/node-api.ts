@@ -1,12 +1,12 @@
 // Every reach into Vitest's main process. Its public hooks will not do: `projects` inherit no plugin, the command line
 // replaces the reporters, and nothing is called after the servers have closed.
 import { pathToFileURL } from 'node:url';
-import { callSitesOf } from '../../../src/host/stacks/frames.js';
-import { siteOfFunction } from '../../../src/host/v8/function-place.js';
-import { inspecting, scopesOf } from '../../../src/host/v8/inspector.js';
-import { toPath } from '../../../src/host/files/paths.js';
 import { existsSync, readdirSync, readFileSync } from '../../../src/host/built-ins/unmocked.js';
 import { path } from '../../../src/host/built-ins/unspied.js';
+import { toPath } from '../../../src/host/files/paths.js';
+import { callSitesOf } from '../../../src/host/stacks/frames.js';
+import { originOfFunction } from '../../../src/host/v8/function-place.js';
+import { inspecting, scopesOf } from '../../../src/host/v8/inspector.js';
 import type { RanInProject } from '../../../src/run/entry-points/whole-run.js';
 import type { Task } from '../vitest-api.js';
 
@@ -89,7 +89,7 @@ export function findRunningVitest({ plugins }: ViteConfig): string | undefined {
   // A stack ends at a promise that is not awaited. Where a hook is written is always known, but takes 100 ms to ask.
   for (const plugin of own) {
     const hook = Object.values(plugin).find((value) => typeof value === 'function') as object | undefined;
-    const folder = hook && vitestFolderOf(siteOfFunction(hook));
+    const folder = hook && vitestFolderOf(originOfFunction(hook));
     if (folder) return folder;
   }
   return undefined;

@@ -56,7 +56,7 @@ const amqpLink: ClientType<Link> = {
   status(link, watch) {
     if (link.isConnecting) return 'busy';
     const { connection } = link;
-    const status = !connection || hasClosed(connection) ? 'closed' : socketStatus(connection.stream, watch);
+    const status = !connection || hasClosed(connection) ? 'closed' : socketStatus(connection.stream);
     return status === 'closed' && willRecover(link) ? 'idle' : status;
   },
   describe: ({ address }) => ({

@@ -19,6 +19,7 @@ function descriptorResource(known: FsDescriptors, fd: number, opening: Opening, 
     status: () => (known.isStillOpen(fd, opening) ? 'idle' : 'closed'),
     describe: () => ({
       description: `file descriptor on ${describePath(file)}`,
+      subject: describePath(file),
       fix: 'Call fs.close() or fs.closeSync() in a finally block.',
     }),
   };
@@ -30,6 +31,7 @@ function handleResource(known: FsDescriptors, handle: FileHandle, file: unknown)
     status: () => (handle.fd === -1 ? 'closed' : 'idle'),
     describe: () => ({
       description: `FileHandle on ${describePath(file)}`,
+      subject: describePath(file),
       fix: 'Call await handle.close() in a finally block.',
     }),
     unref: () => known.leaked.add(handle),
@@ -49,6 +51,7 @@ function streamResource(known: FsDescriptors, stream: FileStream): Resource {
     },
     describe: () => ({
       description: `${isWriter ? 'write' : 'read'} stream on ${describePath(stream.path)}`,
+      subject: describePath(stream.path),
       fix: isWriter
         ? 'Call stream.end().'
         : 'Read it to its end or call stream.destroy(). pipeline() does that when a sink goes away; pipe() does not.',
@@ -150,6 +153,7 @@ function watchDirectories(watch: Watch, known: FsDescriptors): void {
       status: () => (known.directories.has(token) ? 'idle' : 'closed'),
       describe: () => ({
         description: `open directory ${describePath(token.path)}`,
+        subject: describePath(token.path),
         fix: 'Iterate it to its end, or call dir.close().',
       }),
       unref: () => known.leaked.add(directory),

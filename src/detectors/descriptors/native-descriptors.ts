@@ -1,11 +1,11 @@
 // Files that native code opens, found in the operating system's own list of descriptors.
 import { isMainThread } from 'node:worker_threads';
+import type { Resource } from '../../core/scope.js';
+import { existsSync, openSync, readdirSync, readlinkSync } from '../../host/built-ins/unmocked.js';
 import { findDescriptorList, LINUX_LIST } from '../../host/files/descriptor-list.js';
 import { identify, identityOf, statDescriptor, tryStat } from '../../host/files/file-stats.js';
 import { displayPath } from '../../host/files/paths.js';
-import { existsSync, openSync, readdirSync, readlinkSync } from '../../host/built-ins/unmocked.js';
-import { Origin } from '../../host/stacks/origin.js';
-import type { Resource } from '../../core/scope.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 import { FsDescriptors } from './fs-descriptors.js';
 
@@ -30,6 +30,7 @@ function nativeResource(known: FsDescriptors, fd: number, identity: string, file
     describe: () => ({
       description: `file descriptor ${file ? `on ${displayPath(file)}` : fd}, opened by native code`,
       fix: 'Close the native object that holds it, such as a database or an archive.',
+      subject: file,
     }),
   };
 }
@@ -93,7 +94,7 @@ export default {
         // Outside Linux, fs.watch() keeps the file open. The watcher answers for that.
         if (directory !== LINUX_LIST && known.isWatched(identity)) continue;
         const file = pathOf(`${directory}/${fd}`);
-        if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(known, fd, identity, file), Origin.UNKNOWN, owner);
+        if (!SYSTEM_PATH.test(file ?? '')) watch.open(nativeResource(known, fd, identity, file), Stack.UNKNOWN, owner);
       }
     });
   },

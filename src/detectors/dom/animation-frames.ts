@@ -2,7 +2,8 @@
 // So each frame is a resource of its own, and the timer behind it is nobody's.
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource } from '../../core/scope.js';
-import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import { context } from '../../host/async/context.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
@@ -29,6 +30,7 @@ class AnimationFrame implements Resource {
     return {
       description: 'animation-frame loop',
       fix: 'Keep the latest id from requestAnimationFrame() and pass it to cancelAnimationFrame().',
+      form: 'animation frame',
     };
   }
 }
@@ -41,11 +43,11 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
   watch.around(window, 'requestAnimationFrame', (proceed, _self, args) => {
     const [callback] = args;
     if (typeof callback !== 'function') return proceed();
-    const caller = watch.ledger.context.get();
+    const caller = context.get();
     const frame: { id?: unknown } = {};
     args[0] = function (this: unknown, ...time: unknown[]): unknown {
       pending.delete(frame.id);
-      return watch.ledger.context.run(caller, () => Reflect.apply(callback, this, time));
+      return context.run(caller, () => Reflect.apply(callback, this, time));
     };
     const id = (frame.id = timers.during(proceed));
     const timer = timers.latest;

@@ -1,7 +1,8 @@
 // jsdom makes an interval out of a chain of timeouts, and only the first of them has the user's line on its stack.
 import { executionAsyncResource } from 'node:async_hooks';
-import type { Timer } from '../../host/built-ins/private-fields.js';
 import type { Resource } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import type { Timer } from '../../host/built-ins/private-fields.js';
 import type { Detector } from '../toolkit/detector.js';
 import { describeInterval, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -38,12 +39,12 @@ function watchIntervals(watch: Watch, window: DomWindow, timers: Chains): void {
   watch.around(window, 'setInterval', (proceed, _self, args) => {
     const [callback, delay] = args;
     if (typeof callback !== 'function') return proceed();
-    const caller = watch.ledger.context.get();
+    const caller = context.get();
     const chain: Chain = { isInCallback: false };
     args[0] = function (this: unknown, ...values: unknown[]): unknown {
       chain.isInCallback = true;
       try {
-        return watch.ledger.context.run(caller, () => Reflect.apply(callback, this, values));
+        return context.run(caller, () => Reflect.apply(callback, this, values));
       } finally {
         chain.isInCallback = false;
       }

@@ -1,7 +1,8 @@
 // Observers are seen through the methods of their class, so no global is added or replaced.
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
-import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import { runningTests } from '../../host/async/context.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import { definerOf } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -149,7 +150,7 @@ export default {
       if (window) for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
     };
     const lookDuringTest = (): void => {
-      if (watch.ledger.tests.size > 0) lookForClasses();
+      if (runningTests.size > 0) lookForClasses();
     };
     const currentWindow = followWindows(watch, ({ document }) => {
       seen.beginDocument();

@@ -1,14 +1,16 @@
 // Names that a test adds to the global object. Nothing announces an assignment, so they are listed after each test.
-import type { Description, Status } from '../../core/resource.js';
 import { listFacts } from '../../core/package-roles.js';
+import type { Description, Status } from '../../core/resource.js';
+import type { Resource } from '../../core/scope.js';
+import { ownership } from '../../host/async/ownership.js';
+import { moduleLoads } from '../../host/realms/module-loads.js';
+import { projectCode } from '../../host/realms/project-code.js';
 import { storeOf } from '../../host/realms/realm-store.js';
 import type { Realm } from '../../host/realms/realm.js';
-import { existsSync, readFileSync } from '../../host/built-ins/unmocked.js';
-import type { Ledger } from '../../core/ledger.js';
-import { Origin } from '../../host/stacks/origin.js';
-import type { Resource } from '../../core/scope.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 import { isStub } from '../toolkit/stubs.js';
+import { assignsGlobal, stemOf } from './assignments.js';
 
 /** Tools and frameworks set these for themselves, some only when they are first used. */
 const MARKERS = listFacts('globals');
@@ -31,26 +33,25 @@ function isLeft(realm: Realm, name: string): boolean {
   return property?.value !== undefined && !isStub(property.value);
 }
 
-function isInTestFile(name: string, file: string | undefined): boolean {
-  return file !== undefined && existsSync(file) && readFileSync(file, 'utf8').includes(name);
-}
+const isMarker = (name: string): boolean =>
+  MARKERS.some((marker) => marker.test(name)) ||
+  (MARKER_STYLE.test(name) && !assignsGlobal(projectCode.of(ownership.file?.path ?? ''), name));
 
-const isMarker = (name: string, testFile: string | undefined): boolean =>
-  MARKERS.some((marker) => marker.test(name)) || (MARKER_STYLE.test(name) && !isInTestFile(name, testFile));
-
-const isExcused = (realm: Realm, name: string, testFile: string | undefined): boolean =>
-  FRAME_INDEX.test(name) || isMarker(name, testFile) || name in Object(Object.getPrototypeOf(realm));
+const isExcused = (realm: Realm, name: string): boolean =>
+  FRAME_INDEX.test(name) || isMarker(name) || name in Object(Object.getPrototypeOf(realm));
 
 class Global implements Resource {
   readonly kind = 'global';
+  #isProjects: boolean | undefined;
 
   constructor(
     private readonly realm: Realm,
     private readonly name: string,
   ) {}
 
-  get globalName(): string {
-    return this.name;
+  openedBy(): 'project' | 'package' {
+    this.#isProjects ??= projectCode.containing(stemOf(this.name)).some((source) => assignsGlobal(source, this.name));
+    return this.#isProjects ? 'project' : 'package';
   }
 
   status(): Status {
@@ -76,10 +77,7 @@ class GlobalNames {
   #settled: string[] = [];
   #loads = 0;
 
-  constructor(
-    readonly realm: Realm,
-    private readonly ledger: Ledger,
-  ) {
+  constructor(readonly realm: Realm) {
     this.#store = storeOf(realm);
     this.#accepted = new Set(Object.getOwnPropertyNames(realm));
   }
@@ -98,7 +96,7 @@ class GlobalNames {
   /** Tells whether a module was loaded since the last call. */
   noteLoads(): boolean {
     const before = this.#loads;
-    this.#loads = this.ledger.modules.count;
+    this.#loads = moduleLoads.count;
     return this.#loads !== before;
   }
 
@@ -106,8 +104,7 @@ class GlobalNames {
   takeAdded(): string[] {
     const hasLoaded = this.noteLoads();
     const unknown = this.#listUnknown();
-    for (const name of unknown)
-      if (hasLoaded || isExcused(this.realm, name, this.ledger.ownership.file?.path)) this.accept(name);
+    for (const name of unknown) if (hasLoaded || isExcused(this.realm, name)) this.accept(name);
     const added = unknown.filter((name) => !this.#accepted.has(name) && isLeft(this.realm, name));
     for (const name of added) this.#charged.add(name);
     return added;
@@ -140,7 +137,7 @@ export default {
     const namesByRealm = new WeakMap<Realm, GlobalNames>();
     let latest: WeakRef<GlobalNames> | undefined;
     watch.on('realm', (realm) => {
-      const names = new GlobalNames(realm, watch.ledger);
+      const names = new GlobalNames(realm);
       namesByRealm.set(realm, names);
       latest = new WeakRef(names);
     });
@@ -151,7 +148,7 @@ export default {
       const names = latest?.deref();
       if (!names) return;
       if (!owner?.isRunning) return names.acceptAll();
-      for (const name of names.takeAdded()) watch.open(new Global(names.realm, name), Origin.UNKNOWN, owner);
+      for (const name of names.takeAdded()) watch.open(new Global(names.realm, name), Stack.UNKNOWN, owner);
     });
   },
 } satisfies Detector;

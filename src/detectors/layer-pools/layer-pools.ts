@@ -1,9 +1,11 @@
 // The pools that Knex and Sequelize keep for themselves, over any driver. Other layers use the driver's own pool.
-import { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
+import { context } from '../../host/async/context.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Checkout, PoolType } from '../toolkit/checkout.js';
 import { Connections } from '../toolkit/connections.js';
-import { Pools } from '../toolkit/pools.js';
 import type { Detector } from '../toolkit/detector.js';
+import { Pools } from '../toolkit/pools.js';
 import { hasMethods, oncePerDefiner } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
 
@@ -114,7 +116,7 @@ function followKnexTransactions(watch: Watch): void {
     matches: (prototype) => hasMethods(prototype, '_evaluateContainer', 'savepoint'),
     instrument: oncePerDefiner('_evaluateContainer', (prototype) =>
       watch.around<object>(prototype, '_evaluateContainer', (proceed, transaction) =>
-        watch.ledger.context.runLibraryCall(calls.get(transaction) ?? Origin.UNKNOWN, proceed),
+        context.runLibraryCall(calls.get(transaction) ?? Stack.UNKNOWN, proceed),
       ),
     ),
     constructed: (transaction) => calls.set(transaction, watch.capture()),

@@ -1,11 +1,11 @@
 // Decides whose doing a listener is. Node and frameworks add many for themselves, and those must cost no stack.
-import { packageWith } from '../../core/package-roles.js';
-import { sourceOf } from '../../host/v8/callees.js';
-import type { Ledger } from '../../core/ledger.js';
 import { isOpenedByRunner } from '../../core/openers.js';
-import { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
+import { packageWith } from '../../core/package-roles.js';
+import { captureStack, SHALLOW_DEPTH } from '../../host/stacks/capture.js';
+import { Stack } from '../../host/stacks/stack.js';
+import { sourceOf } from '../../host/v8/closures.js';
 import type { Parts } from '../toolkit/parts.js';
-import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
 
 /** `internal` is Node, the DOM, the runner or a driver, for its own use. */
 type Adder = 'user' | 'library' | 'internal';
@@ -41,18 +41,22 @@ function signatureOf(listener: object, event: string): string | undefined {
 export class Adders {
   readonly #bySignature = new Map<string, Adder>();
 
-  constructor(private readonly ledger: Ledger) {}
+  readonly #parts: Parts;
+
+  constructor({ parts }: { parts: Parts }) {
+    this.#parts = parts;
+  }
 
   /** Undefined when the adder is not among those that are wanted. Who added a function once is taken to add it always. */
   trace(listener: object, event: string, wanted: readonly Adder[]): { adder: Adder; origin: Origin } | undefined {
     const signature = signatureOf(listener, event);
     const known = signature === undefined ? undefined : this.#bySignature.get(signature);
     if (known && !wanted.includes(known)) return undefined;
-    const origin = this.ledger.stacks.capture(SHALLOW_DEPTH);
+    const origin = captureStack(SHALLOW_DEPTH);
     // Reading a stack costs more than capturing it, and most of the user's listeners are removed before it matters.
     if (known === 'user') return { adder: known, origin };
-    if (origin === Origin.UNKNOWN) return undefined;
-    const adder = adderOf(origin, this.ledger.parts);
+    if (origin === Stack.UNKNOWN) return undefined;
+    const adder = adderOf(origin, this.#parts);
     if (this.#bySignature.size >= MOST_REMEMBERED) this.#bySignature.clear();
     if (signature !== undefined) this.#bySignature.set(signature, adder);
     return wanted.includes(adder) && !origin.isLoadingModule ? { adder, origin } : undefined;

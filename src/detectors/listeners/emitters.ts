@@ -37,7 +37,7 @@ function watchAdding(
       const owner = watch.test;
       if (!owner) return;
       const event = args[0] as string | symbol;
-      const isShared = watch.ledger.creators.outlives(target, owner);
+      const isShared = watch.creators.outlives(target, owner);
       const total = listenerCount.call(target, event);
       if (!isShared && (total < 2 || !piles)) return;
       const listener = (args[1] as { listener?: object }).listener ?? (args[1] as object);
@@ -58,7 +58,7 @@ export default {
   name: 'emitter listeners',
   kind: 'listener',
   install(watch, use) {
-    const { creators } = watch.ledger;
+    const { creators } = watch;
     const names = new WeakMap<object, string>();
     const type = emitterType(names);
     const listeners = new Listeners(watch);

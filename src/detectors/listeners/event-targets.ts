@@ -1,12 +1,12 @@
 // Listeners on `window`, `document`, nodes in the document, and shared signals and event targets.
-import { realWindowOf } from './event-target-listeners.js';
-import type { Realm } from '../../host/realms/realm.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
+import type { Realm } from '../../host/realms/realm.js';
 import type { Detector, Use } from '../toolkit/detector.js';
 import { definerOf } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
 import { Adders } from './adders.js';
+import { realWindowOf } from './event-target-listeners.js';
 import { contentType, eventTargetType, isContent, isElement, type Target } from './event-target-types.js';
 import { Listeners } from './listener.js';
 import { ListenerPiles } from './piles.js';
@@ -40,7 +40,7 @@ class EventTargets {
   watchDocument(realm: Realm, document: object): void {
     const window = realWindowOf(document);
     for (const [name, target] of Object.entries({ window, document })) {
-      this.watch.ledger.creators.noteLongLived(target);
+      this.watch.creators.noteLongLived(target);
       this.#names.set(target, name);
     }
     this.watchAdding(definerOf(document, 'addEventListener'));
@@ -58,7 +58,7 @@ class EventTargets {
       const target = (window ?? self) as Target | undefined;
       if (!owner || !target || Object(listener) !== listener || typeof event !== 'string') return proceed();
       const addition = { type: isContent(target) ? content : this.#type, target, event, listener: listener as object };
-      if (isElement(target) || watch.ledger.creators.outlives(target, owner))
+      if (isElement(target) || watch.creators.outlives(target, owner))
         return this.#noteAddition(addition, owner, options, proceed);
       const result = proceed();
       if (addition.type.list(target, event).length > 1) this.#piles?.note(addition, owner);
@@ -97,7 +97,7 @@ export default {
   name: 'event target listeners',
   kind: 'listener',
   install(watch, use) {
-    const { creators } = watch.ledger;
+    const { creators } = watch;
     const targets = new EventTargets(watch, use);
     watch.on('realm', (realm) => {
       for (const type of [realm.EventTarget, realm.AbortSignal]) {

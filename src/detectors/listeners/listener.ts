@@ -1,6 +1,6 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
+import type { Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
-import type { Origin } from '../../host/stacks/origin.js';
 import type { Resource, Scope } from '../../core/scope.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -67,7 +67,7 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
     const description = found
       ? `listener for '${String(found.event)}' on ${this.type.name(found.target, 'a shared')}`
       : 'listener';
-    return { description, fix: this.type.fix };
+    return { description, fix: this.type.fix, subject: found && String(found.event) };
   }
 }
 

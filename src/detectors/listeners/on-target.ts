@@ -1,4 +1,5 @@
-import { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Addition, TargetType } from './target-type.js';
 
@@ -23,7 +24,7 @@ export abstract class OnTarget<Target extends object> {
 
   /** For the ledger. A stack holds the objects of its frames, so this only knows where to ask for one. */
   weakOrigin(): Origin {
-    return Origin.chosenLater(() => this.findOrigin() ?? Origin.UNKNOWN);
+    return Stack.chosenLater(() => this.findOrigin() ?? Stack.UNKNOWN);
   }
 
   holder(): Target | undefined {

@@ -1,6 +1,7 @@
+import type { Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
-import type { Origin } from '../../host/stacks/origin.js';
 import type { Resource } from '../../core/scope.js';
+import { ownership } from '../../host/async/ownership.js';
 import { CollectionForSuspects, POLLS_UNTIL_COLLECTED } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
 import { OnTarget } from './on-target.js';
@@ -33,7 +34,7 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
     const largest = series?.findLargest(this.type.list(target!, this.#event));
     if (!target || !series || !largest || largest.size < FEWEST_IN_PILE) return undefined;
     // A test of an emitter may well add many itself, to an object that `beforeEach` makes anew for the next test.
-    const { creators, ownership } = this.watch.ledger;
+    const { creators } = this.watch;
     const isOwnFixture =
       creators.isFixtureOf(target, series.owner) && largest.origin.caller?.file === ownership.file?.path;
     return isOwnFixture ? undefined : { ...largest, target, series };

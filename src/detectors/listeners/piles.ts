@@ -1,6 +1,6 @@
 // Many listeners that one test adds from one line to one event, whoever made the object and whoever's code adds them.
 // A stack is taken only for a function that has the same text as one that is there already.
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
 import { isStub } from '../toolkit/stubs.js';
 import type { Watch } from '../toolkit/watch.js';

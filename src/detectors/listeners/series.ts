@@ -1,7 +1,7 @@
-import { sourceOf } from '../../host/v8/callees.js';
 import { groupBy } from '../../core/group-by.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
+import { sourceOf } from '../../host/v8/closures.js';
 
 /** Those that follow so many are taken to come from the same line. */
 export const MOST_TRACED = 200;

@@ -1,5 +1,11 @@
+import type { Ledger } from '../../core/ledger.js';
 import type { Settings } from '../../core/options.js';
+import type { Description } from '../../core/resource.js';
+import type { Candidate } from '../../core/scope.js';
 import { formatBytes } from '../../core/units.js';
+import { context } from '../../host/async/context.js';
+import { moduleLoads } from '../../host/realms/module-loads.js';
+import { detachStacks } from '../../host/stacks/capture.js';
 import {
   collectAll,
   collectYoung,
@@ -8,9 +14,6 @@ import {
   readMemory,
   type Memory,
 } from '../../host/v8/collector.js';
-import type { Finding } from '../../core/finding.js';
-import type { Ledger } from '../../core/ledger.js';
-import { Origin } from '../../host/stacks/origin.js';
 import { StartUps } from './start-ups.js';
 
 /** In limits. A test that grows this much and is not judged would blind the next one. */
@@ -29,7 +32,7 @@ export const total = ({ heap, external }: Memory): number => heap + external;
 
 /** What a test has kept, past the limit. */
 export interface Excess {
-  finding: Finding;
+  words: Description;
   bytes: number;
   /** The whole of memory as the test began. */
   before: number;
@@ -75,7 +78,7 @@ export class RetainedMemory {
     if (Math.abs(external - this.#engines.external) > limit / 4)
       this.#engines = { bytes: readEngineMemory(), external };
     this.#isFullCollectionOwed = false;
-    this.#modulesBefore = this.ledger.modules.count;
+    this.#modulesBefore = moduleLoads.count;
     this.#startUps.beginTest();
   }
 
@@ -87,7 +90,7 @@ export class RetainedMemory {
     this.#before.heap += detectorsBytes;
     const growth = total(this.#growth());
     this.#isFullCollectionOwed = growth > GARBAGE_WORTH_COLLECTING * limit;
-    const hasLoadedNothing = this.ledger.modules.count === this.#modulesBefore;
+    const hasLoadedNothing = moduleLoads.count === this.#modulesBefore;
     this.#modulesBefore = -1;
     return growth > limit && hasLoadedNothing;
   }
@@ -101,12 +104,12 @@ export class RetainedMemory {
     this.#before.external += this.#startUps.claimWasmGrowth(limit / 4);
     // Buffers are freed a collection after their objects, and finalizers run between turns.
     if (await this.#fallsTo(limit, [collectAll, collectAll])) return undefined;
-    this.ledger.stacks.detachAll();
+    detachStacks();
     if (await this.ledger.withoutUnused(() => this.#fallsTo(limit, [collectAll, collectAll]))) return undefined;
     this.#hasLargeRemains = true;
     const growth = this.#growth();
     return {
-      finding: describeGrowth(growth, limit),
+      words: describeGrowth(growth, limit),
       bytes: total(growth),
       before: total(this.#before),
       hasStartedEngine: readEngineMemory() - this.#engines.bytes > Math.min(limit, total(growth) / 2),
@@ -124,13 +127,13 @@ export class RetainedMemory {
 
   /** The same, without what only the detector's stacks hold. */
   readAfterTeardown(): Promise<number> {
-    this.ledger.stacks.detachAll();
+    detachStacks();
     return this.ledger.withoutUnused(() => this.readLive());
   }
 
   async #fallsTo(limit: number, collections: (() => void)[]): Promise<boolean> {
     for (const collect of collections) {
-      await this.ledger.context.pause(0);
+      await context.pause(0);
       forgetLastMatch();
       collect();
       this.#floor = total(readMemory());
@@ -140,21 +143,21 @@ export class RetainedMemory {
   }
 
   /**
-   * Adds what holds the memory, or gives undefined if only the runner does, or a package has taken it for itself.
+   * Gives what holds the memory, or undefined if only the runner does, or a package has taken it for itself.
    * That takes a snapshot, so it is done only for a finding that would be reported.
    */
-  async explain({ finding, bytes }: Excess, when: Settings['explainHeap']): Promise<Finding | undefined> {
-    if (when === 'never') return finding;
-    if (!isWorthASnapshot(when)) return { ...finding, heldBy: SNAPSHOT_ADVICE };
+  async explain({ bytes }: Excess, when: Settings['explainHeap']): Promise<Pick<Candidate, 'heldBy'> | undefined> {
+    if (when === 'never') return {};
+    if (!isWorthASnapshot(when)) return { heldBy: SNAPSHOT_ADVICE };
     try {
       // The snapshot leaves garbage of its own.
       this.#isFullCollectionOwed = true;
       const { explainRetained } = await import('./snapshot/explain.js');
       const holder = explainRetained(this.ledger, bytes, (variable) => this.#startUps.claim(variable));
-      return holder === 'no leak' ? undefined : { ...finding, heldBy: holder?.path };
+      return holder === 'no leak' ? undefined : { heldBy: holder?.path };
     } catch (error) {
       // As when the disk is full. The finding stands without it.
-      return { ...finding, heldBy: `What holds it could not be found: ${(error as Error).message}` };
+      return { heldBy: `What holds it could not be found: ${(error as Error).message}` };
     }
   }
 
@@ -165,12 +168,10 @@ export class RetainedMemory {
   }
 }
 
-function describeGrowth({ heap, external }: Memory, limit: number): Finding {
+function describeGrowth({ heap, external }: Memory, limit: number): Description {
   const what = external > heap ? 'Buffer memory outside the heap' : 'heap memory';
   return {
-    kind: 'heap',
     description: `${what}, ${formatBytes(heap + external)} retained after a collection (the limit is ${formatBytes(limit)})`,
     fix: 'Drop what still refers to it, such as a module-level array or cache, or raise heapLimit. If a service or a module takes it on first use, start that in beforeAll.',
-    origin: Origin.UNKNOWN,
   };
 }

@@ -1,12 +1,12 @@
 // A test may run the collector itself, to see that an object is gone. The detector must not be what keeps it.
 import vm from 'node:vm';
 import type { Detector } from '../toolkit/detector.js';
+import { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
 
 function dropClosedBefore(watch: Watch, holder: { gc?: unknown }): void {
   watch.around(holder, 'gc', (proceed) => {
-    watch.ledger.dropClosed();
-    watch.ledger.stacks.detachAll();
+    watch.shared(CollectionForSuspects).letGo();
     return proceed();
   });
 }

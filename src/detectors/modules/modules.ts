@@ -2,9 +2,11 @@
 // Nothing is loaded or replaced here, and a project without the driver pays one pattern test per module.
 import Module from 'node:module';
 import vm from 'node:vm';
+import { moduleLoads } from '../../host/realms/module-loads.js';
+import { projectCode } from '../../host/realms/project-code.js';
 import { isOwnFile } from '../../host/stacks/frames.js';
-import { ModuleListeners } from '../toolkit/module-listeners.js';
 import type { Detector } from '../toolkit/detector.js';
+import { ModuleListeners } from '../toolkit/module-listeners.js';
 import type { Watch } from '../toolkit/watch.js';
 
 /** A runner compiles a module to a function that takes its `module` object, and calls that. */
@@ -17,8 +19,8 @@ function announceWhenCalled(watch: Watch, holder: object, key: string, file: str
 }
 
 function withAnnouncement(watch: Watch, compiled: unknown, file: string | undefined): unknown {
-  watch.ledger.modules.note();
-  if (file) watch.ledger.modules.filesInSandbox.add(file);
+  moduleLoads.note();
+  if (file) moduleLoads.filesInSandbox.add(file);
   if (!watch.shared(ModuleListeners).wants(file)) return compiled;
   // Jest 29 gets an object with the function as its only field.
   const holder = (typeof compiled === 'function' ? { compiled } : Object(compiled)) as Record<string, unknown>;
@@ -33,10 +35,9 @@ export default {
   name: 'modules',
   kind: 'pool',
   install(watch) {
-    const { modules, projectCode } = watch.ledger;
     const listeners = watch.shared(ModuleListeners);
     watch.after<NodeJS.Module>(Module.prototype, 'load', (module) => {
-      if (!isOwnFile(module.filename)) modules.note();
+      if (!isOwnFile(module.filename)) moduleLoads.note();
       projectCode.note(module.filename);
       listeners.announce(module, module.filename);
     });
@@ -48,10 +49,10 @@ export default {
       return file;
     };
     // Vitest's own evaluator, and Jest's ES modules.
-    watch.after(vm, 'runInThisContext', (_vm, args) => noteSource(args[0], args[1]) && modules.note());
+    watch.after(vm, 'runInThisContext', (_vm, args) => noteSource(args[0], args[1]) && moduleLoads.note());
     watch.after(vm, 'runInContext', (_vm, args) => noteSource(args[0], args[2]));
     if ('Module' in vm) {
-      watch.after(vm.Module.prototype, 'evaluate', () => modules.note());
+      watch.after(vm.Module.prototype, 'evaluate', () => moduleLoads.note());
       watch.afterNew<vm.Module>(vm, 'SourceTextModule', ({ identifier }, [source]) =>
         noteSource(source, { filename: identifier }),
       );

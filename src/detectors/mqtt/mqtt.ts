@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
-import { formatAddress } from '../../core/units.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Entry } from '../../core/scope.js';
+import { formatAddress } from '../../core/units.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import type { ConnectionState, State } from '../toolkit/connection-state.js';
 import type { Detector } from '../toolkit/detector.js';

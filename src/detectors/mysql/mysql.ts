@@ -1,10 +1,10 @@
+import type { Frame } from '../../core/origin.js';
 import { formatAddress } from '../../core/units.js';
-import type { Frame } from '../../host/stacks/frames.js';
 import type { PoolType } from '../toolkit/checkout.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import { Connections, type ConnectionType } from '../toolkit/connections.js';
-import { Pools } from '../toolkit/pools.js';
 import type { Detector } from '../toolkit/detector.js';
+import { Pools } from '../toolkit/pools.js';
 import { oncePerDefiner } from '../toolkit/shapes.js';
 import { socketStatus } from '../toolkit/sockets.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -44,7 +44,7 @@ const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
 };
 
 const MYSQL_CLIENT: ClientType<MysqlConnection> = {
-  status: (connection, watch) => (isOver(connection) ? 'closed' : socketStatus(connection.stream, watch)),
+  status: (connection, watch) => (isOver(connection) ? 'closed' : socketStatus(connection.stream)),
   describe: ({ config: { host, port, socketPath } }) => ({
     description: `mysql2 connection to ${socketPath ?? formatAddress(host, port)}, never ended`,
     fix: 'Call await connection.end().',

@@ -19,7 +19,7 @@ import { PgPools } from './pools.js';
 import { watchStatements } from './statements.js';
 
 const PG_CLIENT: ClientType<PgClient> = {
-  status: (client, watch) => (isOver(client) ? 'closed' : socketStatus(client.connection.stream, watch)),
+  status: (client, watch) => (isOver(client) ? 'closed' : socketStatus(client.connection.stream)),
   describe: ({ host, port }) => ({
     description: `pg client, connected to ${formatAddress(host, port)} and never ended`,
     fix: 'Call await client.end().',

@@ -1,6 +1,6 @@
-import type { Origin } from '../../host/stacks/origin.js';
-import { FirstUses } from '../toolkit/first-uses.js';
+import type { Origin } from '../../core/origin.js';
 import type { Detector } from '../toolkit/detector.js';
+import { FirstUses } from '../toolkit/first-uses.js';
 import { isSql, onSql } from './discovery.js';
 import type { Sql } from './driver.js';
 import { watchLoans } from './lending.js';

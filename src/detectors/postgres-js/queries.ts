@@ -1,10 +1,10 @@
 // Instruments the driver's `Query` class, once for each copy of the driver.
-import { Origin } from '../../host/stacks/origin.js';
-import { mayLeaveState } from '../toolkit/sql/postgres-session.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from '../toolkit/call.js';
 import { FirstUses } from '../toolkit/first-uses.js';
 import { RunningStatements } from '../toolkit/running-statements.js';
 import { onAssigned } from '../toolkit/shapes.js';
+import { mayLeaveState } from '../toolkit/sql/postgres-session.js';
 import type { Watch } from '../toolkit/watch.js';
 import { openCursor } from './cursors.js';
 import {
@@ -25,7 +25,7 @@ import { SqlLoans } from './loan.js';
 import type { Pool } from './pool.js';
 import { mayEndTransaction, Sessions } from './sessions.js';
 
-const NO_CALL: Call = { owner: undefined, origin: Origin.UNKNOWN };
+const NO_CALL: Call = { owner: undefined, origin: Stack.UNKNOWN };
 
 export class Queries {
   readonly #instrumented = new WeakSet<object>();

@@ -1,5 +1,5 @@
+import type { Origin } from '../../core/origin.js';
 import type { Status } from '../../core/resource.js';
-import type { Origin } from '../../host/stacks/origin.js';
 
 export interface OwnClient {
   status(): Status;

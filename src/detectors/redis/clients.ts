@@ -1,5 +1,5 @@
 // The clients of either driver, of which a cluster, a pool, a sentinel or BullMQ may make some for itself.
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Entry } from '../../core/scope.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import type { Watch } from '../toolkit/watch.js';

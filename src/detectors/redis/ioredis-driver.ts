@@ -54,7 +54,7 @@ export function statusOf(client: Ioredis, watch: Watch): Status {
   // A cluster whose constructor threw has no status.
   if (client.status === 'wait' || !client.status) return 'dormant';
   if (client.status !== 'ready') return 'busy';
-  if (client.stream && socketStatus(client.stream, watch) === 'dormant') return 'dormant';
+  if (client.stream && socketStatus(client.stream) === 'dormant') return 'dormant';
   return (client.nodes?.() ?? [client]).some(isAwaitingReplies) ? 'busy' : 'idle';
 }
 

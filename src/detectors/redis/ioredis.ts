@@ -1,5 +1,5 @@
+import type { Frame } from '../../core/origin.js';
 import type { Description } from '../../core/resource.js';
-import type { Frame } from '../../host/stacks/frames.js';
 import type { Detector } from '../toolkit/detector.js';
 import { oncePerDefiner } from '../toolkit/shapes.js';
 import { isMadeIn, RedisClients, type RedisType } from './clients.js';

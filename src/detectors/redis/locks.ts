@@ -1,7 +1,7 @@
 // Locks with no expiry. They live on the server, so they outlast their client and any client can give them back.
-import { wordsOf } from '../../core/words.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Entry } from '../../core/scope.js';
+import { wordsOf } from '../../core/words.js';
 import type { Call } from '../toolkit/call.js';
 import { ConnectionState } from '../toolkit/connection-state.js';
 import type { Watch } from '../toolkit/watch.js';

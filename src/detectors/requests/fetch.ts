@@ -62,6 +62,7 @@ class Fetch implements Resource {
       ? {
           description: `${what}, whose response was not read to its end`,
           fix: 'Read the body, or call response.body.cancel().',
+          form: 'unread response',
         }
       : { description: `${what}, still in flight`, fix: 'Await it, or pass it a signal and abort that.' };
   }

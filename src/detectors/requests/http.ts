@@ -40,6 +40,7 @@ function requestResource(request: ClientRequest): Resource {
         return {
           description: `${what}, whose response was not read to its end`,
           fix: 'Read it, or call response.resume() or request.destroy().',
+          form: 'unread response',
         };
       }
       return request.writableEnded

@@ -1,11 +1,11 @@
 // The streams of a client's HTTP/2 session, and the session's idle timer. The session itself is seen as a socket.
 import type { ClientHttp2Stream } from 'node:http2';
-import type { Description, Lifetime, Status } from '../../core/resource.js';
-import { withoutQuery } from '../../core/units.js';
+import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
-import { delayOf, isSpent, symbolField } from '../../host/built-ins/private-fields.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource, Scope } from '../../core/scope.js';
+import { withoutQuery } from '../../core/units.js';
+import { delayOf, isSpent, symbolField } from '../../host/built-ins/private-fields.js';
 import type { Detector } from '../toolkit/detector.js';
 import { mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
@@ -37,7 +37,7 @@ class Stream implements Resource {
     const { stream, origin } = this;
     if (stream.destroyed) return 'closed';
     // These report their calls in their own terms.
-    if (this.watch.ledger.parts.includes(origin) || isFetchPackage(origin.packages[0])) return 'dormant';
+    if (this.watch.parts.includes(origin) || isFetchPackage(origin.packages[0])) return 'dormant';
     const isStalled = !stream.writableEnded || (stream.readableLength > 0 && stream.readableFlowing === null);
     return isStalled || (stream.closed && !stream.readableFlowing) ? 'idle' : 'busy';
   }
@@ -87,7 +87,7 @@ export default {
   only: 'tests',
   install(watch) {
     /** A session of the test's own answers for its streams. */
-    const isShared = (session: object, owner: Scope): boolean => watch.ledger.creators.outlives(session, owner);
+    const isShared = (session: object, owner: Scope): boolean => watch.creators.outlives(session, owner);
 
     watch.onEmitterClass({
       matches: isClientSession,

@@ -1,7 +1,8 @@
 // RxJS 6 and 7. One call of subscribe() makes many more on its way to the sources, and the outermost answers for them.
+import type { Origin } from '../../core/origin.js';
 import type { Description, Status } from '../../core/resource.js';
-import { Origin } from '../../host/stacks/origin.js';
-import type { Entry, Resource, Scope } from '../../core/scope.js';
+import { isOutstanding, type Entry, type Resource, type Scope } from '../../core/scope.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 import { onAssigned } from '../toolkit/shapes.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
@@ -77,17 +78,14 @@ class Subscription implements Resource {
   }
 
   origin(): Origin {
-    return Origin.chosenLater(() => this.#trace?.origin ?? Origin.UNKNOWN);
+    return Stack.chosenLater(() => this.#trace?.origin ?? Stack.UNKNOWN);
   }
 
   status(): Status {
     const trace = this.#trace;
     // Only now is the stack read, so a subscription that was ended in time never pays for that.
     if (!trace || !isMadeByUser(trace.origin)) return 'closed';
-    const { ledger } = this.subscribing.watch;
-    return trace.attachments.some(isLive) && !trace.sources.some((entry) => ledger.isOutstanding(entry))
-      ? 'idle'
-      : 'dormant';
+    return trace.attachments.some(isLive) && !trace.sources.some(isOutstanding) ? 'idle' : 'dormant';
   }
 
   suspect(): void {
@@ -153,7 +151,7 @@ class Subscribing {
         const isOpen = !subscriber.closed;
         if (isOpen && isOutermost) established.add(subscriber);
         if (!test) return subscriber;
-        if (isOpen && !isPipeline(source) && watch.ledger.creators.outlives(source, test))
+        if (isOpen && !isPipeline(source) && watch.creators.outlives(source, test))
           this.#noteAttachment(source, subscriber);
         if (reached.length === reachedBefore) return subscriber;
         followRelays(reached.slice(reachedBefore), subscriber, observer);
@@ -200,7 +198,7 @@ export default {
   kind: 'subscription',
   install(watch) {
     const subscribing = new Subscribing(watch);
-    const noteSubject = (subject: object): void => watch.ledger.creators.note(subject);
+    const noteSubject = (subject: object): void => watch.creators.note(subject);
     watch.onModule<{ Observable: { prototype: object } }>(OBSERVABLE_FILE, ({ Observable }) =>
       subscribing.instrument(Observable.prototype),
     );

@@ -1,7 +1,7 @@
 // In a test, a server answers for the sockets that it has accepted. Under load they are what piles up.
 import type { Socket } from 'node:net';
-import { Origin } from '../../host/stacks/origin.js';
 import type { Resource } from '../../core/scope.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 
 export default {
@@ -18,7 +18,7 @@ export default {
           fix: "Call socket.end() when it emits 'end'.",
         }),
       };
-      watch.open(resource, Origin.UNKNOWN);
+      watch.open(resource, Stack.UNKNOWN);
     });
   },
 } satisfies Detector;

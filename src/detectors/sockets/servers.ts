@@ -1,6 +1,7 @@
 import net from 'node:net';
-import { holdsProcess } from '../../host/built-ins/private-fields.js';
 import type { Resource } from '../../core/scope.js';
+import { sharedIo } from '../../host/async/shared-io.js';
+import { holdsProcess } from '../../host/built-ins/private-fields.js';
 import type { Call } from '../toolkit/call.js';
 import type { Detector } from '../toolkit/detector.js';
 import { destroyQuietly, mute } from '../toolkit/quietly.js';
@@ -55,7 +56,7 @@ export default {
     const acceptedBy = new WeakMap<object, Accepted>();
 
     watch.around<net.Server>(net.Server.prototype, 'listen', (proceed, server) => {
-      watch.ledger.sharedIo.noteListening(server);
+      sharedIo.noteListening(server);
       calls.set(server, watch.captureCall());
       return proceed();
     });

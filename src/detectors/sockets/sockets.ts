@@ -1,8 +1,10 @@
 // Client sockets: TCP, TLS and Unix, and the HTTP/2 sessions and WebSockets on top of them.
 import net from 'node:net';
 import { formatAddress } from '../../core/units.js';
-import type { Detector } from '../toolkit/detector.js';
+import { followUps } from '../../host/async/follow-ups.js';
+import { sharedIo } from '../../host/async/shared-io.js';
 import { ClientSocket, OuterSockets } from '../toolkit/client-socket.js';
+import type { Detector } from '../toolkit/detector.js';
 import { watchForUnknownDrivers } from './unknown-drivers.js';
 
 function targetOf(args: unknown[]): string {
@@ -36,8 +38,8 @@ export default {
       const inner = socket._parent;
       if (inner && clientSockets.has(inner)) outerSockets.set(inner, socket);
       if (!clientSockets.has(inner ?? socket)) return;
-      watch.ledger.sharedIo.noteWrite(socket);
-      watch.ledger.followUps.current?.noteWrite(socket);
+      sharedIo.noteWrite(socket);
+      followUps.current?.noteWrite(socket);
     });
   },
 } satisfies Detector;

@@ -1,6 +1,6 @@
 // A detector knows a driver's classes by their methods. If a release renames those, only the driver's sockets give it away.
 import type { DetectorName } from '../../core/disabled.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Watch } from '../toolkit/watch.js';
 
 /** An unknown client is still reported as a socket, but nothing would tell of an unknown pool's checkouts. */
@@ -20,6 +20,6 @@ export function watchForUnknownDrivers(watch: Watch): (address: string, origin: 
     if (count >= LOOKS.perAddress || looks.size >= LOOKS.addresses) return;
     looks.set(address, count + 1);
     for (const name of origin.packages)
-      if (Object.hasOwn(DETECTORS, name) && !watch.ledger.parts.knows(name)) watch.noteUnknown(DETECTORS[name]!);
+      if (Object.hasOwn(DETECTORS, name) && !watch.parts.knows(name)) watch.noteUnknown(DETECTORS[name]!);
   };
 }

@@ -4,7 +4,7 @@ import { ownValueOf } from '../../host/built-ins/own-value.js';
 import { loadedNodeModule, loadedNodeModules } from '../../host/built-ins/private-fields.js';
 import { storeOf } from '../../host/realms/realm-store.js';
 import type { Realm } from '../../host/realms/realm.js';
-import type { Look } from '../../core/changes.js';
+import type { Look } from '../toolkit/changes.js';
 import { Field } from './field.js';
 
 const OFTEN_REPLACED = {

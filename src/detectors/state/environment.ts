@@ -1,7 +1,7 @@
 // The variables of `process.env`, and the working directory. No value of theirs is ever described.
 import type { Realm } from '../../host/realms/realm.js';
 import { escapeRegExp } from '../../core/words.js';
-import type { Change, Look } from '../../core/changes.js';
+import type { Change, Look } from '../toolkit/changes.js';
 import { Slot } from './slot.js';
 
 type Process = Realm['process'];
@@ -43,7 +43,6 @@ class Variable extends Slot {
           ? `delete .*${field}`
           : String.raw`${field}\s*(\?\?|\|\|)?=[^=]|\benv\b.*\b${escapeRegExp(name)}['"]?:`,
       ),
-      undoing: new RegExp(String.raw`${field}|\benv\s*[=,[]`),
     };
   }
 }
@@ -97,7 +96,6 @@ export const DIRECTORY_CHANGED = {
   description: 'working directory, left changed',
   fix: 'Save process.cwd() first, and pass it to process.chdir() in afterEach.',
   writing: /\bchdir\(/,
-  undoing: /\bchdir\b/,
 };
 
 export class WorkingDirectory extends Slot {

@@ -1,6 +1,6 @@
 import { types } from '../../host/built-ins/unspied.js';
 import { escapeRegExp } from '../../core/words.js';
-import type { Change } from '../../core/changes.js';
+import type { Change } from '../toolkit/changes.js';
 import { isStub } from '../toolkit/stubs.js';
 import { Slot } from './slot.js';
 
@@ -9,9 +9,6 @@ const isFakeTime = (value: unknown): boolean =>
   Object(value) === value && !types.isProxy(value) && Object.hasOwn(value as object, 'clock');
 
 export const FAKE_TIMERS = 'fake timers, left installed';
-
-/** How libraries name the call that takes their stubs away. */
-const UNDOES_ANY = /\b(restore|uninstall|reset)\(/;
 
 /** A spy that is taken off an inherited method may leave that method as an own one, which is no change. */
 function propertyOf(holder: object | null, key: string): PropertyDescriptor | undefined {
@@ -97,7 +94,6 @@ export class Field extends Slot {
         description: FAKE_TIMERS,
         fix: "Call the clock's uninstall() or restore() in afterEach.",
         writing: /\b(useFakeTimers|install)\(/,
-        undoing: UNDOES_ANY,
       };
     }
     const isNew = this.meant === undefined;
@@ -110,7 +106,6 @@ export class Field extends Slot {
         ? `Run delete ${this.name} in afterEach.`
         : `Save ${this.name} first and put it back in afterEach, or restore the stub or the library that replaced it.`,
       writing: new RegExp(String.raw`(\.${key}|['"]${key}['"]\]|^\s*${key})\s*=[^=>]|\([\w$.]+, ?['"]${key}['"]`),
-      undoing: new RegExp(String.raw`\b${key}\b|${UNDOES_ANY.source}`),
     };
   }
 }

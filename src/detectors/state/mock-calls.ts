@@ -1,5 +1,5 @@
 // The calls that change state. Each tells the line that made the change, and which call undoes it.
-import type { Change, Mocks } from '../../core/changes.js';
+import type { Change, Mocks } from '../toolkit/changes.js';
 import { variableCalled } from './environment.js';
 import { FAKE_TIMERS } from './field.js';
 import type { RealmState } from './realm-state.js';
@@ -9,7 +9,6 @@ export interface MockCall {
   /** Asked ahead of the call: what it may change, each with the words for that. */
   listTargets(state: RealmState, args: unknown[]): [Slot, string][];
   restorer: string;
-  undoing: RegExp;
   /** The runner's option that calls the restorer before each test. */
   option?: string;
 }
@@ -22,13 +21,11 @@ function onField(state: RealmState, holder: unknown, key: unknown, outcome: stri
 const onClock = (description: string): MockCall => ({
   listTargets: ({ builtIns }) => builtIns.fields.map((field) => [field, description]),
   restorer: 'useRealTimers',
-  undoing: /useRealTimers/,
 });
 
 const onMember = (outcome: string): MockCall => ({
   listTargets: (state, [holder, key]) => onField(state, holder, key, outcome),
   restorer: 'restoreAllMocks',
-  undoing: /restoreAllMocks|mockRestore|\.restore\(/,
   option: 'restoreMocks',
 });
 
@@ -40,20 +37,18 @@ export const MOCK_CALLS: Record<string, MockCall> = {
   stubGlobal: {
     listTargets: (state, [name]) => onField(state, state.realm, name, 'stubbed'),
     restorer: 'unstubAllGlobals',
-    undoing: /unstubAllGlobals/,
     option: 'unstubGlobals',
   },
   stubEnv: {
     listTargets: ({ variables }, [name]) =>
       typeof name === 'string' ? [[variables.watch(name), `${variableCalled(name)}, left stubbed`]] : [],
     restorer: 'unstubAllEnvs',
-    undoing: /unstubAllEnvs/,
     option: 'unstubEnvs',
   },
 };
 
-export function describeCall({ restorer, undoing, option }: MockCall, description: string, { name }: Mocks): Change {
+export function describeCall({ restorer, option }: MockCall, description: string, { name }: Mocks): Change {
   const otherWay = option ? `, or set ${option}: true in the runner's configuration` : '';
   const fix = `Call ${name}.${restorer}() in afterEach${otherWay}.`;
-  return { description, fix, restorer, undoing };
+  return { description, fix, restorer };
 }

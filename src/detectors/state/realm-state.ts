@@ -1,6 +1,8 @@
+import { moduleLoads } from '../../host/realms/module-loads.js';
+import { projectCode } from '../../host/realms/project-code.js';
 import type { Realm } from '../../host/realms/realm.js';
-import type { Look } from '../../core/changes.js';
-import type { Ledger } from '../../core/ledger.js';
+import { statementsOf } from '../../host/realms/statements.js';
+import type { Look } from '../toolkit/changes.js';
 import { BuiltIns } from './built-ins.js';
 import { Variables, WorkingDirectory } from './environment.js';
 
@@ -11,20 +13,18 @@ export class RealmState {
   readonly builtIns: BuiltIns;
   #loads = 0;
 
-  constructor(
-    readonly realm: Realm,
-    private readonly ledger: Ledger,
-  ) {
+  constructor(readonly realm: Realm) {
     this.variables = new Variables(realm.process);
     this.builtIns = new BuiltIns(realm);
   }
 
   compare(look: Look): void {
-    const { modules, projectCode } = this.ledger;
-    const hasLoadedModule = this.#loads !== modules.count;
-    this.#loads = modules.count;
+    const hasLoadedModule = this.#loads !== moduleLoads.count;
+    this.#loads = moduleLoads.count;
     if (look.isMeant) this.variables.noteMeant();
-    for (const source of projectCode.takeNew()) {
+    for (const text of projectCode.takeNew()) {
+      // The code only says where to look. A comment that says so too costs nothing, unless what is found there counts.
+      const source = look.isStrict ? statementsOf(text) : text;
       this.variables.watchSpelled(source);
       this.builtIns.watchSpelled(source);
     }

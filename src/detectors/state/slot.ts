@@ -1,4 +1,4 @@
-import type { Change, Look } from '../../core/changes.js';
+import type { Change, Look } from '../toolkit/changes.js';
 
 /** One value that a test can leave changed. */
 export abstract class Slot {

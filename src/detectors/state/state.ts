@@ -1,7 +1,7 @@
 // What a test leaves changed. Nothing announces an assignment, so values are compared whenever the engine asks.
 import type { Realm } from '../../host/realms/realm.js';
-import type { Change, Mocks } from '../../core/changes.js';
-import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import type { Change, Mocks } from '../toolkit/changes.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import { DIRECTORY_CHANGED } from './environment.js';
 import { describeCall, MOCK_CALLS, type MockCall } from './mock-calls.js';
@@ -14,6 +14,7 @@ export default {
   only: 'tests',
   install(watch) {
     const states = new WeakMap<Realm, RealmState>();
+    const restorers: string[] = [];
     const instrumented = new WeakSet<object>();
     /** Weak, so that a finished file's sandbox can be collected. */
     let latest: WeakRef<RealmState> | undefined;
@@ -49,15 +50,20 @@ export default {
     watch.on('realm', (realm) => {
       if (!instrumented.has(realm.process)) watch.after(realm.process, 'chdir', announceDirectory);
       instrumented.add(realm.process);
-      states.set(realm, new RealmState(realm, watch.ledger));
+      states.set(realm, new RealmState(realm));
       latest = new WeakRef(states.get(realm)!);
     });
     watch.on('mocks', (mocks) => {
       for (const maker of mocks.makers.filter((each) => !instrumented.has(each))) {
         instrumented.add(maker);
         for (const [name, call] of Object.entries(MOCK_CALLS)) if (name in maker) watchCall(maker, name, call, mocks);
+        for (const name of new Set(Object.values(MOCK_CALLS).map(({ restorer }) => restorer)))
+          if (name in maker) watch.after(maker, name, () => watch.test?.isSettingUp && restorers.push(name));
       }
     });
-    watch.on('look', (look) => latest?.deref()?.compare(look));
+    watch.on('look', (look) => {
+      look.restorers.push(...restorers.splice(0));
+      latest?.deref()?.compare(look);
+    });
   },
 } satisfies Detector;

@@ -1,6 +1,6 @@
 // Tells what a test asked for from what a library keeps for itself.
+import type { Origin } from '../../core/origin.js';
 import { isRunnerPackage, packageWith } from '../../core/package-roles.js';
-import type { Origin } from '../../host/stacks/origin.js';
 
 const namesFiles = packageWith('names temporary files');
 const writesForCaller = packageWith('writes for its caller');

@@ -1,10 +1,11 @@
 // Files and directories that a test makes in the system's temporary directory.
 import fs from 'node:fs';
-import { exists, realPathOf } from '../../host/files/disk.js';
-import { path } from '../../host/built-ins/unspied.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
+import { path } from '../../host/built-ins/unspied.js';
+import { exists, realPathOf } from '../../host/files/disk.js';
 import type { Detector } from '../toolkit/detector.js';
+import { TempDirs } from '../toolkit/temp-dirs.js';
 import type { Watch } from '../toolkit/watch.js';
 import { followCalls, MAKERS, type Ending, type Maker } from './calls.js';
 import { Creations, type Creation } from './creations.js';
@@ -109,7 +110,7 @@ class TempFiles {
 
   /** A directory answers for all that is in it. */
   #isInsideKnown(file: string, creations: Creations): boolean {
-    const { tempDirs } = this.watch.ledger;
+    const tempDirs = this.watch.shared(TempDirs);
     return directoriesBetween(file, this.#paths.root).some((parent) => tempDirs.has(parent) || creations.has(parent));
   }
 

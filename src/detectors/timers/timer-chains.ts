@@ -1,9 +1,9 @@
 // A library's poller sets each timeout from the one before, so only the first has the user's line on its stack.
 // The later ones are known by their callback's text, and take that line over.
-import { libraryCallsOf } from '../../core/library.js';
-import type { Origin } from '../../host/stacks/origin.js';
-import type { Ownership, RunningFile } from '../../host/async/ownership.js';
+import { libraryCallsOf } from '../../core/libraries.js';
+import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
+import { ownership, type RunningFile } from '../../host/async/ownership.js';
 
 export interface Link {
   origin: Origin;
@@ -22,16 +22,14 @@ export class TimerChains {
   /** By the callback's text. They go with their file, since a stack leads into its sandbox. */
   readonly #lastFired = new WeakMap<RunningFile, Map<string, Link>>();
 
-  constructor(private readonly ownership: Ownership) {}
-
   link(own: Origin, source: string, owner: Scope): Link {
-    const { file } = this.ownership;
+    const { file } = ownership;
     const earlier = file && this.#lastFired.get(file)?.get(source);
     return { origin: earlier?.owner === owner ? own.orEarlier(earlier.origin, continues) : own, source, owner };
   }
 
   noteFired(link: Link): void {
-    const { file } = this.ownership;
+    const { file } = ownership;
     // The text of a promise's resolve function, or of a bound one, tells nothing.
     if (file?.scope !== link.owner.root || link.source.endsWith('[native code] }')) return;
     if (!this.#lastFired.has(file)) this.#lastFired.set(file, new Map());

@@ -1,10 +1,10 @@
 // Who set a timer. Timers are the most numerous resource, so a stack is spared wherever it would tell nothing new.
-import { listFacts } from '../../core/package-roles.js';
-import { sourceOf } from '../../host/v8/callees.js';
-import { callbackOf, delayOf, isSpent, type Timer } from '../../host/built-ins/private-fields.js';
 import { isSetByNode } from '../../core/openers.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
+import { listFacts } from '../../core/package-roles.js';
 import type { Scope } from '../../core/scope.js';
+import { callbackOf, delayOf, isSpent, type Timer } from '../../host/built-ins/private-fields.js';
+import { sourceOf } from '../../host/v8/closures.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerChains, type Link } from './timer-chains.js';
 import { TimerResets } from './timer-resets.js';
@@ -26,13 +26,10 @@ export class TimerOrigins {
   readonly #callbacksSeen = new WeakMap<object, 'once' | "Node's" | "another's">();
   #streak: Streak | undefined;
   #runnersSource: string | undefined;
-  readonly #chains: TimerChains;
-  readonly #resets: TimerResets;
+  readonly #chains = new TimerChains();
+  readonly #resets = new TimerResets();
 
-  constructor(private readonly watch: Watch) {
-    this.#chains = new TimerChains(watch.ledger.ownership);
-    this.#resets = new TimerResets(watch.ledger.ownership);
-  }
+  constructor(private readonly watch: Watch) {}
 
   /** Called between tests, since a timer holds its callback. */
   endStreak(): void {

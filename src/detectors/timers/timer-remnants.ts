@@ -1,7 +1,9 @@
 // What follows from a timeout that its file has left behind. Nobody answers for it, and it is never cleared.
-import { callbackOf } from '../../host/built-ins/private-fields.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import { NOBODY, Scope } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { ownership } from '../../host/async/ownership.js';
+import { callbackOf } from '../../host/built-ins/private-fields.js';
 import type { Watch } from '../toolkit/watch.js';
 
 export const placeOf = ({ caller }: Origin): string | undefined =>
@@ -41,7 +43,6 @@ export class Remnants {
 
   /** For each new timeout. Tells whether it follows from one that was left behind. */
   claim(timer: NodeJS.Timeout): boolean {
-    const { context, ownership } = this.watch.ledger;
     const scope = context.get();
     let known: Place;
     const place = (): Place => (known ??= placeOf(this.watch.capture()));

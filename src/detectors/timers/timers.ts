@@ -1,13 +1,18 @@
 import { clearInterval } from 'node:timers';
-import type { Description, Lifetime, Status } from '../../core/resource.js';
-import { sourceOf } from '../../host/v8/callees.js';
-import { callbackOf, delayOf, isSpent, repeats, type Timer } from '../../host/built-ins/private-fields.js';
 import { isSetByNode } from '../../core/openers.js';
-import { Origin } from '../../host/stacks/origin.js';
-import type { Parts } from '../toolkit/parts.js';
+import type { Origin } from '../../core/origin.js';
+import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource, Scope } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { followUps } from '../../host/async/follow-ups.js';
+import { ownership } from '../../host/async/ownership.js';
+import { isSettling } from '../../host/async/waiting.js';
 import { REQUEST_TYPES } from '../../host/async/work-in-flight.js';
+import { callbackOf, delayOf, isSpent, repeats, type Timer } from '../../host/built-ins/private-fields.js';
+import { Stack } from '../../host/stacks/stack.js';
+import { sourceOf } from '../../host/v8/closures.js';
 import type { Detector } from '../toolkit/detector.js';
+import type { Parts } from '../toolkit/parts.js';
 import { describeInterval, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerOrigins } from './timer-origins.js';
@@ -24,7 +29,7 @@ function statusOf(timer: Timer, origin: Origin, parts: Parts): Status {
   return !timer.hasRef() || isSetByNode(origin) || parts.includes(origin) ? 'dormant' : 'idle';
 }
 
-/** A poller with a long delay has yet to fire at its verdict, so it is known by its text. */
+/** A poller with a long delay has yet to fire at its verdict, so its text is all that tells. No level rests on this. */
 function callsItsSetter(callback: unknown, { caller }: Origin): boolean {
   const setter = /[\w$]{3,}$/.exec(caller?.site.getFunctionName() ?? '')?.[0];
   if (setter === undefined || typeof callback !== 'function') return false;
@@ -32,9 +37,16 @@ function callsItsSetter(callback: unknown, { caller }: Origin): boolean {
   return [callback.name.replace('bound ', ''), ...called].includes(setter);
 }
 
+interface Fired {
+  origin: Origin;
+  hasFiredInWait: boolean;
+}
+
 class Timeout implements Resource {
   readonly kind = 'timer';
   hasFired = false;
+  /** Kept for the next timeout to find. */
+  fired: Fired | undefined;
   /** Set once it has been left behind. */
   remnant: Remnant | undefined;
   /** Read now, because clearing a timer erases it. */
@@ -46,14 +58,16 @@ class Timeout implements Resource {
     private readonly timer: NodeJS.Timeout,
     private readonly owner: Scope,
     private readonly origin: Origin,
-    /** Where the owner's timer that fired last was set. */
-    private readonly previous: Origin | undefined,
+    /** The owner's timeout that fired last. */
+    private readonly previous: Fired | undefined,
+    /** The owners that have set a timeout after their end. */
+    private readonly chains: WeakSet<Scope>,
   ) {
     this.delayMs = Math.round(delayOf(timer));
   }
 
   status(): Status {
-    const status = statusOf(this.timer, this.origin, this.watch.ledger.parts);
+    const status = statusOf(this.timer, this.origin, this.watch.parts);
     return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
   }
 
@@ -83,37 +97,44 @@ class Timeout implements Resource {
     return this.delayMs < BRIEF_MS && !repeats(this.timer) && !isRefreshed ? 'brief' : 'opened';
   }
 
-  get #hasRearmed(): boolean {
-    return this.previous?.caller !== undefined && placeOf(this.origin) === placeOf(this.previous);
+  get #followsItself(): boolean {
+    return this.previous?.origin.caller !== undefined && placeOf(this.origin) === placeOf(this.previous.origin);
   }
 
-  rearms(): boolean {
-    return !repeats(this.timer) && (this.hasFired || this.#hasRearmed || callsItsSetter(this.callback(), this.origin));
+  /** Before its end, a test may just as well await one helper's timeouts in turn. */
+  get #hasRearmedInWait(): boolean {
+    return this.previous?.hasFiredInWait === true && this.#followsItself;
+  }
+
+  hasRearmed(): boolean {
+    return this.hasFired || this.#followsItself;
+  }
+
+  mayRearm(): boolean {
+    if (repeats(this.timer)) return false;
+    return this.hasFired || this.#hasRearmedInWait || callsItsSetter(this.callback(), this.origin);
+  }
+
+  hasFiredOnce(): boolean {
+    return this.hasFired && isSpent(this.timer) && !this.chains.has(this.owner);
   }
 
   describe(): Description {
+    const { delayMs } = this;
+    const form = repeats(this.timer) ? 'interval' : 'timeout';
     if (this.origin.passesThrough('node:timers/promises')) {
-      return {
-        description: `${repeats(this.timer) ? 'interval' : 'timeout'} of ${this.delayMs} ms, from timers/promises`,
-        fix: 'Await it, or pass it a signal and abort that.',
-      };
+      const description = `${form} of ${delayMs} ms, from timers/promises`;
+      return { description, fix: 'Await it, or pass it a signal and abort that.', form };
     }
-    if (repeats(this.timer)) return describeInterval(this.delayMs);
-    if (this.#hasRearmed) {
-      return {
-        description: `timeout that re-arms itself, every ${this.delayMs} ms`,
-        fix: 'Keep its latest handle and pass it to clearTimeout().',
-      };
-    }
-    if (callsItsSetter(this.callback(), this.origin)) {
-      return {
-        description: `timeout of ${this.delayMs} ms that re-arms itself, as a poller does`,
-        fix: 'Keep its latest handle and pass it to clearTimeout().',
-      };
-    }
+    if (form === 'interval') return describeInterval(delayMs);
+    const fix = 'Keep its latest handle and pass it to clearTimeout().';
+    if (this.#hasRearmedInWait) return { description: `timeout that re-arms itself, every ${delayMs} ms`, fix };
+    if (callsItsSetter(this.callback(), this.origin))
+      return { description: `timeout of ${delayMs} ms that re-arms itself, as a poller does`, fix };
     return {
-      description: `timeout of ${this.delayMs} ms`,
+      description: `timeout of ${delayMs} ms`,
       fix: 'Wait for it, or keep its handle and pass it to clearTimeout().',
+      form,
     };
   }
 
@@ -136,7 +157,7 @@ class Timeout implements Resource {
 
   #leave(unrefs: Remnant['unrefs']): void {
     (this.remnant ??= new Remnant()).unrefs = unrefs;
-    this.remnants.leave(this.remnant, this.timer, this.owner, this.origin, this.rearms());
+    this.remnants.leave(this.remnant, this.timer, this.owner, this.origin, this.mayRearm());
   }
 }
 
@@ -160,10 +181,12 @@ export default {
   kind: 'timer',
   only: 'tests',
   install(watch) {
-    const { context, parts, followUps } = watch.ledger;
+    const { parts } = watch;
     const remnants = new Remnants(watch);
     const origins = new TimerOrigins(watch);
-    const lastFired = new WeakMap<Scope, WeakRef<Origin>>();
+    const chains = new WeakSet<Scope>();
+    // Weak, since a stack holds the objects of its frames.
+    const lastFired = new WeakMap<Scope, WeakRef<Fired>>();
 
     watch.on('sweep', () => origins.endStreak());
     watch.on('beforeCollection', () => origins.dropCallbacks());
@@ -177,18 +200,19 @@ export default {
       const link = owner && origins.of(timer, owner);
       if (!link) return;
       const { origin } = link;
-      const timeout = new Timeout(watch, remnants, timer, owner, origin, lastFired.get(owner)?.deref());
+      const timeout = new Timeout(watch, remnants, timer, owner, origin, lastFired.get(owner)?.deref(), chains);
+      if (owner.hasEnded) chains.add(owner);
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
         timeout.hasFired = true;
         // In case it refreshes itself.
-        if (timeout.remnant?.unrefs === 'repeats' && watch.ledger.ownership.isRunOver) timer.unref();
+        if (timeout.remnant?.unrefs === 'repeats' && ownership.isRunOver) timer.unref();
         // What it goes on to do is not the next file's.
         if (timeout.remnant || owner.root.hasEnded) return context.enter((timeout.remnant ??= new Remnant()));
         if (!timer.hasRef() || repeats(timer)) return;
         origins.noteFired(link);
         if (entry) followUps.begin(entry);
-        if (watch.ledger.isSettling) lastFired.set(owner, new WeakRef(origin));
+        lastFired.set(owner, new WeakRef((timeout.fired = { origin, hasFiredInWait: isSettling() })));
       });
     });
 
@@ -197,7 +221,7 @@ export default {
       if (!owner) return void (isUnrefing(context.get()) && immediate.unref());
       followUps.current?.noteImmediate(immediate);
       // Immediates are many, and one can outlast a verdict's first pause only if it was set during that pause.
-      const origin = watch.ledger.isSettling ? watch.capture() : Origin.UNKNOWN;
+      const origin = isSettling() ? watch.capture() : Stack.UNKNOWN;
       watch.open(immediateResource(parts, immediate, origin), origin, owner);
     });
   },

@@ -1,4 +1,4 @@
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Lifetime } from '../../core/resource.js';
 import type { Borrowed, Scope } from '../../core/scope.js';
 

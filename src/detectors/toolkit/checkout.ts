@@ -1,8 +1,9 @@
 // A wait for a pool's connection, and then the loan of one.
+import type { Origin } from '../../core/origin.js';
 import { describeCounts, type Description, type PoolCounts, type Status } from '../../core/resource.js';
-import { sleep } from '../../host/built-ins/unmocked.js';
-import type { Origin } from '../../host/stacks/origin.js';
 import type { Entry, Resource } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { sleep } from '../../host/built-ins/unmocked.js';
 import type { Call } from './call.js';
 import { Connections, type Connection, type PoolLoan } from './connections.js';
 import { describeWaiting, Loan, type LendingPool } from './loan.js';
@@ -105,7 +106,6 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
 
   /** Stands in for the borrower's callback. The pool calls it from whoever released, but the work is the borrower's. */
   aroundCallback(callback: (...results: unknown[]) => unknown): (...results: unknown[]) => unknown {
-    const { context } = this.watch.ledger;
     const borrower = context.get();
     return (...results) => {
       if (!results[0] && results[1]) results[1] = this.#answer(results[1] as Subject);

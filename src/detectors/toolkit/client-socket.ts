@@ -1,9 +1,9 @@
 import type net from 'node:net';
-import type { Description, Status } from '../../core/resource.js';
+import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
-import { holdsProcess } from '../../host/built-ins/private-fields.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import type { Description, Status } from '../../core/resource.js';
 import type { Resource } from '../../core/scope.js';
+import { holdsProcess } from '../../host/built-ins/private-fields.js';
 import { destroyQuietly } from './quietly.js';
 import { socketStatus } from './sockets.js';
 import type { Watch } from './watch.js';
@@ -38,12 +38,10 @@ export class ClientSocket implements Resource {
   }
 
   status(): Status {
-    const status = socketStatus(this.#socket, this.watch);
+    const status = socketStatus(this.#socket);
     if (status === 'closed' || status === 'dormant') return status;
     const isFetchSocket = !this.isWebSocket && isOpenedByFetch(this.origin);
-    return carriesRequest(this.#socket) || isFetchSocket || this.watch.ledger.parts.includes(this.origin)
-      ? 'dormant'
-      : status;
+    return carriesRequest(this.#socket) || isFetchSocket || this.watch.parts.includes(this.origin) ? 'dormant' : status;
   }
 
   /** An agent unrefs the sockets that it parks, and closes them by itself. */

@@ -1,7 +1,8 @@
 // What all clients share: who answers for one, from when, and how it is closed unnoticed.
+import type { Origin } from '../../core/origin.js';
 import type { Description, Status } from '../../core/resource.js';
-import { Origin } from '../../host/stacks/origin.js';
 import type { Entry, Resource } from '../../core/scope.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
 import { FirstUses } from './first-uses.js';
 import { never } from './quietly.js';
@@ -115,7 +116,7 @@ export class Clients<Client extends object> {
 
   isPart(client: Client): boolean {
     if (this.type.isPart && !this.#areParts.has(client))
-      this.#areParts.set(client, this.type.isPart(client, this.#makers.get(client)?.origin ?? Origin.UNKNOWN));
+      this.#areParts.set(client, this.type.isPart(client, this.#makers.get(client)?.origin ?? Stack.UNKNOWN));
     return this.#areParts.get(client) === true;
   }
 

@@ -1,8 +1,9 @@
 // Joins what a pool knows of a connection with what its driver knows, since the pool may be a layer's own.
-import type { Status } from '../../core/resource.js';
+import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
-import { Origin } from '../../host/stacks/origin.js';
+import type { Status } from '../../core/resource.js';
 import type { Borrowed, Entry } from '../../core/scope.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
 import type { ConnectionState, StateHolder } from './connection-state.js';
 import type { Loan } from './loan.js';
@@ -112,7 +113,7 @@ export class Connection implements StateHolder, Sender {
     if (!loan || loan.isOver) return call;
     const { owner, origin: own } = call;
     const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.some(callsBackFromRelease);
-    return { owner, origin: Origin.chosenLater(() => (isOwnLine() ? own : loan.origin)), loan };
+    return { owner, origin: Stack.chosenLater(() => (isOwnLine() ? own : loan.origin)), loan };
   }
 }
 

@@ -1,15 +1,13 @@
 // A listener or a subscription is a leak only on something that outlives the test, so it matters who made that thing.
-import type { Ownership } from '../../host/async/ownership.js';
 import { NOBODY, type Scope } from '../../core/scope.js';
+import { ownership } from '../../host/async/ownership.js';
 
 export class Creators {
   readonly #byObject = new WeakMap<object, Scope>();
   readonly #madeInSetUp = new WeakSet<object>();
 
-  constructor(private readonly ownership: Ownership) {}
-
   note(object: object): void {
-    const owner = this.ownership.owner ?? NOBODY;
+    const owner = ownership.owner ?? NOBODY;
     this.#byObject.set(object, owner);
     if (owner.isSettingUp) this.#madeInSetUp.add(object);
   }

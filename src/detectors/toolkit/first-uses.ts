@@ -1,7 +1,9 @@
 // A custom environment, or a setup file that is listed first, runs before the entry. A pool or client that it made is
 // recognised when it is first used.
-import type { Ledger } from '../../core/ledger.js';
 import { NOBODY } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { ownership } from '../../host/async/ownership.js';
+import { captureStack } from '../../host/stacks/capture.js';
 import type { Call } from './call.js';
 
 /** A class that extends one of Node's belongs to Node's realm, but its methods belong to the realm that loaded it. */
@@ -19,22 +21,20 @@ export class FirstUses {
   /** Those whose owner has been decided, be it nobody. */
   readonly #accountedFor = new WeakSet<object>();
 
-  constructor(private readonly ledger: Ledger) {}
-
   /** Called as a pool or client is made. */
   noteMade(made: object): void {
-    if (this.ledger.ownership.owner || this.ledger.context.get() === NOBODY) this.#accountedFor.add(made);
+    if (ownership.owner || context.get() === NOBODY) this.#accountedFor.add(made);
   }
 
   /** Stands in for the call that made it, the first time that something made before the entry is used. */
   take(used: object): Call | undefined {
     if (this.#accountedFor.has(used)) return undefined;
-    const { scope, surroundings } = this.ledger.ownership.file ?? {};
+    const { scope, surroundings } = ownership.file ?? {};
     if (!surroundings) return undefined;
     this.#accountedFor.add(used);
     return {
       owner: surroundings.isFilesObject(methodOf(used)) ? scope : undefined,
-      origin: this.ledger.stacks.capture(),
+      origin: captureStack(),
     };
   }
 }

@@ -1,7 +1,7 @@
 // Every call into a detector passes a guard, so a broken detector is disabled, and throws nothing into a test.
 import type { DetectorName, Disabled } from '../../core/disabled.js';
-import type { Description, Lifetime, Status } from '../../core/resource.js';
-import type { Borrowed, Entry, Resource } from '../../core/scope.js';
+import type { Description, Status } from '../../core/resource.js';
+import type { Entry, Resource } from '../../core/scope.js';
 
 export class Guard {
   #isDisabled = false;
@@ -46,7 +46,30 @@ export class Guard {
   }
 }
 
+/** Those for which a disabled detector can simply give no answer. */
+const OPTIONAL_METHODS = [
+  ...(['lifetime', 'loan', 'holder', 'callback', 'livesWith', 'openedBy', 'isUnreferenced', 'remainingMs'] as const),
+  ...([
+    'hasRearmed',
+    'mayRearm',
+    'hasFiredOnce',
+    'suspect',
+    'outlastTest',
+    'release',
+    'unref',
+    'stopRearming',
+  ] as const),
+] satisfies (keyof Resource)[];
+
 export class GuardedResource implements Resource {
+  static {
+    for (const name of OPTIONAL_METHODS) {
+      Reflect.set(this.prototype, name, function (this: GuardedResource): unknown {
+        return this.guard.attempt(() => this.inner[name]?.(), undefined);
+      });
+    }
+  }
+
   constructor(
     private readonly inner: Resource,
     private readonly guard: Guard,
@@ -72,10 +95,6 @@ export class GuardedResource implements Resource {
     return this.inner.delayMs;
   }
 
-  get globalName(): string | undefined {
-    return this.inner.globalName;
-  }
-
   status(): Status {
     return this.guard.attempt(() => this.inner.status(), 'closed');
   }
@@ -84,59 +103,7 @@ export class GuardedResource implements Resource {
     return this.guard.attempt(() => this.inner.isClosed?.() ?? this.inner.status() === 'closed', true);
   }
 
-  lifetime(): Lifetime {
-    return this.guard.attempt(() => this.inner.lifetime?.(), undefined) ?? 'opened';
-  }
-
   describe(): Description {
     return this.guard.attempt(() => this.inner.describe(), { description: this.kind, fix: 'Close it.' });
-  }
-
-  remainingMs(): number | undefined {
-    return this.guard.attempt(() => this.inner.remainingMs?.(), undefined);
-  }
-
-  loan(): Borrowed | undefined {
-    return this.guard.attempt(() => this.inner.loan?.(), undefined);
-  }
-
-  rearms(): boolean {
-    return this.guard.attempt(() => this.inner.rearms?.(), undefined) ?? false;
-  }
-
-  holder(): object | undefined {
-    return this.guard.attempt(() => this.inner.holder?.(), undefined);
-  }
-
-  callback(): unknown {
-    return this.guard.attempt(() => this.inner.callback?.(), undefined);
-  }
-
-  livesWith(): 'window' | 'process' | undefined {
-    return this.guard.attempt(() => this.inner.livesWith?.(), undefined);
-  }
-
-  isUnreferenced(): boolean {
-    return this.guard.attempt(() => this.inner.isUnreferenced?.(), undefined) ?? false;
-  }
-
-  suspect(): void {
-    this.guard.attempt(() => this.inner.suspect?.(), undefined);
-  }
-
-  outlastTest(): boolean {
-    return this.guard.attempt(() => this.inner.outlastTest?.(), undefined) ?? true;
-  }
-
-  release(): unknown {
-    return this.guard.attempt(() => this.inner.release?.(), undefined);
-  }
-
-  stopRearming(): void {
-    this.guard.attempt(() => this.inner.stopRearming?.(), undefined);
-  }
-
-  unref(): void {
-    this.guard.attempt(() => this.inner.unref?.(), undefined);
   }
 }

@@ -1,9 +1,11 @@
 import { describeDisabled, type Disabled } from '../../core/disabled.js';
-import type { Realm } from '../../host/realms/realm.js';
-import { warn } from '../../host/built-ins/unmocked.js';
-import type { Look, Mocks } from '../../core/changes.js';
 import type { Ledger } from '../../core/ledger.js';
 import type { Scope } from '../../core/scope.js';
+import { warn } from '../../host/built-ins/unmocked.js';
+import type { Realm } from '../../host/realms/realm.js';
+import type { Look, Mocks } from './changes.js';
+import { Creators } from './creators.js';
+import { Parts } from './parts.js';
 
 /** What detectors are told, each with its argument. */
 export interface DetectorEvents {
@@ -31,16 +33,18 @@ export interface DetectorEvents {
 
 type Listeners = { [Event in keyof DetectorEvents]?: ((argument: DetectorEvents[Event]) => void)[] };
 
-export type Shareable<T> = new (ledger: Ledger) => T;
+export type Shareable<T> = new (shared: Pick<Hub, 'ledger' | 'parts'>) => T;
 
 /** What the detectors of one engine have in common. */
 export class Hub {
   readonly disabled: Disabled[] = [];
+  readonly parts = new Parts();
+  readonly creators = new Creators();
   readonly #listeners: Listeners = {};
   readonly #shared = new Map<Shareable<unknown>, unknown>();
 
   constructor(readonly ledger: Ledger) {
-    ledger.onDropClosed(() => this.emit('beforeCollection', undefined));
+    ledger.onDropClosed = () => this.emit('beforeCollection', undefined);
   }
 
   noteDisabled(disabled: Disabled): void {
@@ -59,7 +63,7 @@ export class Hub {
   }
 
   shared<T>(type: Shareable<T>): T {
-    if (!this.#shared.has(type)) this.#shared.set(type, new type(this.ledger));
+    if (!this.#shared.has(type)) this.#shared.set(type, new type(this));
     return this.#shared.get(type) as T;
   }
 }

@@ -1,6 +1,6 @@
 // One resource makes one finding: a driver's sockets and timers are parts of its pool or client.
+import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
-import type { Origin } from '../../host/stacks/origin.js';
 
 const keepsItsTimers = packageWith('keeps its timers');
 

@@ -1,7 +1,7 @@
 // What all pools share. A detector says when one is made, when it is asked for a connection, and when it gets one back.
-import { describeCounts, type PoolCounts } from '../../core/resource.js';
+import type { Origin } from '../../core/origin.js';
 import { factOf } from '../../core/package-roles.js';
-import type { Origin } from '../../host/stacks/origin.js';
+import { describeCounts, type PoolCounts } from '../../core/resource.js';
 import type { Resource } from '../../core/scope.js';
 import type { Call } from './call.js';
 import { Checkout, Lender, type PoolType } from './checkout.js';

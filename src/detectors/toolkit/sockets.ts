@@ -1,14 +1,14 @@
 import type { Server, Socket } from 'node:net';
 import type { Status } from '../../core/resource.js';
 import { formatAddress } from '../../core/units.js';
+import { sharedIo } from '../../host/async/shared-io.js';
 import { holdsProcess } from '../../host/built-ins/private-fields.js';
-import type { Watch } from './watch.js';
 
-export function socketStatus(socket: Socket, { ledger }: Watch): Status {
+export function socketStatus(socket: Socket): Status {
   if (socket.destroyed) return 'closed';
   if (!holdsProcess(socket)) return 'dormant';
   const isAtWork =
-    socket.connecting || socket.writableEnded || socket.writableLength > 0 || ledger.sharedIo.isAwaitingReply(socket);
+    socket.connecting || socket.writableEnded || socket.writableLength > 0 || sharedIo.isAwaitingReply(socket);
   return isAtWork ? 'busy' : 'idle';
 }
 

@@ -1,6 +1,6 @@
 // A subscription or consumer that a test leaves on a client that outlives it goes on taking later tests' messages.
+import type { Origin } from '../../core/origin.js';
 import type { Description } from '../../core/resource.js';
-import type { Origin } from '../../host/stacks/origin.js';
 import type { Entry } from '../../core/scope.js';
 import type { Call } from './call.js';
 import { ConnectionState } from './connection-state.js';

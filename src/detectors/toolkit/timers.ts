@@ -6,6 +6,7 @@ import type { Watch } from './watch.js';
 export const describeInterval = (delay: number): Description => ({
   description: `interval, every ${delay} ms`,
   fix: 'Keep its handle and pass it to clearInterval().',
+  form: 'interval',
 });
 
 // Fake timers replace these on the module, too.

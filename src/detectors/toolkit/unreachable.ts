@@ -1,7 +1,9 @@
 // A listener or a subscription is no leak once nothing can reach its target. Only a collection tells that, so one is run
 // while the verdict waits. Otherwise the verdict would depend on whether one had happened to come.
-import { collectAll } from '../../host/v8/collector.js';
 import type { Ledger } from '../../core/ledger.js';
+import { context } from '../../host/async/context.js';
+import { detachStacks } from '../../host/stacks/capture.js';
+import { collectAll } from '../../host/v8/collector.js';
 
 /** Most suspects that close by themselves are gone by then, and never pay for a collection. */
 const POLLS_BEFORE_COLLECTING = 4;
@@ -11,14 +13,18 @@ export const POLLS_UNTIL_COLLECTED = POLLS_BEFORE_COLLECTING + 2;
 export class CollectionForSuspects {
   #isDue = false;
 
-  constructor(private readonly ledger: Ledger) {}
+  readonly #ledger: Ledger;
+
+  constructor({ ledger }: { ledger: Ledger }) {
+    this.#ledger = ledger;
+  }
 
   /** Called at each poll of a suspect, with the number of that poll from 1. All the suspects of a poll share one collection. */
   notePoll(polls: number): void {
     if (polls !== POLLS_BEFORE_COLLECTING || this.#isDue) return;
     this.#isDue = true;
     // Looking at a target has kept it for this turn. Should the collection fail, the suspect stays one.
-    this.ledger.context
+    context
       .pause(0)
       .then(() => this.#collect())
       .catch(() => {});
@@ -26,8 +32,13 @@ export class CollectionForSuspects {
 
   #collect(): void {
     this.#isDue = false;
-    this.ledger.dropClosed();
-    this.ledger.stacks.detachAll();
+    this.letGo();
     collectAll();
+  }
+
+  /** Drops what only leakproof holds. */
+  letGo(): void {
+    this.#ledger.dropClosed();
+    detachStacks();
   }
 }

@@ -1,16 +1,22 @@
 // All that a detector may do. Each listener that is given here is guarded.
 import { subscribe } from 'node:diagnostics_channel';
 import type { DetectorName } from '../../core/disabled.js';
-import { onCallback, onInit } from '../../host/async/hooks.js';
-import { hideOwnFrames, prepareNew, replace, replaceClass } from '../../host/built-ins/patch.js';
-import type { Ledger } from '../../core/ledger.js';
-import { Origin } from '../../host/stacks/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Entry, Resource, Scope } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { onCallback, onInit } from '../../host/async/hooks.js';
+import { ownership } from '../../host/async/ownership.js';
+import { hideOwnFrames, prepareNew, replace, replaceClass } from '../../host/built-ins/patch.js';
+import { captureStack } from '../../host/stacks/capture.js';
+import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
+import type { Creators } from './creators.js';
 import { EmitterClasses, type EmitterClass } from './emitter-classes.js';
 import { Guard, GuardedResource } from './guard.js';
-import type { Hub, DetectorEvents, Shareable } from './hub.js';
+import type { DetectorEvents, Hub, Shareable } from './hub.js';
 import { ModuleListeners, type Pattern } from './module-listeners.js';
+import { OpenResource } from './open-resource.js';
+import type { Parts } from './parts.js';
 
 type Method = (...args: unknown[]) => unknown;
 /** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
@@ -28,42 +34,43 @@ function replaceMethod<Self>(
 }
 
 export class Watch extends Guard {
-  readonly ledger: Ledger;
+  readonly parts: Parts;
+  readonly creators: Creators;
   /** The present stack. That is cheap, as long as nothing reads its frames. */
-  readonly capture: (depth?: number) => Origin;
+  readonly capture = captureStack;
   /** Runs work whose sockets and timers are parts of something else, so that nobody answers for them. */
-  readonly unowned: <T>(work: () => T) => T;
+  readonly unowned = context.unowned;
 
   constructor(
     detector: DetectorName,
     private readonly hub: Hub,
   ) {
     super(detector, (disabled) => hub.noteDisabled(disabled));
-    this.ledger = hub.ledger;
-    this.capture = hub.ledger.stacks.capture;
-    this.unowned = hub.ledger.context.unowned;
+    this.parts = hub.parts;
+    this.creators = hub.creators;
   }
 
   /** The scope that is at work, if anybody answers for what it opens. */
   get owner(): Scope | undefined {
-    return this.ledger.ownership.owner;
+    return ownership.owner;
   }
 
   /** The test or check that is at work. */
   get test(): Scope | undefined {
-    return this.ledger.ownership.test;
+    return ownership.test;
   }
 
   /** For a resource that is opened later, on another stack. */
   captureCall(): Call {
     const { owner } = this;
-    return { owner, origin: owner ? this.capture() : Origin.UNKNOWN };
+    return { owner, origin: owner ? this.capture() : Stack.UNKNOWN };
   }
 
   /** Records a resource against the scope that is at work. Undefined when there is none. */
   open(resource: Resource, origin?: Origin, owner = this.owner): Entry | undefined {
     if (!owner || owner.root.hasEnded) return undefined;
-    return this.ledger.open(new GuardedResource(resource, this), owner, origin ?? this.capture());
+    const guarded = new GuardedResource(resource, this);
+    return this.hub.ledger.open(new OpenResource(guarded, owner, origin ?? this.capture(), this.parts));
   }
 
   /** Records a resource against an earlier call. */
@@ -73,7 +80,7 @@ export class Watch extends Guard {
 
   /** Makes the sockets and timers of these packages parts of what the detector opens, unless it is disabled. */
   answerFor(...packages: string[]): void {
-    this.ledger.parts.answerFor(this, packages);
+    this.parts.answerFor(this, packages);
   }
 
   /** For a library that is in use, and whose classes no detector has recognised. */

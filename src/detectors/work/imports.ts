@@ -2,9 +2,10 @@
 // function to call, in its mode for ES modules.
 import vm from 'node:vm';
 import type { Description } from '../../core/resource.js';
-import { sourceOf } from '../../host/v8/callees.js';
+import { workInFlight } from '../../host/async/work-in-flight.js';
 import { inspect } from '../../host/built-ins/unspied.js';
-import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
+import { sourceOf } from '../../host/v8/closures.js';
 import type { Detector } from '../toolkit/detector.js';
 import type { Watch } from '../toolkit/watch.js';
 
@@ -25,7 +26,7 @@ function following(watch: Watch, load: unknown): unknown {
   watch.after(holder, 'load', (_self, _args, promise) => {
     const { owner } = watch;
     const isDone = (): boolean => !isPending(promise);
-    if (owner) watch.ledger.work.noteTask({ owner, origin: watch.capture(SHALLOW_DEPTH), words, isDone });
+    if (owner) workInFlight.noteTask({ owner, origin: watch.capture(SHALLOW_DEPTH), words, isDone });
   });
   return holder.load;
 }

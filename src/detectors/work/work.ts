@@ -1,9 +1,18 @@
 // Who started each request of the thread pool. Only a stack is taken here, and it is read if the file ends meanwhile.
+import type { Origin } from '../../core/origin.js';
 import type { Description } from '../../core/resource.js';
+import { context } from '../../host/async/context.js';
+import { ownership } from '../../host/async/ownership.js';
+import {
+  ADDON_JOBS,
+  CRYPTO_JOBS,
+  FILE_REQUESTS,
+  LOOK_UPS,
+  workInFlight,
+  type Start,
+} from '../../host/async/work-in-flight.js';
 import { types } from '../../host/built-ins/unspied.js';
-import type { Origin } from '../../host/stacks/origin.js';
-import { SHALLOW_DEPTH } from '../../host/stacks/stacks.js';
-import { ADDON_JOBS, CRYPTO_JOBS, FILE_REQUESTS, LOOK_UPS, type Start } from '../../host/async/work-in-flight.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import type { Watch } from '../toolkit/watch.js';
 
@@ -26,11 +35,10 @@ const isForwardQuery = ({ bindingName }: { bindingName?: string }): boolean =>
   bindingName?.startsWith('query') === true;
 
 function startNow(watch: Watch, words: Description): Start | undefined {
-  const { work, ownership } = watch.ledger;
   const owner = ownership.file && watch.owner;
   if (!owner) return undefined;
   const own = watch.capture(SHALLOW_DEPTH);
-  const earlier = work.lastFinished;
+  const earlier = workInFlight.lastFinished;
   return { owner, origin: earlier?.owner === owner ? own.orEarlier(earlier.origin, continues) : own, words };
 }
 
@@ -39,19 +47,18 @@ export default {
   kind: 'work',
   only: 'tests',
   install(watch) {
-    const { work } = watch.ledger;
     const jobClasses = new WeakSet<object>();
-    watch.on('sweep', () => work.dropFinished());
-    watch.on('beforeCollection', () => work.dropFinished());
+    watch.on('sweep', () => workInFlight.dropFinished());
+    watch.on('beforeCollection', () => workInFlight.dropFinished());
 
     function noteRequest(request: object, words: Description): void {
       const start = startNow(watch, words);
-      if (start) work.noteStart(request, start);
-      else if (watch.ledger.context.get()?.kind === 'remnant') work.ignore(request);
+      if (start) workInFlight.noteStart(request, start);
+      else if (context.get()?.kind === 'remnant') workInFlight.ignore(request);
     }
 
     function noteJob(job: object, words: Description): void {
-      work.followJob(job);
+      workInFlight.followJob(job);
       noteRequest(job, words);
     }
 
@@ -78,7 +85,7 @@ export default {
     );
     follow(['ZLIB'], 'compression', (compressor, words) => {
       const start = startNow(watch, words);
-      if (start) work.noteCompressing(compressor, start);
+      if (start) workInFlight.noteCompressing(compressor, start);
     });
   },
 } satisfies Detector;

@@ -1,10 +1,9 @@
+import type { Origin } from '../../core/origin.js';
+import { NOBODY, type Scope } from '../../core/scope.js';
+import { nextTurn, sleep } from '../built-ins/unmocked.js';
 import { createSynchronousCarrier, type Carrier } from './carrier.js';
 import { createNativeCarrier, isLocalStorageFree } from './native-carrier.js';
 import { createStampedCarrier } from './stamped-carrier.js';
-import { nextTurn, sleep } from '../built-ins/unmocked.js';
-import type { Origin } from '../stacks/origin.js';
-import type { RunningTests } from '../../core/running-tests.js';
-import { NOBODY, type Scope } from '../../core/scope.js';
 
 /** A scope, with the user's call into a library that goes on to work where no line of the user's is on the stack. */
 interface LibraryCall {
@@ -16,17 +15,24 @@ type Carried = Scope | LibraryCall;
 
 const isLibraryCall = (value: Carried | undefined): value is LibraryCall => value !== undefined && 'origin' in value;
 
+class RunningTests extends Set<Scope> {
+  /** Undefined when none is running, or several are. */
+  get only(): Scope | undefined {
+    return this.size === 1 ? this.values().next().value : undefined;
+  }
+}
+
+export const runningTests = new RunningTests();
+
 /** The scope that code is working for. It starts on first use, so that with detection off it costs nothing. */
-export class Context {
+class Context {
   #carrier: Carrier<Carried> | undefined;
   #isSynchronous = false;
-
-  constructor(private readonly tests: RunningTests) {}
 
   #start(): Carrier<Carried> {
     return (this.#carrier ??= isLocalStorageFree()
       ? createNativeCarrier()
-      : createStampedCarrier((value) => value === this.tests.only));
+      : createStampedCarrier((value) => value === runningTests.only));
   }
 
   /** For a server or a runner's main process, which have one owner at a time. */
@@ -75,3 +81,5 @@ export class Context {
     return this.unowned(() => (ms === 0 ? nextTurn() : sleep(ms)));
   }
 }
+
+export const context = new Context();

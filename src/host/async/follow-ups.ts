@@ -1,22 +1,12 @@
 // A poller has no timeout set while it does its work, so a look just then sees nothing. The work is followed instead.
 import type { Socket } from 'node:net';
 import type { Description } from '../../core/resource.js';
-import { isSpent } from '../built-ins/private-fields.js';
-import { isOpenedByRunner, isSetByNode } from '../../core/openers.js';
-import type { Ownership } from './ownership.js';
-import type { Parts } from '../../detectors/toolkit/parts.js';
 import type { Entry, Resource, Scope } from '../../core/scope.js';
-import type { SharedIo } from './shared-io.js';
-import type { WorkInFlight } from './work-in-flight.js';
-
-/** What tells whether work is still under way, and whose it is. */
-interface Signs {
-  readonly ownership: Ownership;
-  readonly sharedIo: SharedIo;
-  readonly work: WorkInFlight;
-  readonly parts: Parts;
-  readonly isSettling: boolean;
-}
+import { isSpent } from '../built-ins/private-fields.js';
+import { ownership } from './ownership.js';
+import { sharedIo } from './shared-io.js';
+import { isSettling } from './waiting.js';
+import { workInFlight } from './work-in-flight.js';
 
 const spentTimer = (description: Description): Resource => ({
   kind: 'timer',
@@ -38,7 +28,6 @@ export class FollowUp {
   constructor(
     /** The timeout that the work followed. */
     public timeout: Entry,
-    private readonly signs: Signs,
   ) {}
 
   get owner(): Scope {
@@ -46,17 +35,17 @@ export class FollowUp {
   }
 
   get isAtWork(): boolean {
-    if (this.#socket && !this.#socket.destroyed && this.signs.sharedIo.isAwaitingReply(this.#socket)) return true;
+    if (this.#socket && !this.#socket.destroyed && sharedIo.isAwaitingReply(this.#socket)) return true;
     if (this.#immediate && !isSpent(this.#immediate)) return true;
     const requests = this.#requests;
-    return requests !== undefined && this.signs.work.list().some((request) => requests.has(request));
+    return requests !== undefined && workInFlight.list().some((request) => requests.has(request));
   }
 
   noteTimeout(timeout: Entry): void {
     // Another timer, such as the runner's, may fire in the middle of a poller's work.
     if (!this.isAtWork) this.timeout = timeout;
     this.#isFresh = true;
-    this.isWatched ||= this.signs.isSettling;
+    this.isWatched ||= isSettling();
   }
 
   noteRequest(request: object): void {
@@ -78,7 +67,7 @@ export class FollowUp {
   /** Keeps what says whose timeout it was, and nothing that leads to a callback. */
   dropCallbacks(): void {
     const description = this.timeout.resource.describe();
-    this.timeout = { ...this.timeout, resource: spentTimer(description) };
+    this.timeout = this.timeout.with({ resource: spentTimer(description) });
     if (this.#immediate && isSpent(this.#immediate)) this.#immediate = undefined;
     if (this.#socket?.destroyed) this.#socket = undefined;
   }
@@ -89,28 +78,25 @@ export class FollowUp {
   }
 }
 
-export class FollowUps {
+class FollowUps {
   readonly #byOwner = new Map<Scope, FollowUp>();
-
-  constructor(private readonly signs: Signs) {}
 
   /** Called as a timeout fires. */
   begin(timeout: Entry): void {
     const { owner } = timeout;
     if (owner.root.hasEnded) return;
-    if (!this.#byOwner.has(owner)) this.#byOwner.set(owner, new FollowUp(timeout, this.signs));
+    if (!this.#byOwner.has(owner)) this.#byOwner.set(owner, new FollowUp(timeout));
     this.#byOwner.get(owner)!.noteTimeout(timeout);
   }
 
   /** That of the scope that is at work. */
   get current(): FollowUp | undefined {
-    const owner = this.#byOwner.size > 0 ? this.signs.ownership.owner : undefined;
+    const owner = this.#byOwner.size > 0 ? ownership.owner : undefined;
     return owner && this.#byOwner.get(owner);
   }
 
   atWork(isOwner: (owner: Scope) => boolean): FollowUp[] {
-    const isExcused = ({ origin }: Entry): boolean =>
-      isOpenedByRunner(origin) || isSetByNode(origin) || this.signs.parts.includes(origin);
+    const isExcused = ({ openedBy, isPart }: Entry): boolean => openedBy === 'runner' || isPart;
     return [...this.#byOwner.values()].filter(
       (each) => isOwner(each.owner) && each.isAtWork && !isExcused(each.timeout),
     );
@@ -136,3 +122,5 @@ export class FollowUps {
     for (const followUp of this.#byOwner.values()) followUp.dropCallbacks();
   }
 }
+
+export const followUps = new FollowUps();

@@ -1,8 +1,7 @@
 // Answers one question: who owns what is being opened right now?
-import type { Context } from './context.js';
-import type { RunningTests } from '../../core/running-tests.js';
-import { NOBODY, type Entry, type Scope } from '../../core/scope.js';
+import { NOBODY, type Scope } from '../../core/scope.js';
 import type { Surroundings } from '../../core/surroundings.js';
+import { context, runningTests } from './context.js';
 
 export interface RunningFile {
   scope: Scope;
@@ -13,21 +12,14 @@ export interface RunningFile {
   collectingSuite(): Scope | undefined;
   /** Changes whenever the runner loads a module in a way that the detectors cannot see. */
   modulesLoaded?(): number;
-  /** Hears of what is opened after its owner has ended. */
-  noteLate?(entry: Entry): void;
 }
 
-export class Ownership {
+class Ownership {
   /** Owns what the runner's main process opens while no test file is at work in it. */
   mainProcess: Scope | undefined;
   /** No more files are to come, as far as can be told. */
   isRunOver = false;
   #file: RunningFile | undefined;
-
-  constructor(
-    private readonly context: Context,
-    readonly tests: RunningTests,
-  ) {}
 
   get file(): RunningFile | undefined {
     return this.#file;
@@ -36,12 +28,12 @@ export class Ownership {
   setFile(file: RunningFile | undefined): void {
     this.#file = file;
     if (file?.scope.kind === 'file') this.isRunOver = false;
-    this.tests.clear();
+    runningTests.clear();
   }
 
   /** Undefined when there is nobody to answer for it. With no known owner the file answers, never a guessed test. */
   get owner(): Scope | undefined {
-    let scope = this.context.get();
+    let scope = context.get();
     if (scope === NOBODY || scope?.kind === 'remnant') return undefined;
     while (scope?.kind === 'check' && scope.hasEnded) scope = scope.parent;
     if (scope && !scope.root.hasEnded) return scope;
@@ -57,3 +49,5 @@ export class Ownership {
     return owner?.isRunning ? owner : undefined;
   }
 }
+
+export const ownership = new Ownership();

@@ -1,11 +1,11 @@
 // A callback of a long-lived handle runs in the context of whoever opened the handle. That is stale for a shared
 // server or a reused socket, so each such callback is handed to the scope that it is really working for.
 import type { Server, Socket } from 'node:net';
-import { onCallback, onInit } from './hooks.js';
-import { ownerOfHandle } from '../built-ins/private-fields.js';
-import type { Context } from './context.js';
-import type { Ownership } from './ownership.js';
 import { NOBODY, type Scope } from '../../core/scope.js';
+import { ownerOfHandle } from '../built-ins/private-fields.js';
+import { context, runningTests } from './context.js';
+import { onCallback, onInit } from './hooks.js';
+import { ownership } from './ownership.js';
 
 const LONG_LIVED_TYPES = [
   ...['TCPWRAP', 'TCPSERVERWRAP', 'PIPEWRAP', 'PIPESERVERWRAP', 'TLSWRAP', 'UDPWRAP'],
@@ -26,20 +26,15 @@ function socketOf(resource: { socket?: object; handle?: object }): (Socket & { s
   return (resource.socket ?? ownerOfHandle(resource.handle ?? resource)) as Socket | undefined;
 }
 
-export class SharedIo {
+class SharedIo {
   readonly #exchanges = new WeakMap<object, Exchange>();
   readonly #exchangesByClientPort = new Map<number, Exchange>();
   readonly #startedDuringFile = new WeakSet<Server>();
 
-  constructor(
-    private readonly context: Context,
-    private readonly ownership: Ownership,
-  ) {}
-
   followCallbacks(): void {
     const follow = (resource: object): void => {
-      const opener = this.context.get();
-      onCallback(resource, (active) => this.context.enter(this.#causeOfCallback(active, opener)));
+      const opener = context.get();
+      onCallback(resource, (active) => context.enter(this.#causeOfCallback(active, opener)));
     };
     for (const type of LONG_LIVED_TYPES) onInit(type, follow);
   }
@@ -51,13 +46,13 @@ export class SharedIo {
       this.#exchanges.set(socket, exchange);
       if (socket.localPort) this.#exchangesByClientPort.set(socket.localPort, exchange);
     }
-    exchange.writer = this.context.get();
-    exchange.during = this.ownership.tests.only;
+    exchange.writer = context.get();
+    exchange.during = runningTests.only;
     exchange.isAwaitingReply = true;
   }
 
   noteListening(server: Server): void {
-    if (this.ownership.file) this.#startedDuringFile.add(server);
+    if (ownership.file) this.#startedDuringFile.add(server);
   }
 
   isAwaitingReply(socket: object): boolean {
@@ -70,7 +65,7 @@ export class SharedIo {
 
   /** Such as one that global setup started. What it does for a test's request is its own business. */
   #isOutsideServer(server: Server): boolean {
-    return !this.#startedDuringFile.has(server) && this.ownership.file?.surroundings?.isOutsideServer(server) === true;
+    return !this.#startedDuringFile.has(server) && ownership.file?.surroundings?.isOutsideServer(server) === true;
   }
 
   #causeOfCallback(resource: object, opener: Scope | undefined): Scope | undefined {
@@ -78,10 +73,12 @@ export class SharedIo {
     if (socket?.server && this.#isOutsideServer(socket.server)) return NOBODY;
     const own = socket && this.#exchanges.get(socket);
     const exchange = own ?? (socket?.server ? this.#exchangesByClientPort.get(socket.remotePort ?? 0) : undefined);
-    const test = this.ownership.tests.only;
+    const test = runningTests.only;
     const isFresh = exchange && (exchange.writer?.isRunning || exchange.isAwaitingReply || exchange.during === test);
     if (own) own.isAwaitingReply = false;
     if (isFresh) return exchange.writer;
     return opener?.isRunning ? opener : (test ?? opener);
   }
 }
+
+export const sharedIo = new SharedIo();

@@ -1,10 +1,10 @@
 // Signs that code is still at work. It may be about to release a suspect, or to outlive its file.
-import type { Description } from '../../core/resource.js';
+import type { Origin } from '../../core/origin.js';
 import { listFacts } from '../../core/package-roles.js';
-import { onCallback, onInit } from './hooks.js';
-import { activeRequests, ownerOfHandle } from '../built-ins/private-fields.js';
-import type { Origin } from '../stacks/origin.js';
+import type { Description } from '../../core/resource.js';
 import type { Scope } from '../../core/scope.js';
+import { activeRequests, ownerOfHandle } from '../built-ins/private-fields.js';
+import { onCallback, onInit } from './hooks.js';
 
 /** By their async types. A password's hash starts with random bytes, for its salt. */
 export const CRYPTO_JOBS = [
@@ -37,7 +37,7 @@ export interface Task extends Start {
   isDone(): boolean;
 }
 
-export class WorkInFlight {
+class WorkInFlight {
   /** Those that Node does not list among its active requests. */
   readonly #jobs = new Set<object>();
   #compressors: WeakRef<Compressor>[] = [];
@@ -112,3 +112,5 @@ export class WorkInFlight {
     this.#lastFinished = undefined;
   }
 }
+
+export const workInFlight = new WorkInFlight();

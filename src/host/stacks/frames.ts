@@ -1,20 +1,13 @@
 // Reads V8's stacks, and tells who wrote the code of each frame.
+import type { Frame } from '../../core/origin.js';
 import { filesWith } from '../../core/package-roles.js';
-import { toPath } from '../files/paths.js';
 import { fileURLToPath, path } from '../built-ins/unspied.js';
+import { toPath } from '../files/paths.js';
 
 export const OWN_DIRECTORY = path.dirname(path.dirname(fileURLToPath(import.meta.url))) + path.sep;
 /** Vite bundles the user's configuration into `.vite-temp`, which is no package. */
 const PACKAGE_IN_PATH = /.*[\\/]node_modules[\\/](?!\.vite-temp)((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const GO_BETWEEN = filesWith('go-between');
-
-export interface Frame {
-  readonly file: string;
-  /** Who wrote the code. */
-  readonly source: 'node' | 'package' | 'user';
-  readonly package?: string;
-  readonly site: NodeJS.CallSite;
-}
 
 /** Vite writes a path with `/` on Windows too. */
 const OWN_DIRECTORY_IN_VITE = OWN_DIRECTORY.replaceAll(path.sep, '/');

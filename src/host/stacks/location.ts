@@ -1,8 +1,8 @@
-import type { Frame } from './frames.js';
-import { displayPath, toPath } from '../files/paths.js';
-import { currentBuiltIns } from '../realms/realm.js';
+import type { Frame } from '../../core/origin.js';
 import { workingDirectory } from '../built-ins/unmocked.js';
 import { path } from '../built-ins/unspied.js';
+import { displayPath, toPath } from '../files/paths.js';
+import { currentBuiltIns } from '../realms/realm.js';
 
 export interface Location {
   /** Absolute. */

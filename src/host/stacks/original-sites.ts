@@ -1,9 +1,9 @@
 // Finds the user's line for code that ran in the runner's main process. By the time of its verdict, the runner has taken
 // away whatever source maps it had there.
-import type { Frame } from './frames.js';
+import type { Frame } from '../../core/origin.js';
+import { locate, type Location } from './location.js';
 import { InlineMaps } from './scripts.js';
 import { placeOf, siteAt } from './site-copies.js';
-import { locate, type Location } from './location.js';
 
 export class OriginalSites {
   #inlineMaps: InlineMaps | undefined;

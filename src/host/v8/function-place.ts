@@ -1,21 +1,32 @@
-// Where a function is written. Both questions throw where there is no inspector.
+// Where a function is written. These throw where there is no inspector.
 import type { Debugger } from 'node:inspector';
-import { inspecting, internalOf } from './inspector.js';
+import type { Origin } from '../../core/origin.js';
 import { toPath } from '../files/paths.js';
 import { listScripts } from '../stacks/scripts.js';
 import { siteAt } from '../stacks/site-copies.js';
+import { Stack } from '../stacks/stack.js';
+import { inspecting, internalOf } from './inspector.js';
 
-const locate = (fn: object): Debugger.Location =>
-  inspecting((inspector) => internalOf(inspector, fn, '[[FunctionLocation]]') as Debugger.Location);
+/** Listing the scripts takes a while, so it is done again only for one that is new. */
+let urls = new Map<string, string>();
 
-export function areWrittenAtOnePlace(one: object, other: object): boolean {
-  const [a, b] = [locate(one), locate(other)];
-  return a.scriptId === b.scriptId && a.lineNumber === b.lineNumber && a.columnNumber === b.columnNumber;
+/** Undefined for a native function. */
+function locate(fn: object): Debugger.Location | undefined {
+  const [target, location] = inspecting((inspector) =>
+    ['[[TargetFunction]]', '[[FunctionLocation]]'].map((name) => internalOf(inspector, fn, name)),
+  );
+  return target ? locate(target) : (location as Debugger.Location | undefined);
 }
 
-/** It lists every script, which takes a while. */
-export function siteOfFunction(fn: object): NodeJS.CallSite {
-  const { scriptId, lineNumber, columnNumber = 0 } = locate(fn);
-  const { url } = inspecting(listScripts).find((script) => script.scriptId === scriptId)!;
-  return siteAt(toPath(url), lineNumber + 1, columnNumber + 1);
+export const areWrittenAtOnePlace = (one: object, other: object): boolean =>
+  JSON.stringify(locate(one)) === JSON.stringify(locate(other));
+
+/** With the function's own line as its one frame. */
+export function originOfFunction(fn: object): Origin {
+  const location = locate(fn);
+  if (location && !urls.has(location.scriptId))
+    urls = new Map(inspecting(listScripts).map(({ scriptId, url }) => [scriptId, url]));
+  const url = location && urls.get(location.scriptId);
+  if (!url) return Stack.UNKNOWN;
+  return new Stack([siteAt(toPath(url), location.lineNumber + 1, (location.columnNumber ?? 0) + 1)]);
 }

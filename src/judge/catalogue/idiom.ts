@@ -1,4 +1,5 @@
 import type { Kind } from '../../core/kinds.js';
+import type { Description } from '../../core/resource.js';
 
 /** What a library calls a thing that it opens, and the call that releases it. */
 export interface Idiom {
@@ -11,8 +12,10 @@ export interface Idiom {
   kind: Kind | Kind[];
   /** The name of one of the functions of those packages that are on the stack. */
   in?: RegExp;
-  /** The detector's own description, such as `interval, every 1000 ms`. */
-  seenAs?: RegExp;
+  form?: Description['form'];
+  delayMs?: number;
+  /** For a listener on the process. */
+  event?: RegExp;
   /** What to call it. */
   what: string;
   /** Absent where the library offers no way to release it. */

@@ -5,14 +5,13 @@ const CLOSE_APPS_SERVER = 'Keep the server that app.listen() returns, and call s
 const CLOSE_LOGGER = 'Call logger.close().';
 const DISCONNECT = 'Call socket.disconnect() on the client.';
 const AWS_SDK = ['@smithy/*', '@aws-sdk/*'];
-const UNREAD = /not read to its end/;
 
 export const SERVICES: readonly Idiom[] = [
   // NestJS, before the libraries that it wraps
   {
     package: '@nestjs/schedule',
     kind: 'timer',
-    seenAs: /^interval/,
+    form: 'interval',
     what: 'an @Interval() job',
     fix: CLOSE_NEST_APP,
     isHousekeeping: false,
@@ -43,7 +42,7 @@ export const SERVICES: readonly Idiom[] = [
   {
     package: '@nestjs/core',
     kind: 'listener',
-    seenAs: /'SIG\w+' on process/,
+    event: /^SIG/,
     what: "an application's shutdown hook",
     fix: 'Call await app.close().',
   },
@@ -117,7 +116,7 @@ export const SERVICES: readonly Idiom[] = [
   {
     package: 'winston',
     kind: 'listener',
-    seenAs: /'(uncaughtException|unhandledRejection)' on process/,
+    event: /^(uncaughtException|unhandledRejection)$/,
     what: "a logger's handler of uncaught errors",
     fix: CLOSE_LOGGER,
   },
@@ -189,7 +188,7 @@ export const SERVICES: readonly Idiom[] = [
     package: '@smithy/node-http-handler',
     through: AWS_SDK,
     kind: 'request',
-    seenAs: UNREAD,
+    form: 'unread response',
     what: 'the unread Body of an AWS SDK response',
     fix: 'Call await response.Body.transformToByteArray(), or response.Body.destroy().',
   },
@@ -204,7 +203,7 @@ export const SERVICES: readonly Idiom[] = [
     package: '@typespec/ts-http-runtime',
     through: ['@azure/*'],
     kind: 'request',
-    seenAs: UNREAD,
+    form: 'unread response',
     what: 'the unread body of an Azure SDK response',
     fix: 'Read response.readableStreamBody to its end, or call response.readableStreamBody.destroy().',
   },

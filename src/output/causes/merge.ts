@@ -21,6 +21,7 @@ const byTest = (a: RecordedFinding, b: RecordedFinding): number =>
 const byWords = (a: RecordedFinding, b: RecordedFinding): number =>
   compare(a.description, b.description) ||
   compare(a.fix, b.fix) ||
+  compare(a.rule, b.rule) ||
   compare(a.library, b.library) ||
   compare(a.heldBy, b.heldBy) ||
   (a.source?.column ?? 0) - (b.source?.column ?? 0);
@@ -54,11 +55,12 @@ function blame({ culprits }: Group, record: Found, { test, status, count }: Reco
   else culprits.push({ ...placeOf(record), ...(record.isMainProcess && { isMainProcess: true }), test, status, count });
 }
 
-function toCause({ example: { kind, description, fix, source, library, heldBy }, culprits }: Group): Cause {
+function toCause({ example: { kind, description, fix, rule, source, library, heldBy }, culprits }: Group): Cause {
   return {
     kind,
     description,
     fix,
+    ...(rule && { rule }),
     ...(source && { source }),
     ...(library && { library }),
     ...(heldBy && { heldBy }),

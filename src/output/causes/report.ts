@@ -17,6 +17,8 @@ export interface Cause {
   kind: Kind;
   description: string;
   fix: string;
+  /** Absent where the records are an earlier release's. */
+  rule?: string;
   source?: Source;
   library?: string;
   heldBy?: string;

@@ -1,9 +1,10 @@
 // The block with which a run ends.
 import { describeDisabled } from '../../core/disabled.js';
 import { hasTrait } from '../../core/kinds.js';
+import { printable } from '../../core/printable.js';
 import type { FileResult } from '../../core/run.js';
 import { displayPath } from '../../host/files/paths.js';
-import { printable } from '../../core/printable.js';
+import { listRulePages } from '../rule-pages.js';
 import { causesOf } from './merge.js';
 import type { Cause } from './report.js';
 import { placeOf, plural, reachOf, someCulprits, splitCauses } from './wording.js';
@@ -14,13 +15,6 @@ const MOST_FILES_NAMED = 10;
 /** No test has shown such a cause, so the summary must. */
 const isOfRun = ({ kind, culprits }: Cause): boolean =>
   hasTrait(kind, 'of the run') || culprits.some(({ isMainProcess }) => isMainProcess);
-
-export const failsRun = (results: FileResult[]): boolean =>
-  results.some(
-    ({ findings, isMainProcess, disabled }) =>
-      (isMainProcess && disabled?.some(({ fails }) => fails)) ||
-      findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
-  );
 
 function linesOf(cause: Cause, index: number): string[] {
   const { kind, description, heldBy, fix } = cause;
@@ -70,7 +64,7 @@ function describeAllDisabled(results: FileResult[]): string[] {
 }
 
 /** Empty for a clean run. */
-export function formatSummary(results: FileResult[], unwatched: string[]): string {
+export function formatSummary(results: FileResult[], unwatched: string[], runFails: boolean): string {
   if (
     unwatched.length === 0 &&
     results.every(({ findings, fixed, disabled }) => findings.length + fixed === 0 && !disabled)
@@ -78,13 +72,14 @@ export function formatSummary(results: FileResult[], unwatched: string[]): strin
     return '';
   const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
   const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
-  const outcome = failsRun(results) ? ' The run fails.' : '';
+  const outcome = runFails ? ' The run fails.' : '';
   const parts = [
     section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh),
     section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes),
     describeFixed(results),
     describeUnwatched(unwatched),
     describeAllDisabled(results),
+    listRulePages([...fresh, ...notes]),
   ];
   return parts.flatMap((lines) => lines.map(printable).join('\n') || []).join('\n\n');
 }

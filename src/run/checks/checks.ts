@@ -1,16 +1,18 @@
 // Explicit checks. They are assertions: they do not wait for a teardown, and the mode does not soften them.
 import { explainDisabled } from '../../core/disabled.js';
-import type { Settings } from '../../core/options.js';
+import type { Facts } from '../../core/facts.js';
+import { wordsAndPlaceOf, type Finding } from '../../core/finding.js';
+import type { Ledger } from '../../core/ledger.js';
+import { DEFAULT_SETTINGS, type Settings } from '../../core/options.js';
+import { entriesOf, NOBODY, Scope, type Candidate, type Entry } from '../../core/scope.js';
+import { context, runningTests } from '../../host/async/context.js';
+import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
+import { ownership } from '../../host/async/ownership.js';
+import { nextTick } from '../../host/built-ins/unmocked.js';
 import type { Modules } from '../../host/realms/host-modules.js';
 import type { Realm } from '../../host/realms/realm.js';
-import { nextTick } from '../../host/built-ins/unmocked.js';
-import type { Finding } from '../../core/finding.js';
-import type { FollowUp } from '../../host/async/follow-ups.js';
-import type { Ledger } from '../../core/ledger.js';
-import { entriesOf, Scope, type Entry } from '../../core/scope.js';
-import { advise } from '../../judge/advice.js';
-import { findLeaked } from '../../judge/leaked.js';
-import { levelOf } from '../../judge/level.js';
+import { levelOfKind, toFindings } from '../../judge/judge.js';
+import { settle } from '../../judge/settling/settle.js';
 import type { Engine } from '../engine.js';
 import type { FileRun } from '../file-run.js';
 import type { Preferences } from '../preferences.js';
@@ -28,6 +30,13 @@ export interface Check {
   /** Brings in what the code has opened that is seen only a tick later, or only by looking. */
   sweep(): Promise<void>;
 }
+
+/** The findings of an assertion that is about something other than what a test has open. */
+export const judgeAsserted = (facts: Facts, ...found: Omit<Candidate, 'owner'>[]): Finding[] =>
+  toFindings(
+    found.map((each) => ({ owner: NOBODY, ...each, ...facts })),
+    DEFAULT_SETTINGS,
+  );
 
 export class Checks {
   readonly ledger: Ledger;
@@ -53,10 +62,12 @@ export class Checks {
   }
 
   /** The caller now knows of these leaks, so nothing else reports them. */
-  handOver(leaked: Entry[]): Finding[] {
-    const findings = advise(this.ledger, leaked, this.settings);
+  handOver(leaked: Entry[], { settings = this.settings, isAsserted = false } = {}): Finding[] {
+    const candidates = isAsserted ? leaked.map((entry) => ({ ...wordsAndPlaceOf(entry), isAsserted })) : leaked;
+    const findings = toFindings(candidates, settings);
     if (this.run) this.run.adopt(leaked);
-    else this.engine.cleanup.afterCheckWithoutFile(leaked, this.preferences.settings);
+    else this.engine.release.afterCheckWithoutFile(leaked, this.preferences.settings);
+    this.ledger.forget(leaked);
     return findings;
   }
 
@@ -66,17 +77,17 @@ export class Checks {
     if (!this.run) {
       throw new Error('leakproof: without the setup entry, pass a callback: await expectNoLeaks(() => work()).');
     }
-    const test = this.ledger.ownership.owner?.test;
+    const test = ownership.owner?.test;
     if (!test?.isRunning)
       throw new Error('leakproof: outside a test, pass a callback: await expectNoLeaks(() => work()).');
-    await this.#sweepSoon(test, this.ledger.tests.only === test);
+    await this.#sweepSoon(test, runningTests.only === test);
     return this.#judge(test);
   }
 
   /** Judges only what the callback opens. */
   checkCallback<T>(work: () => T): Promise<{ value: Awaited<T>; findings: Finding[] }> {
     return this.withCheck(async ({ scope, sweep }) => {
-      const value = await this.ledger.context.run(scope, work);
+      const value = await context.run(scope, work);
       await sweep();
       const findings = await this.#judge(scope);
       this.ledger.forget(entriesOf([scope]));
@@ -89,11 +100,11 @@ export class Checks {
     const { engine, ledger } = this;
     engine.watchTests(this.caller.realm);
     if (!this.run) engine.detectors.recogniseLoaded(this.caller.loadedModules);
-    const parent = ledger.ownership.owner;
+    const parent = ownership.owner;
     const scope = new Scope('check', parent);
     if (!parent) scope.allowances.push(...this.preferences.allowances);
     const isAlone = (): boolean =>
-      engine.checksRunning === 1 && (!parent?.isRunning || ledger.tests.only !== undefined);
+      engine.checksRunning === 1 && (!parent?.isRunning || runningTests.only !== undefined);
 
     engine.checksRunning += 1;
     try {
@@ -105,7 +116,7 @@ export class Checks {
       // When the callback throws, what it left becomes its test's to answer for.
       const entries = entriesOf([scope]);
       ledger.forget(entries);
-      if (parent) for (const { resource, origin } of entries) ledger.open(resource, parent, origin);
+      if (parent) for (const entry of entries) ledger.open(entry.with({ owner: parent }));
     }
   }
 
@@ -115,11 +126,12 @@ export class Checks {
   }
 
   async #judge(scope: Scope): Promise<Finding[]> {
-    const { ledger, settings } = this;
+    const { settings } = this;
     // With the setup entry, it is the file that fails.
-    const blind = !this.run && this.engine.detectors.disabled.find(({ kind }) => levelOf(kind, settings) === 'fail');
+    const blind =
+      !this.run && this.engine.detectors.disabled.find(({ kind }) => levelOfKind(kind, settings) === 'fail');
     if (blind) throw new Error(explainDisabled(blind));
-    const listFollowUps = (): FollowUp[] => ledger.followUps.watched(scope);
-    return this.handOver(await findLeaked(ledger, () => entriesOf([scope]), settings, listFollowUps));
+    const listFollowUps = (): FollowUp[] => followUps.watched(scope);
+    return this.handOver(await settle({ listEntries: () => entriesOf([scope]), listFollowUps }, settings));
   }
 }

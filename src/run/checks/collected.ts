@@ -1,12 +1,15 @@
-import type { Waits } from '../../core/options.js';
-import { collectAll } from '../../host/v8/collector.js';
 import type { Finding } from '../../core/finding.js';
 import type { Ledger } from '../../core/ledger.js';
-import { Origin } from '../../host/stacks/origin.js';
+import type { Waits } from '../../core/options.js';
 import type { Scope } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { ownership } from '../../host/async/ownership.js';
+import { waitUntil } from '../../host/async/waiting.js';
+import { detachStacks } from '../../host/stacks/capture.js';
+import { Stack } from '../../host/stacks/stack.js';
+import { collectAll } from '../../host/v8/collector.js';
 import { explainSurvivor } from '../../detectors/memory/snapshot/explain.js';
-import { waitUntil } from '../../judge/waiting.js';
-import type { Checks } from './checks.js';
+import { judgeAsserted, type Checks } from './checks.js';
 import { excuseMemory, explainOrWarn } from './memory-failures.js';
 
 /** Apart from its caller, whose frame would otherwise hold the object. */
@@ -18,7 +21,7 @@ async function weakResultOf(make: () => unknown): Promise<WeakRef<object>> {
 }
 
 export async function findSurvivor({ ledger, settings }: Checks, make: () => unknown): Promise<Finding[]> {
-  const { owner } = ledger.ownership;
+  const { owner } = ownership;
   const reference = await weakResultOf(make);
   return ledger.withoutUnused(() => judgeSurvival(ledger, reference, owner, settings.waits));
 }
@@ -34,27 +37,28 @@ async function judgeSurvival(
     collectAll();
     return reference.deref() === undefined;
   };
-  await ledger.context.pause(0);
+  await context.pause(0);
   if (isCollected()) return [];
-  ledger.stacks.detachAll();
+  detachStacks();
   // Work that is under way, such as a renderer's clean-up, may be about to drop it.
-  await waitUntil(ledger, isCollected, () => false, waits);
+  await waitUntil(isCollected, () => false, waits);
   if (reference.deref() === undefined) return [];
   // That work may have left stacks too.
-  ledger.stacks.detachAll();
+  detachStacks();
 
   // Looking at it has kept it for this turn.
-  await ledger.context.pause(0);
+  await context.pause(0);
   const holder = await explainOrWarn(() => explainSurvivor(ledger, reference));
   if (reference.deref() === undefined) return [];
   excuseMemory(owner);
-  return [
+  return judgeAsserted(
+    { isAsserted: true },
     {
       kind: 'heap',
       description: `${holder?.what ?? 'object'}, still alive after a collection`,
       heldBy: holder?.path,
       fix: 'Drop the reference that holds it, or hold it in a WeakRef or as the key of a WeakMap.',
-      origin: Origin.UNKNOWN,
+      origin: Stack.UNKNOWN,
     },
-  ];
+  );
 }

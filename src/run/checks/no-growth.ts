@@ -1,20 +1,21 @@
-import type { Settings } from '../../core/options.js';
-import { formatBytes, formatCount } from '../../core/units.js';
-import { toFinding, type Finding } from '../../core/finding.js';
+import { wordsAndPlaceOf, type Finding } from '../../core/finding.js';
 import type { Ledger } from '../../core/ledger.js';
-import { Origin } from '../../host/stacks/origin.js';
-import type { Entry } from '../../core/scope.js';
+import type { Settings } from '../../core/options.js';
+import { entriesOf, type Candidate, type Entry } from '../../core/scope.js';
+import { formatBytes, formatCount } from '../../core/units.js';
+import { Stack } from '../../host/stacks/stack.js';
 import { Calls } from '../../detectors/memory/growth/calls.js';
 import { measure } from '../../detectors/memory/growth/measure.js';
+import { OpenResources } from '../../detectors/memory/growth/open-resources.js';
+import { Overtime } from '../../detectors/memory/growth/overtime.js';
 import { parsePlan, type Plan } from '../../detectors/memory/growth/plan.js';
 import { LEAST_BYTES_PER_CALL } from '../../detectors/memory/growth/trend.js';
+import { verdictOn } from '../../detectors/memory/growth/verdict.js';
 import { explainGrowth } from '../../detectors/memory/snapshot/explain.js';
-import { verdictOn } from '../../judge/growth/memory.js';
-import { OpenResources } from '../../judge/growth/open-resources.js';
-import { Overtime } from '../../judge/growth/overtime.js';
-import { wouldFail } from '../../judge/level.js';
-import { toGroups } from '../../output/groups.js';
-import type { Check, Checks } from './checks.js';
+import { toGroups } from '../../judge/groups.js';
+import { wouldFail } from '../../judge/judge.js';
+import { settle } from '../../judge/settling/settle.js';
+import { judgeAsserted, type Check, type Checks } from './checks.js';
 import { excuseMemory, explainOrWarn } from './memory-failures.js';
 
 /** Enough to stand out in a snapshot. */
@@ -22,6 +23,8 @@ const BYTES_TO_EXPLAIN = 512 * 1024;
 const FEWEST_CALLS_TO_EXPLAIN = 4;
 /** Those calls are a quarter as many, and slower while objects are tracked. */
 const SHARE_OF_TIME_TO_EXPLAIN = 1 / 2;
+
+const GROWS = { grows: true };
 
 export interface Growth {
   findings: Finding[];
@@ -32,13 +35,12 @@ export interface Growth {
 }
 
 /** It gives no size, since much of the memory is the detector's own record of each resource. */
-function describePile(ledger: Ledger, entry: Entry, calls: number, settings: Settings): Finding {
-  const finding = toFinding(entry);
+function describePile(entry: Entry, calls: number, settings: Settings): Candidate {
   return {
-    ...finding,
+    ...wordsAndPlaceOf(entry),
     // Whatever is allowed for its kind, the memory grows.
-    kind: wouldFail(ledger, entry, settings) ? finding.kind : 'heap',
-    description: `${finding.description}, unref'd and piling up over ${formatCount(calls)} calls`,
+    kind: wouldFail(entry, settings) ? entry.kind : 'heap',
+    description: `${entry.description}, unref'd and piling up over ${formatCount(calls)} calls`,
   };
 }
 
@@ -54,7 +56,7 @@ async function describeGrowth(
   calls: Calls,
   bytesPerCall: number,
   { timeLimit }: Plan,
-): Promise<Finding[]> {
+): Promise<Omit<Candidate, 'owner'>[]> {
   const growth = `memory, growing by ${formatBytes(bytesPerCall)} per call over ${formatCount(calls.made)} calls`;
   const further = Math.ceil(
     Math.max(FEWEST_CALLS_TO_EXPLAIN, Math.min(calls.made / 4, BYTES_TO_EXPLAIN / bytesPerCall)),
@@ -67,11 +69,11 @@ async function describeGrowth(
   );
   // A Map of numbers makes no objects, and then the largest holder is whatever else happened to be made.
   const holders = found?.filter(({ bytes }) => bytes >= (calls.made - judged) * LEAST_BYTES_PER_CALL);
-  const finding: Finding = {
+  const finding: Omit<Candidate, 'owner'> = {
     kind: 'heap',
     description: growth,
     fix: 'Remove what each call adds, or bound it. If this is a large cache that is still filling, raise the calls option.',
-    origin: Origin.UNKNOWN,
+    origin: Stack.UNKNOWN,
   };
   if (!holders?.length) return [finding];
   return holders.map(({ what, count, path }, index) => ({
@@ -91,8 +93,8 @@ export async function findGrowth(
   const plan = parsePlan(options);
   const { ledger, settings } = checks;
   scope.isMeasured = true;
-  const calls = new Calls(work, ledger.context, scope);
-  const open = new OpenResources(ledger, scope, settings);
+  const calls = new Calls(work, scope);
+  const open = new OpenResources(ledger, scope, () => settle({ listEntries: () => entriesOf([scope]) }, settings));
   let growing: Entry[] = [];
   const overtime = new Overtime(calls, plan, scope, settings.heapLimit);
   const measurement = await measure(ledger, calls, plan, {
@@ -112,9 +114,12 @@ export async function findGrowth(
   const verdict = verdictOn(measurement, calls.made, settings.heapLimit);
   if (verdict.is === 'steady') return { findings: [] };
   excuseMemory(scope);
-  const piles = open.piles.find().map((entry) => describePile(ledger, entry, calls.made, settings));
+  const piles = judgeAsserted(GROWS, ...open.piles.find().map((entry) => describePile(entry, calls.made, settings)));
   if (verdict.is === 'inconclusive') return { findings: [], inconclusive: mentionPiles(verdict.why, piles) };
   // A snapshot of such a pile takes long, and shows only the tables that Node and the detector keep it in.
-  const findings = piles.length > 0 ? piles : await describeGrowth(ledger, calls, verdict.bytesPerCall, plan);
+  const findings =
+    piles.length > 0
+      ? piles
+      : judgeAsserted(GROWS, ...(await describeGrowth(ledger, calls, verdict.bytesPerCall, plan)));
   return { findings, isMemory: true };
 }

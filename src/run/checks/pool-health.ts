@@ -1,10 +1,10 @@
-import { describeCounts, type PoolCounts } from '../../core/resource.js';
-import { invalid } from '../../host/arguments.js';
 import type { Finding } from '../../core/finding.js';
-import { Origin } from '../../host/stacks/origin.js';
-import type { Entry } from '../../core/scope.js';
-import { waitUntil } from '../../judge/waiting.js';
-import type { Checks } from './checks.js';
+import { describeCounts, type PoolCounts } from '../../core/resource.js';
+import { isOutstanding, type Entry } from '../../core/scope.js';
+import { invalid } from '../../host/arguments.js';
+import { waitUntil } from '../../host/async/waiting.js';
+import { Stack } from '../../host/stacks/stack.js';
+import { judgeAsserted, type Checks } from './checks.js';
 
 const isAtRest = ({ total, idle, waiting }: PoolCounts): boolean => idle === total && waiting === 0;
 
@@ -23,7 +23,6 @@ export async function checkPool(checks: Checks, pool: unknown): Promise<Finding[
   };
   if (!isAtRest(count()))
     await waitUntil(
-      ledger,
       () => isAtRest(count()),
       () => count().isBusy,
       checks.settings.waits,
@@ -32,15 +31,16 @@ export async function checkPool(checks: Checks, pool: unknown): Promise<Finding[
   if (isAtRest(counts)) return [];
 
   const isFromPool = (entry: Entry): boolean =>
-    detectors.asCheckout(entry)?.pool === counts.pool && ledger.isOutstanding(entry);
+    detectors.asCheckout(entry)?.pool === counts.pool && isOutstanding(entry);
   const checkouts = ledger.entries().filter(isFromPool);
-  if (checkouts.length > 0) return checks.handOver(checkouts);
-  return [
+  if (checkouts.length > 0) return checks.handOver(checkouts, { isAsserted: true });
+  return judgeAsserted(
+    { isAsserted: true },
     {
       kind: 'checkout',
       description: `connections that are not back in the pool ${describeCounts(counts)}`,
       fix: 'Release each connection in a finally block.',
-      origin: Origin.UNKNOWN,
+      origin: Stack.UNKNOWN,
     },
-  ];
+  );
 }

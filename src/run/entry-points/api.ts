@@ -1,16 +1,15 @@
 // For the public functions in src/index.ts.
-import type { Failure, Leak } from '../../core/leak.js';
-import type { Settings } from '../../core/options.js';
-import { invalid } from '../../host/arguments.js';
-import { leavesOf, nounFor } from '../../host/files/disk.js';
-import { warn } from '../../host/built-ins/unmocked.js';
 import type { Finding } from '../../core/finding.js';
-import { findLeaked } from '../../judge/leaked.js';
-import { byLevel } from '../../judge/level.js';
-import { descriptorsInside, findContents } from '../../judge/temp-dirs.js';
+import { groupBy } from '../../core/group-by.js';
+import type { Failure, Leak } from '../../core/leak.js';
+import { invalid } from '../../host/arguments.js';
+import { ownership } from '../../host/async/ownership.js';
+import { warn } from '../../host/built-ins/unmocked.js';
+import { leavesOf, nounFor } from '../../host/files/disk.js';
 import { toFailure, toLeaks } from '../../output/message.js';
 import { Checks, type Caller } from '../checks/checks.js';
 import { checkPool } from '../checks/pool-health.js';
+import { findContents, findOpenInside } from '../checks/temp-dir.js';
 import { engine } from '../instance.js';
 import { parseAllowance } from '../parse-options.js';
 
@@ -32,20 +31,19 @@ async function check(checks: Checks, name: string, args: unknown[]): Promise<Che
   return args.length === 0 ? { findings: await checks.checkTest() } : checks.checkCallback(callbackOf(name, args[0]));
 }
 
-const failureOfAny = (noun: string, findings: Finding[], outcome?: string): Failure | undefined =>
-  findings.length > 0 ? toFailure(noun, findings, outcome) : undefined;
-
-/** Prints the findings of kinds that fail nothing. */
-function failureOf(noun: string, findings: Finding[], settings: Settings): Failure | undefined {
-  const { failing, warnings, notes } = byLevel(findings, settings);
-  if (failing.length < findings.length) warn(toFailure(noun, [...warnings, ...notes]).message);
-  return failureOfAny(noun, failing);
+/** Prints the findings that fail nothing. */
+function failureOf(noun: string, findings: Finding[], outcome?: string): Failure | undefined {
+  const { failing, others } = Object.fromEntries(
+    groupBy(findings, ({ status }) => (status === 'failed' ? 'failing' : 'others')),
+  );
+  if (others) warn(toFailure(noun, others).message);
+  return failing && toFailure(noun, failing, { outcome });
 }
 
 export async function expectNoLeaks(caller: Caller, args: unknown[]): Promise<{ value: unknown; failure?: Failure }> {
   const checks = checksFor(caller);
   const { value, findings } = await check(checks, 'expectNoLeaks', args);
-  return { value, failure: failureOf(args.length === 0 ? 'this test' : 'the callback', findings, checks.settings) };
+  return { value, failure: failureOf(args.length === 0 ? 'this test' : 'the callback', findings) };
 }
 
 export async function findLeaks(caller: Caller, args: unknown[]): Promise<Leak[]> {
@@ -53,7 +51,7 @@ export async function findLeaks(caller: Caller, args: unknown[]): Promise<Leak[]
 }
 
 export async function expectPoolHealthy(caller: Caller, pool: unknown): Promise<Failure | undefined> {
-  return failureOfAny('the pool', await checkPool(checksFor(caller), pool));
+  return failureOf('the pool', await checkPool(checksFor(caller), pool));
 }
 
 export async function expectNoGrowth(
@@ -68,9 +66,7 @@ export async function expectNoGrowth(
     findGrowth(checks, check, callback, options),
   );
   return {
-    failure: isMemory
-      ? toFailure('the calls', findings, 'keep more and more memory')
-      : failureOf('the calls', findings, checks.settings),
+    failure: failureOf('the calls', findings, isMemory ? 'keep more and more memory' : undefined),
     inconclusive,
   };
 }
@@ -78,7 +74,7 @@ export async function expectNoGrowth(
 export async function expectCollected(caller: Caller, make: unknown): Promise<Failure | undefined> {
   const callback = callbackOf('expectCollected', make);
   const { findSurvivor } = await import('../checks/collected.js');
-  return failureOfAny(
+  return failureOf(
     'the callback',
     await findSurvivor(checksFor(caller), callback),
     'returned an object that stays in memory',
@@ -87,7 +83,7 @@ export async function expectCollected(caller: Caller, make: unknown): Promise<Fa
 
 export function allowLeaks({ realm }: Caller, allowance: unknown, reason: unknown): void {
   const parsed = parseAllowance(allowance, reason);
-  const { owner } = engine.ledger.ownership;
+  const { owner } = ownership;
   const scope = owner?.kind === 'check' || engine.runningFile(realm) ? owner : undefined;
   (scope ?? engine.preferencesOf(realm)).allowances.push(parsed);
 }
@@ -98,8 +94,8 @@ export function configure({ realm }: Caller, options: unknown): void {
 
 export function makeTempDir({ realm }: Caller): string {
   // A check's callback may hand the directory to its test.
-  const scopes = engine.runningFile(realm) ? engine.ledger.ownership.owner?.lineage() : undefined;
-  return engine.cleanup.makeTempDir(scopes?.find(({ kind, hasEnded }) => kind !== 'check' && !hasEnded));
+  const scopes = engine.runningFile(realm) ? ownership.owner?.lineage() : undefined;
+  return engine.detectors.tempDirs.make(scopes?.find(({ kind, hasEnded }) => kind !== 'check' && !hasEnded));
 }
 
 export function countFiles(directory: string): number {
@@ -107,19 +103,14 @@ export function countFiles(directory: string): number {
 }
 
 export async function expectEmpty(caller: Caller, directory: string): Promise<Failure | undefined> {
-  const { ledger, settings } = checksFor(caller);
-  return failureOfAny(`the directory ${directory}`, await findContents(ledger, directory, settings));
+  return failureOf(`the directory ${directory}`, await findContents(directory, checksFor(caller).settings.waits));
 }
 
-/** Disposal is no assertion, so the mode applies to it. */
 export async function disposeTempDir(caller: Caller, directory: string): Promise<Failure | undefined> {
-  const checks = checksFor(caller);
-  const { ledger } = checks;
-  const { settings } = checks.preferences;
   try {
-    const leaked = await findLeaked(ledger, () => descriptorsInside(ledger, [directory]), settings);
-    return failureOf(ledger.ownership.owner?.test ? 'this test' : 'this file', checks.handOver(leaked), settings);
+    const findings = await findOpenInside(checksFor(caller), directory);
+    return failureOf(ownership.owner?.test ? 'this test' : 'this file', findings);
   } finally {
-    engine.cleanup.deleteTempDirs([directory]);
+    engine.detectors.tempDirs.remove([directory]);
   }
 }

@@ -1,9 +1,9 @@
 // For the adapter of a test runner.
 import { untestedWarning, type RunnerTitle } from '../../core/runner-versions.js';
-import { isFirstInRun } from '../../host/project/once-per-run.js';
+import { context } from '../../host/async/context.js';
 import { warn } from '../../host/built-ins/unmocked.js';
+import { isFirstInRun } from '../../host/project/once-per-run.js';
 import type { Realm } from '../../host/realms/realm.js';
-import type { Context } from '../../host/async/context.js';
 import type { FileRun, Runner } from '../file-run.js';
 import { engine } from '../instance.js';
 
@@ -19,16 +19,11 @@ export const resetPreferences = (realm: Realm): void => engine.resetPreferences(
 
 /** For a run that has only a setup entry. Otherwise the main process says this. */
 export function warnOfUntested(runner: RunnerTitle, version: string): void {
-  if (engine.ledger.context.unowned(() => isFirstInRun(runner))) warn(untestedWarning(runner, version));
+  if (context.unowned(() => isFirstInRun(runner))) warn(untestedWarning(runner, version));
 }
-
-/** Puts the user's hooks and tests in their scopes. */
-export const context: Pick<Context, 'run' | 'enter' | 'unowned'> = engine.ledger.context;
 
 /** For a stub that the runner itself sets. */
 export const excuseGlobal = (name: string): void => engine.detectors.tell('stubbedGlobal', name);
 
 /** For a signal that the runner makes for one test ahead of time. */
 export const excuseSignal = (signal: object): void => engine.detectors.tell('runnersSignal', signal);
-
-export const { filesInSandbox } = engine.ledger.modules;

@@ -12,7 +12,7 @@ const loadExplainer = (): Promise<typeof import('../../detectors/memory/snapshot
 /** Installs the detectors. */
 export function watchServer(): Census {
   engine.watchServer();
-  return new Census(engine);
+  return new Census(engine.ledger, engine.detectors);
 }
 
 export const countOpenPools = (): Readings['pool'] => engine.detectors.countOpenPools();

@@ -1,19 +1,25 @@
 // Counts what the server has open, by the line that opened it.
 import { unknownLine, type LineCount, type LineCounts, type LineDescription } from '../../core/census.js';
+import { wordsAndPlaceOf } from '../../core/finding.js';
 import { groupBy } from '../../core/group-by.js';
-import { projectRootOf } from '../../host/project/project-root.js';
+import type { Ledger } from '../../core/ledger.js';
+import { DEFAULT_SETTINGS } from '../../core/options.js';
+import { callSiteOf } from '../../core/origin.js';
+import { isOutstanding, Scope, type Entry } from '../../core/scope.js';
+import { ownership } from '../../host/async/ownership.js';
+import { sharedIo } from '../../host/async/shared-io.js';
 import { workingDirectory } from '../../host/built-ins/unmocked.js';
-import { toFinding } from '../../core/finding.js';
-import { Scope, type Entry } from '../../core/scope.js';
+import { projectRootOf } from '../../host/project/project-root.js';
+import { rationStacks } from '../../host/stacks/capture.js';
 import type { Detectors } from '../../detectors/index.js';
-import { framesToBlame, toGroups } from '../../output/groups.js';
-import { describeGroup } from '../../output/records/describe-group.js';
-import type { Layers } from '../layers.js';
+import { framesToBlame, toGroups } from '../../judge/groups.js';
+import { toFindings } from '../../judge/judge.js';
+import { describeGroup } from '../../baseline/describe-group.js';
 import { StackRation } from './stack-ration.js';
 
-function lineOf({ resource: { kind }, origin }: Entry): string {
+function lineOf({ kind, origin }: Entry): string {
   const [frame] = framesToBlame(origin);
-  return frame ? `${kind} ${frame.file}:${frame.site.getPosition()}` : unknownLine(kind);
+  return frame ? `${kind} ${callSiteOf(frame)}` : unknownLine(kind);
 }
 
 /** Under mere overload the connections change hands. Here each has stayed with one borrower. */
@@ -51,18 +57,19 @@ export class Census {
   readonly #examples = new Map<string, LineDescription>();
   #agedWithNoLine = 0;
 
-  constructor(private readonly layers: Layers) {
-    layers.ledger.stacks.isGranted = () => this.#ration.grants();
-    layers.ledger.ownership.setFile({ scope: this.#start, collectingSuite: () => this.#page });
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly detectors: Detectors,
+  ) {
+    rationStacks(() => this.#ration.grants());
+    ownership.setFile({ scope: this.#start, collectingSuite: () => this.#page });
   }
 
   /** Those that wait for a connection are the victims of a leak. */
   #listOpen(): Entry[] {
-    const { ledger, detectors } = this.layers;
+    const { ledger, detectors } = this;
     return withoutFirstOnEach(
-      ledger
-        .entries()
-        .filter((entry) => ledger.isOutstanding(entry) && detectors.asCheckout(entry)?.isGranted !== false),
+      ledger.entries().filter((entry) => isOutstanding(entry) && detectors.asCheckout(entry)?.isGranted !== false),
     );
   }
 
@@ -76,12 +83,12 @@ export class Census {
 
   /** Called before a collection, so that finished requests do not count as the server's memory. */
   dropClosed(): void {
-    this.layers.ledger.dropClosed();
-    this.layers.ledger.sharedIo.forgetExchanges();
+    this.ledger.dropClosed();
+    sharedIo.forgetExchanges();
   }
 
   take(): LineCounts {
-    const { ledger, detectors } = this.layers;
+    const { ledger, detectors } = this;
     ledger.prune();
     const open = this.#listOpen();
     const isAged = ({ owner }: Entry): boolean => owner !== this.#page;
@@ -105,7 +112,13 @@ export class Census {
   describe(lines: string[]): Record<string, LineDescription> {
     const open = groupBy(this.#listOpen(), lineOf);
     for (const line of lines) {
-      const [group] = toGroups(open.get(line)?.slice(-1).map(toFinding) ?? []);
+      const latest = open.get(line)?.slice(-1) ?? [];
+      const [group] = toGroups(
+        toFindings(
+          latest.map((entry) => ({ ...wordsAndPlaceOf(entry), grows: true })),
+          DEFAULT_SETTINGS,
+        ),
+      );
       if (group) this.#examples.set(line, describeGroup(group, projectRootOf(workingDirectory)));
     }
     return Object.fromEntries(this.#examples);

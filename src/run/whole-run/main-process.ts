@@ -1,10 +1,12 @@
 // What global setup, a plugin or a reporter opens in the runner's own process. It is judged as a file with no tests.
 import { harmOf, KINDS } from '../../core/kinds.js';
 import { RUNNER_TITLES, type RunnerName } from '../../core/runner-versions.js';
-import { projectRootOf } from '../../host/project/project-root.js';
+import { isOutstanding, Scope } from '../../core/scope.js';
+import { context } from '../../host/async/context.js';
+import { ownership } from '../../host/async/ownership.js';
 import { workingDirectory } from '../../host/built-ins/unmocked.js';
 import { path } from '../../host/built-ins/unspied.js';
-import { Scope } from '../../core/scope.js';
+import { projectRootOf } from '../../host/project/project-root.js';
 import { OriginalSites } from '../../host/stacks/original-sites.js';
 import { mainProcessName } from '../../baseline/baseline.js';
 import type { Engine } from '../engine.js';
@@ -25,35 +27,33 @@ export class MainProcess {
     private readonly runner: RunnerName,
   ) {
     this.#scope.toOriginal = this.#sites.toOriginal;
-    engine.cleanup.isToldOfEnd = true;
+    engine.release.isToldOfEnd = true;
     engine.watchMainProcess();
     this.resume();
   }
 
   /** While a test file's environment and setup files run in this process. What they open is not the run's. */
   pause(): void {
-    this.engine.ledger.ownership.mainProcess = undefined;
+    ownership.mainProcess = undefined;
   }
 
   resume(): void {
     this.engine.discardLatestFile();
-    this.engine.ledger.ownership.mainProcess = this.#scope;
+    ownership.mainProcess = this.#scope;
   }
 
   /** Called before the runner shuts down, and its source maps with it. */
   rememberLines(): void {
     const { ledger } = this.engine;
     ledger.forgetClosed(this.#scope);
-    const open = [...this.#scope.entries].filter(
-      (entry) => harmOf(entry.resource.kind) > 0 && ledger.isOutstanding(entry),
-    );
+    const open = [...this.#scope.entries].filter((entry) => harmOf(entry.kind) > 0 && isOutstanding(entry));
     this.#sites.remember(open.flatMap(({ origin }) => origin.userFrames));
   }
 
   /** Ends the watch with no verdict. */
   abandon(): void {
     this.pause();
-    this.engine.cleanup.isToldOfEnd = false;
+    this.engine.release.isToldOfEnd = false;
     this.#scope.hasEnded = true;
     this.engine.ledger.forget(this.engine.ledger.entriesOfFile(this.#scope));
   }
@@ -63,8 +63,8 @@ export class MainProcess {
     const preferences = this.engine.preferencesOf(globalThis);
     const { mode, waits } = preferences.settings;
     // What follows from a leaked timer has to be told from the runner's own work.
-    if (this.#scope.entries.size > 0) this.engine.ledger.context.startAsynchronous();
-    if (isRunnersOwn) await this.engine.cleanup.endRun(waits);
+    if (this.#scope.entries.size > 0) context.startAsynchronous();
+    if (isRunnersOwn) await this.engine.release.endRun(waits);
     preferences.configure({
       mode: mode === 'fail' && !isRunnersOwn ? 'warn' : mode,
       kinds: HARMLESS_KINDS,

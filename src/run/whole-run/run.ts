@@ -1,14 +1,17 @@
 // The life of a whole run, in the runner's main process. In watch mode it has many rounds.
+import { hasTrait } from '../../core/kinds.js';
 import type { Options } from '../../core/options.js';
 import type { FileResult } from '../../core/run.js';
 import { RUNNER_TITLES, type RunnerName } from '../../core/runner-versions.js';
+import { context } from '../../host/async/context.js';
+import { ownership } from '../../host/async/ownership.js';
+import { warn, workingDirectory } from '../../host/built-ins/unmocked.js';
+import { path } from '../../host/built-ins/unspied.js';
 import { displayPath } from '../../host/files/paths.js';
 import { projectRootOf } from '../../host/project/project-root.js';
 import { maskText } from '../../host/secrets/mask.js';
-import { warn, workingDirectory } from '../../host/built-ins/unmocked.js';
-import { path } from '../../host/built-ins/unspied.js';
-import { failsRun, formatSummary } from '../../output/causes/summary.js';
 import { mainProcessName } from '../../baseline/baseline.js';
+import { formatSummary } from '../../output/causes/summary.js';
 import { makeResultsFolder, takeResults } from '../../output/records/results-folder.js';
 import type { Engine } from '../engine.js';
 import { modeFromEnvironment } from '../parse-options.js';
@@ -51,6 +54,14 @@ function findBlind(ran: RanInProject[], results: FileResult[]): RanInProject[] {
   );
 }
 
+/** No test has failed for what the main process leaks, or for what builds up over many files. */
+const failsRun = (results: FileResult[]): boolean =>
+  results.some(
+    ({ findings, isMainProcess, disabled }) =>
+      (isMainProcess && disabled?.some(({ fails }) => fails)) ||
+      findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
+  );
+
 const noEffect = (why: string): string =>
   `its entry is in the configuration but took no effect, so the run fails. ${why} ` +
   'To run without detection, set LEAKPROOF=off.';
@@ -66,7 +77,7 @@ export class Run {
     private readonly options: Options,
   ) {
     // A test can start a runner too, and then the process is that test's.
-    if (engine.ledger.ownership.file) return;
+    if (ownership.file) return;
     const preferences = engine.preferencesOf(globalThis);
     preferences.configureFirst(options);
     if (preferences.settings.mode !== 'off') this.#mainProcess = new MainProcess(engine, runner);
@@ -81,7 +92,7 @@ export class Run {
   beginRound({ isWatchMode }: { isWatchMode: boolean }): string | undefined {
     // What is open there is meant to last, and the process has no end at which it would be due.
     if (isWatchMode) this.#takeMainProcess()?.abandon();
-    this.#resultsFolder ??= this.engine.ledger.context.unowned(() => this.#makeFolder());
+    this.#resultsFolder ??= context.unowned(() => this.#makeFolder());
     return this.#resultsFolder;
   }
 
@@ -140,7 +151,7 @@ export class Run {
 
   /** For an entry that the runner may never call on. `whyBlind` gives a sentence if it should have, and has not. */
   checkAtExit(whyBlind: () => string | undefined): void {
-    this.engine.ledger.context.unowned(() =>
+    context.unowned(() =>
       process.once('exit', (code) => {
         // A runner that has failed may not have come as far as the entry.
         const why = code === 0 && !this.#isOff && whyBlind();
@@ -174,7 +185,7 @@ export class Run {
       noEffect(`${title} ran ${displayPath(files[0]!)} and the rest of its project, and leakproof saw none of it.`),
     );
     const textOf = (shown: FileResult[]): string =>
-      [formatSummary(shown, unwatched), ...blindness]
+      [formatSummary(shown, unwatched, failsRun(shown)), ...blindness]
         .flatMap((part) => (part ? `${part}\n` : []))
         .join('\nleakproof: ');
     const printed = textOf(this.engine.preferencesOf(globalThis).isQuiet ? [] : results);

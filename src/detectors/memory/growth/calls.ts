@@ -1,7 +1,7 @@
 // Calls a function many times, and keeps count of the calls and their time.
-import { nextTick } from '../../../host/built-ins/unmocked.js';
-import type { Context } from '../../../host/async/context.js';
 import type { Scope } from '../../../core/scope.js';
+import { context } from '../../../host/async/context.js';
+import { nextTick } from '../../../host/built-ins/unmocked.js';
 
 /** Lets what was closed without waiting finish closing. */
 const CALLS_PER_TURN = 64;
@@ -21,20 +21,19 @@ export class Calls {
 
   constructor(
     private readonly work: (call: number) => unknown,
-    private readonly context: Context,
     private readonly scope: Scope,
   ) {}
 
   /** Stops early, but after one call at least, when the time in all calls so far has passed `timeLimit`. */
   makeUpTo(total: number, timeLimit: number, callsPerTurn = CALLS_PER_TURN): Promise<void> {
-    return this.context.run(this.scope, async () => {
+    return context.run(this.scope, async () => {
       const start = now();
       const isFirst = this.made === 0;
       const { work } = this;
       while (this.made < total) {
         const result = work(this.made++);
         if (isThenable(result)) await (this.made > FIRST_CALLS || this.made === 1 ? result : this.#watchTurns(result));
-        if (this.made % callsPerTurn === 0) await this.context.pause(0);
+        if (this.made % callsPerTurn === 0) await context.pause(0);
         if (this.milliseconds + now() - start > timeLimit) break;
       }
       // The first call may load modules and connect, which says nothing of the others.

@@ -1,6 +1,7 @@
 import { getHeapCodeStatistics } from 'node:v8';
-import { collectAll, readMemory } from '../../../host/v8/collector.js';
 import type { Ledger } from '../../../core/ledger.js';
+import { context } from '../../../host/async/context.js';
+import { collectAll, readMemory } from '../../../host/v8/collector.js';
 
 /** V8 serves one `FinalizationRegistry` a turn, and `fetch` alone has several. */
 const TURNS_FOR_FINALIZERS = 10;
@@ -15,9 +16,9 @@ export function usedBytes(): number {
 
 /** A `WeakRef` holds its target to the end of the turn, and the ledger holds what has closed until it is pruned. */
 async function collectGarbage(ledger: Ledger): Promise<void> {
-  for (let turn = 0; turn < TURNS_FOR_FINALIZERS; turn += 1) await ledger.context.pause(0);
+  for (let turn = 0; turn < TURNS_FOR_FINALIZERS; turn += 1) await context.pause(0);
   ledger.dropClosed();
-  await ledger.context.pause(0);
+  await context.pause(0);
   collectAll();
 }
 

@@ -1,22 +1,23 @@
 // Says what keeps finished sandboxes alive. The usual holders are looked for first, since a snapshot of a heap that is
 // filling up takes many seconds, and as much memory again.
-import type { Settings } from '../../../core/options.js';
-import { formatBytes } from '../../../core/units.js';
-import { sourceOf } from '../../../host/v8/callees.js';
 import { groupBy } from '../../../core/group-by.js';
-import { inspecting } from '../../../host/v8/inspector.js';
-import { types } from '../../../host/built-ins/unspied.js';
-import { isOpenedByRunner, isSetByNode } from '../../../core/openers.js';
-import type { Finding } from '../../../core/finding.js';
 import type { Ledger } from '../../../core/ledger.js';
-import { Origin } from '../../../host/stacks/origin.js';
+import { isOpenedByRunner, isSetByNode } from '../../../core/openers.js';
+import type { Settings } from '../../../core/options.js';
+import type { Origin } from '../../../core/origin.js';
+import type { Candidate } from '../../../core/scope.js';
+import { formatBytes } from '../../../core/units.js';
+import { types } from '../../../host/built-ins/unspied.js';
+import { Stack } from '../../../host/stacks/stack.js';
+import { sourceOf } from '../../../host/v8/closures.js';
+import { originOfFunction } from '../../../host/v8/function-place.js';
 import { isWorthASnapshot, SNAPSHOT_ADVICE } from '../retained.js';
-import { Functions } from './functions.js';
-import { isLasting, PASSING_MS, type Pile } from './pile.js';
+import { leadsTo } from './functions.js';
+import { isLasting, PASSING_MS, type KeptSandboxes, type Pile } from './pile.js';
 import type { Sandbox } from './sandbox.js';
 import { listSharedSlots, type Slot } from './shared-slots.js';
 
-type Holder = Pick<Finding, 'origin' | 'heldBy' | 'fix'>;
+type Holder = Pick<Candidate, 'origin' | 'heldBy' | 'fix'>;
 
 const MOST_HOLDERS = 3;
 const UNKNOWN_FIX = 'Undo in afterAll what a file adds to anything that all files share.';
@@ -47,7 +48,7 @@ function findTimers({ kept }: Pile): Holder[] {
 const isForeignFunction = (value: unknown): boolean =>
   typeof value === 'function' && !types.isProxy(value) && Object.getPrototypeOf(value) !== Function.prototype;
 
-function findPatchesAndListeners({ kept, current }: Pile, functions: Functions): Holder[] {
+function findPatchesAndListeners({ kept, current }: Pile): Holder[] {
   const sandboxes = [...kept, current];
   const makerOf = (value: unknown): Sandbox | undefined =>
     isForeignFunction(value) ? sandboxes.find((sandbox) => sandbox.hasMade(value)) : undefined;
@@ -59,14 +60,14 @@ function findPatchesAndListeners({ kept, current }: Pile, functions: Functions):
   /** A patch that replaces the earlier one, and does not call it, holds one file at most. */
   const wrapsEarlierPatch = ({ value }: Slot): boolean => {
     const maker = makerOf(value)!;
-    return functions.leadsTo(
+    return leadsTo(
       value as object,
       (reached) => (makerOf(reached) ?? maker) !== maker && sourceOf(reached) === sourceOf(value),
       (reached) => maker.hasMade(reached) || maker.hasMadeObject(reached),
     );
   };
   const patches = (slots.get('patch') ?? []).filter(wrapsEarlierPatch).map(({ name, value }) => ({
-    origin: functions.originOf(value as object),
+    origin: originOfFunction(value as object),
     heldBy: `Each file patches ${name}, which all files share, around the patch of the file before.`,
     fix: 'Put the original back in afterAll, or do not load this code in tests.',
   }));
@@ -77,7 +78,7 @@ function findPatchesAndListeners({ kept, current }: Pile, functions: Functions):
   const listeners = ofSeveralFiles.flat().map(({ name, value }) => ({
     sandbox: makerOf(value)!,
     holder: {
-      origin: functions.originOf(value as object),
+      origin: originOfFunction(value as object),
       heldBy: `Each file adds a listener for ${name}, which all files share.`,
       fix: 'Pass the same function to off() in afterAll.',
     },
@@ -101,7 +102,7 @@ async function findBySnapshot(
 
 export function findUsualHolders(pile: Pile): Holder[] {
   try {
-    return [...inspecting((inspector) => findPatchesAndListeners(pile, new Functions(inspector))), ...findTimers(pile)];
+    return [...findPatchesAndListeners(pile), ...findTimers(pile)];
   } catch {
     // There is no inspector.
     return findTimers(pile);
@@ -112,14 +113,14 @@ export function findUsualHolders(pile: Pile): Holder[] {
  * One finding for each source file that holds them, since all of those have to let go before any memory is freed.
  * None while it is too early to tell that they will stay.
  */
-export async function explainKept(ledger: Ledger, pile: Pile, when: Settings['explainHeap']): Promise<Finding[]> {
+export async function explainKept(ledger: Ledger, pile: Pile, when: Settings['explainHeap']): Promise<KeptSandboxes[]> {
   const holders = findUsualHolders(pile);
   if (holders.length === 0 && isLasting(pile)) {
     // The finding stands without it.
     const heldBy = await findBySnapshot(ledger, pile, when).catch(
       (error: Error) => `What holds them could not be found: ${error.message}`,
     );
-    holders.push({ origin: Origin.UNKNOWN, heldBy, fix: UNKNOWN_FIX });
+    holders.push({ origin: Stack.UNKNOWN, heldBy, fix: UNKNOWN_FIX });
   }
   const size = pile.bytesPerFile > 0 ? `, about ${formatBytes(pile.bytesPerFile)} for each` : '';
   const bySource = groupBy(holders, ({ origin }) => origin.caller?.file);

@@ -1,3 +1,4 @@
+import type { Candidate } from '../../../core/scope.js';
 import type { Sandbox } from './sandbox.js';
 
 /** Finished sandboxes that are still in memory. */
@@ -8,6 +9,9 @@ export interface Pile {
   current: Sandbox;
   bytesPerFile: number;
 }
+
+/** A candidate, of whichever file is ending. */
+export type KeptSandboxes = Omit<Candidate, 'owner'>;
 
 /** A keep-alive socket or a time-out holds its file for a while, and then lets go. That makes no pile. */
 export const PASSING_MS = 30_000;

@@ -1,12 +1,12 @@
 // Notices when the sandboxes of finished files stay in memory. It goes by the collections that V8 makes anyway, and
 // forces one when those have left several sandboxes behind, or once in a process when the heap has grown fast.
-import type { Settings } from '../../../core/options.js';
-import { collectAll, forgetLastMatch, readMemory } from '../../../host/v8/collector.js';
-import type { Realm } from '../../../host/realms/realm.js';
-import type { Finding } from '../../../core/finding.js';
 import type { Ledger } from '../../../core/ledger.js';
+import type { Settings } from '../../../core/options.js';
+import { context } from '../../../host/async/context.js';
+import type { Realm } from '../../../host/realms/realm.js';
+import { collectAll, forgetLastMatch, readMemory } from '../../../host/v8/collector.js';
 import { total } from '../retained.js';
-import { isLasting } from './pile.js';
+import { isLasting, type KeptSandboxes } from './pile.js';
 import { Sandbox } from './sandbox.js';
 
 /** One is often kept for good, by whatever the first file set up for the process. */
@@ -58,12 +58,12 @@ export class Sandboxes {
   }
 
   /** Called as a file ends. A pile takes two readings, of which the second has more, and is found once in a process. */
-  async findKept(current: Sandbox, { isThorough, explainHeap }: Search): Promise<Finding[]> {
+  async findKept(current: Sandbox, { isThorough, explainHeap }: Search): Promise<KeptSandboxes[]> {
     if (this.#hasReported || !this.#isSuspect(isThorough)) return [];
     if (!isThorough && !this.#earlier && !(await this.#couldBeReported(current))) return [];
     const [earlier, reading] = [this.#earlier, await this.#collect()];
     this.#earlier = reading.kept >= FEWEST_SUSPECT ? reading : undefined;
-    let findings: Finding[] = [];
+    let findings: KeptSandboxes[] = [];
     if (earlier && reading.kept > earlier.kept) {
       const kept = this.#finished.map(({ sandbox }) => sandbox);
       const bytesPerFile = (reading.bytes - earlier.bytes) / (reading.kept - earlier.kept);
@@ -111,7 +111,7 @@ export class Sandboxes {
     for (let round = 0; round < COLLECTIONS && this.#finished.length >= FEWEST_SUSPECT; round += 1) {
       this.ledger.dropClosed();
       // Reading a weak reference keeps its object until the turn ends.
-      await this.ledger.context.pause(0);
+      await context.pause(0);
       forgetLastMatch();
       collectAll();
       this.#listKept();

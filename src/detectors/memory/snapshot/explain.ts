@@ -1,7 +1,8 @@
 // Says what holds memory, from a snapshot of this process.
 import { Session } from 'node:inspector';
-import { formatBytes, formatCount } from '../../../core/units.js';
 import type { Ledger } from '../../../core/ledger.js';
+import { formatBytes, formatCount } from '../../../core/units.js';
+import { context } from '../../../host/async/context.js';
 import { nameBlockVariable } from './block-variables.js';
 import { describeDeclaration } from './declaration.js';
 import { follow, scriptOf } from './follow.js';
@@ -111,11 +112,11 @@ export function markHeap(ledger: Ledger): number {
  * Numbers every live object in a fraction of the time of a snapshot, and resolves to the highest number. From then on
  * V8 walks the whole heap in nearly every turn of the event loop.
  */
-async function numberByTracking(ledger: Ledger, session: Session): Promise<number> {
+async function numberByTracking(session: Session): Promise<number> {
   let highest: number | undefined;
   session.on('HeapProfiler.lastSeenObjectId', ({ params }) => (highest ??= params.lastSeenObjectId));
   session.post('HeapProfiler.startTrackingHeapObjects');
-  while (highest === undefined) await ledger.context.pause(10);
+  while (highest === undefined) await context.pause(10);
   return highest;
 }
 
@@ -126,9 +127,9 @@ export const explainGrowth = (
   { takesTurns }: { takesTurns: boolean },
 ): Promise<Retention[]> =>
   inSession(async (session) => {
-    const highestOldId = takesTurns ? markHeap(ledger) : await numberByTracking(ledger, session);
+    const highestOldId = takesTurns ? markHeap(ledger) : await numberByTracking(session);
     await work();
-    await ledger.context.pause(0);
+    await context.pause(0);
     return findGrowth(ledger, session, { highestOldId, leastShare: 1 / 4 });
   });
 

@@ -1,16 +1,6 @@
 import { follow } from './follow.js';
 import type { HeapGraph } from './graph.js';
 
-/** An entry of the ledger is a plain object, known by its resource. */
-function isEntry(graph: HeapGraph, node: number): boolean {
-  for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
-    if (graph.edgeType(edge) !== 'property' || graph.edgeName(edge) !== 'resource') continue;
-    const target = graph.edgeTarget(edge);
-    return graph.type(target) === 'object' && graph.name(target) === 'GuardedResource';
-  }
-  return false;
-}
-
 /** Whether the node is the set in which its parent, one of the ledger's scopes, keeps its entries. */
 export const isLedgerTable = (graph: HeapGraph, parent: number, node: number): boolean =>
   follow(graph, parent, 'property', /^allowances$/) !== undefined &&
@@ -25,7 +15,7 @@ export function findHeldByResources(graph: HeapGraph, highestOldId: number): { n
     graph.retains(node, edge) || graph.edgeName(edge) === 'target';
   const nodes = new Set<number>();
   for (let node = 0; node < graph.nodeCount; node += 1)
-    if (graph.type(node) === 'object' && isNew(node) && isEntry(graph, node)) nodes.add(node);
+    if (graph.type(node) === 'object' && isNew(node) && graph.name(node) === 'OpenResource') nodes.add(node);
   let bytes = 0;
   for (const node of nodes) {
     bytes += graph.selfSize(node);

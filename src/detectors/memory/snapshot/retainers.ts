@@ -4,7 +4,9 @@ import { labelOf } from './labels.js';
 
 const UNREACHED = 0xffff_ffff;
 /** The detector's own classes. */
-const OWN_CLASSES = new Set(['Ledger', 'FileRun', 'GuardedResource', 'Origin']);
+const OWN_CLASSES = new Set(
+  'Ledger FileRun OpenResource GuardedResource Stack Ownership RunningTests SharedIo WorkInFlight FollowUps'.split(' '),
+);
 /** Keys that are not identifiers are data, and may be secrets. */
 export const IDENTIFIER = /^[#$_\p{L}][$_\p{L}]{0,39}\d{0,3}$/u;
 const MOST_STEPS_SHOWN = 8;

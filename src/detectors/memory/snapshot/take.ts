@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import v8 from 'node:v8';
+import type { Ledger } from '../../../core/ledger.js';
+import { context } from '../../../host/async/context.js';
+import { path, tmpdir } from '../../../host/built-ins/unspied.js';
 import { forgetLastMatch } from '../../../host/v8/collector.js';
 import { areSnapshotsUnsafe } from '../native-reads.js';
-import { path, tmpdir } from '../../../host/built-ins/unspied.js';
-import type { Ledger } from '../../../core/ledger.js';
 import type { HeapGraph } from './graph.js';
 import { readSnapshot } from './read.js';
 
@@ -17,7 +18,7 @@ export function takeSnapshot(ledger: Ledger): HeapGraph {
   ledger.dropClosed();
   // Or the head of the snapshot before this one would show as growth.
   forgetLastMatch();
-  return ledger.context.unowned(() => {
+  return context.unowned(() => {
     const directory = mkdtempSync(path.join(tmpdir(), 'leakproof-heap-'));
     try {
       return readSnapshot(v8.writeHeapSnapshot(path.join(directory, 'heap.heapsnapshot')));

@@ -1,0 +1,48 @@
+import type { Origin } from '../../core/origin.js';
+import { context } from '../async/context.js';
+import { warn } from '../built-ins/unmocked.js';
+import { visitInstances } from '../v8/instances.js';
+import { Stack } from './stack.js';
+
+/** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
+const STACK_DEPTH = 60;
+/** For a stack that is read at once, and whose user's line is near its top. A renderer's stacks are deep and dear. */
+export const SHALLOW_DEPTH = 24;
+
+let isGranted: (() => boolean) | undefined;
+let hasNew = false;
+let canDetach = true;
+
+/** For a server under load. A resource that is refused a stack has an unknown origin. */
+export const rationStacks = (grants: () => boolean): void => void (isGranted = grants);
+
+export function captureStack(depth = STACK_DEPTH): Origin {
+  if (isGranted?.() === false) return Stack.UNKNOWN;
+  hasNew = true;
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = depth;
+  const trace = new Error();
+  Error.stackTraceLimit = limit;
+  const own = new Stack(trace);
+  const call = context.libraryCall();
+  return call ? Stack.chosenLater(() => (own.userFrames.length > 0 ? own : call)) : own;
+}
+
+/**
+ * The stack of an idle connection or an unref'd timer can be all that keeps a test's objects alive. Detaching a stack
+ * costs too much to do at each capture, so it is done to all of them before memory is judged.
+ * It takes a full collection, unless no stack is new.
+ */
+export function detachStacks(): void {
+  if (!canDetach || !hasNew) return;
+  hasNew = false;
+  try {
+    // Detectors keep stacks in many places, and a list of them would cost every capture.
+    visitInstances(Stack.prototype, (stacks) => {
+      for (const stack of stacks) if (stack instanceof Stack) stack.detach();
+    });
+  } catch (error) {
+    canDetach = false;
+    warn(`objects that only its stack traces hold may count as alive: ${String(error)}`);
+  }
+}

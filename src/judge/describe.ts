@@ -1,0 +1,82 @@
+// A detector knows Node's handle, which the reader does not hold when a library opened the thing. So what a library
+// opened is put in that library's terms, or else in terms of the reader's own call.
+import { originalOf, type Finding } from '../core/finding.js';
+import { hasTrait, type Kind } from '../core/kinds.js';
+import { libraryOf } from '../core/libraries.js';
+import type { Origin } from '../core/origin.js';
+import { packageWith } from '../core/package-roles.js';
+import type { Candidate } from '../core/scope.js';
+import { projectCode } from '../host/realms/project-code.js';
+import { idiomOf } from './catalogue/recognise.js';
+import type { Ruling } from './rules.js';
+
+type Words = Pick<Finding, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy' | 'library'>;
+
+/** Their detectors know the library's own calls. */
+const isKnownToDetector = [packageWith('fetch'), packageWith('websocket')];
+/** Room for what a transformer puts between a call's position and its name, such as `new __vite_ssr_import_0__.`. */
+const AROUND_A_NAME = 30;
+
+const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
+
+const toAllow = (kind: Kind, library: string): string =>
+  "import allowLeaks from 'leakproof' and put this at the top of the test file: " +
+  `allowLeaks({ kind: '${kind}', from: ${quoted(library)} }, ${quoted(`${library} offers no way to release it`)})`;
+
+/** The library's name for its function counts only if the reader has typed it too. */
+function nameOfCall({ innerFrames, userFrames: [line] }: Origin): string {
+  const { site } = innerFrames.findLast((frame) => frame.package !== undefined)!;
+  const name = /[\w$]{2,}$/.exec(site.getFunctionName() ?? '')?.[0] ?? '';
+  const [position, reach] = [line!.site.getPosition(), name.length + AROUND_A_NAME];
+  const around = projectCode.of(line!.file).slice(Math.max(0, position - reach), position + reach);
+  if (!name || !around.split(/[^\w$]+/).includes(name)) return 'your call on this line';
+  return `your call to ${site.isConstructor() ? 'new ' : ''}${name}()`;
+}
+
+function adviseWithoutIdiom({ kind, origin, fix }: Words, library: string): string {
+  const hasLine = origin.userFrames.length > 0;
+  // A library may well hand over a server or a process, and never does a timer or a listener.
+  const ownWay = hasLine
+    ? 'Await this call, or stop, close or unmount what it started.'
+    : 'Stop, close or unmount what uses it.';
+  return [
+    hasLine ? `It comes from ${nameOfCall(origin)}.` : `${library} opened it with no line of yours on the stack.`,
+    hasTrait(kind, 'housekeeping') ? ownWay : fix,
+    `If ${library} gives you no way to, ${toAllow(kind, library)}`,
+  ].join(' ');
+}
+
+const adviseOnPile = (library: string): string =>
+  `${library} adds one for each call, and has not removed them. Stop or close what each call started. ` +
+  `If there is nothing to close, upgrade ${library}, or ${toAllow('listener', library)}`;
+
+const nothingToFix = (library = 'a package'): string =>
+  `It is kept by ${library} for itself, so there is nothing to fix.`;
+
+export function describe(candidate: Candidate, { rule, isLeak }: Ruling): Words {
+  const { kind, description, fix, heldBy } = candidate;
+  const words = { kind, description, fix, heldBy, origin: originalOf(candidate) };
+  if (candidate.openedBy !== 'package') return words;
+
+  const isHousekeeping = rule.option === 'housekeeping';
+  const isNote = isHousekeeping && !isLeak;
+  const library = libraryOf(candidate.origin);
+  if (library === undefined) return isNote ? { ...words, fix: nothingToFix() } : words;
+  if (candidate.pile && !isHousekeeping) return { ...words, fix: adviseOnPile(library) };
+
+  const { idiom, isCalledByPackage, library: named = library } = idiomOf(candidate) ?? {};
+  // What another package asked for is the reader's to release only if it runs the reader's code.
+  const isReaders = hasTrait(kind, 'housekeeping') ? !isHousekeeping : !isCalledByPackage;
+  if (idiom && (idiom.isHousekeeping ? isHousekeeping : isReaders)) {
+    return {
+      ...words,
+      library: named,
+      // A timer's delay says nothing, where an address, a path or an event does.
+      description: kind === 'timer' ? idiom.what : `${idiom.what} (${description})`,
+      fix: idiom.fix ?? (isNote ? nothingToFix(named) : adviseWithoutIdiom(words, named)),
+    };
+  }
+  if (isNote) return { ...words, fix: nothingToFix(library) };
+  if (hasTrait(kind, 'of a driver') || isKnownToDetector.some((isKnown) => isKnown(library))) return words;
+  return { ...words, fix: adviseWithoutIdiom(words, library) };
+}

@@ -1,0 +1,152 @@
+// What each test of one file has leaked, settled when it is due: at the test's end, after a teardown, or with the file.
+import type { Ledger } from '../../core/ledger.js';
+import type { Settings } from '../../core/options.js';
+import { entriesOf, type Entry, type Scope } from '../../core/scope.js';
+import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
+import { waitUntil } from '../../host/async/waiting.js';
+import { withoutChains } from './chains.js';
+import { isBrief, isDueWithFile, isDueWithTest, isLasting, isOpenInside, lastTeardownAround } from './due.js';
+import { chooseHaste, isAboutToRunOut, type Haste } from './haste.js';
+import { settle } from './settle.js';
+import { isHousekeeping, isSuspect, isWorthWaitingFor } from './suspects.js';
+
+export interface Verdict {
+  leaked: Entry[];
+  /** The entries that have had their verdict, leaked or not. */
+  judged: Entry[];
+}
+
+function isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
+  if (owner.kind !== 'test') return owner.kind === 'check' || owner.kind === 'run' || owner.hasRun;
+  // One leak, one failure: what a reported interval goes on to open is no new finding.
+  return !owner.isSuperseded && !(isLate && owner.hasLeaked);
+}
+
+/** Somebody is waiting for the connection that these entries are on, so no teardown is waited for. */
+export function judgeBlocker(entries: Entry[]): Verdict {
+  const judged = entries.filter((entry) => entry.owner.entries.has(entry));
+  return { leaked: judged.filter(isAnsweredFor), judged };
+}
+
+export class FileVerdicts {
+  /** Per suite, the tests that wait for its teardown. */
+  readonly #waiting = new Map<Scope, Scope[]>();
+  /** Brief timers that nobody waited for. One that fires and sets no other was no poller. */
+  readonly #unproven = new Set<Entry>();
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly file: Scope,
+    private readonly preferences: { readonly settings: Settings },
+    /** Whether the baseline lists all of them, under their own tests. */
+    private readonly areKnown: (entries: Entry[]) => boolean,
+  ) {}
+
+  #teardownOf(test: Scope): Scope | undefined {
+    return this.preferences.settings.strict ? undefined : lastTeardownAround(test);
+  }
+
+  /** For a test that has ended. `directories` are its own from tempDir(). */
+  async judgeTest(test: Scope, directories: string[]): Promise<Verdict> {
+    const { settings } = this.preferences;
+    const isTeardownToCome = this.#teardownOf(test) !== undefined;
+    const rule = { isTeardownToCome, strict: settings.strict };
+    const listDue = (): Entry[] =>
+      entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
+    const { leaked: open, haste } = await this.#settle(listDue, () =>
+      isTeardownToCome ? [] : followUps.watched(test),
+    );
+
+    // A verdict that could not wait leaves to a later one what might have closed meanwhile.
+    const mayClose = (entry: Entry): boolean => !isBrief(entry) || isAboutToRunOut(entry, settings);
+    const undecided = new Set(haste?.wasCutShort() ? open.filter(mayClose) : []);
+    let leaked = open.filter((entry) => !undecided.has(entry));
+    if (!isTeardownToCome) return { leaked, judged: this.#judged(listDue()).filter((entry) => !undecided.has(entry)) };
+
+    // Only its firing tells whether a timer is a poller, which the teardown may stop.
+    if (haste?.failsNothing) {
+      for (const entry of leaked.filter(isBrief)) this.#unproven.add(entry);
+      leaked = leaked.filter((entry) => !this.#unproven.has(entry));
+    } else {
+      leaked = await withoutChains(leaked, test, settings.waits);
+    }
+    return { leaked, judged: leaked.filter((entry) => test.entries.has(entry)) };
+  }
+
+  /** Keeps what the test still has open for the verdict of its teardown, or of the file. */
+  async postponeRest(test: Scope): Promise<void> {
+    await this.#leaveToLaterHooks(test);
+    this.ledger.forgetClosed(test);
+    const teardown = this.#teardownOf(test);
+    if (!teardown || test.entries.size === 0) return;
+    if (!this.#waiting.has(teardown)) this.#waiting.set(teardown, []);
+    this.#waiting.get(teardown)!.push(test);
+  }
+
+  /** What is left on a shared connection, or piled on an object, waits for a later hook. Closing that does not fix it. */
+  async #leaveToLaterHooks(test: Scope): Promise<void> {
+    const { settings } = this.preferences;
+    const isOnShared = (entry: Entry): boolean =>
+      isLasting(entry) || (entry.resource.loan?.() !== undefined && entry.resource.lender?.owner !== test);
+    let pending = entriesOf([test]).filter((entry) =>
+      entry.pile ? isWorthWaitingFor(entry, settings) : isOnShared(entry) && isSuspect(entry, settings),
+    );
+    const isDone = (): boolean => {
+      pending = pending.filter(({ resource }) => resource.outlastTest?.() === false);
+      return pending.length === 0;
+    };
+    if (!isDone()) await waitUntil(isDone, () => true, settings.waits);
+  }
+
+  /** After the suite's teardown. `directories` are its own from tempDir(). Undefined when nothing waits for it. */
+  judgeSuite(suite: Scope, directories: string[]): Promise<Verdict> | undefined {
+    const tests = this.#waiting.get(suite) ?? [];
+    this.#waiting.delete(suite);
+    if (tests.length + directories.length === 0) return undefined;
+
+    const listInside = (): Entry[] => this.ledger.entries().filter((entry) => isOpenInside(entry, directories));
+    const listWaiting = (): Entry[] => entriesOf(tests).filter((entry) => !isDueWithFile(entry));
+    const list = (): Entry[] => [...new Set([...(directories.length > 0 ? listInside() : []), ...listWaiting()])];
+    return this.#findLate(list, (owner) => tests.includes(owner)).then((leaked) => ({
+      leaked,
+      judged: this.#judged(list()),
+    }));
+  }
+
+  async judgeFile(): Promise<Verdict> {
+    const list = (): Entry[] => this.ledger.entriesOfFile(this.file);
+    const leaked = await this.#findLate(list, ({ root }) => root === this.file);
+    const { settings } = this.preferences;
+    const noted = list().filter(
+      (entry) => isAnsweredFor(entry) && isHousekeeping(entry, settings) && !isAboutToRunOut(entry, settings),
+    );
+    return { leaked: [...leaked, ...noted], judged: list() };
+  }
+
+  #judged(due: Entry[]): Entry[] {
+    return due.filter((entry) => !isHousekeeping(entry, this.preferences.settings));
+  }
+
+  async #findLate(list: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Entry[]> {
+    const { leaked, haste } = await this.#settle(
+      () => list().filter(isAnsweredFor),
+      () => followUps.atWork((owner) => isJudged(owner) && isAnsweredFor({ owner, isLate: true })),
+    );
+    const unproven = [...this.#unproven].filter((entry) => isJudged(entry.owner) && this.#unproven.delete(entry));
+    return [
+      ...unproven.filter(({ resource }) => resource.hasFiredOnce?.()),
+      ...leaked.filter((entry) => !(haste?.wasCutShort() && isAboutToRunOut(entry, this.preferences.settings))),
+    ];
+  }
+
+  async #settle(
+    listEntries: () => Entry[],
+    listFollowUps: () => FollowUp[],
+  ): Promise<{ leaked: Entry[]; haste?: Haste }> {
+    const { settings } = this.preferences;
+    let haste: Haste | undefined;
+    const choose = (suspects: Entry[]): Haste =>
+      (haste = chooseHaste(this.ledger.mayBeOpen(this.file), suspects, settings, this.areKnown(suspects)));
+    return { leaked: await settle({ listEntries, listFollowUps, chooseHaste: choose }, settings), haste };
+  }
+}

@@ -1,0 +1,31 @@
+// Which of the open entries a verdict is about.
+import { hasTrait } from '../../core/kinds.js';
+import { isOutstanding, type Entry } from '../../core/scope.js';
+import { classify, isWatched, wouldFail, type Policy } from '../judge.js';
+
+export const isOpen = (entry: Entry, policy: Policy): boolean => isWatched(entry.kind, policy) && isOutstanding(entry);
+
+export function isWorthWaitingFor(entry: Entry, policy: Policy): boolean {
+  const { level, isLeak } = classify(entry, policy);
+  return isLeak && level !== 'off';
+}
+
+export const isSuspect = (entry: Entry, policy: Policy): boolean =>
+  isOpen(entry, policy) && isWorthWaitingFor(entry, policy);
+
+/** No test waits for it, and it is due when the file ends, by when much of it has gone. */
+export function isHousekeeping(entry: Entry, policy: Policy): boolean {
+  if (!isOpen(entry, policy)) return false;
+  const { rule, isLeak } = classify(entry, policy);
+  return rule.option === 'housekeeping' && !isLeak;
+}
+
+/** What earlier tests still have open and is allowed, known or warned of, or else starves others before it is due. */
+export function findTolerated(open: Entry[], policy: Policy): Entry[] {
+  const isTolerated = (entry: Entry): boolean =>
+    entry.isKnown || !wouldFail(entry, policy) || (entry.owner.entries.has(entry) && hasTrait(entry.kind, 'starves'));
+  return open.filter(
+    (entry) =>
+      entry.owner.test?.hasEnded && isOpen(entry, policy) && !isHousekeeping(entry, policy) && isTolerated(entry),
+  );
+}

@@ -1,0 +1,10 @@
+import { path } from '../host/built-ins/unspied.js';
+import { displayPath } from '../host/files/paths.js';
+import { OWN_DIRECTORY } from '../host/stacks/frames.js';
+
+/** The package has its manual beside its code, so a page can be read where there is no network. */
+const pageOf = (rule: string): string => displayPath(path.join(OWN_DIRECTORY, '..', 'docs', 'rules', `${rule}.md`));
+
+/** One line for each rule, with where to read about it. */
+export const listRulePages = (judged: { rule?: string | undefined }[]): string[] =>
+  [...new Set(judged.flatMap(({ rule }) => rule ?? []))].map((rule) => `Rule ${rule}: ${pageOf(rule)}`);

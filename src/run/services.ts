@@ -1,0 +1,21 @@
+import type { Disabled } from '../core/disabled.js';
+import { Ledger } from '../core/ledger.js';
+import { Detectors } from '../detectors/index.js';
+import { RetainedMemory } from '../detectors/memory/retained.js';
+import { Sandboxes } from '../detectors/memory/sandboxes/sandboxes.js';
+import { Baselines } from '../baseline/baselines.js';
+import { Release } from '../release/release.js';
+import { Notes } from '../output/notes.js';
+
+/** What lasts as long as the process. Only this folder sees them together: each is handed on by itself. */
+export class Services {
+  readonly ledger = new Ledger();
+  readonly detectors = new Detectors(this.ledger);
+  readonly memory = new RetainedMemory(this.ledger);
+  readonly sandboxes = new Sandboxes(this.ledger);
+  readonly baselines = new Baselines();
+  readonly release = new Release();
+  readonly notes = new Notes();
+  /** The disabled detectors for which a file has failed. One red file for each is enough to fail the run. */
+  readonly failedFor = new Set<Disabled>();
+}
