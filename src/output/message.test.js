@@ -3,14 +3,22 @@ import { Stack } from '../host/stacks/stack.js';
 import { redactSource } from '../baseline/excerpt.js';
 import { toFailure } from './message.js';
 
-const finding = (description) => ({ kind: 'descriptor', description, fix: 'Close it.', origin: Stack.UNKNOWN });
+const finding = (description) => ({
+  kind: 'descriptor',
+  rule: 'left-open',
+  description,
+  fix: 'Close it.',
+  origin: Stack.UNKNOWN,
+});
 
 test('a message stays short however many leaks there are', () => {
   const { message, leaks } = toFailure(
     'this test',
     Array.from({ length: 5000 }, (_, n) => finding(`file ${n % 2500}`)),
   );
-  expect(message).toMatch(/^this test leaked 5000 resources\n\n {2}2 × file 0\n[^]*\n {2}and 4980 more\n$/);
+  expect(message).toMatch(
+    /^this test leaked 5000 resources\n\n {2}2 × file 0\n[^]*\n {2}and 4980 more\n\n {2}Rule left-open: .*left-open\.md\n$/,
+  );
   expect(message.split('\n').length).toBeLessThan(40);
   expect(leaks).toHaveLength(2500);
 });

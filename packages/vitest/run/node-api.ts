@@ -89,7 +89,7 @@ export function findRunningVitest({ plugins }: ViteConfig): string | undefined {
   // A stack ends at a promise that is not awaited. Where a hook is written is always known, but takes 100 ms to ask.
   for (const plugin of own) {
     const hook = Object.values(plugin).find((value) => typeof value === 'function') as object | undefined;
-    const folder = hook && vitestFolderOf(originOfFunction(hook));
+    const folder = hook && originOfFunction(hook).frames.map(({ site }) => vitestFolderOf(site))[0];
     if (folder) return folder;
   }
   return undefined;
