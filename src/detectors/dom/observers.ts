@@ -1,5 +1,5 @@
 // Observers are seen through the methods of their class, so no global is added or replaced.
-import type { Origin } from '../../core/origin.js';
+import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
 import { runningTests } from '../../host/async/context.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
@@ -129,7 +129,7 @@ class Observers {
     const caller = origin.innerFrames.find(({ source }) => source === 'package');
     if (!caller) return false;
     if (this.#ownedByLibraries.has(observer)) return true;
-    const line = `${caller.file}:${caller.site.getPosition()}`;
+    const line = callSiteOf(caller);
     if (this.#firstsOfLibraries.get(line)?.status() === 'idle') return origin.userFrames.length === 0;
     this.#firstsOfLibraries.set(line, observation);
     this.#ownedByLibraries.add(observer);

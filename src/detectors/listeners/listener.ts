@@ -1,5 +1,5 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
-import type { Origin } from '../../core/origin.js';
+import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource, Scope } from '../../core/scope.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
@@ -107,8 +107,7 @@ export class Listeners {
     owner: Scope,
     flavour = '',
   ): boolean {
-    const { file, site } = origin.frames.find(({ source }) => source === 'package')!;
-    const key = `${file}:${site.getPosition()}:${String(event)}:${flavour}`;
+    const key = `${callSiteOf(origin.frames.find(({ source }) => source === 'package'))}:${String(event)}:${flavour}`;
     const firsts = this.#firstsOfLibraries.get(target) ?? new Map<string, First>();
     this.#firstsOfLibraries.set(target, firsts);
     const first = firsts.get(key);

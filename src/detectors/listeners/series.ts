@@ -1,5 +1,5 @@
 import { groupBy } from '../../core/group-by.js';
-import type { Origin } from '../../core/origin.js';
+import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
 import { sourceOf } from '../../host/v8/closures.js';
 
@@ -14,7 +14,7 @@ export function textOf(listener: object): string {
   return source.endsWith('[native code] }') ? `${source}${String(fn.name)}` : source;
 }
 
-const lineOf = ({ caller }: Origin): string => `${caller?.file}:${caller?.site.getPosition()}`;
+const lineOf = ({ caller }: Origin): string => callSiteOf(caller);
 
 export interface FromOneLine {
   size: number;

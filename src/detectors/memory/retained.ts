@@ -12,6 +12,8 @@ import {
   forgetLastMatch,
   readEngineMemory,
   readMemory,
+  total,
+  usedBytes,
   type Memory,
 } from '../../host/v8/collector.js';
 import { StartUps } from './start-ups.js';
@@ -27,8 +29,6 @@ export const isWorthASnapshot = (when: Settings['explainHeap']): boolean =>
 
 export const SNAPSHOT_ADVICE =
   "To see what holds it, which takes a while on a heap this large: configure({ explainHeap: 'always' }).";
-
-export const total = ({ heap, external }: Memory): number => heap + external;
 
 /** What a test has kept, past the limit. */
 export interface Excess {
@@ -58,7 +58,7 @@ export class RetainedMemory {
 
   beginFile(): void {
     this.#modulesBefore = -1;
-    this.#floor = total(readMemory());
+    this.#floor = usedBytes();
     this.#isFullCollectionOwed = this.#hasLargeRemains;
     this.#hasLargeRemains = false;
     this.#startUps = new StartUps();
@@ -118,11 +118,11 @@ export class RetainedMemory {
 
   /** The whole of memory without garbage. It collects only if the reading may be more than `tolerance` too high. */
   async readLive(tolerance = -Infinity): Promise<number> {
-    if (total(readMemory()) - this.#floor > tolerance) {
+    if (usedBytes() - this.#floor > tolerance) {
       this.ledger.dropClosed();
       await this.#fallsTo(-Infinity, [collectAll, collectAll]);
     }
-    return total(readMemory());
+    return usedBytes();
   }
 
   /** The same, without what only the detector's stacks hold. */
@@ -136,7 +136,7 @@ export class RetainedMemory {
       await context.pause(0);
       forgetLastMatch();
       collect();
-      this.#floor = total(readMemory());
+      this.#floor = usedBytes();
       if (total(this.#growth()) <= limit) return true;
     }
     return false;

@@ -1,13 +1,14 @@
 // Tells what a test asked for from what a library keeps for itself.
+import { librariesOf } from '../../core/libraries.js';
 import type { Origin } from '../../core/origin.js';
-import { isRunnerPackage, packageWith } from '../../core/package-roles.js';
+import { packageWith } from '../../core/package-roles.js';
 
 const namesFiles = packageWith('names temporary files');
 const writesForCaller = packageWith('writes for its caller');
 
 export function isOnBehalfOfTest(origin: Origin, hasUniqueName: boolean): boolean {
   if (origin.isLoadingModule) return false;
-  const libraries = origin.packages.filter((name) => !isRunnerPackage(name));
+  const libraries = librariesOf(origin);
   const maker = libraries.find((name) => !writesForCaller(name));
   if (hasUniqueName) return true;
   if (maker !== undefined) return namesFiles(maker);

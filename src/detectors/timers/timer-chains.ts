@@ -1,6 +1,6 @@
 // A library's poller sets each timeout from the one before, so only the first has the user's line on its stack.
 // The later ones are known by their callback's text, and take that line over.
-import { libraryCallsOf } from '../../core/libraries.js';
+import { librariesOf } from '../../core/libraries.js';
 import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
 import { ownership, type RunningFile } from '../../host/async/ownership.js';
@@ -14,8 +14,8 @@ export interface Link {
 /** Nothing but the library of the earlier link is on its stack. */
 function continues(own: Origin, earlier: Origin): boolean {
   if (own.userFrames.length > 0 || earlier.userFrames.length === 0) return false;
-  const [calls, earlierCalls] = [libraryCallsOf(own), libraryCallsOf(earlier)];
-  return calls.length > 0 && calls.every((call) => call.package === earlierCalls[0]?.package);
+  const [libraries, [first]] = [librariesOf(own), librariesOf(earlier)];
+  return libraries.length > 0 && libraries.every((name) => name === first);
 }
 
 export class TimerChains {

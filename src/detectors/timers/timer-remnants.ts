@@ -1,13 +1,12 @@
 // What follows from a timeout that its file has left behind. Nobody answers for it, and it is never cleared.
-import type { Origin } from '../../core/origin.js';
+import { callSiteOf, type Origin } from '../../core/origin.js';
 import { NOBODY, Scope } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import { ownership } from '../../host/async/ownership.js';
 import { callbackOf } from '../../host/built-ins/private-fields.js';
 import type { Watch } from '../toolkit/watch.js';
 
-export const placeOf = ({ caller }: Origin): string | undefined =>
-  caller && `${caller.file}:${caller.site.getPosition()}`;
+export const placeOf = ({ caller }: Origin): string | undefined => caller && callSiteOf(caller);
 
 /** Stands in for the scope of code that a file runs on import, which has none. */
 const realmOf = (timer: NodeJS.Timeout): object => Object.getPrototypeOf(callbackOf(timer) ?? timer) as object;

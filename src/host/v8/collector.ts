@@ -37,6 +37,10 @@ export function readMemory(): Memory {
   return { heap, external };
 }
 
+export const total = ({ heap, external }: Memory): number => heap + external;
+
+export const usedBytes = (): number => total(readMemory());
+
 /** Each realm keeps the whole text that it last matched, for `RegExp.input`, until it matches another. */
 export function forgetLastMatch(): void {
   for (const Pattern of [RegExp, currentBuiltIns().RegExp]) new Pattern('.').exec('.');

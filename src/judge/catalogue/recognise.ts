@@ -1,6 +1,6 @@
 // Which row of the catalogue a candidate is.
-import { libraryCallsOf, type PackageCall } from '../../core/libraries.js';
-import { isNamed } from '../../core/package-roles.js';
+import type { Frame } from '../../core/origin.js';
+import { isNamed, isRunnerPackage } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
 import { FRONT_ENDS } from './front-ends.js';
 import type { Idiom } from './idiom.js';
@@ -25,16 +25,20 @@ const isSeenAs = ({ form, event, delayMs }: Idiom, candidate: Candidate): boolea
 
 export function idiomOf(candidate: Candidate): Recognised | undefined {
   const { kind, origin } = candidate;
-  const calls = libraryCallsOf(origin);
+  const calls = origin.innerFrames.filter((frame) => frame.package !== undefined && !isRunnerPackage(frame.package));
   for (const idiom of calls.length > 0 ? IDIOMS : []) {
     if (![idiom.kind].flat().includes(kind)) continue;
     const names = [idiom.package, ...(idiom.aliases ?? [])];
     const packages = [...names, ...(idiom.through ?? [])];
-    const isOwn = (call: PackageCall): boolean => isNamed({ packages }, call.package);
+    const isOwn = (call: Frame): boolean => isNamed({ packages }, call.package!);
     const end = calls.findIndex((call) => !isOwn(call));
     const own = end === -1 ? calls : calls.slice(0, end);
-    const library = own.find((call) => names.includes(call.package))?.package;
-    if (!library || (idiom.in && !own.some(({ name }) => idiom.in!.test(name))) || !isSeenAs(idiom, candidate))
+    const library = own.find((call) => names.includes(call.package!))?.package;
+    if (
+      !library ||
+      (idiom.in && !own.some(({ site }) => idiom.in!.test(site.getFunctionName() ?? ''))) ||
+      !isSeenAs(idiom, candidate)
+    )
       continue;
     const isCalledByPackage = !isOwn(calls.at(-1)!);
     return { idiom, library, isCalledByPackage, isCalledByProject: !isCalledByPackage && origin.userFrames.length > 0 };

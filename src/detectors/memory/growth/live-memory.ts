@@ -1,18 +1,12 @@
 import { getHeapCodeStatistics } from 'node:v8';
 import type { Ledger } from '../../../core/ledger.js';
 import { context } from '../../../host/async/context.js';
-import { collectAll, readMemory } from '../../../host/v8/collector.js';
+import { collectAll, usedBytes } from '../../../host/v8/collector.js';
 
 /** V8 serves one `FinalizationRegistry` a turn, and `fetch` alone has several. */
 const TURNS_FOR_FINALIZERS = 10;
 const MOST_COLLECTIONS = 5;
 const AGREEING_BYTES = 32 * 1024;
-
-/** Takes microseconds, and counts garbage too. */
-export function usedBytes(): number {
-  const { heap, external } = readMemory();
-  return heap + external;
-}
 
 /** A `WeakRef` holds its target to the end of the turn, and the ledger holds what has closed until it is pruned. */
 async function collectGarbage(ledger: Ledger): Promise<void> {

@@ -1,7 +1,8 @@
 // Calls a function in rounds, and measures what stays.
 import type { Ledger } from '../../../core/ledger.js';
+import { usedBytes } from '../../../host/v8/collector.js';
 import type { Calls } from './calls.js';
-import { codeBytes, liveBytes, usedBytes } from './live-memory.js';
+import { codeBytes, liveBytes } from './live-memory.js';
 import type { Plan } from './plan.js';
 import { READINGS_JUDGED, ROUND_FACTOR, trendOf, type Reading, type Trend } from './trend.js';
 

@@ -4,8 +4,7 @@ import type { Ledger } from '../../../core/ledger.js';
 import type { Settings } from '../../../core/options.js';
 import { context } from '../../../host/async/context.js';
 import type { Realm } from '../../../host/realms/realm.js';
-import { collectAll, forgetLastMatch, readMemory } from '../../../host/v8/collector.js';
-import { total } from '../retained.js';
+import { collectAll, forgetLastMatch, usedBytes } from '../../../host/v8/collector.js';
 import { isLasting, type KeptSandboxes } from './pile.js';
 import { Sandbox } from './sandbox.js';
 
@@ -52,7 +51,7 @@ export class Sandboxes {
     const sandbox = this.#latest;
     if (sandbox && !this.#hasReported) {
       sandbox.finishedAt = performance.now();
-      this.#finished.push({ sandbox, witness: new WeakRef({}), bytes: total(readMemory()) });
+      this.#finished.push({ sandbox, witness: new WeakRef({}), bytes: usedBytes() });
     }
     return (this.#latest = new Sandbox(realm));
   }
@@ -83,7 +82,7 @@ export class Sandboxes {
     if (kept.length < this.#suspectAt) return false;
     if (isThorough || kept.filter(({ witness }) => !witness.deref()).length >= this.#suspectAt) return true;
     if (this.#falseAlarms > 0) return false;
-    const bytesPerFile = (total(readMemory()) - kept[0]!.bytes) / kept.length;
+    const bytesPerFile = (usedBytes() - kept[0]!.bytes) / kept.length;
     return (
       this.#earlier !== undefined || (kept.length >= FAST_GROWTH.files && bytesPerFile >= FAST_GROWTH.bytesPerFile)
     );
@@ -93,7 +92,7 @@ export class Sandboxes {
   async #couldBeReported(current: Sandbox): Promise<boolean> {
     const kept = this.#finished.map(({ sandbox }) => sandbox);
     // At most, all of memory is theirs.
-    const pile = { kept, current, bytesPerFile: total(readMemory()) / kept.length };
+    const pile = { kept, current, bytesPerFile: usedBytes() / kept.length };
     if (isLasting(pile)) return true;
     if (kept.length < this.#searchAt) return false;
     // The file may have left the file system mocked.
@@ -116,6 +115,6 @@ export class Sandboxes {
       collectAll();
       this.#listKept();
     }
-    return { kept: this.#finished.length, bytes: total(readMemory()) };
+    return { kept: this.#finished.length, bytes: usedBytes() };
   }
 }

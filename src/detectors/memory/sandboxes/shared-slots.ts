@@ -1,6 +1,6 @@
 // The places outside a sandbox in which a test file's code can leave a function: all files share Node's own modules.
 import { EventEmitter } from 'node:events';
-import { isBuiltin } from 'node:module';
+import { loadedNodeModules } from '../../../host/built-ins/private-fields.js';
 import { types } from '../../../host/built-ins/unspied.js';
 
 export interface Slot {
@@ -12,15 +12,6 @@ export interface Slot {
 
 /** From a module to a class, its prototype and a method. */
 const DEPTH = 3;
-
-/** Only those that are loaded, since loading another can print a warning. */
-function loadedBuiltIns(): [string, unknown][] {
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  return moduleLoadList
-    .map((line) => line.replace('NativeModule ', ''))
-    .filter((name) => isBuiltin(name))
-    .map((name) => [name, process.getBuiltinModule(name)]);
-}
 
 const isObject = (value: unknown): value is object => Object(value) === value && !types.isProxy(value);
 
@@ -40,12 +31,12 @@ export function listSharedSlots(isOfSandbox: (value: unknown) => boolean): Slot[
   const { stdout, stderr } = process;
   const { promises } = process.getBuiltinModule('node:fs');
   const behindGetters = { 'process.stdout': stdout, 'process.stderr': stderr, 'fs.promises': promises };
-  const builtIns = loadedBuiltIns();
+  const builtIns = [...loadedNodeModules()];
   const agents = builtIns.flatMap(([name, exports]): [string, unknown][] =>
     /^https?$/.test(name) ? [[`${name}.globalAgent`, (exports as { globalAgent: unknown }).globalAgent]] : [],
   );
-  let level = [
-    ...builtIns.filter(([name]) => !name.startsWith('_')),
+  let level: [string, unknown][] = [
+    ...builtIns,
     ...agents,
     ...Object.entries({ process, ...behindGetters, globalThis }),
   ];

@@ -24,9 +24,9 @@ function propertyTo(graph: HeapGraph, object: number, value: number): string | u
 /** The modules, as CommonJS or a runner keeps them, that export what the path starts with. */
 function* exportersOf(session: Session, graph: HeapGraph, [first, second]: NamedStep[]): Generator<Home> {
   for (const module of nodesOf(graph, 'object')) {
-    const all = follow(graph, module, 'property', /^exports$/);
+    const all = follow(graph, module, 'property', 'exports');
     // Vitest puts those of a CommonJS module below `default`.
-    for (const exports of [follow(graph, all, 'property', /^default$/), all]) {
+    for (const exports of [follow(graph, all, 'property', 'default'), all]) {
       if (exports === undefined) continue;
       // All that a module exports has no name there, but its parts have.
       const names =

@@ -1,5 +1,6 @@
 // DOM nodes that are in no document and still alive.
-import { follow, pathTo, typicalOf, type Heap } from './heap.js';
+import { follow } from './follow.js';
+import { pathTo, typicalOf, type Heap } from './heap.js';
 
 const JSDOM_ELEMENT = /^((?:HTML|SVG)\w*Element|Element)Impl$/;
 

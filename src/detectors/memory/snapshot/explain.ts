@@ -279,8 +279,8 @@ function isUsersFunction(graph: HeapGraph, closure: number): boolean {
 function findMarked(graph: HeapGraph): number | undefined {
   const labelOf = cachedLabels(graph);
   for (let node = 0; node < graph.nodeCount; node += 1) {
-    const reference = labelOf(node) === SurvivorMark.name ? follow(graph, node, 'property', /^reference$/) : undefined;
-    if (reference !== undefined) return follow(graph, reference, 'weak', /^target$/);
+    const reference = labelOf(node) === SurvivorMark.name ? follow(graph, node, 'property', 'reference') : undefined;
+    if (reference !== undefined) return follow(graph, reference, 'weak', 'target');
   }
   return undefined;
 }

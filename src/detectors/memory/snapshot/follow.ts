@@ -1,17 +1,23 @@
 import type { HeapGraph } from './graph.js';
 
 /** The target of the node's first edge of this type and name. */
-export function follow(graph: HeapGraph, node: number | undefined, type: string, name: RegExp): number | undefined {
+export function follow(
+  graph: HeapGraph,
+  node: number | undefined,
+  type: string,
+  name: string | RegExp,
+): number | undefined {
   if (node === undefined) return undefined;
+  const isSought = (found: string): boolean => (typeof name === 'string' ? found === name : name.test(found));
   for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
-    if (graph.edgeType(edge) === type && name.test(graph.edgeName(edge))) return graph.edgeTarget(edge);
+    if (graph.edgeType(edge) === type && isSought(graph.edgeName(edge))) return graph.edgeTarget(edge);
   }
   return undefined;
 }
 
 export function scriptOf(graph: HeapGraph, closure: number): string | undefined {
-  const script = follow(graph, follow(graph, closure, 'internal', /^shared$/), 'internal', /^script/);
-  const file = follow(graph, script, 'internal', /^name$/);
+  const script = follow(graph, follow(graph, closure, 'internal', 'shared'), 'internal', /^script/);
+  const file = follow(graph, script, 'internal', 'name');
   return file === undefined ? undefined : graph.name(file);
 }
 
@@ -27,8 +33,8 @@ export function* nodesOf(graph: HeapGraph, type: string): Generator<number> {
 /** Those that were made inside the scope, at any depth. */
 export function* functionsIn(graph: HeapGraph, scope: number): Generator<number> {
   for (const closure of nodesOf(graph, 'closure')) {
-    let around = follow(graph, closure, 'internal', /^context$/);
-    while (around !== undefined && around !== scope) around = follow(graph, around, 'internal', /^previous$/);
+    let around = follow(graph, closure, 'internal', 'context');
+    while (around !== undefined && around !== scope) around = follow(graph, around, 'internal', 'previous');
     if (around === scope) yield closure;
   }
 }

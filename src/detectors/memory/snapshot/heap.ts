@@ -65,10 +65,3 @@ export function typicalOf(nodes: number[], holderOf: (node: number) => number): 
   }
   return longestRun === 1 ? nodes[0]! : nodes.find((node) => holderOf(node) === commonest)!;
 }
-
-export function follow(graph: HeapGraph, node: number, type: string, name: string): number | undefined {
-  for (let edge = graph.firstEdges[node]!; edge < graph.firstEdges[node + 1]!; edge += 1) {
-    if (graph.edgeType(edge) === type && graph.edgeName(edge) === name) return graph.edgeTarget(edge);
-  }
-  return undefined;
-}

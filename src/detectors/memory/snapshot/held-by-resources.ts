@@ -3,8 +3,8 @@ import type { HeapGraph } from './graph.js';
 
 /** Whether the node is the set in which its parent, one of the ledger's scopes, keeps its entries. */
 export const isLedgerTable = (graph: HeapGraph, parent: number, node: number): boolean =>
-  follow(graph, parent, 'property', /^allowances$/) !== undefined &&
-  follow(graph, parent, 'property', /^entries$/) === node;
+  follow(graph, parent, 'property', 'allowances') !== undefined &&
+  follow(graph, parent, 'property', 'entries') === node;
 
 /** The new objects that new resources reach through other new objects: a timer's callback, its request, and so on. */
 export function findHeldByResources(graph: HeapGraph, highestOldId: number): { nodes: Set<number>; bytes: number } {

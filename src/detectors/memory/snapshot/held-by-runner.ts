@@ -10,8 +10,7 @@ function isMocking(graph: HeapGraph, node: number): boolean {
   if (graph.type(node) === 'object') return MOCKING_CLASSES.has(graph.name(node));
   if (graph.type(node) !== 'closure') return false;
   return (
-    MOCKING_SCRIPT.test(scriptOf(graph, node) ?? '') ||
-    follow(graph, node, 'property', /^_isMockFunction$/) !== undefined
+    MOCKING_SCRIPT.test(scriptOf(graph, node) ?? '') || follow(graph, node, 'property', '_isMockFunction') !== undefined
   );
 }
 
@@ -19,7 +18,7 @@ function isMocking(graph: HeapGraph, node: number): boolean {
 const isFailureHooks = (graph: HeapGraph, from: number, edge: number): boolean =>
   graph.edgeType(edge) === 'property' &&
   graph.edgeName(edge) === 'onFailed' &&
-  follow(graph, from, 'property', /^onFinished$/) !== undefined;
+  follow(graph, from, 'property', 'onFinished') !== undefined;
 
 /** Whether every path to the node leads through mocks, fake timers or hooks that the runner keeps. */
 export function isHeldOnlyByRunner(graph: HeapGraph, held: number): boolean {

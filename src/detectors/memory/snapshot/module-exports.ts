@@ -23,7 +23,7 @@ export function findExport(graph: HeapGraph, cell: number): Export | undefined {
       .find((node) => node !== undefined && graph.type(node) === 'string');
     if (lists.length < 2 || key === undefined) continue;
     const generator = parts.find((part) => graph.type(part) === 'object' && graph.name(part) === 'Generator');
-    return { name: graph.name(key), body: follow(graph, generator, 'internal', /^function$/) };
+    return { name: graph.name(key), body: follow(graph, generator, 'internal', 'function') };
   }
   return undefined;
 }

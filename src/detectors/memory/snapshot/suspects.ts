@@ -1,6 +1,7 @@
 // The points in the dominator tree where memory accumulates.
+import { follow } from './follow.js';
 import { ROOT } from './graph.js';
-import { follow, INTERNAL, pathTo, tallyByConstructor, typicalOf, type Heap, type Tally } from './heap.js';
+import { INTERNAL, pathTo, tallyByConstructor, typicalOf, type Heap, type Tally } from './heap.js';
 
 const SMALLEST_SHARE = 0.02;
 const MOST_CONTENTS = 3;
