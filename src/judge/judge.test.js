@@ -59,6 +59,11 @@ const CASES = [
   ['package-housekeeping', 'note', UNKNOWN],
   ['package-housekeeping', 'note', { ...LISTENER, livesWith: 'window', isCalledByProject: true, pile: 'listeners' }],
   ['package-housekeeping', 'note', { kind: 'global', openedBy: 'package', origin: Stack.UNKNOWN }],
+  [
+    'package-housekeeping',
+    'note',
+    { ...through('form'), kind: 'port', form: 'message channel', isCalledByProject: true },
+  ],
   ['held-from-others', 'fail', { ...UNKNOWN, kind: 'checkout' }],
   ['pending-timeout', 'fail', { openedBy: 'project', form: 'timeout' }],
   ['left-open', 'fail', { openedBy: 'project', form: 'interval' }],

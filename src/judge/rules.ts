@@ -24,10 +24,11 @@ export interface Ruling {
 /** It holds nothing outside the process, so the package that opened it may be keeping it for itself. */
 const isPackages = ({ kind, openedBy }: Candidate): boolean => hasTrait(kind, 'housekeeping') && openedBy === 'package';
 
-/** A row of the catalogue knows which packages work for its library, and so which call is the library's own. */
 function isProjectsCall(candidate: Candidate): boolean {
-  const known = idiomOf(candidate);
-  return candidate.isCalledByProject === true || (known?.isCalledByProject ?? false);
+  // A row of the catalogue knows which packages work for its library.
+  if (idiomOf(candidate)?.isCalledByProject) return true;
+  // A package uses a channel to put work off, and keeps both its ends, so its caller has nothing to close.
+  return candidate.isCalledByProject === true && candidate.form !== 'message channel';
 }
 
 export const RULES: readonly Rule[] = [

@@ -30,7 +30,7 @@ export default {
             if (isBroadcast()) return { description: 'BroadcastChannel', fix: 'Call channel.close().' };
             const port = reference.deref();
             const description = port && hasRef(port) ? 'message port with a listener' : 'message port';
-            return { description, fix: 'Call port.close().' };
+            return { description, fix: 'Call port.close().', form: 'message channel' };
           },
           unref: () => reference.deref()?.unref(),
         },
