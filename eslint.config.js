@@ -18,7 +18,7 @@ const NO_ACTING = {
 };
 
 export default defineConfig(
-  globalIgnores(['dist', '.tmp']),
+  globalIgnores(['dist', '**/.tmp']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },

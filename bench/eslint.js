@@ -9,12 +9,16 @@ import { median } from './statistics.js';
 
 const ROUNDS = 3;
 const MOST_MS_PER_FILE = 0.5;
-const DEFAULT_FOLDERS = ['src', 'packages', 'fixtures', 'node_modules/rxjs/src'].map((folder) =>
+const DEFAULT_FOLDERS = ['src', 'packages', 'fixtures', 'fixtures/node_modules/rxjs/src'].map((folder) =>
   path.join(ROOT, folder),
 );
 
 const plugin = createRequire(path.join(prepareWorkspace('bench-eslint').workspace, 'index.js'))('leakproof/eslint');
-const config = [{ files: ['**/*.{js,jsx,ts,tsx}'], languageOptions: { parser } }, plugin.configs.recommended];
+const config = [
+  { ignores: ['.tmp'] },
+  { files: ['**/*.{js,jsx,ts,tsx}'], languageOptions: { parser } },
+  plugin.configs.recommended,
+];
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 async function measure(cwd) {

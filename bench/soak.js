@@ -4,7 +4,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import autocannon from 'autocannon';
 import { freePort, optionsFor, SCENARIOS, SERVICE, stockShop } from '../integration/support/soak-scenarios.js';
 import { localPostgres } from '../scripts/local-postgres.js';
 import { prepareWorkspace } from '../scripts/pack.js';
@@ -19,6 +18,7 @@ const QUOTES = '1 kB per request in a Map';
 
 const load = createRequire(path.join(prepareWorkspace('bench-soak').workspace, 'index.js'));
 const { soak } = load('leakproof/soak');
+const autocannon = load('autocannon');
 const database = await load('leakproof/testcontainers').startPostgres(localPostgres());
 const shop = await stockShop(database.connectionString);
 const scenarios = Object.keys(SCENARIOS);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, inject, test } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
+import { FIXTURES } from '../scripts/pack.js';
 import { describeLabelled } from './support/labels.js';
 import { createProject, run, RUNNERS, runNode } from './support/project.js';
 import { needing } from './support/services.js';
@@ -12,7 +12,7 @@ const mysql = await needing('MYSQL_URL');
 beforeAll(async () => {
   const root = createProject({ copy: ['cases/prisma/schema.prisma'] });
   const { output, exitCode } = await runNode(
-    [path.join(ROOT, 'node_modules/prisma/build/index.js'), 'generate', '--schema=cases/prisma/schema.prisma'],
+    [path.join(FIXTURES, 'node_modules/prisma/build/index.js'), 'generate', '--schema=cases/prisma/schema.prisma'],
     {
       cwd: root,
       // Generating needs no engine. Naming one stops Prisma from downloading it, and the rest stops its other calls home.

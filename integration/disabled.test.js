@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
+import { FIXTURES } from '../scripts/pack.js';
 import { leakproof } from './support/cli.js';
 import { createProject, runIn, RUNNERS, writeFiles } from './support/project.js';
 
@@ -20,7 +20,7 @@ const CONFIGS = {
 /** Runs one test on a copy of pg-pool in which a name is changed. */
 function runRenamed(runner, name, body, options = '{}') {
   const root = createProject({ files: CONFIGS[runner](options) });
-  const source = fs.readFileSync(path.join(ROOT, 'node_modules/pg-pool/index.js'), 'utf8');
+  const source = fs.readFileSync(path.join(FIXTURES, 'node_modules/pg-pool/index.js'), 'utf8');
   expect(source).toContain(name);
   writeFiles(root, {
     'node_modules/pg-pool/index.js': source.replaceAll(name, 'renamed'),

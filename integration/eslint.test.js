@@ -4,13 +4,13 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import parser from '@typescript-eslint/parser';
 import { RuleTester } from 'eslint';
-import { RuleTester as RuleTester9 } from 'eslint9';
 import { describe, expect, inject, test } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
 import { CASES } from './support/eslint-cases.js';
 import { createProject, runNode } from './support/project.js';
 
-const plugin = createRequire(path.join(inject('workspace'), 'index.js'))('leakproof/eslint');
+const load = createRequire(path.join(inject('workspace'), 'index.js'));
+const plugin = load('leakproof/eslint');
+const { RuleTester: RuleTester9 } = load('eslint9');
 const parserOptions = { ecmaFeatures: { jsx: true } };
 
 function toInvalid([code, messageId, suggested]) {
@@ -51,7 +51,7 @@ describe.each([
       [configFile]: `${start} [leakproof.configs.recommended, { plugins: { leakproof } }];`,
       'a.js': code,
     };
-    return runNode([path.join(ROOT, 'node_modules', eslint, 'bin/eslint.js'), ...flags, 'a.js'], {
+    return runNode([path.join(load.resolve(`${eslint}/package.json`), '../bin/eslint.js'), ...flags, 'a.js'], {
       cwd: createProject({ files }),
     });
   };

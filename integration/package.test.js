@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, inject, test } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
+import { FIXTURES, ROOT } from '../scripts/pack.js';
 import { readJson } from './support/cli.js';
 import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
@@ -20,7 +20,7 @@ const BUNDLED = {
 };
 const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot', 'picomatch', 'shell-quote', 'tinyglobby'];
 
-/** npm installs every development package in order to build, and the tests' own are a thousand. */
+/** npm installs every development package in order to build, and the linters and runners are hundreds. */
 function keepOnlyBuildTools(repository) {
   const manifest = readJson(repository, 'package.json');
   manifest.devDependencies = Object.fromEntries(BUILD_TOOLS.map((name) => [name, manifest.devDependencies[name]]));
@@ -47,8 +47,8 @@ async function gitUrl() {
 
 test('publint and attw find nothing', async () => {
   const packed = inject('tarball');
-  expect((await shell(`npx publint run --strict "${packed}"`, ROOT)).stdout).toContain('All good');
-  expect((await shell(`npx attw "${packed}"`, ROOT)).stdout).toContain('No problems found');
+  expect((await shell(`npx publint run --strict "${packed}"`, FIXTURES)).stdout).toContain('All good');
+  expect((await shell(`npx attw "${packed}"`, FIXTURES)).stdout).toContain('No problems found');
 });
 
 test('it has no install script', () => {

@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
+import { FIXTURES } from '../scripts/pack.js';
 import { launchChromium, needingChromium } from './support/browser.js';
 import { cliPath, readJson } from './support/cli.js';
 import { createProject, startNode } from './support/project.js';
 import { freePort } from './support/soak-scenarios.js';
 
-const TSX = [process.execPath, path.join(ROOT, 'node_modules/tsx/dist/cli.mjs'), 'server.ts'];
+const TSX = [process.execPath, path.join(FIXTURES, 'node_modules/tsx/dist/cli.mjs'), 'server.ts'];
 const SHORT = '--warmup 1 --duration 4 --drain 1 --start-timeout 60 --output report.json'.split(' ');
 
 async function startSoak(paths, { flags = [], command = TSX, env } = {}) {

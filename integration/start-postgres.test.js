@@ -8,7 +8,7 @@ import path from 'node:path';
 import { inspect } from 'node:util';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
+import { FIXTURES } from '../scripts/pack.js';
 import { WITHOUT_POSTGRES } from './support/no-postgres.js';
 import { createProject, run, runNode, RUNNERS, startNode, writeFiles } from './support/project.js';
 
@@ -56,7 +56,7 @@ function installAlone(packages, mode = 0o700) {
       filter: (file) => !fs.lstatSync(file).isSymbolicLink(),
     });
   install(inject('workspace'), 'leakproof');
-  for (const name of packages) install(ROOT, name);
+  for (const name of packages) install(FIXTURES, name);
   return root;
 }
 
@@ -296,7 +296,7 @@ describe("the machine's PostgreSQL", () => {
   let copy, installed;
   beforeAll(() => {
     copy = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'leakproof-test-')));
-    fs.cpSync(path.join(ROOT, 'node_modules', BINARIES), copy, { recursive: true, verbatimSymlinks: true });
+    fs.cpSync(path.join(FIXTURES, 'node_modules', BINARIES), copy, { recursive: true, verbatimSymlinks: true });
     fs.chmodSync(copy, 0o755);
     execFileSync(process.execPath, ['scripts/hydrate-symlinks.js'], { cwd: copy });
     installed = path.join(copy, 'native', 'bin');

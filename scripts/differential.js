@@ -8,7 +8,7 @@ import { generate } from '../integration/differential/generate.js';
 import { RUNNERS } from '../integration/differential/runners.js';
 import { needing } from '../integration/support/services.js';
 import { localPostgres } from './local-postgres.js';
-import { pack, ROOT, unpackInto } from './pack.js';
+import { FIXTURES, pack, unpackInto } from './pack.js';
 
 const USAGE = `Usage: node scripts/differential.js [options]
   --seeds 200 --from 1    how many seeds, and the first
@@ -39,9 +39,9 @@ function readOptions() {
 
 /** A new folder each time, so that a replay leaves the failures of the long run in place. */
 function unpack(tarball) {
-  fs.mkdirSync(path.join(ROOT, '.tmp'), { recursive: true });
-  const workspace = fs.mkdtempSync(path.join(ROOT, '.tmp', 'differential-'));
-  // Or else the name would resolve to the repository's own package.
+  fs.mkdirSync(path.join(FIXTURES, '.tmp'), { recursive: true });
+  const workspace = fs.mkdtempSync(path.join(FIXTURES, '.tmp', 'differential-'));
+  // Or else its files would be ES modules, as the fixtures are.
   fs.writeFileSync(path.join(workspace, 'package.json'), '{ "private": true }\n');
   unpackInto(workspace, tarball);
   return workspace;

@@ -7,6 +7,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
+export const FIXTURES = path.join(ROOT, 'fixtures');
 const PACKED = path.join(ROOT, '.tmp', 'packed');
 /** All else counts as a source, so that a new folder cannot leave an old package in use. */
 const NOT_SOURCES = /^(\..*|bench|dist|fixtures|integration|node_modules)$/;
@@ -45,11 +46,11 @@ export function unpackInto(workspace, tarball) {
 }
 
 /**
- * Unpacks leakproof into `.tmp/<name>/node_modules`. Projects below that folder find the package there, and everything
- * else in the repository's own node_modules, unless `packages` names other versions.
+ * Unpacks leakproof into `fixtures/.tmp/<name>/node_modules`. Projects below that folder find the package there, the
+ * libraries in the fixtures' node_modules and the runners in the root's, unless `packages` names other versions.
  */
 export function prepareWorkspace(name, packages = []) {
-  const workspace = path.join(ROOT, '.tmp', name);
+  const workspace = path.join(FIXTURES, '.tmp', name);
   fs.mkdirSync(workspace, { recursive: true });
   // For jsdom tests Vite serves only what lies in the project, or in a folder above it that declares workspaces.
   fs.writeFileSync(path.join(workspace, 'package.json'), '{ "private": true, "workspaces": [] }\n');

@@ -1,6 +1,8 @@
 // The Chromium that the page's tests and benchmark drive. Run as a script, it says by its exit code whether there is one.
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
+import { FIXTURES } from '../../scripts/pack.js';
 import { noteLack } from './skips.js';
 
 const NAMES = ['chromium', 'google-chrome', 'google-chrome-stable', 'chromium-browser', 'chrome.exe'];
@@ -23,7 +25,7 @@ export function needingChromium() {
 export async function launchChromium() {
   const executablePath = findChromium();
   if (!executablePath) throw new Error('No Chromium was found. Install it, or set CHROMIUM_PATH.');
-  const { chromium } = await import('playwright-core');
+  const { chromium } = createRequire(path.join(FIXTURES, 'index.js'))('playwright-core');
   return chromium.launch({ executablePath, args: FLAGS });
 }
 

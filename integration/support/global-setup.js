@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { globSync } from 'tinyglobby';
 import { localPostgres } from '../../scripts/local-postgres.js';
-import { prepareWorkspace, ROOT } from '../../scripts/pack.js';
+import { FIXTURES, prepareWorkspace } from '../../scripts/pack.js';
 import { createTransformer } from './babel-once.cjs';
 import { IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './docker.js';
 
@@ -40,9 +41,7 @@ async function ensureDatabase(workspace) {
 /** Ahead of time, so that Jest needs no Babel in the process that runs them. */
 function transformFixtures(workspace) {
   const transformer = createTransformer({ workspace });
-  const fixtures = path.join(ROOT, 'fixtures');
-  for (const name of fs.readdirSync(fixtures, { recursive: true }).filter((name) => /\.[jt]s$/.test(name))) {
-    const file = path.join(fixtures, name);
+  for (const file of globSync('**/*.{js,ts}', { cwd: FIXTURES, ignore: '**/node_modules', absolute: true })) {
     try {
       transformer.process(fs.readFileSync(file, 'utf8'), file, { config: { cwd: workspace, rootDir: workspace } });
     } catch {
