@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { globSync } from 'tinyglobby';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
 import { leakproof, readJson, recordsIn } from './support/cli.js';
@@ -10,11 +11,14 @@ import { createProject, runIn, runNode, RUNNERS, writeConfig, writeFiles } from 
 import { freePort } from './support/soak-scenarios.js';
 
 const PROGRAM = path.join(ROOT, 'fixtures/released/0.1.0');
-const STORED = path.join(ROOT, 'fixtures/stored/0.1.0');
+const STORED = path.join(ROOT, 'fixtures/stored');
+/** A release's folder starts with its version. */
+const RELEASES = fs.readdirSync(STORED).filter((name) => /^\d/.test(name));
 const BASELINE = 'leakproof-baseline.json';
 
 const read = (...parts) => fs.readFileSync(path.join(...parts), 'utf8');
-const filesIn = (folder) => Object.fromEntries(fs.readdirSync(folder).map((name) => [name, read(folder, name)]));
+const filesIn = (folder) =>
+  Object.fromEntries(globSync('**', { cwd: folder }).map((name) => [name, read(folder, name)]));
 
 /** Every test of these files has run and passed. */
 function expectPassed({ files, output, exitCode }, names) {
@@ -43,7 +47,7 @@ describe('a program written for 0.1.0', () => {
       ...Object.fromEntries(inBothFormats),
       // As a literal, it may neither lack a field of the type nor have one that the type lacks.
       'stored.mts': `import type { SoakReport } from 'leakproof/soak';
-        export const report: SoakReport = ${read(STORED, 'soak-report.json')};`,
+        export const reports: SoakReport[] = [${RELEASES.map((release) => read(STORED, release, 'soak-report.json'))}];`,
     };
     compiled = createProject({ files });
     const tsc = path.join(ROOT, 'node_modules/typescript/bin/tsc');
@@ -57,11 +61,11 @@ describe('a program written for 0.1.0', () => {
   const createProgram = () =>
     createProject({ files: { ...filesIn(compiled), 'service/server.cjs': read(compiled, 'server.cjs') } });
 
-  test('compiles in strict mode from both module formats, and so does the stored soak report', () => {
+  test('compiles in strict mode from both module formats, and so do the stored soak reports', () => {
     expect(compilation).toEqual({ exitCode: 0, output: '' });
   });
 
-  test('runs as ES modules under Vitest, and its soak report has all that the stored one has', async () => {
+  test('runs as ES modules under Vitest, and its soak report has all that the stored ones have', async () => {
     const root = createProgram();
     const include = ['main.test.mjs', 'tools.test.mjs', 'cli.test.mjs'];
     // The entry's CommonJS form. The stored suite below takes the other.
@@ -76,8 +80,10 @@ describe('a program written for 0.1.0', () => {
       finding: findings.find(({ kind }) => kind === 'timer'),
       sample: series[0],
     });
-    const stored = essenceOf(readJson(STORED, 'soak-report.json'));
-    expect(essenceOf(readJson(root, 'soak.json'))).toMatchObject(shapeOf(stored));
+    for (const release of RELEASES) {
+      const stored = essenceOf(readJson(STORED, release, 'soak-report.json'));
+      expect(essenceOf(readJson(root, 'soak.json')), release).toMatchObject(shapeOf(stored));
+    }
   });
 
   test("runs as CommonJS under Jest, and in both forms of leakproof's environments", async () => {
@@ -98,30 +104,46 @@ describe('a program written for 0.1.0', () => {
   });
 });
 
-describe('what 0.1.0 stored', () => {
-  test.each(RUNNERS)('the baseline of a suite under %s lets every leak pass, and loses no entry', async (runner) => {
-    const stored = read(STORED, `baseline-${runner}.json`);
-    const root = createProject({ files: { ...filesIn(path.join(STORED, 'suite')), [BASELINE]: stored } });
-    writeConfig(root, runner, { config: { maxWorkers: 1, ...(runner === 'jest' && { displayName: 'shop' }) } });
-    const { output, exitCode } = await runIn(root, runner, { env: { LEAKPROOF_REPORT_DIR: 'records' } });
-    expect(exitCode, output).toBe(0);
+describe.each(RELEASES)('what %s stored', (release) => {
+  const stored = path.join(STORED, release);
+  const suite = filesIn(path.join(stored, 'suite'));
+  const baselines = RUNNERS.flatMap((runner) =>
+    fs.readdirSync(stored).flatMap((name) => (name.startsWith(`baseline-${runner}`) ? { name, runner } : [])),
+  );
+  /** The root, or each package of a monorepo. */
+  const packages = new Set(Object.keys(suite).flatMap((file) => (file.endsWith('.test.js') ? path.dirname(file) : [])));
+
+  test.for(baselines)('$name lets every leak of the suite pass, and loses nothing', async ({ name, runner }) => {
+    const root = createProject({ files: { ...suite, [BASELINE]: read(stored, name) } });
+    for (const folder of packages) {
+      const cwd = path.join(root, folder);
+      // The first release's suite was stored without its configuration.
+      if (!fs.readdirSync(cwd).some((file) => file.startsWith(`${runner}.config.`)))
+        writeConfig(cwd, runner, { config: { maxWorkers: 1, ...(runner === 'jest' && { displayName: 'shop' }) } });
+      const { output, exitCode } = await runIn(cwd, runner, {
+        env: { LEAKPROOF_REPORT_DIR: path.join(root, 'records') },
+      });
+      expect(exitCode, output).toBe(0);
+    }
 
     // A fingerprint that has changed would be added, and an entry that no longer matches would be pruned.
     expect(await leakproof(root, ['baseline', 'records', '--prune'])).toMatchObject({ exitCode: 0 });
-    expect(read(root, BASELINE)).toBe(stored);
+    expect(read(root, BASELINE)).toBe(read(stored, name));
   });
 
   test.each(RUNNERS)('the records of %s give the baseline that they gave then', async (runner) => {
-    const root = createProject({});
-    expect(await leakproof(root, ['baseline', path.join(STORED, 'records', runner)])).toMatchObject({ exitCode: 0 });
-    expect(readJson(root, BASELINE)).toEqual(readJson(STORED, `baseline-${runner}.json`));
+    const root = createProject({ files: suite });
+    expect(await leakproof(root, ['baseline', path.join(stored, 'records', runner)])).toMatchObject({ exitCode: 0 });
+    expect(readJson(root, BASELINE)).toEqual(readJson(stored, `baseline-${runner}.json`));
   });
 
   // One folder at a time: in a merged report, one finding of each cause speaks for the others.
-  test.each([...RUNNERS, 'known'])('the records in %s give all of the report that they gave then', async (folder) => {
-    const root = createProject({});
-    const args = ['report', path.join(STORED, 'records', folder), '--format', 'json', '--output', 'report.json'];
+  const folders = fs.readdirSync(path.join(stored, 'records'));
+  test.each(folders)('the records in %s give all of the report that they gave then', async (folder) => {
+    const root = createProject({ files: suite });
+    const args = ['report', path.join(stored, 'records', folder), '--format', 'json', '--output', 'report.json'];
     expect(await leakproof(root, args)).toMatchObject({ exitCode: 0 });
-    expect(readJson(root, 'report.json')).toMatchObject(readJson(STORED, `report-${folder}.json`));
+    // A report may gain fields.
+    expect(readJson(root, 'report.json')).toMatchObject(readJson(stored, `report-${folder}.json`));
   });
 });
