@@ -5,7 +5,6 @@ import { createProject, run, RUNNERS, runNode } from './support/project.js';
 const LEAK = 'setInterval(() => {}, 1000)';
 
 for (const runner of RUNNERS) {
-  describeLabelled(`the API under ${runner}`, runner, ['cases/api']);
   describeLabelled(`the API with no setup entry under ${runner}`, runner, ['cases/standalone'], { setup: [] });
 }
 

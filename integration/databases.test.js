@@ -27,10 +27,7 @@ beforeAll(async () => {
   );
 });
 
-for (const runner of RUNNERS) {
-  describeLabelled(`PostgreSQL and its layers under ${runner}`, runner, ['cases/sql', 'cases/prisma']);
-  describeLabelled(`MySQL under ${runner}`, runner, ['cases/mysql'], mysql);
-}
+for (const runner of RUNNERS) describeLabelled(`Prisma under ${runner}`, runner, ['cases/prisma']);
 
 test.skipIf(mysql.skip).each(RUNNERS)('no password or query parameter reaches any output of %s', async (runner) => {
   const withPassword = (url) =>

@@ -12,7 +12,6 @@ for (const runner of RUNNERS) {
     copy,
     config: { testTimeout },
   });
-  describeLabelled(`after a native read under ${runner}`, runner, ['cases/heap/native-reads.test.js']);
   describeLabelled(`expectCollected under ${runner}`, runner, ['cases/heap/collected.test.js'], {
     copy,
     config: { testTimeout, [runner === 'vitest' ? 'environment' : 'testEnvironment']: 'jsdom' },

@@ -1,6 +1,5 @@
 // Listeners, unref'd timers and handles that pile up, and the streams of a shared HTTP/2 session.
 import { beforeAll, describe, expect, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
 import { DOMS, run, RUNNERS } from './support/project.js';
 import { runWhole } from './support/whole-run.js';
 
@@ -51,8 +50,6 @@ const FILES = {
 };
 
 describe.each(RUNNERS)('under %s', (runner) => {
-  describeLabelled(`piles under ${runner}`, runner, ['cases/piles']);
-
   describe("what is unref'd", () => {
     let result;
     beforeAll(async () => {

@@ -337,7 +337,7 @@ describe("the machine's PostgreSQL", () => {
     expect((await end()).exitCode).toBe(0);
   });
 
-  // No test may put a server there. A skip would fail `.ci/run` on a machine with none, where it has to pass.
+  // No test may put a server there. A skip would fail `test:all` on a machine with none, where it has to pass.
   const [newestOfDebian] = (fs.existsSync(DEBIAN) ? fs.readdirSync(DEBIAN) : [])
     .filter((version) => version >= 13 && fs.existsSync(path.join(DEBIAN, version, 'bin', 'postgres')))
     .sort((a, b) => b - a);

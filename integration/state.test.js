@@ -2,7 +2,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
 import { DOMS, run, RUNNERS, testSince } from './support/project.js';
 import { runWhole } from './support/whole-run.js';
 
@@ -65,8 +64,6 @@ const VICTIMS = {
 };
 
 describe.each(RUNNERS)('under %s', (runner) => {
-  describeLabelled(`with state: 'fail' under ${runner}`, runner, ['cases/state']);
-
   describe('a test that fails', () => {
     let tests, files, output;
     beforeAll(async () => {

@@ -1,10 +1,18 @@
 // Installs the programs that the tests need and the machine lacks, from conda-forge into .tmp/tools.
+// Arguments name the only ones to install.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { findTool, PACKAGES, TOOLS } from '../integration/support/tools.js';
 
-const listMissing = () => Object.keys(PACKAGES).filter((program) => !findTool(program));
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PACKAGES);
+const unknown = wanted.find((program) => !Object.hasOwn(PACKAGES, program));
+if (unknown) {
+  console.error(`It cannot install '${unknown}', only ${Object.keys(PACKAGES).join(', ')}.`);
+  process.exit(2);
+}
+
+const listMissing = () => wanted.filter((program) => !findTool(program));
 
 function install(programs) {
   const verb = fs.existsSync(path.join(TOOLS, 'conda-meta')) ? 'install' : 'create';

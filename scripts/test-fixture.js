@@ -1,4 +1,4 @@
-// Runs one labelled file under both runners, in each set-up that `npm test` gives it.
+// Runs one labelled file under both runners, in each set-up that the tests give it.
 import fs from 'node:fs';
 import path from 'node:path';
 import { startVitest } from 'vitest/node';
@@ -19,7 +19,7 @@ const NOT_RUN = `No suite ran ${given}. Is it a labelled *.test.js in a folder t
 
 const folders = path.posix.dirname(fixture).split('/');
 const suites = fs
-  .readdirSync(path.join(ROOT, 'integration'))
+  .readdirSync(path.join(ROOT, 'integration'), { recursive: true })
   .filter((name) => name.endsWith('.test.js'))
   .map((name) => path.join(ROOT, 'integration', name))
   .filter((file) => {

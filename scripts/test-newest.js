@@ -14,12 +14,13 @@ const PACKAGES = [
   // A layer finds its driver from where it is installed itself.
   ...['drizzle-orm', 'knex', 'kysely', 'sequelize', 'typeorm'],
 ];
+/** Filters for Vitest, which match a file in the gate or outside it. */
 const SUITES = [
   ...['corpus', 'runner-features', 'outliving', 'whole-run', 'main-process', 'work', 'scan'],
   ...['no-effect', 'run-reports'],
-  ...['dom', 'own-jsdom', 'listeners', 'piles', 'rxjs-and-globals'],
-  ...['databases', 'postgres-js', 'redis', 'clients'],
-].map((name) => `integration/${name}.test.js`);
+  ...['detectors', 'dom', 'own-jsdom', 'listeners', 'piles', 'rxjs-and-globals'],
+  ...['drivers', 'databases', 'postgres-js', 'redis', 'clients'],
+].map((name) => `/${name}.test.js`);
 const RESULTS = '.tmp/results-newest-releases.json';
 
 const latest = (names) => names.map((name) => `${name}@latest`).join(' ');

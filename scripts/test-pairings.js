@@ -11,6 +11,7 @@ const PAIRINGS = {
   oldest: { node: 20, runners: 'vitest@2.1 jest@29.7' },
   newest: { node: NEWEST_NODE, runners: 'vitest@5 jest@30', packages: 'jsdom@31' },
 };
+/** Filters for Vitest, which match a file in the gate or outside it. */
 const SUITES = [
   'corpus',
   'runner-features',
@@ -22,7 +23,7 @@ const SUITES = [
   'run-reports',
   'own-jsdom',
   'shared-connection',
-].map((name) => `integration/${name}.test.js`);
+].map((name) => `/${name}.test.js`);
 
 async function testPairing([name, { node: major, runners, packages }]) {
   const node = Number.parseInt(process.versions.node, 10) === major ? process.execPath : installNode(major);

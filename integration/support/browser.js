@@ -1,4 +1,4 @@
-// The Chromium that the page's tests and benchmark drive. Run as a script, it says by its exit code whether there is one.
+// The Chromium that the page's tests and benchmark drive.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -28,5 +28,3 @@ export async function launchChromium() {
   const { chromium } = createRequire(path.join(FIXTURES, 'index.js'))('playwright-core');
   return chromium.launch({ executablePath, args: FLAGS });
 }
-
-if (process.argv[1] === import.meta.filename) process.exitCode = findChromium() ? 0 : 1;

@@ -1,4 +1,4 @@
-// The servers that some suites need. Without one, its suites are skipped, which `.ci/run` counts as a failure.
+// The servers that some suites need. Without one, its suites are skipped, which CI counts as a failure.
 import net from 'node:net';
 import { noteLack } from './skips.js';
 

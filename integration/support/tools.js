@@ -1,4 +1,4 @@
-// The programs that some suites run. Without one, its suites are skipped, which `.ci/run` counts as a failure.
+// The programs that some suites run. Without one, its suites are skipped, which CI counts as a failure.
 import fs from 'node:fs';
 import path from 'node:path';
 import { ROOT } from '../../scripts/pack.js';

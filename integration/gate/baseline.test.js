@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { leakproof, readJson } from './support/cli.js';
-import { createProject, writeFiles } from './support/project.js';
-import { needingTool } from './support/tools.js';
+import { leakproof, readJson } from '../support/cli.js';
+import { createProject, writeFiles } from '../support/project.js';
+import { needingTool } from '../support/tools.js';
 
 const BASELINE = 'leakproof-baseline.json';
 const READINGS = { heapBytes: 1, bufferBytes: 1, descriptors: 1, handles: 1, pool: { total: 0, idle: 0, waiting: 0 } };
@@ -110,7 +110,7 @@ test.skipIf(!needingTool('git'))('changes from two branches merge in git', async
   expect(merged).toBe(await textOf([leaking('a.js', 'one'), leaking('b.js', 'new', 'one')]));
 });
 
-const STORED = fs.readFileSync(new URL('../fixtures/stored/baseline-1.json', import.meta.url), 'utf8');
+const STORED = fs.readFileSync(new URL('../../fixtures/stored/baseline-1.json', import.meta.url), 'utf8');
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 
 test.each([

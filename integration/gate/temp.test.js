@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
-import { createProject, run, RUNNERS, runNode } from './support/project.js';
+import { describeLabelled } from '../support/labels.js';
+import { createProject, run, RUNNERS, runNode } from '../support/project.js';
 
 const LIBRARY = `
 const fs = require('node:fs');

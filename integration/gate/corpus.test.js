@@ -1,7 +1,7 @@
 import { describe } from 'vitest';
-import { describeLabelled } from './support/labels.js';
-import { RUNNERS } from './support/project.js';
-import { needing } from './support/services.js';
+import { describeLabelled } from '../support/labels.js';
+import { RUNNERS } from '../support/project.js';
+import { needing } from '../support/services.js';
 
 const PARTS = { core: {}, databases: await needing('MYSQL_URL', 'REDIS_URL'), listeners: {} };
 

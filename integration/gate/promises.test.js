@@ -5,10 +5,10 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { globSync } from 'tinyglobby';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { ROOT } from '../scripts/pack.js';
-import { leakproof, readJson, recordsIn } from './support/cli.js';
-import { createProject, runIn, runNode, RUNNERS, writeConfig, writeFiles } from './support/project.js';
-import { freePort } from './support/soak-scenarios.js';
+import { ROOT } from '../../scripts/pack.js';
+import { leakproof, readJson, recordsIn } from '../support/cli.js';
+import { createProject, runIn, runNode, RUNNERS, writeConfig, writeFiles } from '../support/project.js';
+import { freePort } from '../support/soak-scenarios.js';
 
 const PROGRAM = path.join(ROOT, 'fixtures/released/0.1.0');
 const STORED = path.join(ROOT, 'fixtures/stored');

@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 import parser from '@typescript-eslint/parser';
 import { RuleTester } from 'eslint';
 import { describe, expect, inject, test } from 'vitest';
-import { CASES } from './support/eslint-cases.js';
-import { createProject, runNode } from './support/project.js';
+import { CASES } from '../support/eslint-cases.js';
+import { createProject, runNode } from '../support/project.js';
 
 const load = createRequire(path.join(inject('workspace'), 'index.js'));
 const plugin = load('leakproof/eslint');

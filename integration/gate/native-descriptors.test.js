@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { run, RUNNERS } from './support/project.js';
+import { run, RUNNERS } from '../support/project.js';
 
 const hasList = fs.existsSync('/proc/self/fd');
 const files = {

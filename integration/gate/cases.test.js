@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { describeLabelled, inHalves } from './support/labels.js';
-import { run, RUNNERS } from './support/project.js';
+import { describeLabelled } from '../support/labels.js';
+import { run, RUNNERS } from '../support/project.js';
 
 const LIBRARY_TIMERS = {
   'node_modules/kettle/package.json': '{ "main": "index.js" }',
@@ -18,8 +18,7 @@ const LIBRARY_TIMERS = {
 };
 
 for (const runner of RUNNERS) {
-  for (const [index, half] of inHalves('cases/core').entries())
-    describeLabelled(`each core detector under ${runner}, part ${index + 1}`, runner, half);
+  describeLabelled(`each core detector under ${runner}`, runner, ['cases/core']);
   describeLabelled(`with --expose-gc under ${runner}`, runner, ['cases/core/own-collections.test.js'], {
     env: { NODE_OPTIONS: '--expose-gc' },
   });

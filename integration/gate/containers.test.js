@@ -7,11 +7,11 @@ import path from 'node:path';
 import { json } from 'node:stream/consumers';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { startEngineStandIn } from './support/docker-engine-stand-in.js';
-import { confineDocker, IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from './support/docker.js';
-import { describeLabelled } from './support/labels.js';
-import { createProject, runNode, RUNNERS, versionOf } from './support/project.js';
-import { runWhole, SOUND } from './support/whole-run.js';
+import { startEngineStandIn } from '../support/docker-engine-stand-in.js';
+import { confineDocker, IS_REAL_ENGINE, TESTCONTAINERS_MAJOR } from '../support/docker.js';
+import { describeLabelled } from '../support/labels.js';
+import { createProject, runNode, RUNNERS, versionOf } from '../support/project.js';
+import { runWhole, SOUND } from '../support/whole-run.js';
 
 const { startPostgres } = createRequire(path.join(inject('workspace'), 'index.js'))('leakproof/testcontainers');
 

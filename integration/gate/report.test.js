@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { text as readAll } from 'node:stream/consumers';
 import { beforeAll, describe, expect, inject, test } from 'vitest';
-import { generateRecords, makeFinding, makeRecord, makeTest, writeRecords } from '../bench/records.js';
-import { createProject, writeFiles } from './support/project.js';
+import { generateRecords, makeFinding, makeRecord, makeTest, writeRecords } from '../../bench/records.js';
+import { createProject, writeFiles } from '../support/project.js';
 
 const MARKUP = '::error::a\n::stop-commands::b\r##[error]c \x1b[2J\u202e 100%0A ``` <img src=x> [d](e), f';
 const MARKUP_SHOWN =
@@ -272,7 +272,7 @@ describe('output', () => {
 });
 
 test('a stored record of format 1 opens whole', () => {
-  const stored = path.join(import.meta.dirname, '../fixtures/stored/records-1');
+  const stored = path.join(import.meta.dirname, '../../fixtures/stored/records-1');
   const record = JSON.parse(fs.readFileSync(path.join(stored, fs.readdirSync(stored)[0]), 'utf8'));
   const { files, causes } = asJson(stored);
   expect(files).toEqual([{ file: record.file, tests: record.tests }]);

@@ -1,7 +1,7 @@
 // The project's own jsdom, which can be far newer than the one that jest-environment-jsdom brings.
 import { expect, test } from 'vitest';
-import { testSince, versionOf } from './support/project.js';
-import { runWhole } from './support/whole-run.js';
+import { testSince, versionOf } from '../support/project.js';
+import { runWhole } from '../support/whole-run.js';
 
 const TESTS = `const listener = () => {};
   test('window', () => window.addEventListener('resize', listener));

@@ -1,8 +1,8 @@
 // Work that is still running when its file ends.
 import { describe, expect, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
-import { run, RUNNERS } from './support/project.js';
-import { runWhole } from './support/whole-run.js';
+import { describeLabelled } from '../support/labels.js';
+import { run, RUNNERS } from '../support/project.js';
+import { runWhole } from '../support/whole-run.js';
 
 const HASTY = {
   'password.js': `const { pbkdf2 } = require('node:crypto');

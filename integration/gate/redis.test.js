@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import Redis from 'ioredis';
 import { afterAll, expect, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
-import { run, RUNNERS } from './support/project.js';
-import { needing } from './support/services.js';
+import { describeLabelled } from '../support/labels.js';
+import { run, RUNNERS } from '../support/project.js';
+import { needing } from '../support/services.js';
 
 const redis = await needing('REDIS_URL');
 redis.env.RUN_ID = randomUUID();

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { describeLabelled } from './support/labels.js';
-import { needingMongo } from './support/mongod.js';
-import { run, RUNNERS } from './support/project.js';
-import { needing } from './support/services.js';
+import { describeLabelled } from '../support/labels.js';
+import { needingMongo } from '../support/mongod.js';
+import { run, RUNNERS } from '../support/project.js';
+import { needing } from '../support/services.js';
 
 const inFolder = (...files) => files.map((file) => `cases/clients/${file}`);
 const copy = inFolder('support.js');
