@@ -6,26 +6,21 @@ on:
   pull_request:
   schedule:
     - cron: '17 3 * * *'
+  workflow_dispatch:
 
 permissions:
   contents: read
 
 jobs:
-  test:
+  gate:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 20
     strategy:
       fail-fast: false
       matrix:
-        # With no runners named, a job runs every check. Otherwise it runs the corpus under those versions.
-        node: [20, 22, 24, 26]
-        runners: ['', vitest@2.1 jest@29, vitest@3 jest@29, vitest@4 jest@30, vitest@5 jest@30]
-        exclude:
-          - { node: 20, runners: vitest@5 jest@30 }
-          - { node: 22, runners: '' }
-          - { node: 26, runners: '' }
+        node: [20, 24]
 
-    services:
+    services: &services
       postgres:
         image: postgres:17
         env:
@@ -58,7 +53,7 @@ jobs:
         ports: ['4222:4222']
         options: --health-cmd "nc -z 127.0.0.1 4222" --health-interval 2s --health-retries 60
 
-    env:
+    env: &env
       DATABASE_URL: postgres://postgres@127.0.0.1:5432/test
       MYSQL_URL: mysql://root@127.0.0.1:3306/test
       REDIS_URL: redis://127.0.0.1:6379
@@ -76,23 +71,106 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
-      # With it .ci/run installs MongoDB, actionlint and other versions of Node.
+          cache-dependency-path: '**/package-lock.json'
+      # With it .ci/run installs MongoDB.
       - uses: mamba-org/setup-micromamba@v2
-        if: ${{ !matrix.runners }}
         with:
           init-shell: none
       - run: .ci/run
-        if: ${{ !matrix.runners }}
-        env:
-          ALL_INSTALLERS: '1'
-      - run: npm test -- integration/corpus.test.js integration/runner-features.test.js
-        if: ${{ matrix.runners }}
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: results-gate-node-${{ matrix.node }}
+          path: .tmp/results*.json
+          # Files below a folder that starts with a dot are left out otherwise.
+          include-hidden-files: true
+
+  runners:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 22, 24, 26]
+        runners: [vitest@2.1 jest@29, vitest@3 jest@29, vitest@4 jest@30, vitest@5 jest@30]
+        exclude:
+          - { node: 20, runners: vitest@5 jest@30 }
+    services: *services
+    env: *env
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: ${{ matrix.node }}
+          cache: npm
+          cache-dependency-path: '**/package-lock.json'
+      - run: npm run test:files -- integration/gate/corpus.test.js integration/runner-features.test.js
         env:
           RUNNERS: ${{ matrix.runners }}
-      - uses: actions/upload-artifact@v4
-        if: ${{ !cancelled() && !matrix.runners }}
+
+  # The runner's image has Chrome, for the tests of the HTML page.
+  all:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 24]
+    services: *services
+    env: *env
+    steps:
+      - uses: actions/checkout@v5
         with:
-          name: results-node-${{ matrix.node }}
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: ${{ matrix.node }}
+          cache: npm
+          cache-dependency-path: '**/package-lock.json'
+      # With it the tests get MongoDB, actionlint and other versions of Node.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: npm run test:all
+        env:
+          ALL_INSTALLERS: '1'
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: results-all-node-${{ matrix.node }}
+          path: .tmp/results*.json
+          # Files below a folder that starts with a dot are left out otherwise.
+          include-hidden-files: true
+
+  # The lockfile hides a release that changes what a detector reads. This meets it before a user does.
+  newest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    services: *services
+    env: *env
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: latest
+          cache: npm
+          cache-dependency-path: '**/package-lock.json'
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: node scripts/install.js
+      - run: node scripts/install-tools.js mongod
+      - run: node scripts/test-newest.js
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: results-newest-releases
           path: .tmp/results*.json
           # Files below a folder that starts with a dot are left out otherwise.
           include-hidden-files: true
@@ -111,7 +189,8 @@ jobs:
         with:
           node-version: 24
           cache: npm
-      - run: npm test -- integration/real-engine.test.js
+          cache-dependency-path: '**/package-lock.json'
+      - run: npm run test:files -- integration/real-engine.test.js
 
   # These have no service containers. The tests skip what needs MySQL or Redis, and on macOS they start PostgreSQL.
   other-systems:
@@ -129,6 +208,7 @@ jobs:
         with:
           node-version: 24
           cache: npm
+          cache-dependency-path: '**/package-lock.json'
       # PostgreSQL refuses to run for an administrator, as this account is. The image has a service, and sets PGPASSWORD.
       - name: Start PostgreSQL
         if: runner.os == 'Windows'
@@ -136,10 +216,10 @@ jobs:
         run: |
           Get-Service postgresql* | Set-Service -StartupType Manual -PassThru | Start-Service
           Add-Content $env:GITHUB_ENV 'DATABASE_URL=postgres://postgres@127.0.0.1:5432/postgres'
-      - run: npm test -- integration/corpus.test.js integration/runner-features.test.js integration/eslint.test.js
+      - run: npm run test:files -- integration/gate/corpus.test.js integration/runner-features.test.js integration/gate/eslint.test.js
 
   soak:
-    if: github.event_name == 'schedule'
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
     timeout-minutes: 40
     steps:
@@ -150,5 +230,6 @@ jobs:
         with:
           node-version: 24
           cache: npm
+          cache-dependency-path: '**/package-lock.json'
       - run: node scripts/install.js
       - run: node bench/soak.js
