@@ -1,4 +1,4 @@
 import { Engine } from './engine.js';
 
-/** Node loads this file once in a process, past every runner. Only the doors use it, and pass it on. */
+/** Node loads this file once in a process, past every runner. Only the entry points use it, and pass it on. */
 export const engine = new Engine();

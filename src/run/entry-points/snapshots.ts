@@ -1,4 +1,4 @@
-// For reading snapshot files. This door leads to no engine, so nothing that uses it can install a detector.
+// For reading snapshot files. This entry point leads to no engine, so nothing that uses it can install a detector.
 
 export { analyseSnapshot, type Analysis } from '../../detectors/memory/snapshot/analysis.js';
 export { SnapshotError } from '../../detectors/memory/snapshot/read.js';

@@ -1,8 +1,8 @@
 // A verdict does not depend on how the code is spelled, or on what its comments and titles say.
 import { beforeAll, describe, expect, test } from 'vitest';
-import { recordsIn } from './support/cli.js';
-import { MADE_UP_PACKAGES } from './support/made-up-packages.js';
-import { run, RUNNERS } from './support/project.js';
+import { recordsIn } from '../support/cli.js';
+import { MADE_UP_PACKAGES } from '../support/made-up-packages.js';
+import { run, RUNNERS } from '../support/project.js';
 
 const CALLBACKS = ['send', '() => send()', '() => {}', '() => mailer.send()', 'send.bind(null)', 'mocks.fn()'];
 const START = `
