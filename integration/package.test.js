@@ -6,19 +6,14 @@ import { pathToFileURL } from 'node:url';
 import { expect, inject, test } from 'vitest';
 import { ROOT } from '../scripts/pack.js';
 import { readJson } from './support/cli.js';
+import { LIBRARY_MARKS } from './support/libraries.js';
 import { folderOutside, shell } from './support/outside.js';
 import { createProject, runNode, writeFiles } from './support/project.js';
 import { needingTool } from './support/tools.js';
 import { configWithEntry } from './support/whole-run.js';
 
-/** Each with a piece of its code. */
-const BUNDLED = {
-  fdir: 'withRelativePaths',
-  picomatch: 'POSIX_REGEX_SOURCE',
-  'shell-quote': 'Bad substitution',
-  tinyglobby: 'normalizePattern',
-};
-const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot', 'picomatch', 'shell-quote', 'tinyglobby'];
+const LIBRARIES = Object.keys(LIBRARY_MARKS);
+const BUILD_TOOLS = ['@types/node', 'rolldown', 'typescript', 'uplot', ...LIBRARIES];
 
 /** npm installs every development package in order to build, and the tests' own are a thousand. */
 function keepOnlyBuildTools(repository) {
@@ -58,16 +53,21 @@ test('it has no install script', () => {
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
 });
 
-test('it has no dependency: its libraries are built into the command line alone, with their licences', () => {
+test('it has no dependency: its libraries are built in, with their licences', () => {
   const installed = path.join(inject('workspace'), 'node_modules/leakproof');
   const read = (file) => fs.readFileSync(path.join(installed, 'dist', file), 'utf8');
   const code = fs.readdirSync(path.join(installed, 'dist'), { recursive: true }).filter((file) => /\.c?js$/.test(file));
-  for (const mark of Object.values(BUNDLED))
-    expect(code.filter((file) => read(file).includes(mark))).toEqual(['cli.js']);
-  const licensed = read('THIRD-PARTY-LICENSES.txt').matchAll(/^(\S+) \d+\.\d+\.\d+\n\n[^]*?Permission is/gm);
-  expect([...licensed].map(([, name]) => name)).toEqual(Object.keys(BUNDLED));
-  const imported = [...read('cli.js').matchAll(/^import .*"(.+)";$/gm)].map(([, name]) => name);
-  expect(imported.filter((name) => !isBuiltin(name))).toEqual([]);
+  const found = (pattern) => code.flatMap((file) => [...read(file).matchAll(pattern)].map(([, name]) => name));
+  for (const mark of Object.values(LIBRARY_MARKS))
+    expect(
+      code.some((file) => read(file).includes(mark)),
+      mark,
+    ).toBe(true);
+  const licensed = read('THIRD-PARTY-LICENSES.txt').matchAll(/^(\S+) \d+\.\d+\.\d+\n\n[^]*?(Permission|License)/gm);
+  expect([...licensed].map(([, name]) => name)).toEqual(expect.arrayContaining([...LIBRARIES, 'fdir', 'which']));
+  const imported = found(/^(?:import .*|(?:let|const) \w+ = require\()"([^.].*)"\)?;$/gm);
+  const peers = readJson(installed, 'package.json').peerDependencies;
+  expect(imported.filter((name) => !isBuiltin(name) && !(name in peers))).toEqual([]);
   expect(readJson(installed, 'package.json').dependencies).toBeUndefined();
 });
 

@@ -2,10 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { build } from 'rolldown';
+import { build as bundle } from 'rolldown';
 import { buildPageConstants } from './build-page.js';
 import { isExternal, writeLicences } from './bundled-libraries.js';
-import { ENGINE_PARTS, partOf, partsOnDemand } from './engine-parts.js';
+import { buildInParts } from './engine-parts.js';
 
 const ENGINE = {
   api: 'src/run/entry-points/api.ts',
@@ -46,18 +46,21 @@ const ENTRIES = {
 };
 
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
-const shared = {
-  platform: 'node',
-  external: isExternal,
-  transform: {
-    target: 'node20',
-    define: {
-      ...(await buildPageConstants()),
-      PACKAGE_VERSION: JSON.stringify(version),
-      ENGINE_PARTS: JSON.stringify(ENGINE_PARTS),
-    },
-  },
-};
+const constants = { ...(await buildPageConstants()), PACKAGE_VERSION: JSON.stringify(version) };
+const chunks = [];
+
+async function build({ define, ...options }) {
+  const result = await bundle({
+    platform: 'node',
+    external: isExternal,
+    // The `main` of jsonc-parser is UMD, whose require() calls no bundler can follow.
+    resolve: { mainFields: ['module', 'main'] },
+    transform: { target: 'node20', define: { ...constants, ...define } },
+    ...options,
+  });
+  if (options.write !== false) chunks.push(...result.output);
+  return result;
+}
 
 function buildTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -73,30 +76,17 @@ function buildTypes() {
   execFileSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' });
   fs.cpSync('dist/types/esm', 'dist/types/cjs', { recursive: true });
   fs.writeFileSync('dist/types/cjs/package.json', '{ "type": "commonjs" }\n');
-  const plugin = 'dist/types/cjs/packages/eslint/entry.d.ts';
-  fs.writeFileSync(plugin, fs.readFileSync(plugin, 'utf8').replace('export default', 'export ='));
+  // What require() gives is the plugin itself, which TypeScript cannot say in an ES module.
+  fs.writeFileSync(
+    'dist/types/cjs/packages/eslint/entry.d.ts',
+    "import plugin from './plugin.js';\nexport = plugin;\n",
+  );
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
+const parts = await buildInParts(build, ENGINE);
 await build({
-  ...shared,
-  plugins: [partsOnDemand],
-  preserveEntrySignatures: 'allow-extension',
-  input: Object.fromEntries(Object.entries(ENGINE).map(([name, file]) => [name, `./${file}`])),
-  output: {
-    dir: 'dist/engine',
-    format: 'cjs',
-    entryFileNames: '[name].cjs',
-    chunkFileNames: '[name].cjs',
-    comments: false,
-    codeSplitting: {
-      includeDependenciesRecursively: false,
-      groups: [{ debugName: 'parts', name: (id, graph) => partOf(id, graph) ?? null }],
-    },
-  },
-});
-await build({
-  ...shared,
+  define: { ENGINE_PARTS: JSON.stringify(parts) },
   input: './src/host/loading/loader.ts',
   output: { file: 'dist/engine/loader.cjs', format: 'cjs' },
 });
@@ -104,19 +94,17 @@ for (const [file, input] of Object.entries(ENTRIES)) {
   const format = file.endsWith('.cjs') ? 'cjs' : 'esm';
   // ESLint knows a plugin by its identity, so require() has to give the very object that its config names.
   const exports = file === 'eslint.cjs' ? 'default' : 'named';
-  await build({ ...shared, input: `./${input}`, output: { file: `dist/${file}`, format, exports } });
+  await build({ input: `./${input}`, output: { file: `dist/${file}`, format, exports } });
 }
 // Built apart from the engine, so that it cannot install a detector.
 await build({
-  ...shared,
   input: './packages/cli/main.ts',
   output: { file: 'dist/cli.js', format: 'esm', banner: '#!/usr/bin/env node' },
 });
 await build({
-  ...shared,
   input: './packages/cli/scan/launcher.ts',
   output: { file: 'dist/scan-launcher.js', format: 'esm' },
 });
 fs.chmodSync('dist/cli.js', 0o755);
-writeLicences();
+writeLicences(chunks);
 buildTypes();

@@ -1,18 +1,24 @@
-// The package has no runtime dependency, so the few libraries that it calls are built into it, with their licences.
+// The package has no runtime dependency, so the libraries that it calls are built into it, with their licences.
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 
-const LIBRARIES = ['fdir', 'picomatch', 'shell-quote', 'tinyglobby'];
+const readManifest = (folder) => JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
+const PEERS = Object.keys(readManifest('.').peerDependencies);
+const FOLDER_OF_PACKAGE = /^[^\0].*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
-export const isExternal = (id) => /^[^./\0]/.test(id) && !path.isAbsolute(id) && !LIBRARIES.includes(id.split('/')[0]);
+/** Beside Node's own modules, which rolldown knows. */
+export const isExternal = (id) => PEERS.some((peer) => `${id}/`.startsWith(`${peer}/`));
 
-const folderOf = (name) => path.dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
+function noticeOf(folder) {
+  const { name, version } = readManifest(folder);
+  const file = fs.readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  if (!file) throw new Error(`${name} is built in, and has no licence file.`);
+  return `${name} ${version}\n\n${fs.readFileSync(path.join(folder, file), 'utf8').trim()}\n`;
+}
 
-export function writeLicences() {
-  const read = (name, file) => fs.readFileSync(path.join(folderOf(name), file), 'utf8');
-  const notices = LIBRARIES.map(
-    (name) => `${name} ${JSON.parse(read(name, 'package.json')).version}\n\n${read(name, 'LICENSE').trim()}\n`,
-  );
-  fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join('\n---\n\n'));
+/** For every package of which these chunks hold code. */
+export function writeLicences(chunks) {
+  const ids = chunks.flatMap(({ moduleIds }) => moduleIds);
+  const folders = new Set(ids.flatMap((id) => FOLDER_OF_PACKAGE.exec(id)?.[0] ?? []));
+  fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', [...folders].map(noticeOf).sort().join('\n---\n\n'));
 }

@@ -1,54 +1,128 @@
-// Splits the engine so that a clean test file loads only its core. Source files import each other as usual, and another
-// part is loaded when one of its exports is first read.
+// Splits the engine so that a clean test file loads only its core. Source files import each other as usual. An import
+// that leads into another part gets a stand-in, which loads that part when one of its exports is first read.
 import path from 'node:path';
 
+const ADAPTER = /^packages\/(vitest|jest)\/adapter\.ts$/;
+
 /**
- * A part has these files, and what only they import. The first that fits counts.
- * A file that takes a built-in as it loads, to be safe from mocks, belongs in the core.
+ * A part has these files, and what only they import. The first that fits counts. The core must not read their exports
+ * while it loads. What list.ts calls require() on is among the drivers too.
  */
-const PARTS = [
-  ['core', /^packages\/(vitest|jest)\/adapter\.ts$/],
-  ['core', /^src\/detectors\/list\.ts$/],
-  ['drivers', /^src\/detectors\/drivers\.ts$/],
-];
-const NAMES = [...new Set(PARTS.map(([name]) => name))];
+const PARTS = {
+  // Nothing announces postgres.js, so the files that look out for it are in the core.
+  drivers: /^src\/detectors\/postgres-js\/(?!postgres-js\.ts|discovery\.ts)/,
+  options: /^src\/run\/option-schemas\.ts$/,
+  pnpm: /^src\/host\/project\/pnpm-workspace\.ts$/,
+  'baseline-file': /^src\/baseline\/read-baseline\.ts$/,
+  commands: /^src\/output\/commands\.ts$/,
+  findings: /^src\/(baseline\/(?!baselines?\.ts)|judge\/catalogue\/|output\/causes\/)/,
+};
 
-/** What src/host/loading/loader.ts loads by itself. An adapter's file only names what the core has. */
-export const ENGINE_PARTS = [...NAMES, 'vitest', 'jest'].map((name) => `${name}.cjs`);
+const STAND_IN = '\0stand-in:';
+const PART = '\0part:';
+const BUILT_IN = '\0built-in:';
+const fileOf = (id) => path.relative('.', id).replaceAll(path.sep, '/');
+const isSource = (id) => id !== undefined && /^(src|packages)\//.test(fileOf(id));
+const partOf = (id) => Object.keys(PARTS).find((name) => PARTS[name].test(fileOf(id)));
 
-/** Undefined for a file that only a command, an explicit check or the main process needs. */
-export function partOf(id, graph, importing = []) {
-  const file = path.relative('.', id).replaceAll(path.sep, '/');
-  const own = PARTS.find(([, pattern]) => pattern.test(file))?.[0];
-  if (own) return own;
-  const parts = new Set();
-  for (const importer of graph.getModuleInfo(id)?.importers ?? []) {
-    if (!importing.includes(importer)) parts.add(partOf(importer, graph, [...importing, id]));
-    if (parts.has('core')) break;
-  }
-  return NAMES.find((name) => parts.has(name));
+/** Calls `onCrossing` for each import that leads into a part, and resolves it to what that returns. */
+const onCrossings = (onCrossing) =>
+  async function resolveId(source, importer, { kind }) {
+    if (!source.startsWith('.') || !isSource(importer)) return null;
+    const { id } = await this.resolve(source, importer);
+    const part = kind === 'require-call' ? 'drivers' : partOf(id);
+    return part && part !== partOf(importer) ? onCrossing(id, part) : id;
+  };
+
+/** A first build, which is not written, tells which files are entered from outside their part and what they export. */
+async function findCrossings(build) {
+  const crossings = new Map();
+  const plugin = {
+    name: 'find-crossings',
+    resolveId: onCrossings((id, part) => (crossings.set(id, { part, key: fileOf(id) }), id)),
+    buildEnd() {
+      for (const [id, crossing] of crossings) crossing.names = this.getModuleInfo(id).exports;
+    },
+  };
+  await build({ plugins: [plugin], write: false });
+  return new Map([...crossings].sort(([a], [b]) => a.localeCompare(b)));
 }
 
-const REQUIRE_PART = new RegExp(`const (\\S+) = (require\\("\\./(?:${NAMES.slice(1).join('|')})\\.cjs"\\));`, 'g');
-const EXPORT =
-  /Object\.defineProperty\(exports, ("[^"]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return (\S+);\s*\}\s*\}\);/g;
-
-function makeQuickToLoad(code) {
-  const quick = code
-    .replace(/= require_rolldown_runtime\.__toESM\((\w+), 1\)/g, '= Object.create($1, { default: { value: $1 } })')
-    // No export is ever assigned to again.
-    .replace(EXPORT, 'exports[$1] = $2;')
-    // The loader reads a part as Latin-1, which needs no decoding.
-    .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  return quick;
+function standIns(crossings) {
+  const quote = JSON.stringify;
+  return {
+    name: 'stand-ins',
+    async resolveId(source, importer, options) {
+      if (source.startsWith(PART)) return source;
+      if (importer?.startsWith(STAND_IN)) return { id: source, external: true };
+      return onCrossings((id) => `${STAND_IN}${fileOf(id)}.cjs`).call(this, source, importer, options);
+    },
+    load(id) {
+      if (id.startsWith(PART)) {
+        const own = [...crossings].filter(([, { part }]) => PART + part === id);
+        return own.map(([file, { key }]) => `export * as ${quote(key)} from ${quote(file)};`).join('\n');
+      }
+      if (!id.startsWith(STAND_IN)) return null;
+      const { part, key, names } = [...crossings.values()].find((each) => id === `${STAND_IN}${each.key}.cjs`);
+      const getter = (name) => `get ${name}() { return require("./${part}.cjs")[${quote(key)}].${name}; }`;
+      return `module.exports = { ${names.map(getter).join(', ')} };`;
+    },
+  };
 }
 
-export const partsOnDemand = {
-  name: 'parts-on-demand',
-  generateBundle(_options, files) {
-    for (const [name, file] of Object.entries(files)) {
-      file.code = file.code.replace(REQUIRE_PART, 'let $1 = new Proxy({}, { get: (_, key) => ($1 = $2)[key] });');
-      if (ENGINE_PARTS.includes(name)) file.code = makeQuickToLoad(file.code);
-    }
+/** For a default import, rolldown would copy every export of a built-in, in every process. */
+const plainBuiltIns = {
+  name: 'plain-built-ins',
+  resolveId: (source, importer) => (source.startsWith('node:') && isSource(importer) ? BUILT_IN + source : null),
+  async load(id) {
+    if (!id.startsWith(BUILT_IN)) return null;
+    const name = id.slice(BUILT_IN.length);
+    const names = Object.keys(await import(name)).filter((each) => each !== 'default');
+    return `export { ${names} } from "${name}"; export default /* @__PURE__ */ process.getBuiltinModule("${name}");`;
   },
 };
+
+/** The entries from which static imports lead to a module. */
+function entriesOf(id, graph) {
+  const reached = new Set([id]);
+  for (const each of reached) for (const importer of graph.getModuleInfo(each).importers) reached.add(importer);
+  return [...reached].filter((each) => each.startsWith(PART) || ADAPTER.test(fileOf(each)));
+}
+
+function chunkOf(id, graph) {
+  if (id.startsWith(PART)) return null;
+  const entries = entriesOf(id, graph);
+  const isNeededAtOnce = entries.some((entry) => !entry.startsWith(PART));
+  if (/node_modules|^src\/host\/schema\.ts$/.test(fileOf(id))) {
+    if (isNeededAtOnce) throw new Error(`Every test file would load ${id}. Put what imports it in one of PARTS.`);
+    return /valibot|^src/.test(fileOf(id)) ? 'valibot' : null;
+  }
+  // These take Node's built-ins as they load, which has to be before a test can mock them.
+  const isOfHost = entries.length > 0 && fileOf(id).startsWith('src/host/') && !partOf(id);
+  return isNeededAtOnce || isOfHost ? 'core' : null;
+}
+
+/** `build` takes rolldown's options. Resolves to the files that src/host/loading/loader.ts has to load by itself. */
+export async function buildInParts(build, entries) {
+  const crossings = await findCrossings((options) => build({ ...options, input: entries }));
+  const parts = [...new Set([...crossings.values()].map(({ part }) => part))];
+  const { output } = await build({
+    plugins: [standIns(crossings), plainBuiltIns],
+    input: { ...entries, ...Object.fromEntries(parts.map((part) => [part, PART + part])) },
+    preserveEntrySignatures: 'allow-extension',
+    output: {
+      dir: 'dist/engine',
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      chunkFileNames: '[name].cjs',
+      comments: false,
+      // The loader reads a part as Latin-1, which needs no decoding.
+      charset: 'ascii',
+      codeSplitting: { includeDependenciesRecursively: false, groups: [{ debugName: 'parts', name: chunkOf }] },
+    },
+  });
+  const chunks = new Map(output.map((chunk) => [chunk.fileName, chunk]));
+  const needed = new Set(['vitest', 'jest', ...parts].map((name) => `${name}.cjs`));
+  for (const name of needed) for (const next of chunks.get(name).imports) if (chunks.has(next)) needed.add(next);
+  return [...needed];
+}

@@ -15,12 +15,16 @@ import { ModuleListeners } from './toolkit/module-listeners.js';
 import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
 import type { Detector, Use } from './toolkit/detector.js';
 import { Watch } from './toolkit/watch.js';
-import * as drivers from './drivers.js';
-import { onFirstDriver } from './signs.js';
-import * as detectors from './list.js';
+import { onFirstSign, type Driver } from './toolkit/driver.js';
+import * as list from './list.js';
 
 export type { Watch } from './toolkit/watch.js';
 export { RunningService } from './toolkit/service.js';
+
+const rows = Object.values<Detector | Driver>(list);
+const detectors = rows.filter((row) => 'install' in row);
+const drivers = rows.filter((row) => 'signs' in row);
+const loadDrivers = (): Detector[] => drivers.map(({ load }) => load().default);
 
 export class Detectors {
   readonly #hub: Hub;
@@ -36,9 +40,9 @@ export class Detectors {
   }
 
   install(use: Use): void {
-    this.#installEach(Object.values(detectors), use);
-    onFirstDriver(this.createWatch({ name: 'drivers', kind: 'pool' }), () =>
-      this.#installEach(Object.values(drivers), use),
+    this.#installEach(detectors, use);
+    onFirstSign(this.createWatch({ name: 'drivers', kind: 'pool' }), drivers, () =>
+      this.#installEach(loadDrivers(), use),
     );
     syncBuiltinESMExports();
   }
@@ -87,9 +91,7 @@ export class Detectors {
   /** Undefined when no detector knows the object as a pool. */
   countPool(candidate: object): PoolCounts | undefined {
     const pools = this.#hub.shared(OpenPools);
-    return Object.values<Detector>({ ...detectors, ...drivers })
-      .map((detector) => detector.countPool?.(candidate, pools))
-      .find(Boolean);
+    return [...detectors, ...loadDrivers()].map((detector) => detector.countPool?.(candidate, pools)).find(Boolean);
   }
 
   countOpenPools(): Readings['pool'] {

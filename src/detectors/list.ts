@@ -1,4 +1,7 @@
 // One line for each detector. The order does not matter.
+/* eslint-disable @typescript-eslint/no-require-imports -- import() would come too late for a driver */
+import { driver } from './toolkit/driver.js';
+
 export { default as descriptors } from './descriptors/descriptors.js';
 export { default as nativeDescriptors } from './descriptors/native-descriptors.js';
 export { default as watchers } from './descriptors/watchers.js';
@@ -30,3 +33,24 @@ export { default as imports } from './work/imports.js';
 export { default as work } from './work/work.js';
 export { default as ports } from './workers/ports.js';
 export { default as workers } from './workers/workers.js';
+
+// A driver's line has its signs: a package's folder, or a method of one of its classes of emitters.
+export const amqplib = driver(() => require('./amqplib/amqplib.js'), '/amqplib/', 'createConfirmChannel');
+export const bullmq = driver(() => require('./redis/bullmq.js'), 'waitUntilReady');
+export const grpcClients = driver(() => require('./grpc/grpc-clients.js'), '/@grpc/');
+export const grpcServers = driver(() => require('./grpc/grpc-servers.js'), '/@grpc/');
+export const ioredis = driver(() => require('./redis/ioredis.js'), 'sendCommand');
+export const layerPools = driver(
+  () => require('./layer-pools/layer-pools.js'),
+  '/tarn/',
+  '/sequelize-pool/',
+  'savepoint',
+);
+export const mongodb = driver(() => require('./mongodb/mongodb.js'), '/mongodb/', 'startSession');
+export const mqtt = driver(() => require('./mqtt/mqtt.js'), '/mqtt/');
+export const mysql = driver(() => require('./mysql/mysql.js'), 'getConnection', 'changeUser');
+export const nats = driver(() => require('./nats/nats.js'), '/nats/', '/@nats-io/');
+export const nodeRedis = driver(() => require('./redis/node-redis.js'), '/@redis/', 'MULTI', 'extendPubSubListeners');
+export const pg = driver(() => require('./pg/pg.js'), 'waitingCount', 'escapeLiteral');
+export const rxjs = driver(() => require('./rxjs/rxjs.js'), '/rxjs/');
+export const testcontainers = driver(() => require('./testcontainers/testcontainers.js'), '/testcontainers/');

@@ -15,11 +15,13 @@ const { Script: RealScript } = getBuiltinModule('vm');
 const { threadId } = getBuiltinModule('worker_threads');
 const { crc32 } = getBuiltinModule('zlib');
 
-/** The file names of the parts, which scripts/engine-parts.js has. */
+/** The file names of the parts, which scripts/engine-parts.js finds. */
 declare const ENGINE_PARTS: string[];
 
 const HERE = __dirname + sep;
 const CORE = 'core.cjs';
+/** In bytes. Less is compiled sooner than another file is read. */
+const SMALLEST_CACHED = 2048;
 const WRAPPER = [Buffer.from('(function (exports, require, module, __filename, __dirname) {'), Buffer.from('\n})')];
 const requireHere = createRequire(__filename);
 
@@ -92,7 +94,7 @@ function save(file: string, script: Script): void {
 
 function loadPart(name: string, source: Buffer): NodeJS.Module {
   const filename = HERE + name;
-  const cacheFile = cacheFileOf(name);
+  const cacheFile = source.length < SMALLEST_CACHED ? undefined : cacheFileOf(name);
   const cachedData = cacheFile === undefined ? undefined : readIfIntact(cacheFile);
   const text = Buffer.concat([WRAPPER[0]!, source, WRAPPER[1]!]).toString('latin1');
   const script = new RealScript(text, { filename, cachedData });
