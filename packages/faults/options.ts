@@ -1,4 +1,5 @@
-import { fieldsOf, invalid } from '../../src/host/arguments.js';
+import * as v from 'valibot';
+import { fields, numberThat, parse, textThat, wholeNumberIn } from '../../src/host/schema.js';
 
 export const LOOPBACK = '127.0.0.1';
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -24,43 +25,42 @@ export interface Target {
   url?: URL;
 }
 
-/** An error about a value that is not quoted, since it may hold a password. */
-const rejected = (name: string, expected: string): TypeError =>
-  new TypeError(`leakproof: startFaultProxy()'s ${name} must be ${expected}.`);
+const FORMS = 'either { url } or { host, port }';
 
-function parseUrl(value: unknown): Target {
-  const url = typeof value === 'string' && URL.canParse(value) ? new URL(value) : undefined;
-  if (!url?.hostname) throw rejected('url', "a string with a scheme and a host, such as 'redis://localhost:6379'");
-  const port = url.port ? Number(url.port) : DEFAULT_PORTS[url.protocol];
-  if (!port) throw rejected('url', 'given with a port from 1 to 65535');
-  return { host: url.hostname.replace(/^\[(.*)\]$/, '$1'), port, url };
-}
+const hasHost = (url: string): boolean => URL.canParse(url) && new URL(url).hostname !== '';
+const portOf = ({ port, protocol }: URL): number => (port ? Number(port) : (DEFAULT_PORTS[protocol] ?? 0));
 
-function parseHost(value: unknown): string {
-  if (typeof value === 'string' && /^[\w.:%-]+$/.test(value)) return value;
-  throw rejected('host', 'a host name or an IP address');
-}
+const URL_WITH_PORT = v.pipe(
+  textThat(hasHost, "a string with a scheme and a host, such as 'redis://localhost:6379'"),
+  v.transform((text) => new URL(text)),
+  v.check((url) => portOf(url) > 0, 'given with a port from 1 to 65535'),
+);
 
-function parsePort(value: unknown): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= 65535) return value;
-  throw rejected('port', 'a whole number from 1 to 65535');
-}
+const OPTIONS = v.pipe(
+  fields(
+    {
+      url: v.optional(v.unknown()),
+      host: v.optional(textThat((name) => /^[\w.:%-]+$/.test(name), 'a host name or an IP address')),
+      port: v.optional(wholeNumberIn(1, 65535)),
+    },
+    FORMS,
+  ),
+  v.check(({ url, host, port }) => (url === undefined ? port !== undefined : (host ?? port) === undefined), FORMS),
+);
+
+const DELAY = numberThat(
+  (ms) => ms >= 0 && ms <= LONGEST_TIMER_MS,
+  `a number of milliseconds from 0 to ${LONGEST_TIMER_MS}`,
+);
 
 export function parseTarget(options: unknown): Target {
-  const forms = 'either { url } or { host, port }';
-  if (typeof options !== 'object' || options instanceof URL) throw rejected('options', forms);
-  const { url, host, port } = Object.fromEntries(
-    fieldsOf("startFaultProxy()'s options", options, ['url', 'host', 'port']),
-  );
-  const hasAddress = host !== undefined || port !== undefined;
-  if (hasAddress === (url !== undefined)) throw rejected('options', forms);
-  return hasAddress ? { host: parseHost(host ?? LOOPBACK), port: parsePort(port) } : parseUrl(url);
+  const given = parse(OPTIONS, options, "startFaultProxy()'s options", { quotes: false });
+  if (given.port) return { host: given.host ?? LOOPBACK, port: given.port };
+  const url = parse(URL_WITH_PORT, given.url, "startFaultProxy()'s url", { quotes: false });
+  return { host: url.hostname.replace(/^\[(.*)\]$/, '$1'), port: portOf(url), url };
 }
 
-export function parseDelay(ms: unknown): number {
-  if (typeof ms === 'number' && ms >= 0 && ms <= LONGEST_TIMER_MS) return ms;
-  throw invalid("delay()'s argument", ms, `a number of milliseconds from 0 to ${LONGEST_TIMER_MS}`);
-}
+export const parseDelay = (ms: unknown): number => parse(DELAY, ms, "delay()'s argument");
 
 export function urlThroughProxy({ url }: Target, port: number): string {
   const proxied = new URL(url ?? `tcp://${LOOPBACK}`);

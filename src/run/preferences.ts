@@ -1,6 +1,7 @@
-import { DEFAULT_SETTINGS, type Allowance, type Level, type Settings } from '../core/options.js';
+import { DEFAULT_SETTINGS, type Allowance, type Level, type Options, type Settings } from '../core/options.js';
 import type { Realm } from '../host/realms/realm.js';
-import { applyOptions, modeFromEnvironment } from './parse-options.js';
+import { parseOptions } from './option-schemas.js';
+import { modeFromEnvironment, withOptions } from './parse-options.js';
 
 /** What a test file and its setup files asked for. They may ask before the setup entry has run. */
 export class Preferences {
@@ -9,7 +10,7 @@ export class Preferences {
   /** Set by `leakproof scan`, which prints the findings itself. */
   readonly isQuiet: boolean;
   /** What was passed to each call, in order. */
-  readonly #configured: unknown[] = [];
+  readonly #configured: Options[] = [];
   readonly #forcedMode: Level | undefined;
   readonly #forcedReportDir: string | undefined;
 
@@ -17,7 +18,7 @@ export class Preferences {
     this.isQuiet = env.LEAKPROOF_QUIET === '1';
     this.#forcedMode = modeFromEnvironment(env);
     this.#forcedReportDir = env.LEAKPROOF_REPORT_DIR || undefined;
-    this.settings = this.#overridden(DEFAULT_SETTINGS);
+    this.settings = this.#combine();
   }
 
   get isForcedToWarn(): boolean {
@@ -29,22 +30,18 @@ export class Preferences {
   }
 
   configure(options: unknown): void {
-    this.settings = this.#overridden(applyOptions(this.settings, options));
-    this.#configured.push(options);
+    this.#configured.push(parseOptions(options, 'configure'));
+    this.settings = this.#combine();
   }
 
-  /** For the options of the whole run. A call of configure() overrides them, even one that came first. */
-  configureFirst(options: unknown): void {
+  /** For the options of the whole run, which its entry has checked. Even an earlier configure() overrides them. */
+  configureFirst(options: Options): void {
     this.#configured.unshift(options);
-    this.settings = DEFAULT_SETTINGS;
-    for (const each of this.#configured.splice(0)) this.configure(each);
+    this.settings = this.#combine();
   }
 
-  #overridden(settings: Settings): Settings {
-    return {
-      ...settings,
-      mode: this.#forcedMode ?? settings.mode,
-      reportDir: this.#forcedReportDir ?? settings.reportDir,
-    };
+  #combine(): Settings {
+    const forced = { mode: this.#forcedMode, reportDir: this.#forcedReportDir };
+    return [...this.#configured, forced].reduce(withOptions, DEFAULT_SETTINGS);
   }
 }

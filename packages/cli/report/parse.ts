@@ -1,78 +1,46 @@
+import * as v from 'valibot';
 import { RECORD_FORMAT, RECORD_VERSION, STATUSES, type FileRecord } from '../../../src/core/record.js';
+import { flag, isObject, numberThat, oneOf, someFields, textThat, wholeNumberIn } from '../../../src/host/schema.js';
 
-/** Says what is wrong, as the rest of a sentence that starts with the value's name. */
-type Check = (value: unknown) => string | undefined;
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
-const must =
-  (what: string, isValid: (value: unknown) => boolean): Check =>
-  (value) =>
-    isValid(value) ? undefined : ` must be ${what}`;
-
-const orElse =
-  (blank: null | undefined, check: Check): Check =>
-  (value) =>
-    value === blank ? undefined : check(value);
+const listOf = (item: v.GenericSchema): v.GenericSchema => v.array(item, 'a list');
+const text = v.string('a string');
+const optionalText = v.optional(text);
+const number = numberThat(Number.isFinite, 'a number');
+const whole = wholeNumberIn(0);
 
 /** Fields that are not listed pass, so that a later release can add some. */
-function shape(fields: Record<string, Check>): Check {
-  const entries = Object.entries(fields);
-  return (value) => {
-    if (!isObject(value)) return ' must be an object';
-    for (const [name, check] of entries) {
-      const fault = check(value[name]);
-      if (fault) return `.${name}${fault}`;
-    }
-    return undefined;
-  };
-}
-
-function listOf(check: Check): Check {
-  return (value) => {
-    if (!Array.isArray(value)) return ' must be a list';
-    const index = value.findIndex(check);
-    return index < 0 ? undefined : `[${index}]${check(value[index])}`;
-  };
-}
-
-const text = must('a string', (value) => typeof value === 'string');
-const number = must('a number', Number.isFinite);
-const whole = must('a whole number, 0 or more', (value) => Number.isSafeInteger(value) && (value as number) >= 0);
-const optionalText = orElse(undefined, text);
-
-const checkRecord = shape({
-  formatVersion: must(String(RECORD_VERSION), (value) => value === RECORD_VERSION),
+const RECORD = someFields({
+  formatVersion: v.literal(RECORD_VERSION, String(RECORD_VERSION)),
   id: text,
   runner: text,
   project: optionalText,
   package: optionalText,
   file: text,
-  startedAt: must('a date', (value) => typeof value === 'string' && !Number.isNaN(Date.parse(value))),
+  startedAt: textThat((date) => !Number.isNaN(Date.parse(date)), 'a date'),
   tests: listOf(
-    shape({
+    someFields({
       title: text,
-      hasFailed: must('true or false', (value) => typeof value === 'boolean'),
+      hasFailed: flag,
       heapBytes: number,
       bufferBytes: number,
-      descriptors: orElse(null, number),
+      descriptors: v.nullable(number),
       handles: number,
-      pool: shape({ total: number, idle: number, waiting: number }),
+      pool: someFields({ total: number, idle: number, waiting: number }),
     }),
   ),
   skipped: listOf(text),
-  disabled: orElse(undefined, listOf(text)),
+  disabled: v.optional(listOf(text)),
   findings: listOf(
-    shape({
-      test: orElse(null, text),
-      status: must('failed, warned, noted or known', (value) => STATUSES.some((status) => status === value)),
-      // Any string: a later release may know more kinds.
+    someFields({
+      test: v.nullable(text),
+      status: oneOf(STATUSES),
+      // Any string: a later release may know more kinds and rules.
       kind: text,
+      rule: optionalText,
       description: text,
       fix: text,
       count: whole,
-      source: orElse(undefined, shape({ file: text, line: whole, column: whole, code: optionalText })),
+      source: v.optional(someFields({ file: text, line: whole, column: whole, code: optionalText })),
       library: optionalText,
       heldBy: optionalText,
     }),
@@ -97,6 +65,7 @@ export function parseRecord(json: string): Parsed {
   const version = value.formatVersion;
   if (typeof version === 'number' && version > RECORD_VERSION)
     return { fault: `has format version ${version}, and this leakproof reads ${RECORD_VERSION}. Upgrade leakproof` };
-  const fault = checkRecord(value);
-  return fault ? { fault: `is malformed: ${fault.slice(1)}` } : { record: value as unknown as FileRecord };
+  const issue = v.safeParse(RECORD, value, { abortEarly: true }).issues?.[0];
+  if (!issue) return { record: value as unknown as FileRecord };
+  return { fault: `is malformed: ${v.getDotPath(issue)!.replace(/\.(\d+)/g, '[$1]')} must be ${issue.message}` };
 }

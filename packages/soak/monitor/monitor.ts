@@ -1,13 +1,21 @@
 import { clearInterval, setInterval } from 'node:timers';
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
-import { fieldsOf, invalid } from '../../../src/host/arguments.js';
+import * as v from 'valibot';
 import { warn } from '../../../src/host/built-ins/unmocked.js';
-import { numberIn, withDefaults } from '../numbers.js';
+import { fields, numberIn, parse } from '../../../src/host/schema.js';
+import { limitsWith } from '../limits.js';
 import type { Monitor, MonitorAlert, MonitorOptions, MonitorSample } from '../types.js';
 import { Sampler } from '../vitals.js';
 import { DEFAULT_LIMITS, readGauges } from './alerts.js';
 
 const SAMPLES_IN_WINDOW = { fewest: 4, most: 10_000 };
+
+const OPTIONS = fields({
+  onAlert: v.function('a function'),
+  intervalSeconds: v.nullish(numberIn(0.01, 3600), 5),
+  windowSeconds: v.nullish(v.unknown()),
+  limits: limitsWith(DEFAULT_LIMITS),
+});
 
 /** Word of a collection comes a moment after it. What has been made since is young, and is left out. */
 const readOldHeap = (): number =>
@@ -24,17 +32,9 @@ function readHeapLimit(): number {
 }
 
 export function monitor(options: MonitorOptions): Pick<Monitor, 'history' | 'stop'> {
-  fieldsOf("monitor()'s options", options, ['onAlert', 'intervalSeconds', 'windowSeconds', 'limits']);
-  const { onAlert } = options;
-  if (typeof onAlert !== 'function') throw invalid('onAlert', onAlert, 'a function');
-  const interval = numberIn('intervalSeconds', options.intervalSeconds ?? 5, { least: 0.01, most: 3600 });
-  const range = { least: interval * SAMPLES_IN_WINDOW.fewest, most: interval * SAMPLES_IN_WINDOW.most };
-  const seconds = numberIn(
-    'windowSeconds',
-    options.windowSeconds ?? Math.min(range.most, Math.max(range.least, 600)),
-    range,
-  );
-  const limits = withDefaults('limits', options.limits, DEFAULT_LIMITS);
+  const { onAlert, intervalSeconds: interval, windowSeconds, limits } = parse(OPTIONS, options, "monitor()'s options");
+  const [least, most] = [interval * SAMPLES_IN_WINDOW.fewest, interval * SAMPLES_IN_WINDOW.most];
+  const seconds = parse(numberIn(least, most), windowSeconds ?? Math.min(most, Math.max(least, 600)), 'windowSeconds');
 
   const startedAt = process.uptime();
   const heapLimitBytes = readHeapLimit();
