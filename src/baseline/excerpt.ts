@@ -1,28 +1,17 @@
 import { hasTrait, type Kind } from '../core/kinds.js';
 import { currentMask } from '../host/secrets/mask.js';
-import { blankStrings, maskSource, spellsSecret } from '../host/secrets/source.js';
+import { blankIfSuspect, blankStrings, maskSource, spellsSecret } from '../host/secrets/source.js';
 import { linesOf } from '../host/files/source-files.js';
 import type { Location } from '../host/stacks/location.js';
 
 const LONGEST_EXCERPT = 140;
 const MINIFIED_LINE = 1000;
-/** A credential in a URL, a query string, or a word that goes with secrets. */
-const SIGN_OF_SECRET =
-  /:\/\/\S*@|[?&][\w.[\]-]+=|passw|passphrase|\bpass\b|pwd|secret|token|authorization|bearer|credential|cookie|api.?key/i;
-/** A password in a URL, or a literal that is assigned to a name that goes with secrets. */
-const SPELLED_SECRET =
-  /:\/\/[^\s/]*:[^\s/$][^\s/]*@|(passw|passphrase|pwd|secret|token|api.?key)\w*(['"]?\s*[:=]\s*['"`]|=\w)|bearer \w|with(Environment|Password)\(/i;
 /** How many lines a runner's code frame shows on either side. */
 const FRAME_REACH = 3;
 
-/**
- * Blanks every string, and drops any comment, in a line of source that might spell out a secret. Baselines hold what
- * this and `shorten` give, so a new rule belongs in `maskSource`, which stored lines pass too.
- */
-export function redactSource(source: string, kind: Kind): string {
-  if (!hasTrait(kind, 'given values') && !SIGN_OF_SECRET.test(source)) return source;
-  return blankStrings(source);
-}
+/** Before the line is cut short, which may take away the sign of a secret. */
+export const redactSource = (source: string, kind: Kind): string =>
+  hasTrait(kind, 'given values') ? blankStrings(source) : blankIfSuspect(source);
 
 const safeLine = (source: string | undefined, kind: Kind): string | undefined =>
   !source?.trim() || source.length > MINIFIED_LINE || hasTrait(kind, 'unquoted')
@@ -60,7 +49,5 @@ export function allCodeIn(file: string, kind: Kind): string[] {
 export function isSafeToFrame({ file, line }: Location): boolean {
   const framed = linesOf(file).slice(Math.max(0, line - 1 - FRAME_REACH), line + FRAME_REACH);
   const mask = currentMask();
-  return !framed.some(
-    (source) => source.length > MINIFIED_LINE || SPELLED_SECRET.test(source) || spellsSecret(source, mask),
-  );
+  return !framed.some((source) => source.length > MINIFIED_LINE || spellsSecret(source, mask));
 }

@@ -12,9 +12,17 @@ const TAKES_VALUE = { bare: /^\s*(:|=(?![=>])|\()/, quoted: /^\s*(:|,|\]\s*=(?!=
 /** A string at once, or as the fallback of a variable. */
 const STRING_VALUE = /^[\s:=,([\]]*([\w$.]+\s*(\?\?|\|\|)\s*)?["'`]/;
 const BASIC_LOGIN = /^Basic [\w+/]{8,}=*$/;
+/** A credential in a URL, a query string, or a word that goes with secrets. */
+const SIGN_OF_SECRET =
+  /:\/\/\S*@|[?&][\w.[\]-]+=|passw|passphrase|\bpass\b|pwd|secret|token|authorization|bearer|credential|cookie|api.?key/i;
+/** A password in a URL, or a literal that is assigned to such a word. */
+const SPELLED_SECRET =
+  /:\/\/[^\s/]*:[^\s/$][^\s/]*@|(passw|passphrase|pwd|secret|token|api.?key)\w*(['"]?\s*[:=]\s*['"`]|=\w)|bearer \w|with(Environment|Password)\(/i;
 
 /** Blanks every string, and drops any comment. */
 export const blankStrings = (source: string): string => source.replace(STRING_LITERAL, '$1…$3').replace(COMMENT, '');
+
+export const blankIfSuspect = (source: string): string => (SIGN_OF_SECRET.test(source) ? blankStrings(source) : source);
 
 /** Where the line starts to give a value to a name that goes with secrets. */
 function startsOfSecrets(source: string): number[] {
@@ -29,6 +37,7 @@ function startsOfSecrets(source: string): number[] {
 
 /** Stricter than what is blanked, which includes `token = await logIn('alice')`. */
 export const spellsSecret = (source: string, mask: Mask): boolean =>
+  SPELLED_SECRET.test(source) ||
   mask(source) !== source ||
   spellsKeyInPath(source) ||
   startsOfSecrets(source).some((start) => STRING_VALUE.test(source.slice(start)));
