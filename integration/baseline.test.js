@@ -118,7 +118,6 @@ test.each([
   ['with a byte-order mark and CRLF', `\ufeff${STORED.replaceAll('\n', '\r\n')}`],
   ['as UTF-16 LE', utf16(`\ufeff${STORED}`)],
   ['as UTF-16 BE', utf16(`\ufeff${STORED}`).swap16()],
-  ['as UTF-16 with no mark', utf16(STORED)],
 ])('a baseline of format 1 opens whole, %s', async (_name, bytes) => {
   const root = createProject({ files: { [BASELINE]: bytes } });
   await baseline(root, [recordOf('z.js', { findings: [leakOf('new')] })]);
@@ -133,6 +132,7 @@ test.each([
   [STORED.replace('"count": 2', '"count": "2"'), 'needs a "count"'],
   [STORED.replace('src/users.test.ts', 'src/cache.test.ts'), 'lists "src/cache.test.ts" twice'],
   [Buffer.from(STORED, 'latin1'), 'neither UTF-8 nor UTF-16'],
+  [utf16(STORED), 'Save it as UTF-8'],
   ['[]', 'it needs "formatVersion"'],
 ])('broken baseline %# is named with its cause, and left as it is', async (bytes, cause) => {
   const root = createProject({ files: { [BASELINE]: bytes } });

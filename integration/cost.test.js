@@ -3,6 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createProject, run, runIn, RUNNERS, runNode, writeConfig, writeFiles } from './support/project.js';
+import { LIBRARY_MARKS } from './support/libraries.js';
+import { configWithEntry } from './support/whole-run.js';
 
 const HOST = `const host = process.getBuiltinModule('node:vm').runInThisContext('globalThis');`;
 
@@ -64,6 +66,35 @@ describe.each(RUNNERS)('under %s', (runner) => {
       'the findings': 'passed',
     });
     expect(tests['leaks while files are mocked'].message).toContain('interval, every 1000 ms');
+  });
+
+  test('a clean file loads no library, though its run has options and a baseline, until it passes options', async () => {
+    // Jest would otherwise run one file in its main process, which has checked the options.
+    const config = runner === 'jest' ? { workerIdleMemoryLimit: '2GB' } : {};
+    const root = createProject({
+      files: {
+        ...configWithEntry(runner, config, { heapLimit: '64MiB', waits: { idle: 50 } }),
+        'pnpm-workspace.yaml': 'packages: []',
+        'leakproof-baseline.json': `{ "formatVersion": 1, "files": { "a.test.js": [] } } // Read once.`,
+        'a.test.js': `${HOST}
+          const { createRequire } = host.process.getBuiltinModule('node:module');
+          const { readFileSync } = host.process.getBuiltinModule('node:fs');
+          const { configure, expectNoLeaks } = require('leakproof');
+          const MARKS = ${JSON.stringify(LIBRARY_MARKS)};
+          function list(when) {
+            const files = Object.keys(createRequire(process.cwd() + '/').cache).filter((file) => /leakproof.dist/.test(file));
+            const code = files.map((file) => readFileSync(file, 'utf8')).join();
+            console.log(when + ' [' + Object.keys(MARKS).filter((name) => code.includes(MARKS[name])) + ']');
+          }
+          test('sound', () => expectNoLeaks(() => clearInterval(setInterval(() => {}, 1000))));
+          test('lists', () => { list('before'); configure({ strict: true }); list('after'); });`,
+      },
+    });
+    // Only the first file after a change of the baseline has to parse it.
+    expect((await runIn(root, runner)).output).toContain('before [@exodus/bytes,jsonc-parser,valibot]');
+    const { exitCode, output } = await runIn(root, runner);
+    expect(output).toMatch(/before \[\][^]*after \[valibot\]/);
+    expect(exitCode).toBe(0);
   });
 
   test("a test that empties Node's list of modules gets its verdict from the same engine", async () => {

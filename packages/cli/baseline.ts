@@ -5,10 +5,10 @@ import type { FileRecord } from '../../src/core/record.js';
 import { writeAtomically } from '../../src/host/files/atomic-write.js';
 import { displayPath } from '../../src/host/files/paths.js';
 import { projectRootOf } from '../../src/host/project/project-root.js';
-import { BASELINE_FILE, type BaselineDocument } from '../../src/baseline/baseline.js';
+import { BASELINE_FILE } from '../../src/baseline/baseline.js';
 import { Moves } from '../../src/baseline/moves.js';
 import { BaselineError, readBaseline } from '../../src/baseline/read-baseline.js';
-import { maskDocument, withUpdate } from './baseline/document.js';
+import { maskDocument, toDocument, withUpdate, type BaselineDocument } from './baseline/document.js';
 import { formatBaseline } from './baseline/format.js';
 import { sortByHome } from './baseline/homes.js';
 import { summarise } from './baseline/summary.js';
@@ -20,7 +20,8 @@ import { EXIT, InputError, type Command } from './command.js';
 function load(folder: string): BaselineDocument {
   const file = path.join(folder, BASELINE_FILE);
   try {
-    return existsSync(file) ? readBaseline(file) : { files: new Map(), otherFields: [], comments: new Map() };
+    if (!existsSync(file)) return { files: new Map(), otherFields: [], comments: new Map() };
+    return toDocument(readBaseline(file));
   } catch (error) {
     throw error instanceof BaselineError ? new InputError(error.message) : error;
   }
@@ -74,7 +75,7 @@ Options:
       'prune-only': { type: 'boolean' },
     });
     const mode = parseMode(values);
-    if (dirs.length === 0) throw new InputError('Give a folder of records. See leakproof baseline --help.');
+    if (dirs.length === 0) throw new InputError('Give a folder of records. See --help.');
     const root = projectRootOf(process.cwd());
     // A broken baseline is the first thing to fix, whatever the records hold.
     load(root);

@@ -1,7 +1,6 @@
 // The leaks that a project has accepted for now. Users store this, so docs/output.md is a promise about the format.
 import type { RecordedFinding } from '../core/record.js';
 import { path } from '../host/built-ins/unspied.js';
-import type { Comments } from './comments.js';
 
 export const BASELINE_FILE = 'leakproof-baseline.json';
 export const BASELINE_VERSION = 1;
@@ -20,6 +19,12 @@ export interface Fingerprint {
   code?: string;
 }
 
+/** Each with its `//`, or its pair of marks. */
+export interface Comments {
+  above: string[];
+  beside: string[];
+}
+
 export interface BaselineEntry extends Fingerprint {
   test: string | null;
   /** The runner's project. An entry with none holds in all. */
@@ -27,20 +32,12 @@ export interface BaselineEntry extends Fingerprint {
   count: number;
   /** The user's own words. */
   reason?: string;
+  /** Only a rewrite reads these. */
   comments?: Comments;
 }
 
 /** The entries of each test file, by its path from the baseline's folder. */
 export type Baseline = Map<string, BaselineEntry[]>;
-
-/** A baseline with all else that people have put in its file. */
-export interface BaselineDocument {
-  files: Baseline;
-  /** Top-level fields that mean nothing to leakproof. */
-  otherFields: [name: string, value: unknown][];
-  /** By the names in `LINES`. An entry carries its own. */
-  comments: Map<string, Comments>;
-}
 
 const ODD_SPELLING = /\\|\/\/|\.\//;
 

@@ -4,7 +4,6 @@ import { knownSecrets } from '../host/secrets/known.js';
 import { currentMask, MASK, maskData, maskOf, type Mask } from '../host/secrets/mask.js';
 import { maskSource } from '../host/secrets/source.js';
 import { essenceOf, withoutNumbers, type BaselineEntry } from './baseline.js';
-import type { Comments } from './comments.js';
 
 export function maskRecord<T extends Pick<FileRecord, 'findings'>>(record: T, mask: Mask = currentMask()): T {
   const masked = maskData(record, mask);
@@ -12,21 +11,13 @@ export function maskRecord<T extends Pick<FileRecord, 'findings'>>(record: T, ma
   return masked;
 }
 
-/** A mask is made of stars, and must not end a block comment early. */
-export function maskComments({ above, beside }: Comments, mask: Mask): Comments {
-  const maskOne = (text: string): string =>
-    text.startsWith('//') ? `//${mask(text.slice(2))}` : `/*${mask(text.slice(2, -2)).replaceAll('*/', '* /')}*/`;
-  return { above: above.map(maskOne), beside: beside.map(maskOne) };
-}
-
 export function createEntryMask(): (entry: BaselineEntry) => BaselineEntry {
   const secrets = knownSecrets();
   const mask = currentMask();
   const maskGlobal = maskOf([...secrets, ...secrets.map(withoutNumbers)]);
-  return ({ code, comments, ...entry }) => ({
+  return ({ code, ...entry }) => ({
     ...maskData(entry, mask),
     code: code && (entry.kind === 'global' || entry.kind === 'state' ? maskGlobal(code) : maskSource(code, mask)),
-    comments: comments && maskComments(comments, mask),
   });
 }
 

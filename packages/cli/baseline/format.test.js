@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { parseBaseline } from '../../../src/baseline/parse-baseline.js';
-import { maskDocument } from './document.js';
+import { parseBaseline } from '../../../src/baseline/read-baseline.js';
+import { maskDocument, toDocument } from './document.js';
 import { formatBaseline } from './format.js';
 
-const rewrite = (text) => formatBaseline(maskDocument(parseBaseline(text)));
+const rewrite = (text) => formatBaseline(maskDocument(toDocument(parseBaseline(text))));
 
 const COMMENTED = `// Only ever remove lines.
 { // beside the top

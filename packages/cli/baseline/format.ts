@@ -1,7 +1,8 @@
 // Sorted, one entry to a line, and with no total or date, so that changes on two branches merge.
 import { compare } from '../../../src/core/compare.js';
-import { BASELINE_VERSION, type BaselineDocument, type BaselineEntry } from '../../../src/baseline/baseline.js';
-import { LINES, type Comments } from '../../../src/baseline/comments.js';
+import { BASELINE_VERSION, type BaselineEntry, type Comments } from '../../../src/baseline/baseline.js';
+import { LINES } from './comments.js';
+import type { BaselineDocument } from './document.js';
 
 function formatEntry({ test, project, kind, source, code, count, reason }: BaselineEntry): string {
   const fields = Object.entries({ test, project, kind, source, code, count, reason }).filter(

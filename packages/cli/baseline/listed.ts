@@ -1,5 +1,5 @@
 import { entryKey, type BaselineEntry } from '../../../src/baseline/baseline.js';
-import { joinComments } from '../../../src/baseline/comments.js';
+import { joinComments } from './comments.js';
 
 /** An entry with the test file under which it stands. */
 export interface Listed extends BaselineEntry {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseBaseline } from './parse-baseline.js';
+import { parseBaseline } from './read-baseline.js';
 
 const ENTRY = '{ "test": "a", "kind": "timer", "count": 1 }';
 const withLists = (lists) => `{\n"formatVersion": 1,\n"files": {\n${lists}\n}\n}`;
@@ -24,9 +24,9 @@ test('any other text is read as JSON.parse reads it', () => {
 });
 
 test.each([
-  [`"a": [\n${ENTRY}\n${ENTRY}]`, 'at line 6: expected "," or "]"'],
+  [`"a": [\n${ENTRY}\n${ENTRY}]`, 'at line 6: expected ","'],
   [`"a": [\n${ENTRY},,]`, 'at line 5: expected a value'],
-  [`"a": [\n{ test: "a" }]`, 'at line 5: expected a name in double quotes'],
+  [`"a": [\n{ test: "a" }]`, 'at line 5: expected a name or a string in double quotes'],
   [`"a": [\n{ "test": "a }]`, 'at line 5: expected a closing quote'],
   [`"a": [\n{ "test": "a\\d" }]`, 'at line 5: a backslash in a string must be doubled'],
   [`"a": [] /* b\n`, 'at line 4: a comment is not closed'],
