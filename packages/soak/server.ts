@@ -1,10 +1,10 @@
 // The process under test, and all that it starts.
-import { spawn, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
+import spawn from 'cross-spawn';
 import { killTree, signal } from '../../src/host/processes/kill-tree.js';
 import { maskForeignOutput } from '../../src/host/secrets/foreign.js';
 import { sleep } from '../../src/host/built-ins/unmocked.js';
 import { listFamily } from './process-tree.js';
-import { toWindowsCommand } from './windows-command.js';
 
 const GRACE_MS = 3000;
 const POLL_MS = 50;
@@ -28,15 +28,13 @@ export class Server {
   ending: string | undefined;
 
   constructor({ command, cwd, env, secrets }: Launch, onEnd: () => void) {
-    const words = [command].flat();
+    const [program, ...args] = [command].flat();
     this.#secrets = secrets;
-    // In a group of its own, so that Ctrl-C reaches this process alone. On Windows only a shell can start `npm`.
-    const needsShell = typeof command !== 'string' && IS_WINDOWS && !/(^node|\.exe)$/i.test(words[0]!);
-    const [program, ...args] = needsShell ? [toWindowsCommand(words)] : words;
+    // In a group of its own, so that Ctrl-C reaches this process alone.
     this.#child = spawn(program!, args, {
       cwd,
       env,
-      shell: needsShell || typeof command === 'string',
+      shell: typeof command === 'string',
       detached: !IS_WINDOWS,
       stdio: ['ignore', 'ignore', 'pipe'],
     });

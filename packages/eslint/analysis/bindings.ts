@@ -1,4 +1,5 @@
 // What a name refers to.
+import { findVariable } from '@eslint-community/eslint-utils';
 import type { TSESLint } from '@typescript-eslint/utils';
 import { calleeName, keyOf, literalOf, unwrap, type Node, type Source } from './syntax.js';
 
@@ -9,11 +10,9 @@ const GLOBAL_OBJECTS = new Set(['window', 'globalThis', 'global', 'self']);
 /** Undefined for a global that the file does not declare. */
 export function variableOf(source: Source, node: Node): Variable | undefined {
   if (node.type !== 'Identifier') return undefined;
-  for (let scope: TSESLint.Scope.Scope | null = source.getScope(node); scope; scope = scope.upper) {
-    const variable = scope.set.get(node.name);
-    if (variable) return variable.defs.length > 0 ? variable : undefined;
-  }
-  return undefined;
+  // Its types know no TypeScript nodes.
+  const variable = findVariable(source.getScope(node) as never, node.name) as Variable | null;
+  return variable?.defs.length ? variable : undefined;
 }
 
 /** The expression that a variable is declared with, if it never gets another. */

@@ -1,4 +1,5 @@
 // Where a project stands in a monorepo: a workspace of npm, pnpm or Yarn, or else a git repository.
+import { packagesOfPnpm } from './pnpm-workspace.js';
 import { folderWith, portablePath } from './project-root.js';
 import { readFileSync } from '../built-ins/unmocked.js';
 import { path } from '../built-ins/unspied.js';
@@ -20,15 +21,6 @@ export function manifestIn(folder: string): { name?: unknown; workspaces?: unkno
   }
 }
 
-/** The list under `packages`, written in lines or in brackets. That is all the YAML that is needed. */
-function patternsOfPnpm(yaml: string): string[] | undefined {
-  const text = yaml.replace(/(^|\s)#.*/gm, '');
-  const [, inBrackets, inLines] =
-    /^["']?packages["']?:\s*(?:\[((?:"[^"]*"|'[^']*'|[^\]"'])*)\]|((?:\s*- .*)+))/m.exec(text) ?? [];
-  const items = inBrackets?.match(/"[^"]*"|'[^']*'|[^\s,]+/g) ?? inLines?.split(/^\s*- /m);
-  return items?.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')).filter(Boolean);
-}
-
 export const isExclusion = (pattern: string): boolean => pattern.startsWith('!');
 
 /** As npm reads it: two `!` cancel out, and a leading `/` or `./` and a trailing `/` mean nothing. */
@@ -40,8 +32,9 @@ const tidy = (pattern: unknown): string =>
 /** The patterns for the packages of a workspace. Undefined when the folder is not the root of one. */
 export function workspacePatternsIn(folder: string): string[] | undefined {
   const { workspaces } = manifestIn(folder);
+  const yaml = textOf(folder, 'pnpm-workspace.yaml');
   const listed =
-    patternsOfPnpm(textOf(folder, 'pnpm-workspace.yaml') ?? '') ??
+    (yaml === undefined ? undefined : packagesOfPnpm(yaml)) ??
     (workspaces as { packages?: unknown } | null | undefined)?.packages ??
     workspaces;
   return Array.isArray(listed) ? listed.map(tidy) : undefined;
