@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { leakproof } from './support/cli.js';
+import { commandsIn, leakproof, runAsPrinted } from './support/cli.js';
 import { createProject, RUNNERS, writeFiles } from './support/project.js';
 import { configWithEntry, rerun } from './support/whole-run.js';
 
@@ -41,7 +41,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const { statuses, tests, summary } = await rerun(root, runner, { env: { LEAKPROOF_REPORT_DIR: 'records' } });
     expect(statuses).toEqual({ polls: 'passed', wraps: 'passed', 'is fixed': 'passed', 'is new': 'failed' });
     expect(tests['is new'].message).not.toContain('baseline has');
-    expect(summary).toContain('1 baseline entry is now fixed. `leakproof baseline --prune-only`');
+    expect(summary).toMatch(/1 baseline entry is now fixed\.[^]* baseline records --prune-only/);
 
     const { output, exitCode } = await leakproof(root, ['baseline', 'records', '--prune-only'], { API_TOKEN: SECRET });
     expect(exitCode).toBe(0);
@@ -86,10 +86,10 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(output).not.toContain(SECRET);
 
     writeFiles(root, { 'unrelated.test.js': `test('polls', require('./poller.js'));` });
-    const commands = [...tests['is edited'].message.matchAll(/npx leakproof (.*)/g)].map(([, line]) => line);
+    const commands = commandsIn(tests['is edited'].message);
     expect(commands).toHaveLength(2);
     let result;
-    for (const command of commands) result = await leakproof(root, command.replace(/['"]/g, '').split(' '));
+    for (const command of commands) result = await runAsPrinted(root, command);
     expect(result.output).toMatch(/lists 3 leaks\. Added: 2 leaks\.\n\nAccepted:\n.*is edited.*2000\);\n.*polls twice/);
     expect(read(root)).toContain(`2000);", "count": 1${reason} }`);
   });

@@ -172,7 +172,7 @@ describe('bad input', () => {
     [['heap', 'a', '--top'], 'needs a value'],
     [['heap', 'a', '--jsno'], 'Did you mean "--json"?'],
     [['haep'], 'Did you mean "heap"?'],
-    [['constructor'], 'See leakproof --help.'],
+    [['constructor'], 'See --help.'],
     [[], 'Usage:'],
   ])('%j', (args, message) => {
     expect(leakproof(...args)).toEqual(refusal(message));

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { commandsIn, runAsPrinted } from './support/cli.js';
 import { binOf, createProject, RUNNERS, runNode, startNode, writeFiles } from './support/project.js';
 
 const DEFAULT_FOLDER = 'node_modules/.cache/leakproof-scan';
@@ -77,7 +78,6 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const member = Object.entries({ ...files, ...manifest({ scripts: { test: `${runner} --silent` } }) });
     const monorepo = createBareProject(RUNNERS, {
       ...Object.fromEntries(member.map(([file, text]) => [`packages/app/${file}`, text])),
-      'pnpm-lock.yaml': '',
       [`packages/app/${DEFAULT_FOLDER}/stale.leakproof.json`]: '{ "file": "stale" }',
       [`packages/app/${DEFAULT_FOLDER}/notes.txt`]: 'mine',
     });
@@ -89,9 +89,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const { exitCode, output } = await scan(root, args, { LEAKPROOF: 'off' });
 
     expect(output).toMatch(/1\. interval[^]*poller\.js:1[^]*3 leaks in 3 tests[^]*2\. .*server[^]*a\.test\.js:3/);
-    expect(output).toContain(`npx leakproof report ${DEFAULT_FOLDER} --format html --output leakproof-report.html`);
-    expect(output).toContain(`npx leakproof baseline ${DEFAULT_FOLDER}`);
-    expect(output).toContain('pnpm add --save-dev leakproof');
+    expect(output).toContain(`node ${cli} report ${DEFAULT_FOLDER} --format html --output leakproof-report.html`);
+    expect(output).toContain(`node ${cli} baseline ${DEFAULT_FOLDER}`);
+    expect(output).toContain('Install leakproof as a development dependency, from its tarball or its git URL.');
     expect(output).toContain(isVitest ? 'plugins: [leakproof()]' : 'module.exports = withLeakproof(');
     expect(output.match(/clearInterval/g)).toHaveLength(1);
     expect(exitCode).toBe(0);
@@ -101,6 +101,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
     ]);
     expect(fs.readdirSync(root)).toEqual(before);
     for (const [file, text] of member) expect(fs.readFileSync(path.join(root, file), 'utf8')).toBe(text);
+
+    for (const command of commandsIn(output)) expect(await runAsPrinted(root, command)).toMatchObject({ exitCode: 0 });
+    expect(fs.readdirSync(root)).toEqual(expect.arrayContaining(['leakproof-baseline.json', 'leakproof-report.html']));
   });
 
   test("uses the project's own copy, passes arguments on, and shows the leaks of a suite that fails", async () => {
@@ -124,7 +127,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
     expect(output).toMatch(/Tests:? +1 failed\W+2 passed/);
     expect(output).toMatch(/poller\.js:1[^]*1 leak in 1 test[^]*The suite failed/);
-    expect(output).toMatch(/npx leakproof baseline ('it'\\''s here'|"it's here")\n/);
+    expect((await runAsPrinted(root, commandsIn(output)[1])).output).toContain('Added: 1 leak.');
     expect(output).toContain('also holds 1 record from other runs');
     expect(output).not.toContain('Install leakproof');
     expect(exitCode).toBe(1);

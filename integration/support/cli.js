@@ -11,3 +11,13 @@ export const leakproof = (cwd, args, env) => runNode([cliPath(), ...args], { cwd
 export const readJson = (...parts) => JSON.parse(fs.readFileSync(path.join(...parts), 'utf8'));
 
 export const recordsIn = (root, dir) => fs.readdirSync(path.join(root, dir)).map((name) => readJson(root, dir, name));
+
+/** The commands that an output tells its reader to run, on lines of their own or in backticks. */
+export const commandsIn = (output) =>
+  [...output.matchAll(/(?:^ +|`)((?:npx |yarn |leakproof |node \S*cli\.js'? )[^`\n]+)/gm)].map(([, line]) => line);
+
+/** In a shell, as a reader would. npx is kept from the registry. */
+export function runAsPrinted(cwd, command) {
+  const script = `process.exitCode = child_process.spawnSync(process.argv[1], { shell: true, stdio: 'inherit' }).status`;
+  return runNode(['-e', script, command], { cwd, env: { npm_config_offline: 'true', npm_config_yes: 'false' } });
+}

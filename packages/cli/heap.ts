@@ -21,8 +21,7 @@ Options:
 
   run(args) {
     const { values, positionals: files } = parseArguments(args, { json: { type: 'boolean' }, top: { type: 'string' } });
-    if (files.length < 1 || files.length > 2)
-      throw new InputError('Give one or two snapshots. See leakproof heap --help.');
+    if (files.length < 1 || files.length > 2) throw new InputError('Give one or two snapshots. See --help.');
     const limit = parseCount('--top', values.top ?? DEFAULT_LIMIT);
     try {
       const found = analyseSnapshot(files.at(-1)!, { earlierFile: files.at(-2), limit, onProgress: startProgress() });

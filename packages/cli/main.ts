@@ -48,7 +48,7 @@ function dispatch([name, ...args]: string[]): number | Promise<number> {
   if (name === '--version' || name === '-v') return show(version());
   const command = COMMANDS.get(name);
   if (!command) {
-    const hint = suggest(name, [...COMMANDS.keys(), '--help', '--version']) || ' See leakproof --help.';
+    const hint = suggest(name, [...COMMANDS.keys(), '--help', '--version']) || ' See --help.';
     throw new InputError(`Unknown ${name.startsWith('-') ? 'option' : 'command'} "${name}".${hint}`);
   }
   const options = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;

@@ -29,7 +29,7 @@ function readOptions(args: string[]): { dirs: string[]; format: string; output?:
   const { values, positionals: dirs } = parseArguments(args, { format: string, output: string, top: string });
   const { format = 'terminal', top, ...given } = values as Record<string, string | undefined>;
   const output = given.output ?? (format === 'html' ? DEFAULT_PAGE : undefined);
-  if (dirs.length === 0) throw new InputError('Give a folder of records. See leakproof report --help.');
+  if (dirs.length === 0) throw new InputError('Give a folder of records. See --help.');
   const names = [...FORMATS.keys()];
   if (!names.includes(format))
     throw new InputError(`Unknown format "${format}".${suggest(format, names) || ` Use ${names.join(', ')}.`}`);

@@ -28,20 +28,19 @@ function caveatsOf({ suites, passedOver }: Plan, outcomes: Outcome[], records: F
   ].flatMap((caveat) => (caveat ? printable(caveat) : []));
 }
 
-function whyNothing({ suites, problems }: Plan, outcomes: Outcome[], root: string): string {
+function whyNothing({ suites, problems }: Plan, outcomes: Outcome[]): string {
   if (suites.length === 0) return problems.join(' ');
   if (outcomes.includes('interrupted')) return 'it was interrupted before any test file had ended.';
   const failed = suites[outcomes.indexOf('failed')];
   if (failed) return `${failed.runner.title} failed before any test file had ended. Its own output says why.`;
-  const copy = installedCopy(root) ? ", and that the project's own leakproof is recent enough to have scan" : '';
-  return `${suites[0]!.runner.title} ended, but no test file wrote a record. Check that the arguments select some tests${copy}.`;
+  return `${suites[0]!.runner.title} ended, but no test file wrote a record. Check that the arguments select some tests.`;
 }
 
 function conclude(plan: Plan, outcomes: Outcome[], folder: RecordFolder, root: string): number {
   const found = readdirSync(folder.draft).some(isRecord) ? readRecords([folder.draft]) : undefined;
   const report = mergeRecords(seenFrom(root, found?.records ?? []));
   if (!found || report.files.length + report.causes.length === 0)
-    throw new InputError(`Nothing was scanned: ${whyNothing(plan, outcomes, root)}`);
+    throw new InputError(`Nothing was scanned: ${whyNothing(plan, outcomes)}`);
   // Before the records move, which may fail.
   console.log(`\n${formatReport(report)}`);
   const steps = {

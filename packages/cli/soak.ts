@@ -52,7 +52,7 @@ function readOptions(args: string[]): { options: SoakOptions; isJson: boolean } 
   const command = split === -1 ? [] : args.slice(split + 1);
   const { values, positionals } = parseArguments(split === -1 ? args : args.slice(0, split), FLAGS);
   if (command.length === 0 || positionals.length > 0)
-    throw new InputError("Give the server's command after --, as in: leakproof soak --url URL -- node server.js");
+    throw new InputError('Give the server\'s command last, after "--".');
   const list = (flag: string): string[] => (values[flag] ?? []) as string[];
   if (list('url').length === 0) throw new InputError('Give the address for the load with --url.');
   const numbers = (names: Record<string, string>): Record<string, number> =>

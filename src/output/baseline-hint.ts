@@ -1,22 +1,17 @@
 // What a failure adds when the baseline nearly lists its leaks.
 import type { Failure } from '../core/leak.js';
-import { SCAN_FOLDER, type FileRecord } from '../core/record.js';
+import type { FileRecord } from '../core/record.js';
 import { displayPath } from '../host/files/paths.js';
-import { shellWord } from './shell-word.js';
-import { path } from '../host/built-ins/unspied.js';
+import { scanThenBaseline, shellWord } from './commands.js';
 import { printable } from '../core/printable.js';
 
 const MOST_MATCHES_SHOWN = 3;
 
-/** Only this file is scanned, and the default folder keeps no earlier record, so no other file's leak is accepted. */
+/** Only this file is scanned, so no other file's leak is accepted. */
 function commandsToAccept(runner: FileRecord['runner'], testFile: string, root: string): string[] {
-  const folder = process.env.LEAKPROOF_REPORT_DIR || displayPath(path.join(root, SCAN_FOLDER));
   // Jest reads a bare path as a pattern.
-  const selection = `${runner === 'jest' ? '--runTestsByPath ' : ''}${shellWord(displayPath(testFile))}`;
-  return [
-    `npx leakproof scan --runner ${runner} -- ${selection}`,
-    `npx leakproof baseline ${shellWord(folder)} --prune`,
-  ];
+  const selection = [...(runner === 'jest' ? ['--runTestsByPath'] : []), shellWord(displayPath(testFile))];
+  return scanThenBaseline(root, runner, selection, '--prune');
 }
 
 export function formatHint(

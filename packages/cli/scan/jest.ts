@@ -34,7 +34,7 @@ export function prepareJest(jestFolder: string): void {
   const jestConfig = loadJestConfig(jestFolder);
   const { readConfigs } = jestConfig;
   jestConfig.readConfigs = async (argv, ...rest) => {
-    loadWholeRun<typeof WholeRun>('jest')?.watchRun({});
+    loadWholeRun<typeof WholeRun>('jest').watchRun({});
     // In place, because Jest reads `argv.watch` again afterwards.
     const resolved = await readConfigs(Object.assign(argv, RUN_ONCE), ...rest);
     const roots = resolved.configs.map(({ rootDir }) => rootDir);

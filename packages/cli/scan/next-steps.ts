@@ -1,7 +1,6 @@
 import path from 'node:path';
 import { printable } from '../../../src/core/printable.js';
-import { folderWith } from '../../../src/host/project/project-root.js';
-import { shellWord } from '../../../src/output/shell-word.js';
+import { leakproofCommand, shellWord } from '../../../src/output/commands.js';
 import { plural } from '../../../src/output/causes/wording.js';
 import { bold } from '../terminal.js';
 import type { Runner } from './choose-runner.js';
@@ -16,16 +15,6 @@ const SETUP = {
     'module.exports = withLeakproof({ /* your configuration */ });',
   ],
 };
-
-const INSTALL_BY_LOCKFILE = Object.entries({
-  'pnpm-lock.yaml': 'pnpm add --save-dev',
-  'yarn.lock': 'yarn add --dev',
-  'bun.lock': 'bun add --dev',
-});
-
-/** npm would rearrange another package manager's node_modules. */
-const installCommand = (): string =>
-  INSTALL_BY_LOCKFILE.find(([lockfile]) => folderWith(lockfile, process.cwd()))?.[1] ?? 'npm install --save-dev';
 
 interface Situation {
   runners: Runner[];
@@ -43,11 +32,12 @@ function asArgument(directory: string): string {
 }
 
 export function formatNextSteps({ runners, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {
-  const folder = asArgument(directory);
+  const [leakproof, folder] = [leakproofCommand(), asArgument(directory)];
   const steps = [
-    ['See the run as a page:', `npx leakproof report ${folder} --format html --output leakproof-report.html`],
-    hasLeaks && ["Accept today's leaks, so that only new ones fail:", `npx leakproof baseline ${folder}`],
-    !isInstalled && ['Install leakproof:', `${installCommand()} leakproof`],
+    ['See the run as a page:', `${leakproof} report ${folder} --format html --output leakproof-report.html`],
+    hasLeaks && ["Accept today's leaks, so that only new ones fail:", `${leakproof} baseline ${folder}`],
+    // It is in no registry, so there is no command to print.
+    !isInstalled && ['Install leakproof as a development dependency, from its tarball or its git URL.'],
     ...[...new Map(runners.map(({ name, title }) => [name, title]))].map(([name, title]) => [
       `Switch it on in ${title}'s configuration:`,
       ...SETUP[name],

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Loader from '../../../src/host/loading/loader.js';
@@ -17,10 +16,9 @@ export function entryFinder(roots: string[], entry: string): (root: string) => s
   return (root) => path.join(installedCopy(root) ?? shared, 'dist', entry);
 }
 
-/** What watches the runner's main process. Undefined when the project's copy is too old to have it. */
-export function loadWholeRun<T>(runner: string): T | undefined {
+/** What watches the runner's main process. */
+export function loadWholeRun<T>(runner: string): T {
   const engine = path.join(installedCopy(process.cwd()) ?? RUNNING_COPY, 'dist/engine');
-  if (!existsSync(path.join(engine, `${runner}-run.cjs`))) return undefined;
   const loader = createRequire(import.meta.url)(path.join(engine, 'loader.cjs')) as typeof Loader;
   return loader.load(`${runner}-run`) as T;
 }

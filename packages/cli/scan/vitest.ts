@@ -4,7 +4,7 @@ import type * as WholeRun from '../../vitest/run/whole-run.js';
 import { entryFinder, loadWholeRun } from './packages.js';
 
 export async function prepareVitest(vitestFolder: string): Promise<void> {
-  await loadWholeRun<typeof WholeRun>('vitest')?.watchRun(vitestFolder, {});
+  await loadWholeRun<typeof WholeRun>('vitest').watchRun(vitestFolder, {});
   const prototype = await loadVitestPrototype(vitestFolder);
   const { start } = prototype;
   prototype.start = function (...args) {

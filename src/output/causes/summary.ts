@@ -2,6 +2,10 @@
 import { describeDisabled } from '../../core/disabled.js';
 import { hasTrait } from '../../core/kinds.js';
 import type { FileResult } from '../../core/run.js';
+import type { RunnerName } from '../../core/runner-versions.js';
+import { workingDirectory } from '../../host/built-ins/unmocked.js';
+import { projectRootOf } from '../../host/project/project-root.js';
+import { leakproofCommand, scanThenBaseline } from '../commands.js';
 import { displayPath } from '../../host/files/paths.js';
 import { printable } from '../../core/printable.js';
 import { causesOf } from './merge.js';
@@ -34,19 +38,20 @@ function linesOf(cause: Cause, index: number): string[] {
   return [`${String(index + 1).padStart(3)}. ${description}`, ...details];
 }
 
-function section(title: string, causes: Cause[]): string[] {
+function section(title: string, causes: Cause[], runner: RunnerName): string[] {
   if (causes.length === 0) return [];
   const shown = causes.filter((cause, index) => index < MOST_CAUSES_SHOWN || isOfRun(cause));
   const hidden = causes.length - shown.length;
-  const more = `     and ${plural(hidden, 'more cause')}. \`npx leakproof scan\` lists them all.`;
+  const more = `     and ${plural(hidden, 'more cause')}. \`${leakproofCommand()} scan --runner ${runner}\` lists them all.`;
   return [title, ...shown.flatMap(linesOf), ...(hidden > 0 ? [more] : [])];
 }
 
-function describeFixed(results: FileResult[]): string[] {
+function describeFixed(results: FileResult[], runner: RunnerName): string[] {
   const count = results.reduce((sum, { fixed }) => sum + fixed, 0);
   if (count === 0) return [];
   const entries = count === 1 ? '1 baseline entry is' : `${count} baseline entries are`;
-  return [`${entries} now fixed. \`leakproof baseline --prune-only\` removes what is fixed.`];
+  const commands = scanThenBaseline(projectRootOf(workingDirectory), runner, [], '--prune-only');
+  return [`${entries} now fixed. To remove what is fixed, run:`, ...commands.map((command) => `  ${command}`)];
 }
 
 /** `files` are absolute. */
@@ -70,7 +75,7 @@ function describeAllDisabled(results: FileResult[]): string[] {
 }
 
 /** Empty for a clean run. */
-export function formatSummary(results: FileResult[], unwatched: string[]): string {
+export function formatSummary(results: FileResult[], unwatched: string[], runner: RunnerName): string {
   if (
     unwatched.length === 0 &&
     results.every(({ findings, fixed, disabled }) => findings.length + fixed === 0 && !disabled)
@@ -80,9 +85,9 @@ export function formatSummary(results: FileResult[], unwatched: string[]): strin
   const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
   const outcome = failsRun(results) ? ' The run fails.' : '';
   const parts = [
-    section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh),
-    section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes),
-    describeFixed(results),
+    section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh, runner),
+    section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes, runner),
+    describeFixed(results, runner),
     describeUnwatched(unwatched),
     describeAllDisabled(results),
   ];

@@ -174,7 +174,7 @@ export class Run {
       noEffect(`${title} ran ${displayPath(files[0]!)} and the rest of its project, and leakproof saw none of it.`),
     );
     const textOf = (shown: FileResult[]): string =>
-      [formatSummary(shown, unwatched), ...blindness]
+      [formatSummary(shown, unwatched, this.runner), ...blindness]
         .flatMap((part) => (part ? `${part}\n` : []))
         .join('\nleakproof: ');
     const printed = textOf(this.engine.preferencesOf(globalThis).isQuiet ? [] : results);
