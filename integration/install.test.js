@@ -80,12 +80,8 @@ test('the rules work in ESLint 8.40, and startPostgres() with Testcontainers 10'
 });
 
 test('a peer that is too old is named by the feature that uses it', async () => {
-  const older = 'eslint@8.39 pg@8.0.2 @testcontainers/postgresql@10.2.2 testcontainers@10.2.2 jest@27';
-  const cwd = await installBeside(older, {
-    ...LINT,
-    'a.test.js': `test('sound', () => {});`,
-    'whole.cjs': `module.exports = require('leakproof/jest/config').withLeakproof({});`,
-  });
+  const older = 'eslint@8.39 pg@8.0.2 @testcontainers/postgresql@10.2.2 testcontainers@10.2.2 jest@28';
+  const cwd = await installBeside(older, { ...LINT, 'a.test.js': `test('sound', () => {});` });
   const { env, remove } = confineDocker();
   onTestFinished(remove);
   const jest = (flag) => runNode(['node_modules/jest/bin/jest.js', flag], { cwd });
@@ -98,7 +94,9 @@ test('a peer that is too old is named by the feature that uses it', async () => 
   expect(await startPostgresIn(cwd, { backend: 'docker' }, env)).toEqual(
     failure("'docker' needs testcontainers 10.3.2 or later, but this is testcontainers 10.2.2."),
   );
-  expect(await jest('--config=whole.cjs')).toEqual(failure('Jest 29.0 and later, but this is Jest 27.'));
+  expect(await jest('--setupFilesAfterEnv=leakproof/jest')).toEqual(
+    failure('Jest 29.0 and later, but this is Jest 28.'),
+  );
   for (const name of ['node', 'jsdom'])
     expect(await jest(`--env=leakproof/jest/${name}`)).toEqual(failure(`needs jest-environment-${name} 29 or 30`));
 });
