@@ -12,6 +12,7 @@ const PARTS = {
   // Nothing announces postgres.js, so the files that look out for it are in the core.
   drivers: /^src\/detectors\/postgres-js\/(?!postgres-js\.ts|discovery\.ts)/,
   options: /^src\/run\/option-schemas\.ts$/,
+  statements: /^src\/host\/realms\/statements\.ts$/,
   pnpm: /^src\/host\/project\/pnpm-workspace\.ts$/,
   'baseline-file': /^src\/baseline\/read-baseline\.ts$/,
   commands: /^src\/output\/commands\.ts$/,

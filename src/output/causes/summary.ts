@@ -1,13 +1,14 @@
 // The block with which a run ends.
 import { describeDisabled } from '../../core/disabled.js';
 import { hasTrait } from '../../core/kinds.js';
+import { printable } from '../../core/printable.js';
 import type { FileResult } from '../../core/run.js';
 import type { RunnerName } from '../../core/runner-versions.js';
 import { workingDirectory } from '../../host/built-ins/unmocked.js';
 import { projectRootOf } from '../../host/project/project-root.js';
 import { leakproofCommand, scanThenBaseline } from '../commands.js';
 import { displayPath } from '../../host/files/paths.js';
-import { printable } from '../../core/printable.js';
+import { listRulePages } from '../rule-pages.js';
 import { causesOf } from './merge.js';
 import type { Cause } from './report.js';
 import { placeOf, plural, reachOf, someCulprits, splitCauses } from './wording.js';
@@ -18,13 +19,6 @@ const MOST_FILES_NAMED = 10;
 /** No test has shown such a cause, so the summary must. */
 const isOfRun = ({ kind, culprits }: Cause): boolean =>
   hasTrait(kind, 'of the run') || culprits.some(({ isMainProcess }) => isMainProcess);
-
-export const failsRun = (results: FileResult[]): boolean =>
-  results.some(
-    ({ findings, isMainProcess, disabled }) =>
-      (isMainProcess && disabled?.some(({ fails }) => fails)) ||
-      findings.some(({ kind, status }) => status === 'failed' && (isMainProcess || hasTrait(kind, 'of the run'))),
-  );
 
 function linesOf(cause: Cause, index: number): string[] {
   const { kind, description, heldBy, fix } = cause;
@@ -75,7 +69,12 @@ function describeAllDisabled(results: FileResult[]): string[] {
 }
 
 /** Empty for a clean run. */
-export function formatSummary(results: FileResult[], unwatched: string[], runner: RunnerName): string {
+export function formatSummary(
+  results: FileResult[],
+  unwatched: string[],
+  runFails: boolean,
+  runner: RunnerName,
+): string {
   if (
     unwatched.length === 0 &&
     results.every(({ findings, fixed, disabled }) => findings.length + fixed === 0 && !disabled)
@@ -83,13 +82,14 @@ export function formatSummary(results: FileResult[], unwatched: string[], runner
     return '';
   const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
   const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
-  const outcome = failsRun(results) ? ' The run fails.' : '';
+  const outcome = runFails ? ' The run fails.' : '';
   const parts = [
     section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh, runner),
     section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes, runner),
     describeFixed(results, runner),
     describeUnwatched(unwatched),
     describeAllDisabled(results),
+    listRulePages([...fresh, ...notes]),
   ];
   return parts.flatMap((lines) => lines.map(printable).join('\n') || []).join('\n\n');
 }
