@@ -125,5 +125,7 @@ export async function buildInParts(build, entries) {
   const chunks = new Map(output.map((chunk) => [chunk.fileName, chunk]));
   const needed = new Set(['vitest', 'jest', ...parts].map((name) => `${name}.cjs`));
   for (const name of needed) for (const next of chunks.get(name).imports) if (chunks.has(next)) needed.add(next);
+  const garbled = [...needed].find((name) => /[^\0-\x7f]/.test(chunks.get(name).code));
+  if (garbled) throw new Error(`${garbled} is not ASCII, as happens with other characters in a tagged template.`);
   return [...needed];
 }
