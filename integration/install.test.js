@@ -80,7 +80,7 @@ test('the rules work in ESLint 8.40, and startPostgres() with Testcontainers 10'
 });
 
 test('a peer that is too old is named by the feature that uses it', async () => {
-  const older = 'eslint@8.39 pg@8.0.2 @testcontainers/postgresql@10.2.2 testcontainers@10.2.2 jest@28';
+  const older = 'eslint@8.39 pg@8.0.2 @testcontainers/postgresql@10.2.2 testcontainers@10.2.2 jest@27';
   const cwd = await installBeside(older, { ...LINT, 'a.test.js': `test('sound', () => {});` });
   const { env, remove } = confineDocker();
   onTestFinished(remove);
@@ -94,9 +94,15 @@ test('a peer that is too old is named by the feature that uses it', async () => 
   expect(await startPostgresIn(cwd, { backend: 'docker' }, env)).toEqual(
     failure("'docker' needs testcontainers 10.3.2 or later, but this is testcontainers 10.2.2."),
   );
-  expect(await jest('--setupFilesAfterEnv=leakproof/jest')).toEqual(
-    failure('Jest 29.0 and later, but this is Jest 28.'),
-  );
   for (const name of ['node', 'jsdom'])
     expect(await jest(`--env=leakproof/jest/${name}`)).toEqual(failure(`needs jest-environment-${name} 29 or 30`));
+});
+
+// Jest 27 ignores `exports`, and cannot find this entry.
+test('a Jest that is too old is named by the setup entry', async () => {
+  const cwd = await installBeside('jest@28', { 'a.test.js': `test('sound', () => {});` });
+  expect(await runNode(['node_modules/jest/bin/jest.js', '--setupFilesAfterEnv=leakproof/jest'], { cwd })).toEqual({
+    exitCode: 1,
+    output: expect.stringContaining('Jest 29.0 and later, but this is Jest 28.'),
+  });
 });
