@@ -1,6 +1,6 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
 import type { Frame } from '../../src/core/origin.js';
-import { ownValueOf } from '../../src/host/built-ins/own-value.js';
+import { ownValueOf } from '../../src/host/built-ins/reflection.js';
 import { exportsOfProject, hostModules, type Modules } from '../../src/host/realms/host-modules.js';
 import { moduleLoads } from '../../src/host/realms/module-loads.js';
 import type { Realm } from '../../src/host/realms/realm.js';

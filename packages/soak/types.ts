@@ -79,6 +79,8 @@ export interface SoakFinding {
   /** Such as `pg clients +2.1 per 1,000 requests, src/orders.ts:41`. */
   summary: string;
   description: string;
+  /** The id of its rule. A report that an earlier release wrote has none. */
+  rule?: string;
   /** What did not come back: bytes for the heap, and otherwise a count. */
   growth: number;
   perThousandRequests: number;

@@ -1,7 +1,7 @@
 import type { RecordedFinding } from '../core/record.js';
 import { portablePath } from '../host/project/project-root.js';
 import { codeAt } from './excerpt.js';
-import type { Group } from '../judge/groups.js';
+import type { Group } from '../judge/wording/groups.js';
 
 /** A group of leaks as it is stored, with paths from `root`. */
 export function describeGroup(

@@ -2,7 +2,7 @@
 import type { Finding } from '../core/finding.js';
 import { groupBy } from '../core/group-by.js';
 import type { Scope } from '../core/scope.js';
-import { toGroups } from '../judge/groups.js';
+import { toGroups } from '../judge/wording/groups.js';
 import type { MatchBaseline } from '../judge/judge.js';
 import type { KnownLeaks } from './known-leaks.js';
 import type { Pass, Titles } from './passes.js';

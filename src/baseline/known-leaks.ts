@@ -1,5 +1,5 @@
 // What the baseline still allows one test file.
-import type { Group } from '../judge/groups.js';
+import type { Group } from '../judge/wording/groups.js';
 import { fingerprintOf } from './baseline.js';
 import { describeGroup } from './describe-group.js';
 import type { Moves } from './moves.js';

@@ -5,8 +5,8 @@ import type { Kind } from '../core/kinds.js';
 import { KIND_LEVELS, type KindLevel, type Settings } from '../core/options.js';
 import { NOBODY, type Candidate, type Scope } from '../core/scope.js';
 import { Stack } from '../host/stacks/stack.js';
-import { describe } from './describe.js';
-import { MockedReleases } from './mocked-release.js';
+import { describe } from './wording/describe.js';
+import { MockedReleases } from './wording/mocked-release.js';
 import { RULES, type Ruling } from './rules.js';
 
 export type Policy = Pick<Settings, 'mode' | 'kinds' | 'housekeeping'>;

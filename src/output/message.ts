@@ -4,7 +4,7 @@ import type { Failure, Leak, Remark } from '../core/leak.js';
 import { countOf } from '../core/units.js';
 import { maskText } from '../host/secrets/mask.js';
 import { displayLocation } from '../host/stacks/location.js';
-import { toGroups, type Group } from '../judge/groups.js';
+import { toGroups, type Group } from '../judge/wording/groups.js';
 import { excerptOf, isSafeToFrame } from '../baseline/excerpt.js';
 import { listRulePages } from './rule-pages.js';
 

@@ -3,7 +3,7 @@ import type { Finding } from '../core/finding.js';
 import { hasTrait } from '../core/kinds.js';
 import { warn, workingDirectory } from '../host/built-ins/unmocked.js';
 import { isFirstInRun } from '../host/project/once-per-run.js';
-import { toGroups } from '../judge/groups.js';
+import { toGroups } from '../judge/wording/groups.js';
 import { describeGroup } from '../baseline/describe-group.js';
 import { causeKeyOf } from './causes/merge.js';
 import { formatGroup, formatRules } from './message.js';

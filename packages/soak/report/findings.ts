@@ -49,6 +49,7 @@ export function toFinding(
     kind,
     summary: [rate, hasStarvedPool && 'until the pool ran dry', cause].filter(Boolean).join(', '),
     description,
+    rule: 'growth',
     growth: amount,
     perThousandRequests,
     location: source && `${source.file}:${source.line}:${source.column}`,

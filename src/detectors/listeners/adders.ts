@@ -2,9 +2,9 @@
 import { isOpenedByRunner } from '../../core/openers.js';
 import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
+import { sourceOf } from '../../host/built-ins/reflection.js';
 import { captureStack, SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import { Stack } from '../../host/stacks/stack.js';
-import { sourceOf } from '../../host/v8/closures.js';
 import type { Parts } from '../toolkit/parts.js';
 
 /** `internal` is Node, the DOM, the runner or a driver, for its own use. */

@@ -1,6 +1,6 @@
 // Which fields of the global object, of built-ins and of Node's modules are compared after each test. There are
 // thousands, so these are a few that libraries replace, those that the project's code writes to, and those it spies on.
-import { ownValueOf } from '../../host/built-ins/own-value.js';
+import { ownValueOf } from '../../host/built-ins/reflection.js';
 import { loadedNodeModule, loadedNodeModules } from '../../host/built-ins/private-fields.js';
 import { storeOf } from '../../host/realms/realm-store.js';
 import type { Realm } from '../../host/realms/realm.js';

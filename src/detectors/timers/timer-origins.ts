@@ -4,7 +4,7 @@ import type { Origin } from '../../core/origin.js';
 import { listFacts } from '../../core/package-roles.js';
 import type { Scope } from '../../core/scope.js';
 import { callbackOf, delayOf, isSpent, type Timer } from '../../host/built-ins/private-fields.js';
-import { sourceOf } from '../../host/v8/closures.js';
+import { sourceOf } from '../../host/built-ins/reflection.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerChains, type Link } from './timer-chains.js';
 import { TimerResets } from './timer-resets.js';

@@ -8,8 +8,9 @@ import { listFacts, packageWith } from '../../core/package-roles.js';
 import type { Description } from '../../core/resource.js';
 import type { Entry, Resource, Scope } from '../../core/scope.js';
 import { ownership } from '../../host/async/ownership.js';
+import { sourceOf } from '../../host/built-ins/reflection.js';
 import { projectCode } from '../../host/realms/project-code.js';
-import { closesOver, sourceOf } from '../../host/v8/closures.js';
+import { closesOver } from '../../host/v8/closures.js';
 import { originOfFunction } from '../../host/v8/function-place.js';
 import type { Parts } from './parts.js';
 

@@ -3,9 +3,9 @@
 import vm from 'node:vm';
 import type { Description } from '../../core/resource.js';
 import { workInFlight } from '../../host/async/work-in-flight.js';
+import { sourceOf } from '../../host/built-ins/reflection.js';
 import { inspect } from '../../host/built-ins/unspied.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
-import { sourceOf } from '../../host/v8/closures.js';
 import type { Detector } from '../toolkit/detector.js';
 import type { Watch } from '../toolkit/watch.js';
 

@@ -6,8 +6,6 @@ const MOST_FUNCTIONS_READ = 40;
 /** A wider scope is a whole module's, which every function in it has, whatever it goes on to call. */
 const MOST_VARIABLES = 32;
 
-export const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
-
 function functionsHeldBy(inspector: Inspector, fn: object): object[] {
   const target = internalOf(inspector, fn, '[[TargetFunction]]');
   const scopes = target ? [[target], internalOf(inspector, fn, '[[BoundArgs]]') as object] : scopesOf(inspector, fn);

@@ -67,7 +67,7 @@ export class FileVerdicts {
     if (haste?.failsNothing) {
       for (const entry of leaked.filter(isBrief)) this.#unproven.add(entry);
       leaked = leaked.filter((entry) => !this.#unproven.has(entry));
-    } else {
+    } else if (leaked.length > 0) {
       leaked = await withoutChains(leaked, test, settings.waits);
     }
     return { leaked, judged: leaked.filter((entry) => test.entries.has(entry)) };

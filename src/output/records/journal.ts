@@ -18,7 +18,7 @@ import { path } from '../../host/built-ins/unspied.js';
 import { writeAtomically } from '../../host/files/atomic-write.js';
 import { portablePath } from '../../host/project/project-root.js';
 import { packagePathOf } from '../../host/project/workspace.js';
-import { toGroups } from '../../judge/groups.js';
+import { toGroups } from '../../judge/wording/groups.js';
 import { describeGroup } from '../../baseline/describe-group.js';
 import type { FileBaseline } from '../../baseline/file-baseline.js';
 import { maskRecord } from '../../baseline/masked.js';

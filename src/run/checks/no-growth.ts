@@ -12,7 +12,7 @@ import { parsePlan, type Plan } from '../../detectors/memory/growth/plan.js';
 import { LEAST_BYTES_PER_CALL } from '../../detectors/memory/growth/trend.js';
 import { verdictOn } from '../../detectors/memory/growth/verdict.js';
 import { explainGrowth } from '../../detectors/memory/snapshot/explain.js';
-import { toGroups } from '../../judge/groups.js';
+import { toGroups } from '../../judge/wording/groups.js';
 import { wouldFail } from '../../judge/judge.js';
 import { settle } from '../../judge/settling/settle.js';
 import { judgeAsserted, type Check, type Checks } from './checks.js';

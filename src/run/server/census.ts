@@ -12,7 +12,7 @@ import { workingDirectory } from '../../host/built-ins/unmocked.js';
 import { projectRootOf } from '../../host/project/project-root.js';
 import { rationStacks } from '../../host/stacks/capture.js';
 import type { Detectors } from '../../detectors/index.js';
-import { framesToBlame, toGroups } from '../../judge/groups.js';
+import { framesToBlame, toGroups } from '../../judge/wording/groups.js';
 import { toFindings } from '../../judge/judge.js';
 import { describeGroup } from '../../baseline/describe-group.js';
 import { StackRation } from './stack-ration.js';

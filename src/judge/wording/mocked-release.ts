@@ -1,8 +1,8 @@
 // A test that checks for a call to a releasing function often replaces it with a mock. The code then does just as the
 // advice says, and nothing is released. The mock is mostly gone by the verdict, so it is looked for in the statements.
-import type { Kind } from '../core/kinds.js';
-import { projectCode } from '../host/realms/project-code.js';
-import { statementsOf } from '../host/realms/statements.js';
+import type { Kind } from '../../core/kinds.js';
+import { projectCode } from '../../host/realms/project-code.js';
+import { statementsOf } from '../../host/realms/statements.js';
 
 const RELEASED_BY: Partial<Record<Kind, string[]>> = {
   timer: ['clearInterval', 'clearTimeout', 'cancelAnimationFrame'],

@@ -1,10 +1,10 @@
 // Findings with one description and one line are counted together.
-import type { Finding } from '../core/finding.js';
-import type { Leak } from '../core/leak.js';
-import { libraryOf } from '../core/libraries.js';
-import type { Frame, Origin } from '../core/origin.js';
-import { currentMask, type Mask } from '../host/secrets/mask.js';
-import { displayLocation, locate, type Location } from '../host/stacks/location.js';
+import type { Finding } from '../../core/finding.js';
+import type { Leak } from '../../core/leak.js';
+import { libraryOf } from '../../core/libraries.js';
+import type { Frame, Origin } from '../../core/origin.js';
+import { currentMask, type Mask } from '../../host/secrets/mask.js';
+import { displayLocation, locate, type Location } from '../../host/stacks/location.js';
 
 const MOST_CALLERS_SHOWN = 3;
 

@@ -1,14 +1,14 @@
 // A detector knows Node's handle, which the reader does not hold when a library opened the thing. So what a library
 // opened is put in that library's terms, or else in terms of the reader's own call.
-import { originalOf, type Finding } from '../core/finding.js';
-import { hasTrait, type Kind } from '../core/kinds.js';
-import { libraryOf } from '../core/libraries.js';
-import type { Origin } from '../core/origin.js';
-import { packageWith } from '../core/package-roles.js';
-import type { Candidate } from '../core/scope.js';
-import { projectCode } from '../host/realms/project-code.js';
-import { idiomOf } from './catalogue/recognise.js';
-import type { Ruling } from './rules.js';
+import { originalOf, type Finding } from '../../core/finding.js';
+import { hasTrait, type Kind } from '../../core/kinds.js';
+import { libraryOf } from '../../core/libraries.js';
+import type { Origin } from '../../core/origin.js';
+import { packageWith } from '../../core/package-roles.js';
+import type { Candidate } from '../../core/scope.js';
+import { projectCode } from '../../host/realms/project-code.js';
+import { idiomOf } from '../catalogue/recognise.js';
+import type { Ruling } from '../rules.js';
 
 type Words = Pick<Finding, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy' | 'library'>;
 
