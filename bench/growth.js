@@ -1,4 +1,4 @@
-// False alarms and misses of expectNoGrowth's verdict, with every core kept busy. See docs/figures.md#expectnogrowth.
+// False alarms and misses of expectNoGrowth's verdict, with every core kept busy. See docs/figures.md#other-benchmarks.
 import { spawn } from 'node:child_process';
 import os from 'node:os';
 import path from 'node:path';

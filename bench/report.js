@@ -1,4 +1,4 @@
-// Wall time of `leakproof report` on 100,000 tests, as a ratio to its time on 10,000. See docs/figures.md#reports.
+// Wall time of `leakproof report` on 100,000 tests, as a ratio to its time on 10,000. See docs/figures.md#other-benchmarks.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';

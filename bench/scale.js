@@ -1,4 +1,4 @@
-// Time at ten times the size, and the detector's own memory over long runs. See docs/figures.md#scale.
+// Time at ten times the size, and the detector's own memory over long runs. See docs/figures.md#other-benchmarks.
 // Usage: node bench/scale.js [time] [memory]
 import fs from 'node:fs';
 import path from 'node:path';

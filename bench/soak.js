@@ -1,4 +1,4 @@
-// Soaks of the order service at full length, and what the agent costs. See docs/figures.md#soak.
+// Soaks of the order service at full length, and what the agent costs. See docs/figures.md#other-benchmarks.
 // Usage: node bench/soak.js [leaks] [sound] [throughput] [memory]
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

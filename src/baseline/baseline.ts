@@ -1,4 +1,4 @@
-// The leaks that a project has accepted for now. Users store this, so docs/output.md is a promise about the format.
+// The leaks that a project has accepted for now. Users store this, so docs/formats.md is a promise about the format.
 import type { RecordedFinding } from '../core/record.js';
 import { path } from '../host/built-ins/unspied.js';
 import type { Comments } from './comments.js';

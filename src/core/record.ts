@@ -1,4 +1,4 @@
-// What one test file writes to `reportDir`. Users store these, so docs/output.md is a promise about every field.
+// What one test file writes to `reportDir`. Users store these, so docs/formats.md is a promise about every field.
 import type { Kind } from './kinds.js';
 
 export const RECORD_FORMAT = 'leakproof-record';
