@@ -108,9 +108,9 @@ describe('an example that names its test file', () => {
 
   /** The packages that the rules' pages make up. */
   const PACKAGES = {
-    'node_modules/some-metrics/index.js': 'setInterval(() => {}, 60_000);',
-    'node_modules/some-timers/index.js': 'exports.later = (callback) => setTimeout(callback, 60_000);',
-    'node_modules/some-sdk/index.js': `const { later } = require('some-timers');
+    'some-metrics': 'setInterval(() => {}, 60_000);',
+    'some-timers': 'exports.later = (callback) => setTimeout(callback, 60_000);',
+    'some-sdk': `const { later } = require('some-timers');
       exports.onChange = (listener) => later(() => listener());
       exports.lookUp = () => later(() => {});`,
   };
@@ -121,7 +121,11 @@ describe('an example that names its test file', () => {
     const files = Object.fromEntries(examples.map(({ name, code }) => [name, code]));
     expect(Object.keys(files).length).toBeGreaterThan(5);
     expect(Object.keys(files)).toHaveLength(examples.length);
-    result = await run('vitest', { files: { ...files, ...PACKAGES }, env: { LEAKPROOF_REPORT_DIR: 'records' } });
+    for (const [name, code] of Object.entries(PACKAGES)) {
+      files[`node_modules/${name}/package.json`] = JSON.stringify({ name, main: 'index.js' });
+      files[`node_modules/${name}/index.js`] = code;
+    }
+    result = await run('vitest', { files, env: { LEAKPROOF_REPORT_DIR: 'records' } });
     records = recordsIn(result.root, 'records');
   });
 
@@ -129,7 +133,7 @@ describe('an example that names its test file', () => {
   test.for(examples)('does what $page shows for $name', ({ page, name, failure }) => {
     const { status, tests } = result.files[name];
     const rule = RULES.find((each) => pageOf(each) === page);
-    expect(status, result.output).toBe(failure || rule?.level === 'fail' ? 'failed' : 'passed');
+    expect(status, result.files[name].message).toBe(failure || rule?.level === 'fail' ? 'failed' : 'passed');
 
     // The test's project finds the package in a folder above it.
     const message = Object.values(tests)[0].message.replace(/\S*(?=node_modules\/leakproof\/docs)/g, '');
