@@ -2,6 +2,7 @@ import { printable } from '../../../src/core/printable.js';
 import { bold } from '../terminal.js';
 import type { Cause, Report } from '../../../src/output/causes/report.js';
 import { detailsOf, placeOf, plural, reachOf, splitCauses, summaryOf } from '../../../src/output/causes/wording.js';
+import { listRulePages } from '../../../src/output/rule-pages.js';
 
 const MOST_IN_FULL = 10;
 
@@ -31,6 +32,11 @@ export function formatReport(report: Report, top?: number): string {
     ...section('Leaks by cause, the most harmful first', fresh, top ?? MOST_IN_FULL, top ?? Infinity),
     ...section('Notes, which fail nothing', notes, top ?? MOST_IN_FULL, top ?? Infinity),
     ...section('Known leaks, listed in the baseline', known, top ?? 0, top ?? Infinity),
+    listRulePages([...fresh, ...notes])
+      .map(printable)
+      .join('\n'),
     bold(summaryOf(report)),
-  ].join('\n\n');
+  ]
+    .filter(Boolean)
+    .join('\n\n');
 }
