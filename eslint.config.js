@@ -47,7 +47,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/{detectors,release}/**/*.ts'],
+    files: ['src/{core,detectors,release}/**/*.ts'],
     ignores: [
       'src/detectors/memory/{native-reads,wasm-memories}.ts',
       'src/detectors/listeners/event-target-listeners.ts',
@@ -55,7 +55,7 @@ export default defineConfig(
     rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE] },
   },
   {
-    files: ['src/{core,judge,baseline,output,run}/**/*.ts'],
+    files: ['src/{judge,baseline,output,run}/**/*.ts'],
     ignores: ['src/run/instance.ts'],
     rules: { 'no-restricted-syntax': ['error', ...NO_MODULE_STATE, NO_ACTING] },
   },

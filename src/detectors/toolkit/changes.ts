@@ -12,7 +12,7 @@ export interface Change extends Description {
   restorer?: string | undefined;
 }
 
-export interface Difference {
+interface Difference {
   /** Stands for one variable, one field or the working directory, and is the same at every look. */
   subject: object;
   /** Undefined when the value is now one that is meant. */

@@ -33,7 +33,7 @@ export interface Start {
 }
 
 /** Work that is no request of Node's. */
-export interface Task extends Start {
+interface Task extends Start {
   isDone(): boolean;
 }
 
