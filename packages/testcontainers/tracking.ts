@@ -9,10 +9,8 @@ export async function tracked<Started extends Database>(start: () => Promise<Sta
   const call = watch.captureCall();
   if (!call.owner) return start();
   const running = new RunningService(watch, watch.unowned(start), {
-    describe: () => ({
-      description: 'PostgreSQL database from startPostgres(), never stopped',
-      fix: 'Call await database.stop(), or declare it with await using.',
-    }),
+    description: 'PostgreSQL database from startPostgres(), never stopped',
+    fix: 'Call await database.stop(), or declare it with await using.',
     stop: (database) => database.stop(),
   });
   watch.openFor(call, running);

@@ -53,7 +53,7 @@ function addressOf(url: unknown): string | undefined {
 }
 
 const amqpLink: ClientType<Link> = {
-  status(link, watch) {
+  status(link) {
     if (link.isConnecting) return 'busy';
     const { connection } = link;
     const status = !connection || hasClosed(connection) ? 'closed' : socketStatus(connection.stream);

@@ -1,6 +1,7 @@
 import type { Entry } from '../../core/scope.js';
 import type { Call } from '../toolkit/call.js';
-import { isCalledByUser, noteSubscription, type Subscription } from '../toolkit/subscriptions.js';
+import type { State } from '../toolkit/connection-state.js';
+import { isCalledByUser, isTestsOn, stateOn } from '../toolkit/subscriptions.js';
 import type { Watch } from '../toolkit/watch.js';
 
 type Handler = (message: unknown) => unknown;
@@ -17,15 +18,13 @@ const DIRECT_REPLY_QUEUE = 'amq.rabbitmq.reply-to';
 const isUsable = (channel: Channel): boolean => !Object.hasOwn(channel, 'sendMessage');
 const handlersOf = (channel: Channel): Map<string, Handler> => channel.consumers;
 
-function consumer(channel: Channel, tag: string, queue: string): Subscription {
+function consumer(channel: Channel, tag: string, queue: string): State {
   const handler = handlersOf(channel).get(tag);
   return {
-    isCancelled: () => handlersOf(channel).get(tag) !== handler,
-    isCutOff: () => !isUsable(channel),
-    describe: () => ({
-      description: `amqplib consumer of queue "${queue}", never cancelled`,
-      fix: 'Call await channel.cancel(consumerTag), or close the channel before the test ends.',
-    }),
+    kind: 'subscription',
+    description: `amqplib consumer of queue "${queue}", never cancelled`,
+    fix: 'Call await channel.cancel(consumerTag), or close the channel before the test ends.',
+    isGivenBack: () => handlersOf(channel).get(tag) !== handler,
   };
 }
 
@@ -44,8 +43,9 @@ export function watchConsumers(watch: Watch, lenderOf: (connection: object) => E
       const index = pending.findIndex((request) => request.handler === handler);
       if (index === -1) return;
       const { queue, call } = pending.splice(index, 1)[0]!;
-      if (queue === DIRECT_REPLY_QUEUE || !isCalledByUser(call.origin)) return;
-      noteSubscription(watch, lenderOf(channel.connection), call, consumer(channel, String(tag), queue));
+      const lender = lenderOf(channel.connection);
+      if (queue === DIRECT_REPLY_QUEUE || !lender || !isTestsOn(lender, call) || !isCalledByUser(call.origin)) return;
+      stateOn(watch, lender, () => !isUsable(channel)).take(consumer(channel, String(tag), queue), call);
     });
   });
 }

@@ -2,9 +2,10 @@
 import type { Origin } from '../../core/origin.js';
 import { context } from '../../host/async/context.js';
 import { Stack } from '../../host/stacks/stack.js';
-import type { Checkout, PoolType } from '../toolkit/checkout.js';
+import type { Checkout } from '../toolkit/checkout.js';
 import { Connections } from '../toolkit/connections.js';
 import type { Detector } from '../toolkit/detector.js';
+import type { PoolType } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { hasMethods, oncePerDefiner } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';

@@ -75,17 +75,13 @@ function topicsIn(topics: unknown): string[] {
 const isInsideListener = ({ frames, innerFrames }: Origin): boolean =>
   frames.slice(innerFrames.length).some((frame) => frame.package === 'mqtt');
 
-function subscriptionTo(topic: string, isGivenBack: () => boolean): State {
-  return {
-    kind: 'subscription',
-    key: topic,
-    describe: () => ({
-      description: `MQTT subscription to "${topic}"`,
-      fix: 'Call await client.unsubscribeAsync(topic).',
-    }),
-    isGivenBack,
-  };
-}
+const subscriptionTo = (topic: string, isGivenBack: () => boolean): State => ({
+  kind: 'subscription',
+  key: topic,
+  description: `MQTT subscription to "${topic}"`,
+  fix: 'Call await client.unsubscribeAsync(topic).',
+  isGivenBack,
+});
 
 function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<MqttClient>): void {
   const statesByLender = new WeakMap<Entry, ConnectionState>();

@@ -1,30 +1,15 @@
 import type { Frame } from '../../core/origin.js';
 import { formatAddress } from '../../core/units.js';
-import type { PoolType } from '../toolkit/checkout.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import { Connections, type ConnectionType } from '../toolkit/connections.js';
 import type { Detector } from '../toolkit/detector.js';
+import type { PoolType } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { oncePerDefiner } from '../toolkit/shapes.js';
 import { socketStatus } from '../toolkit/sockets.js';
 import type { Watch } from '../toolkit/watch.js';
-import {
-  closeQuietly,
-  commandOf,
-  countMysqlPool,
-  hasLeftPool,
-  isAtWork,
-  isConnectionClass,
-  isOver,
-  isPoolClass,
-  isPoolClosed,
-  isPooled,
-  refuse,
-  silence,
-  type Command,
-  type MysqlConnection,
-  type MysqlPool,
-} from './driver.js';
+import type { Command, MysqlConnection, MysqlPool } from './driver.js';
+import * as driver from './driver.js';
 import { MysqlSession } from './session.js';
 
 const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(site.getFunctionName() ?? '');
@@ -32,38 +17,38 @@ const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(
 const MYSQL_POOL: PoolType<MysqlPool, MysqlConnection> = {
   names: { pool: 'mysql2 pool', connection: 'mysql2 connection' },
   fixes: { pool: 'Call await pool.end().', connection: 'Call connection.release() in a finally block.' },
-  count: (pool) => countMysqlPool(pool)!,
-  status: (pool) => (isPoolClosed(pool) ? 'closed' : 'idle'),
+  count: (pool) => driver.countMysqlPool(pool)!,
+  status: (pool) => (driver.isPoolClosed(pool) ? 'closed' : 'idle'),
   end: (pool) => pool.end(() => {}),
   max: (pool) => pool.config.connectionLimit || Infinity,
   // One that is over has left the pool, or the pool's end() is waiting for it to close by itself.
-  discard: (_pool, connection) => (isOver(connection) ? undefined : closeQuietly(connection)),
+  discard: (_pool, connection) => (driver.isOver(connection) ? undefined : driver.closeQuietly(connection)),
   giveBack: (_pool, connection) => connection.release!(),
   isOwnCheckout: ({ innerFrames }) =>
     innerFrames.every((frame) => frame.source === 'node' || (frame.package === 'mysql2' && !sendsThroughPool(frame))),
 };
 
 const MYSQL_CLIENT: ClientType<MysqlConnection> = {
-  status: (connection, watch) => (isOver(connection) ? 'closed' : socketStatus(connection.stream)),
+  status: (connection) => (driver.isOver(connection) ? 'closed' : socketStatus(connection.stream)),
   describe: ({ config: { host, port, socketPath } }) => ({
     description: `mysql2 connection to ${socketPath ?? formatAddress(host, port)}, never ended`,
     fix: 'Call await connection.end().',
   }),
-  closeQuietly,
+  closeQuietly: driver.closeQuietly,
 };
 
 const MYSQL_CONNECTION: ConnectionType<MysqlConnection> = {
-  isOver,
-  isAtWork,
-  running: (connection) => ({ statement: commandOf(connection)!, serverId: connection.threadId }),
-  silence,
+  isOver: driver.isOver,
+  isAtWork: driver.isAtWork,
+  running: (connection) => ({ statement: driver.commandOf(connection)!, serverId: connection.threadId }),
+  silence: driver.silence,
 };
 
 type MysqlPools = Pools<MysqlPool, MysqlConnection>;
 
 function watchPools(watch: Watch, pools: MysqlPools): void {
   watch.onEmitterClass<MysqlPool>({
-    matches: isPoolClass,
+    matches: driver.isPoolClass,
     instrument: oncePerDefiner('getConnection', (prototype) => {
       watch.answerFor('mysql2');
       // The pool asks again with a waiter's callback when a connection is lost.
@@ -75,7 +60,7 @@ function watchPools(watch: Watch, pools: MysqlPools): void {
         followed.add(args[0] as object);
         return proceed();
       });
-      pools.endLoansWith(prototype, 'releaseConnection', (_pool, connection) => hasLeftPool(connection));
+      pools.endLoansWith(prototype, 'releaseConnection', (_pool, connection) => driver.hasLeftPool(connection));
       pools.abandonLoansWith(prototype, 'end');
       pools.tellListenersOfHandles(prototype);
     }),
@@ -95,17 +80,17 @@ function watchConnections(watch: Watch, pools: MysqlPools): void {
   );
 
   watch.onEmitterClass<MysqlConnection>({
-    matches: isConnectionClass,
+    matches: driver.isConnectionClass,
     instrument: oncePerDefiner('addCommand', (prototype) => {
       watch.answerFor('mysql2');
       watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, handle, [command]) => {
         const connection = connections.of(handle, MYSQL_CONNECTION);
         const client = connection.subject as MysqlConnection;
         const session = (connection.session ??= new MysqlSession(watch, client, connection)) as MysqlSession;
-        if (!isPooled(client) && clients.adopt(client)) connection.entry = clients.entryOf(client);
+        if (!driver.isPooled(client) && clients.adopt(client)) connection.entry = clients.entryOf(client);
         const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
         const refusal = isUsersStatement && connection.admit(watch, handle);
-        if (refusal) return refuse(command as Command, refusal);
+        if (refusal) return driver.refuse(command as Command, refusal);
         const result = proceed();
         session.noteCommand(command as Command);
         return result;
@@ -113,7 +98,7 @@ function watchConnections(watch: Watch, pools: MysqlPools): void {
     }),
     constructed(client) {
       const connection = connections.of(client, MYSQL_CONNECTION);
-      if (isPooled(client)) watchRelease(Object.getPrototypeOf(client) as object);
+      if (driver.isPooled(client)) watchRelease(Object.getPrototypeOf(client) as object);
       else connection.entry = clients.opened(client);
     },
   });
@@ -127,5 +112,5 @@ export default {
     watchPools(watch, pools);
     watchConnections(watch, pools);
   },
-  countPool: countMysqlPool,
+  countPool: driver.countMysqlPool,
 } satisfies Detector;

@@ -3,7 +3,7 @@
 import { blankText, functionCalls, statementsOf } from '../toolkit/sql/statements.js';
 import type { Borrowed } from '../../core/scope.js';
 import type { Call } from '../toolkit/call.js';
-import { ConnectionState } from '../toolkit/connection-state.js';
+import { ConnectionState, type State } from '../toolkit/connection-state.js';
 import type { Connection, Session } from '../toolkit/connections.js';
 import type { Watch } from '../toolkit/watch.js';
 import { ANSWER_METHOD, resetsSession, type Command, type MysqlConnection } from './driver.js';
@@ -48,7 +48,7 @@ export class MysqlSession implements Session {
     const { sql } = command;
     if (typeof sql !== 'string') return resetsSession(command) ? this.#reset() : undefined;
     if (this.isAsking) return;
-    if (!this.state.isEmpty && MAY_COMMIT.test(sql)) this.state.doubt('transaction');
+    if (this.isInTransaction && MAY_COMMIT.test(sql)) this.state.doubt('transaction');
     if (this.#isAutocommitting && !STATEFUL.test(sql)) return;
     let captured: Call | undefined;
     const call = (): Call => (captured ??= this.connection.captureCall(this.watch));
@@ -60,7 +60,8 @@ export class MysqlSession implements Session {
   /** The server says whether a transaction is open, however the statement was written, and also after a procedure. */
   #believeAnswer(command: Command, call: Call): void {
     this.watch.after(command, ANSWER_METHOD, (_command, [header]) => {
-      if (isInTransactionBy(header as Header | null) && !this.isInTransaction) this.#begin(call);
+      if (isInTransactionBy(header as Header | null) && !this.isInTransaction)
+        this.state.take(this.#transaction(), call);
     });
   }
 
@@ -100,22 +101,18 @@ export class MysqlSession implements Session {
     if (begins) this.state.overtake('transaction', undefined, call());
     if (begins || ends) this.state.dropAll('transaction');
     // With autocommit off, any statement may begin one.
-    if (begins || (!ends && !autocommit && !this.#isAutocommitting && !this.isInTransaction)) this.#begin(call());
+    if (begins || (!ends && !autocommit && !this.#isAutocommitting && !this.isInTransaction))
+      this.state.take(this.#transaction(), call());
   }
 
-  #begin(call: Call): void {
-    this.state.take(
-      {
-        kind: 'transaction',
-        describe: () => ({
-          description: 'MySQL transaction, neither committed nor rolled back',
-          fix: 'Commit it or roll it back on every path, before the connection is released.',
-        }),
-        confirm: async () => isInTransactionBy(await this.#ask<Header>('do 0')),
-        undo: 'rollback',
-      },
-      call,
-    );
+  #transaction(): State {
+    return {
+      kind: 'transaction',
+      description: 'MySQL transaction, neither committed nor rolled back',
+      fix: 'Commit it or roll it back on every path, before the connection is released.',
+      confirm: async () => isInTransactionBy(await this.#ask<Header>('do 0')),
+      undo: 'rollback',
+    };
   }
 
   #readLocks(sql: string, { values, parameters }: Command, call: () => Call): void {
@@ -127,33 +124,25 @@ export class MysqlSession implements Session {
       const written = sql.slice(start, start + first.length);
       const key = parameters ? written.replace(/\?/g, () => this.client.escape(parameters[parameter++])) : written;
       if (name === 'release_all_locks') this.state.dropAll('lock');
-      else if (name === 'release_lock') this.#unlock(key);
       // A name that came as a query parameter is not shown.
-      else this.#lock(key, [values ?? parameters ?? []].flat().length === 0 ? key : '…', call());
+      else if (name === 'get_lock')
+        this.state.take(this.#lock(key, [values ?? parameters ?? []].flat().length === 0 ? key : '…'), call());
+      // One name can be written in many ways.
+      else if (!this.state.dropOne('lock', key)) this.state.doubt('lock');
     }
   }
 
-  #unlock(key: string): void {
-    // One name can be written in many ways.
-    if (!this.state.dropOne('lock', key)) this.state.doubt('lock');
-  }
-
   /** The key is the SQL expression that the statement gave for the lock's name. */
-  #lock(key: string, shown: string, call: Call): void {
-    this.state.take(
-      {
-        kind: 'lock',
-        key,
-        describe: () => ({
-          description: `MySQL named lock, from GET_LOCK(${shown})`,
-          fix: 'Call RELEASE_LOCK() on the same connection.',
-        }),
-        confirm: async () =>
-          (await this.#ask<unknown[]>(`select 1 from dual where is_used_lock(${key}) = connection_id()`)).length > 0,
-        undo: `do release_lock(${key})`,
-      },
-      call,
-    );
+  #lock(key: string, shown: string): State {
+    return {
+      kind: 'lock',
+      key,
+      description: `MySQL named lock, from GET_LOCK(${shown})`,
+      fix: 'Call RELEASE_LOCK() on the same connection.',
+      confirm: async () =>
+        (await this.#ask<unknown[]>(`select 1 from dual where is_used_lock(${key}) = connection_id()`)).length > 0,
+      undo: `do release_lock(${key})`,
+    };
   }
 
   #ask<Result>(sql: string): Promise<Result> {

@@ -2,9 +2,10 @@
 // since it exists from the first attempt to connect.
 import { Socket } from 'node:net';
 import { Clients, type ClientType } from '../toolkit/clients.js';
+import type { State } from '../toolkit/connection-state.js';
 import type { Detector } from '../toolkit/detector.js';
 import { destroyQuietly, never } from '../toolkit/quietly.js';
-import { isCalledByUser, noteSubscription } from '../toolkit/subscriptions.js';
+import { isCalledByUser, isTestsOn, stateOn } from '../toolkit/subscriptions.js';
 
 const PROTOCOL_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/protocol\.js$/;
 const CONNECTION_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/nats\.js$/;
@@ -112,18 +113,18 @@ export default {
       watch.after<NatsConnection, NatsSubscription>(prototype, 'subscribe', (connection, _args, made) => {
         const { protocol } = connection;
         const call = watch.captureCall();
-        if (!isCalledByUser(call.origin)) return;
+        const lender = clients.entryOf(protocol);
+        if (!lender || !isTestsOn(lender, call) || !isCalledByUser(call.origin)) return;
         connections.set(made, connection);
-        noteSubscription(watch, clients.entryOf(protocol), call, {
+        const subscription: State = {
+          kind: 'subscription',
+          description: `NATS subscription to "${made.getSubject()}"`,
+          fix: 'Call subscription.unsubscribe().',
           // One with a limit ends by itself, with a message that may still be on its way.
-          isCancelled: () =>
+          isGivenBack: () =>
             Boolean(made.getMax()) || cancelled.has(made) || (!isClosing(connection) && !isSubscribed(protocol, made)),
-          isCutOff: () => isClosing(connection),
-          describe: () => ({
-            description: `NATS subscription to "${made.getSubject()}"`,
-            fix: 'Call subscription.unsubscribe().',
-          }),
-        });
+        };
+        stateOn(watch, lender, () => isClosing(connection)).take(subscription, call);
       });
     });
   },

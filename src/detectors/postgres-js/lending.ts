@@ -1,5 +1,5 @@
 // Follows `sql.begin()`, `sql.reserve()` and `sql.listen()`, and says how a loan is taken back.
-import { ConnectionState } from '../toolkit/connection-state.js';
+import { ConnectionState, type State } from '../toolkit/connection-state.js';
 import type { Watch } from '../toolkit/watch.js';
 import { handlerOf, sampleQuery, type Sql } from './driver.js';
 import { SqlLoan, SqlLoans, withControlsOf } from './loan.js';
@@ -86,17 +86,13 @@ function watchListen(watch: Watch, pool: Pool): void {
       status: () => (pool.isEnded ? 'closed' : phase === 'asked' ? 'busy' : pool.activity),
       lender: () => pool.entry,
     });
-    connection.take(
-      {
-        kind: 'subscription',
-        describe: () => ({
-          description: `PostgreSQL LISTEN on ${String(channel)}`,
-          fix: 'Call unlisten() on what sql.listen() resolves to.',
-        }),
-        isGivenBack: () => phase === 'over',
-      },
-      watch.captureCall(),
-    );
+    const subscription: State = {
+      kind: 'subscription',
+      description: `PostgreSQL LISTEN on ${String(channel)}`,
+      fix: 'Call unlisten() on what sql.listen() resolves to.',
+      isGivenBack: () => phase === 'over',
+    };
+    connection.take(subscription, watch.captureCall());
     const grant = watch.guard((listener: object) => {
       phase = 'listening';
       watch.after(listener, 'unlisten', () => (phase = 'over'));

@@ -1,13 +1,13 @@
 // What `sql.begin()` or `sql.reserve()` has lent.
 import type { Description, Status } from '../../core/resource.js';
-import type { Entry, Resource } from '../../core/scope.js';
+import type { Resource } from '../../core/scope.js';
 import { blocksQuery, type PostgresSession } from '../toolkit/sql/postgres-session.js';
 import { describeWaiting, Loan } from '../toolkit/loan.js';
 import type { Watch } from '../toolkit/watch.js';
 import { handlerOf, isRollback, sampleQuery, sendOn, type Handler, type Query, type Sql } from './driver.js';
 import type { Pool } from './pool.js';
 
-export class SqlLoan extends Loan implements Resource {
+export class SqlLoan extends Loan {
   /** That of its connection, from the first statement that may have left something. */
   session: PostgresSession | undefined;
   readonly cursors = new Set<Resource & { takeBack(): Promise<void> }>();
@@ -21,10 +21,6 @@ export class SqlLoan extends Loan implements Resource {
     private readonly description: Description,
   ) {
     super(watch, pool, watch.owner);
-  }
-
-  get lender(): Entry | undefined {
-    return this.pool.entry;
   }
 
   get isGranted(): boolean {
@@ -53,9 +49,7 @@ export class SqlLoan extends Loan implements Resource {
     this.cursors.clear();
   }
 
-  status(): Status {
-    if (this.isTakenBack) return 'closed';
-    if (this.isOver) return this.isAbandoned ? 'idle' : 'closed';
+  protected get activity(): Status {
     return this.isGranted ? this.pool.activity : 'busy';
   }
 

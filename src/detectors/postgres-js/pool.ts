@@ -1,20 +1,10 @@
 import type { Description, Status } from '../../core/resource.js';
 import type { Entry, Resource } from '../../core/scope.js';
-import type { LendingPool, Loan } from '../toolkit/loan.js';
-import type { RunningStatement, Sender } from '../toolkit/running-statements.js';
+import type { LendingPool, Loan, RunningStatement, Sender } from '../toolkit/loan.js';
 import { onAssigned } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
-import {
-  backendOf,
-  hasConnected,
-  isMidExchange,
-  isRunning,
-  isVersion4,
-  silence,
-  type Backend,
-  type Query,
-  type Sql,
-} from './driver.js';
+import type { Backend, Query, Sql } from './driver.js';
+import * as driver from './driver.js';
 
 /** One `sql`, which answers for its sockets and timers. */
 export class Pool implements Resource, LendingPool, Sender {
@@ -48,7 +38,7 @@ export class Pool implements Resource, LendingPool, Sender {
     noteEnd('end');
     if ('close' in sql) watch.after(sql, 'close', () => (this.isDisconnected = true));
     // It is assigned after the other methods, and does not go through `sql.end`.
-    if (isVersion4(sql)) onAssigned(sql, Symbol.asyncDispose, () => noteEnd(Symbol.asyncDispose));
+    if (driver.isVersion4(sql)) onAssigned(sql, Symbol.asyncDispose, () => noteEnd(Symbol.asyncDispose));
   }
 
   #noteDrained(): void {
@@ -65,12 +55,12 @@ export class Pool implements Resource, LendingPool, Sender {
   }
 
   get firstQueued(): Query | undefined {
-    return [...this.queriesInFlight, ...this.#liveCursors()].find((query) => !backendOf(query));
+    return [...this.queriesInFlight, ...this.#liveCursors()].find((query) => !driver.backendOf(query));
   }
 
   listRunning(): RunningStatement[] {
     return [...this.queriesInFlight].flatMap((statement) => {
-      const backend = isRunning(statement) && backendOf(statement);
+      const backend = driver.isRunning(statement) && driver.backendOf(statement);
       return backend ? { statement, serverId: backend.pid } : [];
     });
   }
@@ -81,7 +71,7 @@ export class Pool implements Resource, LendingPool, Sender {
   }
 
   noteCursor(query: Query): void {
-    const unfinished = this.#liveCursors().filter((cursor) => isRunning(cursor) || !backendOf(cursor));
+    const unfinished = this.#liveCursors().filter((cursor) => driver.isRunning(cursor) || !driver.backendOf(cursor));
     this.#cursors = [...unfinished, query].map((cursor) => new WeakRef(cursor));
   }
 
@@ -91,13 +81,13 @@ export class Pool implements Resource, LendingPool, Sender {
 
   canInterrupt(backend: Backend): boolean {
     return ![...this.#liveCursors(), ...this.queriesInFlight].some(
-      (query) => backendOf(query) === backend && isMidExchange(query),
+      (query) => driver.backendOf(query) === backend && driver.isMidExchange(query),
     );
   }
 
   status(): Status {
     if (this.isEnded) return 'closed';
-    const holdsNothing = !hasConnected(this.sql) || this.isDisconnected;
+    const holdsNothing = !driver.hasConnected(this.sql) || this.isDisconnected;
     return this.sql.options.unref_sockets || (holdsNothing && this.activity === 'idle') ? 'dormant' : this.activity;
   }
 
@@ -106,7 +96,7 @@ export class Pool implements Resource, LendingPool, Sender {
   }
 
   release(): Promise<void> {
-    for (const query of this.queriesInFlight) silence(query);
+    for (const query of this.queriesInFlight) driver.silence(query);
     this.sql.options.onclose = undefined;
     return this.sql.end({ timeout: 0 });
   }

@@ -5,7 +5,7 @@ import { isSql, onSql } from './discovery.js';
 import type { Sql } from './driver.js';
 import { watchLoans } from './lending.js';
 import { Pool } from './pool.js';
-import { Queries } from './queries.js';
+import { watchQueries } from './queries.js';
 
 /** The driver makes pools of its own for `listen` and `subscribe`, and ends them with the user's. */
 const isMadeByDriver = ({ frames: [factory, caller] }: Origin): boolean =>
@@ -15,12 +15,12 @@ export default {
   name: 'postgres.js',
   kind: 'pool',
   install(watch) {
-    let queries: Queries | undefined;
+    const followQueries = watchQueries(watch);
     const followed = new WeakSet<Sql>();
     const follow = (sql: Sql): Pool => {
       followed.add(sql);
       const pool = new Pool(watch, sql);
-      (queries ??= new Queries(watch)).follow(pool);
+      followQueries(pool);
       watchLoans(watch, pool);
       return pool;
     };

@@ -2,97 +2,77 @@
 import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from '../toolkit/call.js';
 import { FirstUses } from '../toolkit/first-uses.js';
-import { RunningStatements } from '../toolkit/running-statements.js';
-import { onAssigned } from '../toolkit/shapes.js';
+import { RunningStatements } from '../toolkit/loan.js';
+import { onAssigned, oncePerDefiner } from '../toolkit/shapes.js';
 import { mayLeaveState } from '../toolkit/sql/postgres-session.js';
 import type { Watch } from '../toolkit/watch.js';
 import { openCursor } from './cursors.js';
-import {
-  argumentsOf,
-  FIELD_AFTER_STATEMENT,
-  hasStarted,
-  isCursor,
-  isDriversOwn,
-  isOnlyDescribed,
-  literalsOf,
-  onSettled,
-  poolKeyOf,
-  refuse,
-  sampleQuery,
-  type Query,
-} from './driver.js';
+import type { Query } from './driver.js';
+import * as driver from './driver.js';
 import { SqlLoans } from './loan.js';
 import type { Pool } from './pool.js';
 import { mayEndTransaction, Sessions } from './sessions.js';
 
 const NO_CALL: Call = { owner: undefined, origin: Stack.UNKNOWN };
 
-export class Queries {
-  readonly #instrumented = new WeakSet<object>();
-  readonly #pools = new WeakMap<object, { pool: Pool; sessions: Sessions }>();
-  readonly #calls = new WeakMap<object, Call>();
+/** Opens a pool that was made before the entry ran, at its first query. */
+function adopt(watch: Watch, pool: Pool): void {
+  const firstUse = watch.shared(FirstUses).take(pool.sql);
+  if (!firstUse) return;
+  watch.answerFor(...firstUse.origin.packages.slice(0, 1));
+  if (firstUse.owner) pool.entry = watch.openFor(firstUse, pool);
+}
 
-  constructor(private readonly watch: Watch) {}
+/** Returns a function that follows the queries of one pool. */
+export function watchQueries(watch: Watch): (pool: Pool) => void {
+  const byPoolKey = new WeakMap<object, Sessions>();
+  const calls = new WeakMap<object, Call>();
+  const sessionsOf = (query: Query): Sessions | undefined => byPoolKey.get(driver.poolKeyOf(query) ?? query);
 
-  follow(pool: Pool): void {
-    const sample = sampleQuery(pool.sql);
-    this.#pools.set(poolKeyOf(sample)!, { pool, sessions: new Sessions(this.watch, pool) });
-    const prototype = Object.getPrototypeOf(sample) as object;
-    if (this.#instrumented.has(prototype)) return;
-    this.#instrumented.add(prototype);
-    this.#instrument(prototype);
+  /** `await` starts a query from a stack with no line of the user's, so the line is taken as the query is made. */
+  function noteCall(query: Query): void {
+    const text = driver.literalsOf(query).join(' ');
+    const hasNotedFragment = driver.argumentsOf(query).some((fragment) => calls.has(fragment as object));
+    if (hasNotedFragment || mayLeaveState(text)) calls.set(query, watch.captureCall());
+    else if (mayEndTransaction(text)) calls.set(query, NO_CALL);
   }
 
-  #instrument(prototype: object): void {
-    const { watch } = this;
-    const loans = watch.shared(SqlLoans);
-    onAssigned(
-      prototype,
-      FIELD_AFTER_STATEMENT,
-      watch.guard((query: Query) => this.#noteCall(query)),
-    );
+  function noteStart(query: Query): void {
+    const sessions = sessionsOf(query);
+    if (!sessions) return;
+    const { pool } = sessions;
+    adopt(watch, pool);
+    pool.isDisconnected = false;
+    watch.shared(RunningStatements).noteSending(pool.reference);
+    if (driver.isCursor(query)) return pool.noteCursor(query);
+    pool.queriesInFlight.add(query);
+    driver.onSettled(watch, query, () => pool.queriesInFlight.delete(query));
+    const call = calls.get(query);
+    // What `sql.begin()` starts is reported as a loan.
+    const isLoan = call !== NO_CALL && driver.isDriversOwn(query);
+    if (call && !isLoan && !driver.isOnlyDescribed(query)) sessions.follow(query, call);
+  }
+
+  const instrument = oncePerDefiner('handle', (prototype) => {
+    onAssigned(prototype, driver.FIELD_AFTER_STATEMENT, watch.guard(noteCall));
     watch.around<Query>(prototype, 'handle', (proceed, query) => {
-      if (hasStarted(query)) return proceed();
-      const loan = loans.of(query);
+      if (driver.hasStarted(query)) return proceed();
+      const loan = watch.shared(SqlLoans).of(query);
       const refusal = loan?.refusalOf(query);
-      if (refusal !== undefined) return refuse(query, refusal);
+      if (refusal !== undefined) return driver.refuse(query, refusal);
       loan?.noteStatement();
-      this.#noteStart(query);
+      noteStart(query);
       return proceed();
     });
     watch.around<Query>(prototype, 'cursor', (proceed, query, args) => {
-      const pool = this.#pools.get(poolKeyOf(query) ?? query)?.pool;
+      const pool = sessionsOf(query)?.pool;
       return pool ? openCursor(watch, pool, query, args, proceed) : proceed();
     });
-  }
+  });
 
-  /** `await` starts a query from a stack with no line of the user's, so the line is taken as the query is made. */
-  #noteCall(query: Query): void {
-    const text = literalsOf(query).join(' ');
-    const hasNotedFragment = argumentsOf(query).some((fragment) => this.#calls.has(fragment as object));
-    if (hasNotedFragment || mayLeaveState(text)) this.#calls.set(query, this.watch.captureCall());
-    else if (mayEndTransaction(text)) this.#calls.set(query, NO_CALL);
-  }
-
-  #noteStart(query: Query): void {
-    const { pool, sessions } = this.#pools.get(poolKeyOf(query) ?? query) ?? {};
-    if (!pool || !sessions) return;
-    this.#adopt(pool);
-    pool.isDisconnected = false;
-    this.watch.shared(RunningStatements).noteSending(pool.reference);
-    if (isCursor(query)) return pool.noteCursor(query);
-    pool.queriesInFlight.add(query);
-    onSettled(this.watch, query, () => pool.queriesInFlight.delete(query));
-    const call = this.#calls.get(query);
-    // What `sql.begin()` starts is reported as a loan.
-    const isLoan = call !== NO_CALL && isDriversOwn(query);
-    if (call && !isLoan && !isOnlyDescribed(query)) sessions.follow(query, call);
-  }
-
-  #adopt(pool: Pool): void {
-    const firstUse = this.watch.shared(FirstUses).take(pool.sql);
-    if (!firstUse) return;
-    this.watch.answerFor(...firstUse.origin.packages.slice(0, 1));
-    if (firstUse.owner) pool.entry = this.watch.openFor(firstUse, pool);
-  }
+  return (pool) => {
+    const sample = driver.sampleQuery(pool.sql);
+    byPoolKey.set(driver.poolKeyOf(sample)!, new Sessions(watch, pool));
+    instrument(Object.getPrototypeOf(sample) as object);
+  };
 }

@@ -1,29 +1,15 @@
 // Follows what statements leave on each connection of a pool.
-import type { Status } from '../../core/resource.js';
-import type { Entry } from '../../core/scope.js';
 import {
   beginsTransaction,
   endsTransaction,
   PostgresSession,
-  type PostgresConnection,
   type TransactionStatus,
 } from '../toolkit/sql/postgres-session.js';
 import { statementsOf } from '../toolkit/sql/statements.js';
 import type { Call } from '../toolkit/call.js';
 import type { Watch } from '../toolkit/watch.js';
-import {
-  backendOf,
-  handlerOf,
-  isLost,
-  onSettled,
-  sendOn,
-  statementOf,
-  traceConnection,
-  type Backend,
-  type DriverConnection,
-  type Handler,
-  type Query,
-} from './driver.js';
+import type { Backend, DriverConnection, Handler, Query } from './driver.js';
+import * as driver from './driver.js';
 import { SqlLoans } from './loan.js';
 import type { Pool } from './pool.js';
 
@@ -45,8 +31,7 @@ function firstValueOf(rows: unknown): unknown {
   return typeof row === 'object' && row !== null ? Object.values(row)[0] : undefined;
 }
 
-class ServerConnection implements PostgresConnection {
-  readonly session: PostgresSession;
+class SqlSession extends PostgresSession {
   readonly #pid: number;
   connection: DriverConnection | undefined;
   isClosed = false;
@@ -58,30 +43,24 @@ class ServerConnection implements PostgresConnection {
     /** What sent the first statement. */
     private readonly handler: Handler,
   ) {
+    super(watch, { status: () => (this.isGone || pool.isEnded ? 'closed' : pool.activity), lender: () => pool.entry });
     this.#pid = backend.pid;
-    this.session = new PostgresSession(watch, this);
   }
 
   get isGone(): boolean {
     return (
-      this.isClosed || this.backend.pid !== this.#pid || (this.connection !== undefined && isLost(this.connection))
+      this.isClosed ||
+      this.backend.pid !== this.#pid ||
+      (this.connection !== undefined && driver.isLost(this.connection))
     );
   }
 
-  status(): Status {
-    return this.isGone || this.pool.isEnded ? 'closed' : this.pool.activity;
-  }
-
-  lender(): Entry | undefined {
-    return this.pool.entry;
-  }
-
-  async hasRows(text: string): Promise<boolean> {
+  protected async hasRows(text: string): Promise<boolean> {
     if (!this.pool.canInterrupt(this.backend)) throw new Error('the connection is in use');
     this.connection ??= await this.#find();
     if (!this.connection || this.isGone) return false;
-    const rows = await sendOn(this.connection, this.pool.sql.unsafe(text));
-    if (/^rollback\b/.test(text)) this.session.ready('I', undefined);
+    const rows = await driver.sendOn(this.connection, this.pool.sql.unsafe(text));
+    if (/^rollback\b/.test(text)) this.ready('I', undefined);
     return rows.length > 0;
   }
 
@@ -89,21 +68,21 @@ class ServerConnection implements PostgresConnection {
   async #find(): Promise<DriverConnection | undefined> {
     for (let turn = 0; turn < this.pool.sql.options.max && !this.isGone; turn += 1) {
       const query = this.pool.sql.unsafe('select');
-      const taker = traceConnection(query);
-      await sendOn(this.handler, query);
-      if (backendOf(query) === this.backend) return taker();
+      const taker = driver.traceConnection(query);
+      await driver.sendOn(this.handler, query);
+      if (driver.backendOf(query) === this.backend) return taker();
     }
     return undefined;
   }
 }
 
 export class Sessions {
-  readonly #byBackend = new WeakMap<Backend, ServerConnection>();
-  readonly #byConnectionId = new Map<number, ServerConnection>();
+  readonly #byBackend = new WeakMap<Backend, SqlSession>();
+  readonly #byConnectionId = new Map<number, SqlSession>();
 
   constructor(
     private readonly watch: Watch,
-    private readonly pool: Pool,
+    readonly pool: Pool,
   ) {
     pool.sql.options.onclose ??= () => {};
     watch.around(pool.sql.options, 'onclose', (proceed, _options, [id]) => {
@@ -116,15 +95,15 @@ export class Sessions {
 
   /** Called before the query is sent. */
   follow(query: Query, call: Call): void {
-    const taker = traceConnection(query);
-    onSettled(this.watch, query, (hasFailed, rows) => {
-      const backend = backendOf(query);
+    const taker = driver.traceConnection(query);
+    driver.onSettled(this.watch, query, (hasFailed, rows) => {
+      const backend = driver.backendOf(query);
       if (!backend) return;
-      const { session } = this.#serverOf(backend, handlerOf(query), taker());
+      const session = this.#sessionOf(backend, driver.handlerOf(query), taker());
       const loan = this.watch.shared(SqlLoans).of(query);
       if (loan) loan.session = session;
       const statement = {
-        ...statementOf(query),
+        ...driver.statementOf(query),
         call: { ...call, loan },
         hasFailed,
         answer: firstValueOf(rows),
@@ -133,14 +112,14 @@ export class Sessions {
     });
   }
 
-  #serverOf(backend: Backend, handler: Handler, connection: DriverConnection | undefined): ServerConnection {
-    let server = this.#byBackend.get(backend);
-    if (!server || server.isGone) {
-      server = new ServerConnection(this.watch, this.pool, backend, handler);
-      this.#byBackend.set(backend, server);
+  #sessionOf(backend: Backend, handler: Handler, connection: DriverConnection | undefined): SqlSession {
+    let session = this.#byBackend.get(backend);
+    if (!session || session.isGone) {
+      session = new SqlSession(this.watch, this.pool, backend, handler);
+      this.#byBackend.set(backend, session);
     }
-    server.connection ??= connection;
-    if (connection) this.#byConnectionId.set(connection.id, server);
-    return server;
+    session.connection ??= connection;
+    if (connection) this.#byConnectionId.set(connection.id, session);
+    return session;
   }
 }

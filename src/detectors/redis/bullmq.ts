@@ -3,7 +3,7 @@ import type { Resource } from '../../core/scope.js';
 import type { Detector } from '../toolkit/detector.js';
 import { mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
-import { BullmqClients, type OwnClient } from './bullmq-clients.js';
+import { BullmqClients, type OwnClient } from './clients.js';
 
 interface Instance {
   name?: string;
@@ -20,24 +20,24 @@ const CLASSES = [
   { name: 'FlowProducer', variable: 'flowProducer', method: 'getFlow' },
 ] as const;
 
-function resourceOf(instance: Instance, type: (typeof CLASSES)[number], clients: OwnClient[]): Resource {
+function resourceOf(instance: Instance, { name, variable }: (typeof CLASSES)[number], clients: OwnClient[]): Resource {
   return {
     kind: 'client',
     status() {
       if (instance.closing) return 'closed';
-      const statuses = clients.map((client) => client.status());
+      const statuses = clients.map(({ client, type }) => type.status(client));
       if (statuses.includes('busy')) return 'busy';
       // On a client that it was given, or once disconnected, it holds nothing.
       return statuses.includes('idle') ? 'idle' : 'dormant';
     },
     describe: () => ({
-      description: `BullMQ ${type.name}${instance.name ? ` "${instance.name}"` : ''}, never closed`,
-      fix: `Call await ${type.variable}.close().`,
+      description: `BullMQ ${name}${instance.name ? ` "${instance.name}"` : ''}, never closed`,
+      fix: `Call await ${variable}.close().`,
     }),
     release() {
       mute(instance);
       // Its own close() would wait for these to connect.
-      for (const client of clients) if (!client.isConnected()) client.closeQuietly();
+      for (const { client, type } of clients) if (!type.isConnected(client)) type.closeQuietly(client);
       // A worker is forced, since its job may never finish.
       return instance.close(true);
     },

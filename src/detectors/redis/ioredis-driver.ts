@@ -5,7 +5,6 @@ import { formatAddress } from '../../core/units.js';
 import { destroyQuietly, mute, never } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
 import { socketStatus } from '../toolkit/sockets.js';
-import type { Watch } from '../toolkit/watch.js';
 import type { Argument, SideConnection } from './locks.js';
 
 export interface Command {
@@ -49,7 +48,7 @@ const isToldToClose = (client: Ioredis): boolean =>
 
 const isAwaitingReplies = (client: Ioredis): boolean => Boolean((client as Internals).commandQueue?.length);
 
-export function statusOf(client: Ioredis, watch: Watch): Status {
+export function statusOf(client: Ioredis): Status {
   if (client.status === 'end' || isToldToClose(client)) return 'closed';
   // A cluster whose constructor threw has no status.
   if (client.status === 'wait' || !client.status) return 'dormant';

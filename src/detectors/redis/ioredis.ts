@@ -2,9 +2,9 @@ import type { Frame } from '../../core/origin.js';
 import type { Description } from '../../core/resource.js';
 import type { Detector } from '../toolkit/detector.js';
 import { oncePerDefiner } from '../toolkit/shapes.js';
-import { isMadeIn, RedisClients, type RedisType } from './clients.js';
+import { isMadeIn, RedisClients } from './clients.js';
 import type { Command, Ioredis } from './ioredis-driver.js';
-import { RedisSession, SUBSCRIPTIONS, type Commands, type OnAnswer } from './session.js';
+import type { OnAnswer, RedisSession, RedisType } from './session.js';
 import * as driver from './ioredis-driver.js';
 
 const SUBSCRIPTION_COMMAND = /^([PS]?)(UN)?SUBSCRIBE$/;
@@ -27,13 +27,10 @@ const IOREDIS: RedisType<Ioredis> = {
   describe,
   closeQuietly: driver.closeQuietly,
   isPart: (client, made) => !client.nodes && isMadeIn(driver.GROUP_FILES, made),
+  unsubscribeMethods: { CHANNELS: 'unsubscribe', PATTERNS: 'punsubscribe', SHARDED: 'sunsubscribe' },
+  database: (client) => client.options.db ?? 0,
+  connectAside: driver.connectAside,
 };
-
-const commandsOf = (client: Ioredis): Commands => ({
-  database: () => client.options.db ?? 0,
-  unsubscribeMethod: (type) => SUBSCRIPTIONS[type].undo,
-  connectAside: () => driver.connectAside(client),
-});
 
 function noteCommand(session: IoredisSession, { name, args }: Command): OnAnswer | undefined {
   const capitals = name.toUpperCase();
@@ -50,17 +47,12 @@ export default {
   kind: 'client',
   install(watch) {
     const clients = new RedisClients(watch, IOREDIS);
-    const sessions = new WeakMap<Ioredis, IoredisSession>();
     /** A command that waited for the connection is sent a second time, from the driver's own stack. */
     const followed = new WeakSet<Command>();
 
-    function startSession(client: Ioredis): void {
-      sessions.set(client, new RedisSession(watch, clients, client, commandsOf(client)));
-    }
-
     function sessionInUse(client: Ioredis): IoredisSession | undefined {
-      if (clients.adopt(client) && !sessions.has(client)) startSession(client);
-      return sessions.get(client);
+      clients.adopt(client);
+      return clients.sessionOf(client);
     }
 
     function watchCommands(prototype: object): void {
@@ -88,23 +80,18 @@ export default {
       });
     }
 
-    function constructed(client: Ioredis): void {
-      clients.opened(client);
-      startSession(client);
-    }
-
     watch.onEmitterClass<Ioredis>({
       matches: driver.isClientClass,
       instrument: oncePerDefiner('recoverFromFatalError', (prototype) => {
         watchConnects(prototype);
         watchCommands(prototype);
       }),
-      constructed,
+      constructed: (client) => clients.opened(client),
     });
     watch.onEmitterClass<Ioredis>({
       matches: driver.isClusterClass,
       instrument: oncePerDefiner('refreshSlotsCache', watchConnects),
-      constructed,
+      constructed: (client) => clients.opened(client),
     });
   },
 } satisfies Detector;

@@ -3,7 +3,7 @@ import type { Origin } from '../../core/origin.js';
 import type { Entry } from '../../core/scope.js';
 import { wordsOf } from '../../core/words.js';
 import type { Call } from '../toolkit/call.js';
-import { ConnectionState } from '../toolkit/connection-state.js';
+import { ConnectionState, type State } from '../toolkit/connection-state.js';
 import type { Watch } from '../toolkit/watch.js';
 
 export type Argument = string | number | Buffer;
@@ -37,23 +37,17 @@ export function isMeantAsLock(key: string, origin: Origin): boolean {
 
 /** The locks of all clients. Plain data, so that one that is never given back keeps no test file alive. */
 export class LocksByKey {
-  readonly #held = new Map<string, { isHeld: boolean }>();
+  readonly #grants = new Map<string, symbol>();
 
-  take(key: string): { isHeld: boolean } {
-    // It was granted, so whoever had it before has given it up.
-    this.giveBack([key]);
-    const lock = { isHeld: true };
-    this.#held.set(key, lock);
-    return lock;
+  /** Returns a function that tells whether it was given back. If it is granted again, it must have been. */
+  take(key: string): () => boolean {
+    const grant = Symbol();
+    this.#grants.set(key, grant);
+    return () => this.#grants.get(key) !== grant;
   }
 
-  giveBack(keys: Iterable<unknown> = this.#held.keys()): void {
-    if (this.#held.size === 0) return;
-    for (const key of keys) {
-      const lock = this.#held.get(String(key));
-      if (lock) lock.isHeld = false;
-      this.#held.delete(String(key));
-    }
+  giveBack(keys: Iterable<unknown> = this.#grants.keys()): void {
+    if (this.#grants.size > 0) for (const key of keys) this.#grants.delete(String(key));
   }
 }
 
@@ -69,19 +63,14 @@ export class Locks {
 
   take(key: Argument, database: number, call: Call, lender: Entry | undefined): void {
     const name = String(key);
-    const lock = this.watch.shared(LocksByKey).take(name);
-    new ConnectionState(this.watch, { status: () => 'idle', lender: () => lender }).take(
-      {
-        kind: 'lock',
-        describe: () => ({
-          description: `Redis lock "${name}", taken with no expiry and not given back`,
-          fix: 'Delete the key in a finally block, and give it an expiry with PX.',
-        }),
-        isGivenBack: () => !lock.isHeld,
-        confirm: () => this.#isStillHeld(key, database),
-      },
-      call,
-    );
+    const state: State = {
+      kind: 'lock',
+      description: `Redis lock "${name}", taken with no expiry and not given back`,
+      fix: 'Delete the key in a finally block, and give it an expiry with PX.',
+      isGivenBack: this.watch.shared(LocksByKey).take(name),
+      confirm: () => this.#isStillHeld(key, database),
+    };
+    new ConnectionState(this.watch, { status: () => 'idle', lender: () => lender }).take(state, call);
   }
 
   /** Suspects that are asked about together share one connection. */

@@ -4,8 +4,8 @@ import { hasMethods } from '../toolkit/shapes.js';
 import type { Argument, SideConnection } from './locks.js';
 import type { SubscriptionType } from './session.js';
 
-/** A client, a pool, a cluster or a sentinel. */
-export interface Closable {
+/** A client. A pool, a cluster or a sentinel has what comes before `options`. */
+export interface NodeRedis {
   /** Throws if the constructor did. */
   isOpen: boolean;
   isReady?: boolean;
@@ -14,24 +14,12 @@ export interface Closable {
   /** Since version 5. */
   destroy?(): unknown;
   disconnect(): unknown;
-}
-
-export const UNSUBSCRIBE_METHODS = {
-  CHANNELS: 'unsubscribe',
-  PATTERNS: 'pUnsubscribe',
-  SHARDED: 'sUnsubscribe',
-} as const;
-
-export interface NodeRedis extends Closable {
   options?: { database?: number; socket?: { host?: string; port?: number; path?: string } };
   on(event: string, listener: () => void): unknown;
   duplicate(options: object): NodeRedis;
   connect(): Promise<unknown>;
   sendCommand(command: Argument[]): Promise<unknown>;
   getPubSubListeners(type: SubscriptionType): Map<string, unknown>;
-  unsubscribe(channel: string): Promise<void>;
-  pUnsubscribe(pattern: string): Promise<void>;
-  sUnsubscribe(channel: string): Promise<void>;
 }
 
 export const PACKAGE = '@redis/client';
@@ -53,7 +41,7 @@ export const isGroupClass = (prototype: object, method: string): boolean =>
   hasMethods(prototype, method, 'MULTI', 'connect', 'isOpen');
 
 /** Since version 5 the user holds an object that inherits from the one that was constructed. */
-export const constructedOf = (client: Closable): Closable => (client as { _self?: Closable })._self ?? client;
+export const constructedOf = (client: NodeRedis): NodeRedis => (client as { _self?: NodeRedis })._self ?? client;
 
 export function addressOf({ options }: NodeRedis): string {
   const { host, port = 6379, path } = options?.socket ?? {};
@@ -63,13 +51,13 @@ export function addressOf({ options }: NodeRedis): string {
 export class QuietCloser {
   /** Closing fails the pending commands, and a rejection that nobody awaits fails the whole run. */
   mustLeaveCommandsPending = false;
-  readonly #closed = new WeakSet<Closable>();
+  readonly #closed = new WeakSet<NodeRedis>();
 
-  hasClosed(client: Closable): boolean {
+  hasClosed(client: NodeRedis): boolean {
     return this.#closed.has(constructedOf(client));
   }
 
-  close(client: Closable): unknown {
+  close(client: NodeRedis): unknown {
     // A socket that was still connecting is out of reach until it says so, and then must not hold the process.
     constructedOf(client).emit = () => client.unref?.();
     this.#closed.add(constructedOf(client));

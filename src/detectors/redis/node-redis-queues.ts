@@ -1,6 +1,7 @@
 // Every command of a client goes through its queue, which tells the client's session.
+import type { Description } from '../../core/resource.js';
 import type { Watch } from '../toolkit/watch.js';
-import type { Closable, NodeRedis, QuietCloser } from './node-redis-driver.js';
+import type { NodeRedis, QuietCloser } from './node-redis-driver.js';
 import type { OnAnswer, RedisSession, SubscriptionType } from './session.js';
 
 /** What the driver does not tell about a client or a group. */
@@ -8,12 +9,13 @@ export interface Activity {
   hasConnected: boolean;
   holdsProcess: boolean;
   pendingCommands: number;
+  /** Set for a pool, a cluster or a sentinel. */
+  group?: Description;
 }
 
 export interface QueueOwner {
-  client: NodeRedis;
   activity: Activity;
-  session: RedisSession<Closable>;
+  session: RedisSession<NodeRedis>;
 }
 
 export interface QueueModule {
@@ -67,10 +69,10 @@ export function watchQueues(
   onSend('subscribe', ({ session }, [type, channels]) =>
     session.noteSubscribe(type as SubscriptionType, [channels].flat()),
   );
-  onSend('unsubscribe', ({ session, client }, args) => () => {
+  onSend('unsubscribe', ({ session }, args) => () => {
     const type = args[0] as SubscriptionType;
     // A channel lasts until its last listener has gone.
-    session.endSubscriptions(type, (channel) => !client.getPubSubListeners(type).has(channel));
+    session.endSubscriptions(type, (channel) => !session.client.getPubSubListeners(type).has(channel));
   });
   if ('reset' in prototype) watch.after<object>(prototype, 'reset', (queue) => queueOwners.get(queue)?.session.reset());
   // Called for each new connection.

@@ -1,27 +1,27 @@
 // What the commands of one client leave behind, whichever driver sends them.
-import type { Description } from '../../core/resource.js';
 import type { Entry } from '../../core/scope.js';
 import type { Call } from '../toolkit/call.js';
-import type { Clients } from '../toolkit/clients.js';
-import { ConnectionState } from '../toolkit/connection-state.js';
+import type { Clients, ClientType } from '../toolkit/clients.js';
+import { ConnectionState, type State } from '../toolkit/connection-state.js';
 import type { Watch } from '../toolkit/watch.js';
 import { grantTestOf, isMeantAsLock, Locks, LocksByKey, type Argument, type SideConnection } from './locks.js';
 
-export const SUBSCRIPTIONS = {
-  CHANNELS: { noun: 'channel', undo: 'unsubscribe' },
-  PATTERNS: { noun: 'pattern', undo: 'punsubscribe' },
-  SHARDED: { noun: 'shard channel', undo: 'sunsubscribe' },
-} as const;
+const NOUNS = { CHANNELS: 'channel', PATTERNS: 'pattern', SHARDED: 'shard channel' };
+const TRANSACTION: State = {
+  kind: 'transaction',
+  description: 'Redis transaction, begun with MULTI and not finished',
+  fix: 'Send EXEC, or DISCARD when it fails.',
+};
 
-export type SubscriptionType = keyof typeof SUBSCRIPTIONS;
+export type SubscriptionType = keyof typeof NOUNS;
 
-/** What a session needs of its driver. */
-export interface Commands {
+export interface RedisType<Client> extends ClientType<Client> {
+  /** The name of the method that ends each type of subscription. */
+  unsubscribeMethods: Record<SubscriptionType, string>;
+  isConnected(client: Client): boolean;
   /** The database that the client was configured with. */
-  database(): number;
-  /** The name of the method that ends such a subscription. */
-  unsubscribeMethod(type: SubscriptionType): string;
-  connectAside(): Promise<SideConnection>;
+  database(client: Client): number;
+  connectAside(client: Client): Promise<SideConnection>;
 }
 
 /** To be called with the server's reply, or with nothing when the command failed. */
@@ -35,11 +35,11 @@ export class RedisSession<Client extends object> {
   constructor(
     private readonly watch: Watch,
     private readonly clients: Clients<Client>,
-    private readonly client: Client,
-    private readonly commands: Commands,
+    private readonly type: RedisType<Client>,
+    readonly client: Client,
   ) {
-    this.#state = new ConnectionState(watch, { status: () => clients.statusOf(client), lender: () => this.#entry });
-    this.#locks = new Locks(watch, () => commands.connectAside());
+    this.#state = new ConnectionState(watch, { status: () => type.status(client), lender: () => this.#entry });
+    this.#locks = new Locks(watch, () => type.connectAside(client));
   }
 
   get #entry(): Entry | undefined {
@@ -82,12 +82,9 @@ export class RedisSession<Client extends object> {
     return (reply) => {
       if (reply === undefined) return;
       for (const channel of channels.map(String)) {
-        const key = `${type} ${channel}`;
-        const describe = (): Description => ({
-          description: `Redis subscription to ${SUBSCRIPTIONS[type].noun} "${channel}"`,
-          fix: `Call await client.${this.commands.unsubscribeMethod(type)}() with its name.`,
-        });
-        this.#state.takeOnce({ kind: 'subscription', key, describe }, call);
+        const description = `Redis subscription to ${NOUNS[type]} "${channel}"`;
+        const fix = `Call await client.${this.type.unsubscribeMethods[type]}() with its name.`;
+        this.#state.takeOnce({ kind: 'subscription', key: `${type} ${channel}`, description, fix }, call);
       }
     };
   }
@@ -117,14 +114,7 @@ export class RedisSession<Client extends object> {
 
   #noteMulti(): OnAnswer {
     const call = this.#callOnLoan();
-    const describe = (): Description => ({
-      description: 'Redis transaction, begun with MULTI and not finished',
-      fix: 'Send EXEC, or DISCARD when it fails.',
-    });
-    return (reply) => {
-      if (reply === undefined) return;
-      this.#state.take({ kind: 'transaction', describe }, call);
-    };
+    return (reply) => reply !== undefined && this.#state.take(TRANSACTION, call);
   }
 
   #noteSet(name: string, args: readonly unknown[]): OnAnswer | undefined {
@@ -134,7 +124,7 @@ export class RedisSession<Client extends object> {
     const call = this.watch.captureCall();
     if (!isMeantAsLock(String(key), call.origin)) return undefined;
     return (reply) => {
-      if (isGranted(reply)) this.#locks.take(key, this.#selected ?? this.commands.database(), call, this.#entry);
+      if (isGranted(reply)) this.#locks.take(key, this.#selected ?? this.type.database(this.client), call, this.#entry);
     };
   }
 }

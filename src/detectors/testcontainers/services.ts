@@ -10,10 +10,8 @@ export function containerService(removals: Removals, container: object): Service
   if (driver.isHelper(container) || driver.isReused(container)) return undefined;
   const image = driver.imageOf(container);
   return {
-    describe: () => ({
-      description: `container of ${image}, started and never stopped`,
-      fix: 'Call await container.stop(), or declare it with await using.',
-    }),
+    description: `container of ${image}, started and never stopped`,
+    fix: 'Call await container.stop(), or declare it with await using.',
     stop: (started) => track(removals, started.stop()),
     // It may have run to its end, or have been removed by other means.
     confirm: driver.isContainerRunning,
@@ -22,10 +20,8 @@ export function containerService(removals: Removals, container: object): Service
 
 export function networkService(removals: Removals): Service<driver.Stoppable> {
   return {
-    describe: () => ({
-      description: 'container network, started and never stopped',
-      fix: 'Stop its containers, then call await network.stop().',
-    }),
+    description: 'container network, started and never stopped',
+    fix: 'Stop its containers, then call await network.stop().',
     // The engine refuses to remove a network that still has containers.
     stop: (started) => Promise.allSettled(removals).then(() => started.stop()),
     confirm: driver.doesNetworkExist,
@@ -39,10 +35,8 @@ export function environmentService(
   if (driver.isReusedEnvironment(environment)) return undefined;
   const files = driver.composeFilesOf(environment).join(', ');
   return {
-    describe: () => ({
-      description: `Compose environment of ${files}, brought up and never down`,
-      fix: 'Call await environment.down(), or declare it with await using.',
-    }),
+    description: `Compose environment of ${files}, brought up and never down`,
+    fix: 'Call await environment.down(), or declare it with await using.',
     stop: (started) => track(removals, started.down()),
     confirm: driver.isEnvironmentRunning,
   };

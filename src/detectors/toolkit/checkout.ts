@@ -1,59 +1,18 @@
 // A wait for a pool's connection, and then the loan of one.
 import type { Origin } from '../../core/origin.js';
-import { describeCounts, type Description, type PoolCounts, type Status } from '../../core/resource.js';
-import type { Entry, Resource } from '../../core/scope.js';
+import { describeCounts, type Description, type Status } from '../../core/resource.js';
 import { context } from '../../host/async/context.js';
 import { sleep } from '../../host/built-ins/unmocked.js';
 import type { Call } from './call.js';
-import { Connections, type Connection, type PoolLoan } from './connections.js';
-import { describeWaiting, Loan, type LendingPool } from './loan.js';
-import type { PoolRecord } from './open-pools.js';
+import { Connections, type Connection } from './connections.js';
+import { describeWaiting, Loan } from './loan.js';
+import type { OpenPool } from './open-pools.js';
 import type { Watch } from './watch.js';
-
-/** How one kind of pool behaves. */
-export interface PoolType<Pool, Subject> {
-  /** Such as `pg pool`, and `pg client`. */
-  names: { pool: string; connection: string };
-  fixes: { pool: string; connection: string };
-  count(pool: Pool): PoolCounts;
-  /** `dormant` when it does not hold the process open. */
-  status(pool: Pool): Status;
-  end(pool: Pool): unknown;
-  /** The most connections that it lends at once. */
-  max(pool: Pool): number;
-  /** Closes the connection and frees its place in the pool. */
-  discard(pool: Pool, connection: Subject): unknown;
-  /** Hands a connection back as it is. */
-  giveBack(pool: Pool, connection: Subject): void;
-  /** Whether the packages in the stack are only a wrapper through which the user asked for a connection. */
-  isOwnCheckout?(origin: Origin): boolean;
-}
-
-/** A pool, with what is known of it. */
-export class Lender<Pool, Subject> implements LendingPool {
-  readonly loans = new Set<Loan>();
-  /** What each borrower is told once the pool's only session is lost. On a new one, a statement could mean another table. */
-  refusal: string | undefined;
-
-  constructor(
-    readonly pool: Pool,
-    readonly type: PoolType<Pool, Subject>,
-    readonly record: PoolRecord,
-  ) {}
-
-  get max(): number {
-    return this.type.max(this.pool);
-  }
-
-  get isEnding(): boolean {
-    return this.type.status(this.pool) === 'closed';
-  }
-}
 
 /** How long a pool's only connection gets to finish its statement. */
 const FINISHING = { polls: 1000, ms: 10 };
 
-export class Checkout<Pool extends object, Subject extends object> extends Loan implements Resource, PoolLoan {
+export class Checkout<Pool extends object, Subject extends object> extends Loan {
   readonly kind = 'checkout';
   readonly origin: Origin;
   /** Set when it is granted. */
@@ -63,7 +22,7 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
 
   constructor(
     watch: Watch,
-    private readonly from: Lender<Pool, Subject>,
+    private readonly from: OpenPool<Pool, Subject>,
     { owner, origin }: Call,
     /** Called when it is granted, before the borrower hears. */
     private readonly onGrant?: (connection: Subject) => void,
@@ -78,10 +37,6 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
 
   get isGranted(): boolean {
     return this.#connection !== undefined;
-  }
-
-  get lender(): Entry | undefined {
-    return this.from.record.entry;
   }
 
   get isImplicit(): boolean {
@@ -135,10 +90,10 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
 
   /** Gives what the borrower is to hold. */
   #grant(subject: Subject): Subject {
-    const { pool, type, record, refusal } = this.from;
+    const { pool, type, entry, refusal } = this.from;
     const connection = this.watch.shared(Connections).of(subject);
     const handle = connection.handle as Subject;
-    record.hasConnected = true;
+    this.from.hasConnected = true;
     connection.loan?.end();
     if (this.isTakenBack || refusal !== undefined) {
       this.end();
@@ -148,7 +103,7 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
     this.#connection = connection;
     this.#hasJoinedTransaction = connection.isInTransaction;
     connection.loan = this;
-    connection.entry = record.entry ?? connection.entry;
+    connection.entry = entry ?? connection.entry;
     this.onGrant?.(subject);
     return handle;
   }
@@ -160,20 +115,18 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
     this.end();
   }
 
-  status(): Status {
-    if (this.isTakenBack) return 'closed';
-    if (this.isOver) return this.isAbandoned ? 'idle' : 'closed';
+  protected get activity(): Status {
     const connection = this.#connection;
-    if (!connection) return this.from.type.count(this.pool).isBusy || this.isBehindEarlierTest ? 'busy' : 'idle';
+    if (!connection) return this.from.count().isBusy || this.isBehindEarlierTest ? 'busy' : 'idle';
     // The user asked a layer for a transaction, and that is what gets reported.
     const isLayers = connection.isInTransaction && !this.#hasJoinedTransaction && this.mayHoldLocks && this.isImplicit;
     return isLayers ? 'dormant' : connection.isBusy ? 'busy' : 'idle';
   }
 
   describe(): Description {
-    const { pool, type } = this.from;
+    const { type } = this.from;
     const what = type.names.connection;
-    const counts = describeCounts(type.count(pool));
+    const counts = describeCounts(this.from.count());
     if (!this.isGranted) return describeWaiting(`${what} ${counts}`);
     return { description: `${what}, checked out and not released ${counts}`, fix: type.fixes.connection };
   }

@@ -10,7 +10,7 @@ import type { Watch } from './watch.js';
 
 /** All that has to be said about one library's client. */
 export interface ClientType<Client> {
-  status(client: Client, watch: Watch): Status;
+  status(client: Client): Status;
   describe(client: Client): Description;
   /** Closes it so that it does not reconnect, and so that no listener, callback or promise of the user's hears of it. */
   closeQuietly(client: Client): unknown;
@@ -31,7 +31,7 @@ class OpenClient<Client extends object> implements Resource {
   ) {}
 
   status(): Status {
-    const status = this.isOver ? 'closed' : this.clients.statusOf(this.client);
+    const status = this.isOver ? 'closed' : this.clients.type.status(this.client);
     this.isOver = status === 'closed';
     return !this.isOver && this.clients.isPart(this.client) ? 'dormant' : status;
   }
@@ -101,17 +101,8 @@ export class Clients<Client extends object> {
     return (open.entry = this.watch.openFor(call, open));
   }
 
-  has(client: Client): boolean {
-    return this.#open.has(client);
-  }
-
   entryOf(client: Client): Entry | undefined {
     return this.#open.get(client)?.entry;
-  }
-
-  /** As its driver tells it, whoever answers for it. */
-  statusOf(client: Client): Status {
-    return this.type.status(client, this.watch);
   }
 
   isPart(client: Client): boolean {

@@ -15,11 +15,10 @@ export interface StateHolder {
   lender(): Entry | undefined;
 }
 
-export interface State {
+export interface State extends Description {
   kind: Kind;
   /** Tells apart several of one kind: a lock's or a channel's name. */
   key?: string;
-  describe(): Description;
   /** The SQL that ends it, for when the checkout that it was begun on is taken back. */
   undo?: string | undefined;
   /** For a cursor that holds up its connection, also after that has gone back to its pool. */
@@ -106,7 +105,8 @@ class HeldState implements Resource {
   }
 
   describe(): Description {
-    return this.state.describe();
+    const { description, fix } = this.state;
+    return { description, fix };
   }
 }
 
@@ -118,10 +118,6 @@ export class ConnectionState {
     private readonly watch: Watch,
     private readonly connection: StateHolder,
   ) {}
-
-  get isEmpty(): boolean {
-    return this.#held.every(({ isGone }) => isGone);
-  }
 
   /** Whether the borrower itself has left any. */
   hasAnyUnder(loan: Borrowed): boolean {

@@ -6,8 +6,7 @@ import type { Borrowed, Entry } from '../../core/scope.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
 import type { ConnectionState, StateHolder } from './connection-state.js';
-import type { Loan } from './loan.js';
-import { RunningStatements, type RunningStatement, type Sender } from './running-statements.js';
+import { RunningStatements, type Loan, type RunningStatement, type Sender } from './loan.js';
 import type { Watch } from './watch.js';
 
 /** How one driver's connections are read. */
@@ -30,10 +29,6 @@ export interface Session {
   undo(loan: Borrowed): Promise<unknown>;
 }
 
-export interface PoolLoan extends Loan {
-  readonly origin: Origin;
-}
-
 const callsBackFromRelease = packageWith('calls back from a release');
 
 /** These look the connection up in its pool, which knows only the object itself. */
@@ -46,7 +41,7 @@ export class Connection implements StateHolder, Sender {
   /** The entry of its pool, or its own when it has none. */
   entry: Entry | undefined;
   /** The latest. */
-  loan: PoolLoan | undefined;
+  loan: (Loan & { origin: Origin }) | undefined;
   /** What borrowers get: the driver's object, until a holder of that has been shut out. */
   handle: object;
   #refusal = '';

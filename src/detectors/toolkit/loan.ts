@@ -1,12 +1,13 @@
 // What every pool's loan of a connection has in common: who took it, how it ends, and who is waiting for that.
-import type { Description, Lifetime } from '../../core/resource.js';
-import type { Borrowed, Scope, Waiter } from '../../core/scope.js';
+import type { Description, Lifetime, Status } from '../../core/resource.js';
+import type { Borrowed, Entry, Resource, Scope, Waiter } from '../../core/scope.js';
 import type { StatesLoan } from './call.js';
 import { never } from './quietly.js';
-import { RunningStatements } from './running-statements.js';
 import type { Watch } from './watch.js';
 
 export interface LendingPool {
+  /** Absent when nobody answers for it. */
+  readonly entry: Entry | undefined;
   /** Those that are out or waited for, oldest first. */
   readonly loans: Set<Loan>;
   readonly max: number;
@@ -16,7 +17,35 @@ export interface LendingPool {
   readonly firstQueued?: object | undefined;
 }
 
-export abstract class Loan implements StatesLoan {
+export interface RunningStatement {
+  statement: object;
+  /** The server's number for its connection. */
+  serverId: number;
+}
+
+export interface Sender {
+  listRunning(): RunningStatement[];
+}
+
+/** A list of all would grow with a test that opens a connection for each call. */
+const MOST_SENDERS = 64;
+
+/** The statements that this process has under way, on any driver's connection. One may be waiting for a loan's lock. */
+export class RunningStatements {
+  /** The latest to send comes last. */
+  readonly #senders = new Set<WeakRef<Sender>>();
+
+  noteSending(sender: WeakRef<Sender>): void {
+    this.#senders.delete(sender);
+    if (this.#senders.add(sender).size > MOST_SENDERS) this.#senders.delete(this.#senders.values().next().value!);
+  }
+
+  list(): RunningStatement[] {
+    return [...this.#senders].flatMap((sender) => sender.deref()?.listRunning() ?? []);
+  }
+}
+
+export abstract class Loan implements Resource, StatesLoan {
   /** Released, refused or taken back. */
   isOver = false;
   /** From then on the borrower hears nothing more, and its own release does nothing. */
@@ -34,7 +63,10 @@ export abstract class Loan implements StatesLoan {
     lendingPool.loans.add(this);
   }
 
+  abstract readonly kind: 'checkout' | 'transaction';
   abstract readonly isGranted: boolean;
+  /** Its status while it is out or waited for. */
+  protected abstract readonly activity: Status;
   /** A statement is running on it. Undefined when that cannot be seen. */
   protected abstract readonly isAtWork: boolean | undefined;
   /** Its borrower has a transaction, lock or cursor on it. */
@@ -44,6 +76,17 @@ export abstract class Loan implements StatesLoan {
   /** Asks the server whether the connection with this number is waiting for a lock of this one's. */
   protected abstract blocks(serverId: number): Promise<boolean>;
   protected abstract undoAndFree(message: string): Promise<unknown>;
+  abstract describe(): Description;
+
+  get lender(): Entry | undefined {
+    return this.lendingPool.entry;
+  }
+
+  status(): Status {
+    if (this.isTakenBack) return 'closed';
+    if (this.isOver) return this.isAbandoned ? 'idle' : 'closed';
+    return this.activity;
+  }
 
   end(): void {
     this.isOver = true;

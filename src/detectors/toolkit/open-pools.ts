@@ -1,16 +1,82 @@
-// Every pool of the process, whoever owns it: for explicit checks, and for the readings of reports and soak runs.
+// Every pool of the process, whoever owns it: for its checkouts, explicit checks, and the readings of reports and soak runs.
+import type { Origin } from '../../core/origin.js';
+import { factOf } from '../../core/package-roles.js';
 import type { Readings } from '../../core/record.js';
-import type { PoolCounts } from '../../core/resource.js';
-import type { Entry } from '../../core/scope.js';
+import { describeCounts, type Description, type PoolCounts, type Status } from '../../core/resource.js';
+import type { Entry, Resource } from '../../core/scope.js';
+import type { LendingPool, Loan } from './loan.js';
+import type { Watch } from './watch.js';
 
-export interface PoolRecord {
-  count(): PoolCounts;
-  /** Undefined once it has ended. */
-  countIfOpen(): PoolCounts | undefined;
-  /** Absent when nobody answers for it. */
-  entry?: Entry | undefined;
+/** How one kind of pool behaves. */
+export interface PoolType<Pool, Subject> {
+  /** Such as `pg pool`, and `pg client`. */
+  names: { pool: string; connection: string };
+  fixes: { pool: string; connection: string };
+  count(pool: Pool): PoolCounts;
+  /** `dormant` when it does not hold the process open. */
+  status(pool: Pool): Status;
+  end(pool: Pool): unknown;
+  /** The most connections that it lends at once. */
+  max(pool: Pool): number;
+  /** Closes the connection and frees its place in the pool. */
+  discard(pool: Pool, connection: Subject): unknown;
+  /** Hands a connection back as it is. */
+  giveBack(pool: Pool, connection: Subject): void;
+  /** Whether the packages in the stack are only a wrapper through which the user asked for a connection. */
+  isOwnCheckout?(origin: Origin): boolean;
+}
+
+/** A pool, with what is known of it. */
+export class OpenPool<Pool extends object = object, Subject = object> implements Resource, LendingPool {
+  readonly kind = 'pool';
+  readonly loans = new Set<Loan>();
+  readonly reference: WeakRef<OpenPool<Pool, Subject>> = new WeakRef(this);
+  entry: Entry | undefined;
   /** A pool that never connected holds nothing. */
-  hasConnected: boolean;
+  hasConnected = false;
+  /** leakproof has closed it. A timeout that its file has left may still ask it for a connection. */
+  isReleased = false;
+  /** What each borrower is told once the pool's only session is lost. On a new one, a statement could mean another table. */
+  refusal: string | undefined;
+
+  constructor(
+    private readonly watch: Watch,
+    readonly pool: Pool,
+    readonly type: PoolType<Pool, Subject>,
+  ) {}
+
+  get max(): number {
+    return this.type.max(this.pool);
+  }
+
+  get isEnding(): boolean {
+    return this.type.status(this.pool) === 'closed';
+  }
+
+  count(): PoolCounts {
+    return this.type.count(this.pool);
+  }
+
+  countIfOpen(): PoolCounts | undefined {
+    return this.watch.attempt(() => (this.isEnding ? undefined : this.count()), undefined);
+  }
+
+  status(): Status {
+    return this.isEnding || this.hasConnected ? this.type.status(this.pool) : 'dormant';
+  }
+
+  describe(): Description {
+    const fixOfLayer = this.entry?.origin.packages.map((name) => factOf(name, 'poolFix')).find(Boolean);
+    return {
+      description: `${this.type.names.pool}, never ended ${describeCounts(this.count())}`,
+      fix: fixOfLayer ?? this.type.fixes.pool,
+    };
+  }
+
+  release(): unknown {
+    this.isReleased = true;
+    return this.type.end(this.pool);
+  }
 }
 
 export interface CheckoutRecord {
@@ -19,26 +85,21 @@ export interface CheckoutRecord {
 }
 
 export class OpenPools {
-  readonly records = new WeakMap<object, PoolRecord>();
+  readonly records = new WeakMap<object, OpenPool>();
   readonly checkouts = new WeakMap<Entry, CheckoutRecord>();
-  readonly #listed = new Set<WeakRef<object>>();
-  readonly #forgetter = new FinalizationRegistry<WeakRef<object>>((reference) => this.#listed.delete(reference));
-  readonly #everListed = new WeakSet<object>();
+  readonly #listed = new Set<WeakRef<OpenPool>>();
+  readonly #forgetter = new FinalizationRegistry<WeakRef<OpenPool>>((reference) => this.#listed.delete(reference));
 
   /** Includes it in `sum` until it has ended. */
-  list(pool: object): void {
-    if (this.#everListed.has(pool)) return;
-    this.#everListed.add(pool);
-    const reference = new WeakRef(pool);
-    this.#listed.add(reference);
-    this.#forgetter.register(pool, reference);
+  list(pool: OpenPool): void {
+    this.#listed.add(pool.reference);
+    this.#forgetter.register(pool, pool.reference);
   }
 
   sum(): Readings['pool'] {
     const sum = { total: 0, idle: 0, waiting: 0 };
     for (const reference of this.#listed) {
-      const pool = reference.deref();
-      const counts = pool && this.records.get(pool)?.countIfOpen();
+      const counts = reference.deref()?.countIfOpen();
       if (counts) for (const field of ['total', 'idle', 'waiting'] as const) sum[field] += counts[field];
       else this.#listed.delete(reference);
     }

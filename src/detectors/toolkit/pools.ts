@@ -1,17 +1,12 @@
 // What all pools share. A detector says when one is made, when it is asked for a connection, and when it gets one back.
 import type { Origin } from '../../core/origin.js';
 import { factOf } from '../../core/package-roles.js';
-import { describeCounts, type PoolCounts } from '../../core/resource.js';
-import type { Resource } from '../../core/scope.js';
 import type { Call } from './call.js';
-import { Checkout, Lender, type PoolType } from './checkout.js';
+import { Checkout } from './checkout.js';
 import { Connections, type Connection } from './connections.js';
 import { FirstUses } from './first-uses.js';
-import { OpenPools, type PoolRecord } from './open-pools.js';
+import { OpenPool, OpenPools, type PoolType } from './open-pools.js';
 import type { Watch } from './watch.js';
-
-const fixOfLayer = ({ packages }: Origin): string | undefined =>
-  packages.map((name) => factOf(name, 'poolFix')).find(Boolean);
 
 /** A layer may release whatever is still out as it closes its pool. */
 const isClosingPool = ({ innerFrames }: Origin): boolean =>
@@ -23,9 +18,6 @@ export class Pools<Pool extends object, Subject extends object> {
   readonly #all: OpenPools;
   readonly #connections: Connections;
   readonly #firstUses: FirstUses;
-  readonly #lenders = new WeakMap<Pool, Lender<Pool, Subject>>();
-  /** Those that leakproof has closed. A timeout that their file has left may still ask them for a connection. */
-  readonly #closed = new WeakSet<Pool>();
 
   constructor(
     private readonly watch: Watch,
@@ -46,8 +38,9 @@ export class Pools<Pool extends object, Subject extends object> {
     const firstUse = this.#firstUses.take(pool);
     if (firstUse) this.#open(pool, firstUse);
     const call = this.watch.captureCall();
-    const checkout = new Checkout(this.watch, this.#lenderOf(pool), call, onGrant);
-    if (this.#closed.has(pool)) checkout.release();
+    const record = this.#recordOf(pool);
+    const checkout = new Checkout(this.watch, record, call, onGrant);
+    if (record.isReleased) checkout.release();
     const entry = this.watch.openFor(call, checkout);
     if (entry) this.#all.checkouts.set(entry, checkout);
     return checkout;
@@ -77,7 +70,7 @@ export class Pools<Pool extends object, Subject extends object> {
   /** For a method that closes the pool's connections, without waiting for those that are out. */
   abandonLoansWith(prototype: object, method: string): void {
     this.watch.around<Pool>(prototype, method, (proceed, pool) => {
-      for (const loan of this.#lenderOf(pool).loans) loan.abandon();
+      for (const loan of this.#recordOf(pool).loans) loan.abandon();
       return proceed();
     });
   }
@@ -91,44 +84,15 @@ export class Pools<Pool extends object, Subject extends object> {
     });
   }
 
-  #lenderOf(pool: Pool): Lender<Pool, Subject> {
-    if (!this.#lenders.has(pool)) this.#lenders.set(pool, new Lender(pool, this.type, this.#recordOf(pool)));
-    return this.#lenders.get(pool)!;
-  }
-
-  #recordOf(pool: Pool): PoolRecord {
-    const known = this.#all.records.get(pool);
-    if (known) return known;
-    const { watch, type } = this;
-    const count = (): PoolCounts => type.count(pool);
-    const record = {
-      count,
-      countIfOpen: () => watch.attempt(() => (type.status(pool) === 'closed' ? undefined : count()), undefined),
-      hasConnected: false,
-    };
-    this.#all.records.set(pool, record);
-    return record;
+  #recordOf(pool: Pool): OpenPool<Pool, Subject> {
+    const { records } = this.#all;
+    if (!records.has(pool)) records.set(pool, new OpenPool(this.watch, pool, this.type));
+    return records.get(pool) as OpenPool<Pool, Subject>;
   }
 
   #open(pool: Pool, call: Call): void {
-    const { type } = this;
     const record = this.#recordOf(pool);
-    this.#all.list(pool);
-    const resource: Resource = {
-      kind: 'pool',
-      status() {
-        const status = type.status(pool);
-        return status === 'closed' || record.hasConnected ? status : 'dormant';
-      },
-      describe: () => ({
-        description: `${type.names.pool}, never ended ${describeCounts(type.count(pool))}`,
-        fix: fixOfLayer(call.origin) ?? type.fixes.pool,
-      }),
-      release: () => {
-        this.#closed.add(pool);
-        return type.end(pool);
-      },
-    };
-    record.entry = this.watch.openFor(call, resource) ?? record.entry;
+    this.#all.list(record);
+    record.entry = this.watch.openFor(call, record) ?? record.entry;
   }
 }

@@ -4,8 +4,7 @@ import type { Resource } from '../../core/scope.js';
 import { Confirmation } from './confirmation.js';
 import type { Watch } from './watch.js';
 
-export interface Service<Started> {
-  describe(): Description;
+export interface Service<Started> extends Description {
   stop(started: Started): Promise<unknown>;
   /** Asks whether it is still there. Called once, and only for a suspect. */
   confirm?: (started: Started) => Promise<boolean>;
@@ -64,7 +63,8 @@ export class RunningService<Started> implements Resource {
   }
 
   describe(): Description {
-    return this.service.describe();
+    const { description, fix } = this.service;
+    return { description, fix };
   }
 
   release(): Promise<unknown> {

@@ -1,17 +1,9 @@
 // A subscription or consumer that a test leaves on a client that outlives it goes on taking later tests' messages.
 import type { Origin } from '../../core/origin.js';
-import type { Description } from '../../core/resource.js';
 import type { Entry } from '../../core/scope.js';
 import type { Call } from './call.js';
 import { ConnectionState } from './connection-state.js';
 import type { Watch } from './watch.js';
-
-export interface Subscription {
-  isCancelled: () => boolean;
-  /** What carries it has been closed, though the client may be open. */
-  isCutOff?: () => boolean;
-  describe: () => Description;
-}
 
 /** A library on top of the driver subscribes for its own ends, such as replies, and keeps that for later calls. */
 export const isCalledByUser = (origin: Origin, driver?: string): boolean =>
@@ -21,20 +13,9 @@ export const isCalledByUser = (origin: Origin, driver?: string): boolean =>
 export const isTestsOn = (lender: Entry, { owner }: Call): boolean =>
   owner?.isRunning === true && !lender.owner.lineage().includes(owner);
 
-/** For a client whose one connection comes and goes with it. */
+/** For a client whose one connection comes and goes with it. `isCutOff`: what carries the state has closed sooner. */
 export const stateOn = (watch: Watch, lender: Entry, isCutOff?: () => boolean): ConnectionState =>
   new ConnectionState(watch, {
     status: () => (isCutOff?.() ? 'closed' : lender.resource.status()),
     lender: () => lender,
   });
-
-export function noteSubscription(
-  watch: Watch,
-  lender: Entry | undefined,
-  call: Call,
-  subscription: Subscription,
-): void {
-  if (!lender || !isTestsOn(lender, call)) return;
-  const { describe, isCutOff, isCancelled: isGivenBack } = subscription;
-  stateOn(watch, lender, isCutOff).take({ kind: 'subscription', describe, isGivenBack }, call);
-}

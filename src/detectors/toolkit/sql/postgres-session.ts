@@ -1,7 +1,7 @@
 // What statements leave on one PostgreSQL connection, whichever driver sends them.
 import type { Borrowed } from '../../../core/scope.js';
 import type { Call } from '../call.js';
-import { ConnectionState, type StateHolder } from '../connection-state.js';
+import { ConnectionState, type State, type StateHolder } from '../connection-state.js';
 import type { Session } from '../connections.js';
 import type { Watch } from '../watch.js';
 import { blankText, functionCalls, statementsOf } from './statements.js';
@@ -16,11 +16,6 @@ export interface Statement {
   hasFailed: boolean;
   /** The first column of the first row, where the driver has it. */
   answer?: unknown;
-}
-
-export interface PostgresConnection extends StateHolder {
-  /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
-  hasRows(sql: string): Promise<boolean>;
 }
 
 const STATEFUL = /\b(begin|start|listen|unlisten|declare|close|discard)\b|_advisory_/i;
@@ -48,16 +43,16 @@ const literal = (text: string): string => `E'${text.replace(/['\\]/g, '$&$&')}'`
 export const blocksQuery = (pid: number): string =>
   `select 1 where pg_backend_pid() = any (pg_blocking_pids(${Math.trunc(pid)}))`;
 
-export class PostgresSession implements Session {
+export abstract class PostgresSession implements Session {
   readonly state: ConnectionState;
   #status: TransactionStatus = 'I';
 
-  constructor(
-    watch: Watch,
-    private readonly connection: PostgresConnection,
-  ) {
+  constructor(watch: Watch, connection: StateHolder) {
     this.state = new ConnectionState(watch, connection);
   }
+
+  /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
+  protected abstract hasRows(sql: string): Promise<boolean>;
 
   get isInTransaction(): boolean {
     return this.#status !== 'I';
@@ -90,17 +85,16 @@ export class PostgresSession implements Session {
 
   /** A BEGIN inside a transaction begins nothing, and a rollback would end what is somebody else's. */
   #begin(call: Call, isOutermost: boolean): void {
-    this.state.takeOnce(
-      {
-        kind: 'transaction',
-        describe: () => ({
-          description: `PostgreSQL transaction, ${this.#status === 'E' ? 'failed and not rolled back' : 'neither committed nor rolled back'}`,
-          fix: 'Commit it or roll it back on every path, before the connection is released.',
-        }),
-        undo: isOutermost ? 'rollback' : undefined,
+    const hasFailed = (): boolean => this.#status === 'E';
+    const transaction: State = {
+      kind: 'transaction',
+      get description() {
+        return `PostgreSQL transaction, ${hasFailed() ? 'failed and not rolled back' : 'neither committed nor rolled back'}`;
       },
-      call,
-    );
+      fix: 'Commit it or roll it back on every path, before the connection is released.',
+      undo: isOutermost ? 'rollback' : undefined,
+    };
+    this.state.takeOnce(transaction, call);
   }
 
   #readCommand(text: string, call: Call): void {
@@ -108,47 +102,37 @@ export class PostgresSession implements Session {
     if (word === undefined || quoted === undefined) return;
     const name = unquote(quoted);
     const command = word.toLowerCase();
-    if (command === 'listen') this.#listen(name, call);
+    if (command === 'listen') this.state.takeOnce(this.#subscription(name), call);
     else if (command === 'unlisten') this.state.dropAll('subscription', quoted === '*' ? undefined : name);
     // Any other cursor ends with its transaction.
-    else if (command === 'declare' && /\bwith\s+hold\b/i.test(blankText(text))) this.#declare(name, call);
+    else if (command === 'declare' && /\bwith\s+hold\b/i.test(blankText(text)))
+      this.state.take(this.#cursor(name), call);
     else if (command === 'close') this.state.dropAll('cursor', /^all$/i.test(quoted) ? undefined : name);
     else if (command === 'discard' && name === 'all') {
       for (const kind of ['subscription', 'cursor', 'lock'] as const) this.state.dropAll(kind);
     }
   }
 
-  #listen(channel: string, call: Call): void {
-    this.state.takeOnce(
-      {
-        kind: 'subscription',
-        key: channel,
-        describe: () => ({
-          description: `PostgreSQL LISTEN on ${channel}`,
-          fix: 'Run UNLISTEN on the same connection.',
-        }),
-        confirm: () =>
-          this.connection.hasRows(`select 1 from pg_listening_channels() c where c = ${literal(channel)}::name::text`),
-        undo: `unlisten ${identifier(channel)}`,
-      },
-      call,
-    );
+  #subscription(channel: string): State {
+    return {
+      kind: 'subscription',
+      key: channel,
+      description: `PostgreSQL LISTEN on ${channel}`,
+      fix: 'Run UNLISTEN on the same connection.',
+      confirm: () => this.hasRows(`select 1 from pg_listening_channels() c where c = ${literal(channel)}::name::text`),
+      undo: `unlisten ${identifier(channel)}`,
+    };
   }
 
-  #declare(cursor: string, call: Call): void {
-    this.state.take(
-      {
-        kind: 'cursor',
-        key: cursor,
-        describe: () => ({
-          description: `PostgreSQL cursor ${cursor}, declared WITH HOLD`,
-          fix: 'Run CLOSE on the same connection.',
-        }),
-        confirm: () => this.connection.hasRows(`select 1 from pg_cursors where name = ${literal(cursor)}::name::text`),
-        undo: `close ${identifier(cursor)}`,
-      },
-      call,
-    );
+  #cursor(cursor: string): State {
+    return {
+      kind: 'cursor',
+      key: cursor,
+      description: `PostgreSQL cursor ${cursor}, declared WITH HOLD`,
+      fix: 'Run CLOSE on the same connection.',
+      confirm: () => this.hasRows(`select 1 from pg_cursors where name = ${literal(cursor)}::name::text`),
+      undo: `close ${identifier(cursor)}`,
+    };
   }
 
   #readLocks({ text, values, call, answer }: Statement): void {
@@ -161,35 +145,29 @@ export class PostgresSession implements Session {
         .replace(/\$(\d+)/g, (_match, n: string) => String(values?.[Number(n) - 1]))
         .replace(/::\w+|[\s']/g, '');
       if (name.endsWith('unlock_all')) this.state.dropAll('lock');
-      else if (!name.includes('unlock')) this.#lock(key, name.endsWith('_shared'), call);
+      else if (!name.includes('unlock')) this.state.take(this.#lock(key, name.endsWith('_shared')), call);
       // One key can be written in many ways.
       else if (!this.state.dropOne('lock', key)) this.state.dropOne('lock');
     }
   }
 
   /** The key is not shown, since it may be a query parameter. */
-  #lock(key: string, isShared: boolean, call: Call): void {
+  #lock(key: string, isShared: boolean): State {
     const unlockOne = /^-?\d+(,-?\d+)?$/.test(key)
       ? `select pg_advisory_unlock${isShared ? '_shared' : ''}(${key})`
       : undefined;
-    this.state.take(
-      {
-        kind: 'lock',
-        key,
-        describe: () => ({
-          description: 'PostgreSQL advisory lock',
-          fix: 'Call pg_advisory_unlock() on the same connection, or take pg_advisory_xact_lock() in a transaction.',
-        }),
-        confirm: () =>
-          this.connection.hasRows("select 1 from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"),
-        undo: unlockOne,
-      },
-      call,
-    );
+    return {
+      kind: 'lock',
+      key,
+      description: 'PostgreSQL advisory lock',
+      fix: 'Call pg_advisory_unlock() on the same connection, or take pg_advisory_xact_lock() in a transaction.',
+      confirm: () => this.hasRows("select 1 from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"),
+      undo: unlockOne,
+    };
   }
 
   blocks(serverId: number): Promise<boolean> {
-    return this.connection.hasRows(blocksQuery(serverId));
+    return this.hasRows(blocksQuery(serverId));
   }
 
   /** `isDriversTransaction`: the loan is a transaction that the driver will roll back, and must find open. */
@@ -201,17 +179,17 @@ export class PostgresSession implements Session {
     const unlocks = states.flatMap(({ kind, undo }) => (kind === 'lock' && (unlockAll ?? undo)) || []);
     if (isDriversTransaction) {
       // In one script, since the driver lends the connection again as soon as it is outside a transaction.
-      if (unlocks.length > 0) await this.connection.hasRows(['rollback', ...unlocks, 'begin'].join('; '));
+      if (unlocks.length > 0) await this.hasRows(['rollback', ...unlocks, 'begin'].join('; '));
       return;
     }
     const others = states.flatMap(({ kind, undo }) => (kind !== 'lock' && undo) || []);
     // A failed transaction refuses all else. And a rollback takes a LISTEN or a cursor of that transaction with it.
-    if (others.includes('rollback')) await this.connection.hasRows('rollback');
+    if (others.includes('rollback')) await this.hasRows('rollback');
     for (const step of [...unlocks, ...others]) if (step !== 'rollback') await this.#undoIfThere(step);
   }
 
   async #undoIfThere(step: string): Promise<void> {
-    await this.connection.hasRows(step).catch((error: unknown) => {
+    await this.hasRows(step).catch((error: unknown) => {
       if ((error as { code?: string }).code !== NO_SUCH_CURSOR) throw error;
     });
   }
