@@ -56,11 +56,11 @@ describe.each(['postgres', 'postgres3'])('where Node loads %s for another packag
   };
   const IMPORT = "import postgres from 'layer';";
 
-  test('a pool is seen, though the driver came before the entry', async () => {
+  test.each(['forks', 'threads'])('a pool is seen in %s, though the driver came before the entry', async (pool) => {
     const { tests, output } = await run('vitest', {
       files: { ...files, 'a.test.js': leaky(IMPORT) },
       setup: ['./first.js', 'leakproof/vitest'],
-      config: { sequence: { setupFiles: 'list' } },
+      config: { pool, sequence: { setupFiles: 'list' } },
     });
     expect(tests.reserves?.message, output).toContain(RESERVED);
   });

@@ -75,7 +75,9 @@ export function onSql(watch: Watch, listener: (sql: Sql) => void): void {
   onLoaded(watch, sign);
   // Both are missed where only another package imports the driver, and the first pool reads a copy of `process.env`.
   watch.after(Socket.prototype, 'connect', () => {
-    if (VARIABLES.some((name) => name in process.env) || FIRST_FIELD in testsPrototype()) return;
+    // A test may have stubbed either with anything.
+    const env = Object(globalThis.process?.env) as object;
+    if (VARIABLES.some((name) => name in env) || FIRST_FIELD in testsPrototype()) return;
     if (isDriverFile(watch.capture().caller?.file))
       watch.disable(new TypeError('process.env was replaced before the first pool was made'));
   });
