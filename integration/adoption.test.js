@@ -126,6 +126,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
       description: expect.stringContaining('package.json'),
       fix: expect.any(String),
       count: 1,
+      rule: 'left-open',
       source: { file: 'old-suite/app.js', line: 9, column: expect.any(Number), code: expect.stringContaining('open') },
     });
     expect(files.tests[0].heapBytes).toBeGreaterThan(1e6);

@@ -156,7 +156,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
       env: { ...env, LEAKPROOF_REPORT_DIR: 'records' },
     });
     expect(tests.path.message).toMatch(/\/bot\*\*\*\/send, still in flight\n {2}leaks\.test\.js:\d+:\d+\n/);
-    expect(tests.path.message).toMatch(/call request\.destroy\(\)\.\s+at .*leaks\.test\.js:/);
+    expect(tests.path.message).toMatch(/call request\.destroy\(\)\.\s+Rule left-open: \S+\s+at .*leaks\.test\.js:/);
     expect(tests.encoded.message).toContain('/as/***,');
     expect(tests.global.message).toContain('delete globalThis["***"] when the test ends');
     expect(tests.login.message).toContain("path: '/in', auth: '…' }");

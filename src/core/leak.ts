@@ -14,8 +14,8 @@ export interface Leak {
   /** The call that would release it. */
   fix: string;
   count: number;
-  /** The id of the rule that set its level, which has a page in the package's `docs/rules`. */
-  rule: string;
+  /** The id of the rule that set its level, which has a page in the package's `docs/rules`. leakproof always gives one. */
+  rule?: string;
 }
 
 /** Text that a runner shows among a test's errors. */

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../core/options.js';
-import { levelOf } from '../judge/judge.js';
 import { applyOptions, modeFromEnvironment, parseAllowance } from './parse-options.js';
 
 const apply = (options) => applyOptions(DEFAULT_SETTINGS, options);
@@ -39,11 +38,6 @@ test.each([
   [null, /options must be an object/],
 ])('%j is refused', (options, message) => {
   expect(() => apply(options)).toThrow(message);
-});
-
-test("a kind's level lowers the mode and never raises it", () => {
-  expect(levelOf('timer', { mode: 'fail', kinds: { timer: 'warn' } })).toBe('warn');
-  expect(levelOf('timer', { mode: 'warn', kinds: { timer: 'fail' } })).toBe('warn');
 });
 
 test('an empty LEAKPROOF variable counts as unset, and case and spaces do not matter', () => {

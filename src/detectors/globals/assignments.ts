@@ -5,6 +5,7 @@ import { statementsOf } from '../../host/realms/statements.js';
 
 const GLOBAL_OBJECTS = ['globalThis', 'global', 'window', 'self'];
 const ALIAS = new RegExp(String.raw`([\w$]+)\s*=\s*(?:${GLOBAL_OBJECTS.join('|')})\s*[;,\n]`, 'g');
+const QUOTE = '[\'"`]';
 const ASSIGNS = String.raw`\s*(\?\?|\|\|)?=[^=>]`;
 
 /** What comes before a number, which may be put together from that and a counter. */
@@ -17,7 +18,10 @@ export function assignsGlobal(source: string, name: string): boolean {
   const aliases = Array.from(code.matchAll(ALIAS), ([, alias]) => escapeRegExp(alias!));
   const holder = String.raw`(?<![\w$])(${[...GLOBAL_OBJECTS, ...aliases].join('|')})\b`;
   return (
-    has(String.raw`${holder}\)?(\.${key}|\[['"\x60](${key}['"\x60]|${stem}(['"]\s*\+|\$\{)[^\]]*)\])${ASSIGNS}`) ||
+    has(String.raw`${holder}\)?(\.${key}|\[${QUOTE}${key}${QUOTE}\])${ASSIGNS}`) ||
+    // By a key that is worked out, from a string that the same file has.
+    (has(String.raw`${holder}\[(?!['"][^'"]*['"]\])[^\]]+\]${ASSIGNS}`) &&
+      has(String.raw`${QUOTE}(${key}|${stem})(${QUOTE}|\$\{)`)) ||
     has(String.raw`\.(assign|set|definePropert\w+)\(\s*${holder}[^;]{0,300}[\s{,'"]${key}['"]?\s*[:,}]`) ||
     // In sloppy code, to a name that was never declared.
     (has(String.raw`(^|[;{]|for \()\s*${key}${ASSIGNS}`) &&

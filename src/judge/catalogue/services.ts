@@ -95,6 +95,7 @@ export const SERVICES: readonly Idiom[] = [
     kind: 'timer',
     what: 'the wait before another attempt',
     fix: "Await pRetry(), or pass it an AbortController's signal and call controller.abort().",
+    isHousekeeping: false,
   },
   {
     package: 'sqs-consumer',
