@@ -21,7 +21,7 @@ const PARTS = {
   findings: anyOf(
     /^src\/(baseline\/(?!baselines?\.ts)|judge\/(catalogue|wording)\/|judge\/settling\/(chains|haste)\.ts)/,
     /^src\/output\/(causes\/|(message|baseline-hint|rule-pages)\.ts)/,
-    /^src\/host\/(v8\/(closures|function-place|inspector|instances)|secrets\/(abridge|find|mask|source))\.ts$/,
+    /^src\/host\/(v8\/(closures|function-place|instances)|secrets\/(abridge|find|mask|source))\.ts$/,
   ),
 };
 

@@ -6,7 +6,7 @@ import { path } from '../../../src/host/built-ins/unspied.js';
 import { toPath } from '../../../src/host/files/paths.js';
 import { callSitesOf } from '../../../src/host/stacks/frames.js';
 import { originOfFunction } from '../../../src/host/v8/function-place.js';
-import { inspecting, scopesOf } from '../../../src/host/v8/inspector.js';
+import { inspecting, internalsOf } from '../../../src/host/v8/inspector.js';
 import type { RanInProject } from '../../../src/run/entry-points/whole-run.js';
 import type { Task } from '../vitest-api.js';
 
@@ -99,7 +99,8 @@ function findClass(exported: unknown[]): unknown {
   const named = (name: string): unknown => exported.find((value) => typeof value === 'function' && value.name === name);
   const create = named('createVitest');
   // Vitest 2 keeps the class to itself, where only the function that makes one has it.
-  return named('Vitest') ?? (create && inspecting((inspector) => scopesOf(inspector, create)[0]?.Vitest));
+  const inModuleOf = (fn: object): object => inspecting((inspector) => internalsOf(inspector, fn).holdings())[0] ?? {};
+  return named('Vitest') ?? (create && Reflect.get(inModuleOf(create), 'Vitest'));
 }
 
 /** `vitest/node` exports this class as a type only. */

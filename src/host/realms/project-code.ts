@@ -11,6 +11,8 @@ class ProjectCode {
   readonly #sources = new Map<string, string>();
   /** The files that `takeNew` has yet to give. */
   readonly #new = new Set<string>();
+  /** The same few texts are looked for again and again, in what can be megabytes. */
+  readonly #containing = new Map<string, string[]>();
   #listedAt: string | undefined;
 
   /** Without `source`, it is read from the file when it is needed. */
@@ -19,6 +21,7 @@ class ProjectCode {
     if (place?.source !== 'user') return;
     if (!this.#sources.has(place.file)) this.#new.add(place.file);
     if (source !== undefined) this.#sources.set(place.file, source);
+    this.#listedAt = undefined;
   }
 
   of(file: string): string {
@@ -37,6 +40,7 @@ class ProjectCode {
   forget(): void {
     this.#sources.clear();
     this.#new.clear();
+    this.#containing.clear();
     this.#listedAt = undefined;
   }
 
@@ -46,6 +50,7 @@ class ProjectCode {
     // There can be thousands of modules to go through, and every finding asks.
     const state = `${moduleLoads.count} ${moduleLoads.filesInSandbox.size} ${testFile}`;
     if (state !== this.#listedAt) {
+      this.#containing.clear();
       for (const file of [...Object.keys(hostModules), ...moduleLoads.filesInSandbox, ...(testFile ? [testFile] : [])])
         if (authorshipOf(file)?.source === 'user') this.#sources.set(file, this.of(file));
     }
@@ -54,7 +59,13 @@ class ProjectCode {
   }
 
   containing(text: string): string[] {
-    return [...this.list().values()].filter((source) => source.includes(text));
+    const sources = this.list();
+    if (!this.#containing.has(text))
+      this.#containing.set(
+        text,
+        [...sources.values()].filter((each) => each.includes(text)),
+      );
+    return this.#containing.get(text)!;
   }
 }
 

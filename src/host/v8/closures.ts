@@ -1,15 +1,14 @@
 // What a function closes over, as V8 tells it. Nothing of it is run.
 import { types } from '../built-ins/unspied.js';
-import { inspecting, internalOf, scopesOf, type Inspector } from './inspector.js';
+import { inspecting, internalsOf, type Inspector } from './inspector.js';
 
 const MOST_FUNCTIONS_READ = 40;
 /** A wider scope is a whole module's, which every function in it has, whatever it goes on to call. */
 const MOST_VARIABLES = 32;
 
 function functionsHeldBy(inspector: Inspector, fn: object): object[] {
-  const target = internalOf(inspector, fn, '[[TargetFunction]]');
-  const scopes = target ? [[target], internalOf(inspector, fn, '[[BoundArgs]]') as object] : scopesOf(inspector, fn);
-  return scopes
+  return internalsOf(inspector, fn)
+    .holdings()
     .map((scope): unknown[] => Object.values(scope))
     .flatMap((values) => (values.length > MOST_VARIABLES ? [] : values))
     .filter((value) => typeof value === 'function' && !types.isProxy(value)) as object[];

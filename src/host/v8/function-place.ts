@@ -5,17 +5,18 @@ import { toPath } from '../files/paths.js';
 import { listScripts } from '../stacks/scripts.js';
 import { siteAt } from '../stacks/site-copies.js';
 import { Stack } from '../stacks/stack.js';
-import { inspecting, internalOf } from './inspector.js';
+import { inspecting, internalsOf } from './inspector.js';
 
 /** Listing the scripts takes a while, so it is done again only for one that is new. */
 let urls = new Map<string, string>();
 
 /** Undefined for a native function. */
 function locate(fn: object): Debugger.Location | undefined {
-  const [target, location] = inspecting((inspector) =>
-    ['[[TargetFunction]]', '[[FunctionLocation]]'].map((name) => internalOf(inspector, fn, name)),
-  );
-  return target ? locate(target) : (location as Debugger.Location | undefined);
+  return inspecting((inspector) => {
+    let internals = internalsOf(inspector, fn);
+    for (let target; (target = internals.target());) internals = internalsOf(inspector, target);
+    return internals.location();
+  });
 }
 
 export const areWrittenAtOnePlace = (one: object, other: object): boolean =>

@@ -1,5 +1,5 @@
 // Questions to V8 that JavaScript cannot ask.
-import type { Runtime, Session } from 'node:inspector';
+import type { Debugger, Runtime, Session } from 'node:inspector';
 
 const KEY = 'leakproof.inspected';
 
@@ -46,21 +46,33 @@ export function inspecting<T>(work: (inspector: Inspector) => T): T {
   }
 }
 
-/** Such as `[[FunctionLocation]]`, `[[Scopes]]`, and the `[[TargetFunction]]` of a bound function. */
-export function internalOf(inspector: Inspector, fn: object, name: string): unknown {
+/** What V8 keeps of a function that JavaScript cannot see. */
+export interface Internals {
+  /** Undefined for a native or a bound function. */
+  location(): Debugger.Location | undefined;
+  /** For a bound function, the one that it calls. */
+  target(): object | undefined;
+  /** The variables that it closes over, as one object for each scope, or else a bound function's target and arguments. */
+  holdings(): object[];
+}
+
+export function internalsOf(inspector: Inspector, fn: object): Internals {
   const { internalProperties } = ask<Runtime.GetPropertiesReturnType>(inspector.session, 'Runtime.getProperties', {
     objectId: inspector.idOf(fn),
     ownProperties: true,
   });
-  const remote = internalProperties?.find((property) => property.name === name)?.value;
-  return remote?.objectId === undefined ? remote?.value : inspector.valueOf(remote.objectId);
-}
-
-/** The variables that a function closes over, as one object for each scope, innermost first. */
-export function scopesOf(inspector: Inspector, fn: object): Record<string, unknown>[] {
-  const scopes = (internalOf(inspector, fn, '[[Scopes]]') ?? []) as ArrayLike<{
-    description: string;
-    object: Record<string, unknown>;
-  }>;
-  return Array.from(scopes).flatMap(({ description, object }) => (description === 'Global' ? [] : [object]));
+  function read<T>(name: string): T | undefined {
+    const remote = internalProperties?.find((property) => property.name === `[[${name}]]`)?.value;
+    return (remote?.objectId === undefined ? remote?.value : inspector.valueOf(remote.objectId)) as T | undefined;
+  }
+  const target = (): object | undefined => read('TargetFunction');
+  return {
+    location: () => read('FunctionLocation'),
+    target,
+    holdings() {
+      const scopes = read<ArrayLike<{ description: string; object: object }>>('Scopes');
+      if (!scopes) return [[target()], read('BoundArgs') ?? []];
+      return Array.from(scopes).flatMap(({ description, object }) => (description === 'Global' ? [] : [object]));
+    },
+  };
 }

@@ -1,5 +1,5 @@
 import { types } from '../../../host/built-ins/unspied.js';
-import { inspecting, internalOf, scopesOf } from '../../../host/v8/inspector.js';
+import { inspecting, internalsOf } from '../../../host/v8/inspector.js';
 
 /** A wrapper can reach the function that it wraps through a helper or two. */
 const MOST_OBJECTS_VISITED = 2000;
@@ -11,10 +11,7 @@ const fieldsOf = (object: object): unknown[] =>
     .map((key): unknown => Object.getOwnPropertyDescriptor(object, key)?.value);
 
 const closedOverBy = (fn: object): unknown[] =>
-  inspecting((inspector) => [
-    internalOf(inspector, fn, '[[TargetFunction]]'),
-    ...scopesOf(inspector, fn).flatMap(fieldsOf),
-  ]);
+  inspecting((inspector) => internalsOf(inspector, fn).holdings().flatMap(fieldsOf));
 
 /** Whether a function's variables and fields lead to what is sought. `isOnTheWay` keeps the search close to it. */
 export function leadsTo(
