@@ -15,12 +15,13 @@ export default {
   name: 'postgres.js',
   kind: 'pool',
   install(watch) {
-    const followQueries = watchQueries(watch);
+    // Made for the first pool, so that no other file loads the rest of this folder.
+    let followQueries: ReturnType<typeof watchQueries> | undefined;
     const followed = new WeakSet<Sql>();
     const follow = (sql: Sql): Pool => {
       followed.add(sql);
       const pool = new Pool(watch, sql);
-      followQueries(pool);
+      (followQueries ??= watchQueries(watch))(pool);
       watchLoans(watch, pool);
       return pool;
     };

@@ -30,6 +30,7 @@ class SurvivorMark {
 }
 
 const MOST_HOLDERS = 3;
+const SHORT_TIMEOUT_MS = 10;
 
 /** A snapshot of this process, and the session that can still be asked about its objects. */
 interface Scene {
@@ -129,7 +130,8 @@ export const explainGrowth = (
   inSession(async (session) => {
     const highestOldId = takesTurns ? markHeap(ledger) : await numberByTracking(session);
     await work();
-    await context.pause(0);
+    // The calls took no turns, so their short timeouts are all still pending, and would look like the largest holder.
+    await context.pause(SHORT_TIMEOUT_MS);
     return findGrowth(ledger, session, { highestOldId, leastShare: 1 / 4 });
   });
 
