@@ -36,29 +36,33 @@ export const levelOfKind = (kind: Kind, policy: Policy): KindLevel =>
 export const wouldFail = (candidate: Candidate, policy: Policy): boolean =>
   isWatched(candidate.kind, policy) && classify(candidate, policy).level === 'fail';
 
-/** Describes each candidate under its rule, whatever level that gives it. */
-export function toFindings(candidates: Candidate[], policy: Policy): Finding[] {
-  return toRuled(candidates, policy).map(({ finding }) => finding);
+function toFinding(candidate: Candidate, ruling: Ruling, mocks: MockedReleases): Finding {
+  const culprit = culpritOf(candidate);
+  const status = STATUSES[culprit.keepsItsResult ? milder(ruling.level, 'warn') : ruling.level];
+  const words = describe(candidate, ruling);
+  const fix = ruling.isLeak ? mocks.before(words.fix, candidate.kind) : words.fix;
+  return { ...words, fix, candidate, culprit, rule: ruling.rule.id, status };
 }
 
-function toRuled(candidates: Candidate[], policy: Policy): (Ruling & { finding: Finding })[] {
-  const advice = new MockedReleases();
-  return candidates.map((candidate) => {
-    const ruling = classify(candidate, policy);
-    const culprit = culpritOf(candidate);
-    const status = STATUSES[culprit.keepsItsResult ? milder(ruling.level, 'warn') : ruling.level];
-    const words = describe(candidate, ruling);
-    const fix = ruling.isLeak ? advice.before(words.fix, candidate.kind) : words.fix;
-    return { ...ruling, finding: { ...words, fix, candidate, culprit, rule: ruling.rule.id, status } };
-  });
+/** Describes each candidate under its rule, whatever level that gives it. */
+export function toFindings(candidates: Candidate[], policy: Policy): Finding[] {
+  const mocks = new MockedReleases();
+  return candidates.map((candidate) => toFinding(candidate, classify(candidate, policy), mocks));
 }
 
 /** The findings among candidates that have had their time to close. */
 export function judge(candidates: Candidate[], policy: Policy, matchBaseline?: MatchBaseline): Finding[] {
-  const answeredFor = candidates.filter((candidate) => !culpritOf(candidate).isSuperseded);
-  const ruled = toRuled(answeredFor, policy).filter(({ level }) => level !== 'off');
-  const leaks = ruled.flatMap(({ isLeak, finding }) => (isLeak ? finding : []));
-  for (const [culprit, findings] of groupBy(leaks, (finding) => finding.culprit))
-    for (const known of matchBaseline?.(culprit, findings) ?? []) known.status = 'known';
-  return ruled.map(({ finding }) => finding);
+  const mocks = new MockedReleases();
+  const findings: Finding[] = [];
+  const leaks: Finding[] = [];
+  for (const candidate of candidates.filter((each) => !culpritOf(each).isSuperseded)) {
+    const ruling = classify(candidate, policy);
+    if (ruling.level === 'off') continue;
+    const finding = toFinding(candidate, ruling, mocks);
+    findings.push(finding);
+    if (ruling.isLeak) leaks.push(finding);
+  }
+  for (const [culprit, own] of groupBy(leaks, (finding) => finding.culprit))
+    for (const known of matchBaseline?.(culprit, own) ?? []) known.status = 'known';
+  return findings;
 }

@@ -81,7 +81,7 @@ export class FileMemory {
     const { settings } = this.preferences;
     // Each further step takes collections, or a snapshot.
     if (classify(suspect.candidate, settings).level === 'off') return;
-    const teardown = settings.strict ? undefined : lastTeardownAround(suspect.candidate.owner);
+    const teardown = lastTeardownAround(suspect.candidate.owner, settings);
     if (!teardown) return this.#conclude(suspect);
     // Closing an engine frees nothing while a variable refers to it, so its shutdown cannot be seen.
     if (!suspect.hasStartedEngine) this.#waiting.set(teardown, [...(this.#waiting.get(teardown) ?? []), suspect]);

@@ -181,7 +181,8 @@ export class FileRun {
     test.keepsItsResult = outcome === 'skipped' || outcome === 'expected to fail';
     this.services.detectors.tell('sweep', this.#testsOverlapped ? this.scope : test);
     this.#work.forget();
-    const clues = outcome === 'failed' ? this.cluesFor(test) : void this.#state.meet(test);
+    this.#state.meet(test);
+    const clues = outcome === 'failed' ? this.cluesFor(test) : undefined;
     if (clues) this.#tests.get(test)!.remark(clues);
     if (test.entries.size > 0) this.services.ledger.forgetClosed(test);
     const ownBytes = test.entries.size * BYTES_PER_ENTRY;
@@ -193,7 +194,7 @@ export class FileRun {
   cluesFor(scope: Scope): Remark | undefined {
     const { settings } = this.preferences;
     const tolerated = findTolerated(this.services.ledger.mayBeOpen(this.scope), settings);
-    return this.#report.describeClues(toFindings([...this.#state.meet(scope)(), ...tolerated], settings));
+    return this.#report.describeClues(toFindings([...this.#state.listMet(scope), ...tolerated], settings));
   }
 
   /** The runner is about to try the test again, and only the last attempt counts. */

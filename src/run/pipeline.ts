@@ -1,5 +1,5 @@
 // What becomes of each candidate of a file once it has settled, whichever detector it comes from:
-// classify → match the baseline → describe → unblock → report.
+// classify → describe → match the baseline, which goes by the described line → unblock → report.
 import type { Settings } from '../core/options.js';
 import { isEntry, type Candidate, type Entry } from '../core/scope.js';
 import { withOneMask } from '../host/secrets/mask.js';

@@ -48,10 +48,14 @@ export class FileState {
     this.#left.afterTestCode(this.#look(false), test, suite);
   }
 
-  /** What earlier tests had left for a test that has ended, or for a suite whose hook has failed. */
-  meet(scope: Scope): () => Candidate[] {
-    const met = this.#left.isAnyInEffect ? this.#left.meet(scope) : [];
-    return () => met.map(this.#toCandidate);
+  /** Notes that a test has run under what earlier ones had left. */
+  meet(test: Scope): void {
+    if (this.#left.isAnyInEffect) this.#left.meet(test);
+  }
+
+  /** The same, and lists that, for a test or a suite's hook that has failed. */
+  listMet(scope: Scope): Candidate[] {
+    return this.#left.meet(scope).map(this.#toCandidate);
   }
 
   afterTest(culprit: Scope): void {

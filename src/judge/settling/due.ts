@@ -1,9 +1,9 @@
 import type { Entry, Scope } from '../../core/scope.js';
 import { path } from '../../host/built-ins/unspied.js';
 
-/** The suite or file whose teardown is the last that could release what the test opened. */
-export function lastTeardownAround(test: Scope): Scope | undefined {
-  return test.lineage().findLast((scope) => scope.hasTeardown);
+/** The suite or file whose teardown is the last that could release what the test opened. `strict` waits for none. */
+export function lastTeardownAround(test: Scope, { strict }: { strict: boolean }): Scope | undefined {
+  return strict ? undefined : test.lineage().findLast((scope) => scope.hasTeardown);
 }
 
 export const isInFlight = ({ resource }: Entry): boolean => resource.lifetime?.() === 'in flight';

@@ -42,14 +42,10 @@ export class FileVerdicts {
     private readonly areKnown: (entries: Entry[]) => boolean,
   ) {}
 
-  #teardownOf(test: Scope): Scope | undefined {
-    return this.preferences.settings.strict ? undefined : lastTeardownAround(test);
-  }
-
   /** For a test that has ended. `directories` are its own from tempDir(). */
   async judgeTest(test: Scope, directories: string[]): Promise<Verdict> {
     const { settings } = this.preferences;
-    const isTeardownToCome = this.#teardownOf(test) !== undefined;
+    const isTeardownToCome = lastTeardownAround(test, settings) !== undefined;
     const rule = { isTeardownToCome, strict: settings.strict };
     const listDue = (): Entry[] =>
       entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
@@ -77,7 +73,7 @@ export class FileVerdicts {
   async postponeRest(test: Scope): Promise<void> {
     await this.#leaveToLaterHooks(test);
     this.ledger.forgetClosed(test);
-    const teardown = this.#teardownOf(test);
+    const teardown = lastTeardownAround(test, this.preferences.settings);
     if (!teardown || test.entries.size === 0) return;
     if (!this.#waiting.has(teardown)) this.#waiting.set(teardown, []);
     this.#waiting.get(teardown)!.push(test);
