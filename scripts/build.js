@@ -18,6 +18,7 @@ const ENGINE = {
   faults: 'packages/faults/start-fault-proxy.ts',
   soak: 'packages/soak/soak.ts',
   'soak-agent': 'packages/soak/agent/main.ts',
+  'child-agent': 'src/run/entry-points/child.ts',
   monitor: 'packages/soak/monitor/monitor.ts',
 };
 

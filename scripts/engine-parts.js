@@ -12,15 +12,17 @@ const anyOf = (...patterns) => new RegExp(patterns.map(({ source }) => source).j
  */
 const PARTS = {
   // Nothing announces postgres.js, so the files that look out for it are in the core.
-  drivers: /^src\/detectors\/postgres-js\/(?!postgres-js\.ts|discovery\.ts)/,
+  drivers: /^src\/detectors\/(postgres-js\/(?!postgres-js\.ts|discovery\.ts)|waits\/(sql|replies)\.ts)/,
   options: /^src\/run\/option-schemas\.ts$/,
   statements: /^src\/host\/realms\/statements\.ts$/,
   pnpm: /^src\/host\/project\/pnpm-workspace\.ts$/,
   'baseline-file': /^src\/baseline\/read-baseline\.ts$/,
+  'hand-over': /^src\/host\/stacks\/hand-over\.ts$/,
+  children: /^src\/detectors\/children\/(log|reports|senders)\.ts$/,
   commands: /^src\/output\/commands\.ts$/,
   findings: anyOf(
     /^src\/(baseline\/(?!baselines?\.ts)|judge\/(catalogue|wording)\/|judge\/settling\/(chains|haste)\.ts)/,
-    /^src\/output\/(causes\/|(message|baseline-hint|rule-pages)\.ts)/,
+    /^src\/output\/(causes\/|(message|baseline-hint|allow-hint|exit-holders|rule-pages|waits)\.ts)/,
     /^src\/host\/(v8\/(closures|function-place|instances)|secrets\/(abridge|find|mask|source))\.ts$/,
   ),
 };

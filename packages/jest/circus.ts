@@ -43,6 +43,7 @@ export type CircusEvent =
   | { name: 'run_start' | 'run_finish' | 'start_describe_definition' | 'finish_describe_definition' }
   | { name: 'run_describe_start' | 'run_describe_finish'; describeBlock: DescribeBlock }
   | { name: 'hook_success'; hook: DescribeBlock['hooks'][number] }
-  | { name: 'test_started' | 'test_fn_success' | 'test_fn_failure' | 'test_done'; test: TestEntry };
+  | { name: 'hook_failure'; error: unknown; test?: TestEntry; describeBlock?: DescribeBlock; hook: { type: string } }
+  | { name: 'test_started' | 'test_fn_success' | 'test_fn_failure' | 'test_done'; test: TestEntry; error?: unknown };
 
 export type EventHandler = (event: CircusEvent, state: CircusState) => Promise<void> | void;

@@ -1,10 +1,11 @@
 // Translates the events of one Jest file into scopes, and failures into test errors.
 import { toLeakError } from '../../src/core/leak-error.js';
+import type { Remark } from '../../src/core/leak.js';
 import { context } from '../../src/host/async/context.js';
 import type { Realm } from '../../src/host/realms/realm.js';
 import { beginFile, Scope, type FileRun, type Surroundings } from '../../src/run/entry-points/runner.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
-import { inTurn, isJestsOwnHook } from './jest-internals.js';
+import { inTurn, isJestsOwnHook, isTimeOut } from './jest-internals.js';
 import { linkOf } from './link.js';
 import { listTests, titleOf } from './titles.js';
 
@@ -14,10 +15,20 @@ function inScope(fn: TestFunction, findScope: () => Scope | undefined): TestFunc
     apply(target, self, args) {
       const scope = findScope();
       const result = context.run(scope, () => Reflect.apply(target, self, args));
-      return isGenerator(result) ? resumingIn(scope, result) : result;
+      if (isGenerator(result)) return resumingIn(scope, result);
+      // With `done`, Jest only complains of what is returned.
+      return target.length === 0 && isThenable(result) ? startingIn(scope, result) : result;
     },
   });
 }
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
+
+/** A request or a query builder starts only when Jest calls its `then`. */
+const startingIn = (scope: Scope | undefined, thenable: PromiseLike<unknown>): PromiseLike<unknown> => ({
+  then: (...handlers) => context.run(scope, () => thenable.then(...handlers)),
+});
 
 const isGenerator = (value: unknown): value is Generator =>
   value !== undefined && Object.prototype.toString.call(value) === '[object Generator]';
@@ -29,6 +40,8 @@ function resumingIn(scope: Scope | undefined, generator: Generator): Generator {
   }
   return generator;
 }
+
+const toError = (remark: Remark): Error => Object.assign(new Error(), remark);
 
 export class JestFile {
   readonly run: FileRun;
@@ -84,7 +97,9 @@ export class JestFile {
         return this.#afterSetUps.get(event.hook)?.();
       case 'test_fn_success':
       case 'test_fn_failure':
-        return this.#endBody(event.test);
+        return this.#endBody(event.test, event.error);
+      case 'hook_failure':
+        return isTimeOut(event.error) ? this.#noteHookTimedOut(event) : undefined;
       case 'test_done':
         return this.#endTest(event.test);
       case 'run_describe_finish':
@@ -95,9 +110,17 @@ export class JestFile {
     }
   };
 
-  #endBody(test: TestEntry): void {
+  #endBody(test: TestEntry, error: unknown): Promise<void> | void {
     const attempt = this.#attempts.get(test);
-    if (attempt) this.run.endBody(attempt);
+    if (!attempt) return undefined;
+    return inTurn(isTimeOut(error) ? this.run.clues.noteTimeOut(attempt) : undefined, () => this.run.endBody(attempt));
+  }
+
+  async #noteHookTimedOut({ hook, test, describeBlock }: CircusEvent & { name: 'hook_failure' }): Promise<void> {
+    const scope = test ? this.#attemptOf(test) : this.#scopeOf(describeBlock!);
+    await this.run.clues.noteTimeOut(scope);
+    // The error of any other hook is a test's.
+    if (hook.type === 'afterAll') this.#state!.unhandledErrors.push(...this.run.clues.list(scope).map(toError));
   }
 
   #endTest(test: TestEntry): Promise<void> | void {
@@ -146,7 +169,7 @@ export class JestFile {
     const attempt = this.run.beginTest(this.#scopeOf(test.parent), {
       title: () => titleOf(test),
       fail: (failure) => test.errors.push(toLeakError(failure)),
-      remark: (remark) => test.errors.push(Object.assign(new Error(), remark)),
+      remark: (remarks) => test.errors.push(...remarks.map(toError)),
     });
     this.#attempts.set(test, attempt);
     return attempt;

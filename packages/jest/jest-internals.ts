@@ -80,3 +80,6 @@ export function mockMakersOf(environment: object): object[] {
   const { moduleMocker, fakeTimers, fakeTimersModern } = environment as Record<string, object | null | undefined>;
   return [moduleMocker, fakeTimers, fakeTimersModern].flatMap((maker) => maker ?? []);
 }
+
+/** Circus rejects with a bare string. */
+export const isTimeOut = (error: unknown): boolean => typeof error === 'string' && error.startsWith('Exceeded timeout');

@@ -3,8 +3,10 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { sleep } from '../../src/host/built-ins/unmocked.js';
+import { isAlive } from '../../src/host/processes/alive.js';
+import { preloading } from '../../src/host/processes/node-command.js';
 import { Inconclusive } from './inconclusive.js';
-import { AGENT_VARIABLE, ANSWERS_ENDING, isAlive, POLL_MS, QUESTIONS_FILE, tail } from './protocol.js';
+import { AGENT_VARIABLE, ANSWERS_ENDING, POLL_MS, QUESTIONS_FILE, tail } from './protocol.js';
 import type { Agent, Answer, Invitation, Question } from './protocol.js';
 
 const ANSWER_SECONDS = 30;
@@ -28,10 +30,9 @@ export class Agents {
   /** The environment in which a Node process loads the agent. */
   invite(env: NodeJS.ProcessEnv, ports: number[]): NodeJS.ProcessEnv {
     const invitation: Invitation = { directory: this.#directory, pid: process.pid, ports };
-    const preload = `--require ${JSON.stringify(path.join(import.meta.dirname, 'soak-agent.cjs'))}`;
     return {
       ...env,
-      NODE_OPTIONS: `${preload} ${env.NODE_OPTIONS ?? ''}`,
+      NODE_OPTIONS: preloading('soak-agent.cjs', env.NODE_OPTIONS),
       [AGENT_VARIABLE]: JSON.stringify(invitation),
     };
   }

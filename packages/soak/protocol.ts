@@ -64,11 +64,3 @@ export function tail<Message>(fd: number): () => Message[] {
     return lines.map((line) => JSON.parse(line) as Message);
   };
 }
-
-export function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}

@@ -165,3 +165,6 @@ export function customEnvironmentOf({ config, ctx }: WorkerState): { hasFrame(fr
 /** Since Vitest 4, Vite's own evaluator runs an environment, and gives its code no file name. Tests have another evaluator. */
 export const isInEvaluatedEnvironment = (site: Partial<NodeJS.CallSite>): boolean =>
   /^eval at runInlinedModule .*module-runner/.test(site.getEvalOrigin?.() ?? '');
+
+export const isTimeOut = (error: unknown): boolean =>
+  /^(Test|Hook) timed out in /.test(String((error as { message?: unknown } | null | undefined)?.message));

@@ -10,6 +10,7 @@ import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
 import {
   countModules,
+  isTimeOut,
   linkOf,
   restorersOf,
   workerStateOf,
@@ -57,7 +58,7 @@ export class VitestFile {
   /** Tests whose latest attempt has begun, and has not been handed to its verdict. */
   readonly #running = new Set<Test>();
   /** They wait for the last attempt, since a retry's condition looks at the latest error. */
-  readonly #remarks = new WeakMap<Test, Remark>();
+  readonly #remarks = new WeakMap<Test, Remark[]>();
   #file: Task | undefined;
   #usesAroundHooks = false;
 
@@ -118,7 +119,7 @@ export class VitestFile {
     const scope = this.#scopeOf(suite);
     const hooks = this.api.getHooks(suite);
     scope.hasTeardown ||= hooks.afterAll.length > 0 || Boolean(hooks.aroundAll?.length);
-    hooks.beforeAll = hooks.beforeAll.map((hook) => noticingCleanup(hook, scope));
+    hooks.beforeAll = hooks.beforeAll.map((hook) => this.#followSetUp(hook, scope));
     scope.hasSetUp = hooks.beforeEach.length > 0;
     if (scope.hasSetUp) hooks.beforeEach.push(() => this.run.endSetUp(scope));
     if (isFile) this.#encloseAroundHooks(suite);
@@ -129,8 +130,10 @@ export class VitestFile {
 
   async endSuite(suite: Task, runner: TestRunner): Promise<void> {
     await this.endSkippedTests();
-    const clues = suite.result?.errors?.length ? this.run.cluesFor(this.#scopeOf(suite)) : undefined;
-    if (clues) this.#fail(suite, clues);
+    if (suite.result?.errors?.length) {
+      await this.#noteTimeOut(suite, this.#scopeOf(suite));
+      for (const remark of this.run.clues.list(this.#scopeOf(suite))) this.#fail(suite, remark);
+    }
     if (suite === this.#file) {
       await this.run.end();
       resetPreferences(this.realm);
@@ -158,11 +161,31 @@ export class VitestFile {
   }
 
   /** Called ahead of the test's `afterEach` hooks. */
-  endBody(test: Test): void {
+  endBody(test: Test): Promise<void> | undefined {
     const attempt = this.#attempts.get(test);
-    if (!attempt) return;
+    if (!attempt) return undefined;
     attempt.isTearingDown = true;
-    this.run.endBody(attempt);
+    return this.#noteTimeOut(test, attempt)?.then(() => this.run.endBody(attempt)) ?? this.run.endBody(attempt);
+  }
+
+  #noteTimeOut({ result }: Task, scope: Scope): Promise<void> | undefined {
+    return result?.state === 'fail' && isTimeOut(result.errors?.at(-1)) ? this.run.clues.noteTimeOut(scope) : undefined;
+  }
+
+  /** A `beforeAll` that returns a function has a teardown. If it times out, `afterAll` runs before Vitest says so. */
+  #followSetUp(hook: Hook, scope: Scope): Hook {
+    return new Proxy(hook, {
+      apply: async (target, self, args) => {
+        try {
+          const cleanup: unknown = await Reflect.apply(target, self, args);
+          if (typeof cleanup === 'function') scope.hasTeardown = true;
+          return cleanup;
+        } catch (error) {
+          if (isTimeOut(error)) await this.run.clues.noteTimeOut(scope);
+          throw error;
+        }
+      },
+    });
   }
 
   #endAttempt(test: Test): Promise<void> | undefined {
@@ -175,11 +198,11 @@ export class VitestFile {
   /** A test inside `aroundEach` hooks is judged only here, when they and their fixtures have ended. */
   endTask(test: Test): Promise<void> | undefined {
     const verdict = this.#attempts.get(test)?.hasEnded === false ? this.#endTest(test) : undefined;
-    const remark = this.#remarks.get(test);
-    if (remark && test.result?.state === 'fail') this.#fail(test, remark);
     // Vitest keeps the test until the file ends.
     this.#attempts.delete(test);
-    return verdict;
+    if (test.result?.state !== 'fail') return verdict;
+    const addRemarks = (): void => this.#remarks.get(test)?.forEach((remark) => this.#fail(test, remark));
+    return verdict ? verdict.then(addRemarks) : void addRemarks();
   }
 
   /** Vitest 2 says nothing more about a test that has skipped itself. */
@@ -216,7 +239,7 @@ export class VitestFile {
     const scope = this.run.beginTest(this.#scopeOf(test.suite ?? test.file), {
       title: () => titleOf(test),
       fail: (failure) => this.#fail(test, failure),
-      remark: (remark) => this.#remarks.set(test, remark),
+      remark: (remarks) => this.#remarks.set(test, remarks),
       dropData: () => holdWeakly(test.context),
     });
     this.#attempts.set(test, scope);
@@ -226,7 +249,10 @@ export class VitestFile {
 
   #endTest(test: Test): Promise<void> | undefined {
     this.#running.delete(test);
-    return this.run.endTest(this.#attempts.get(test)!, outcomeOf(test));
+    const attempt = this.#attempts.get(test)!;
+    const end = (): Promise<void> | undefined => this.run.endTest(attempt, outcomeOf(test));
+    // It may be an `afterEach` hook that has timed out.
+    return this.#noteTimeOut(test, attempt)?.then(end) ?? end();
   }
 
   #fail(task: Task, { name, message, stack }: Remark): void {
@@ -242,15 +268,4 @@ export class VitestFile {
       this.#changed.add(failed);
     }
   }
-}
-
-/** A `beforeAll` that returns a function has a teardown. */
-function noticingCleanup(hook: Hook, scope: Scope): Hook {
-  return new Proxy(hook, {
-    async apply(target, self, args) {
-      const cleanup: unknown = await Reflect.apply(target, self, args);
-      if (typeof cleanup === 'function') scope.hasTeardown = true;
-      return cleanup;
-    },
-  });
 }

@@ -59,6 +59,10 @@ export function fingerprintOf(
   return { kind, source: plainPath(source.file), code: source.code };
 }
 
+/** Of the helper's line, where its caller is to blame. An entry may name either. */
+export const helpersFingerprintOf = (finding: Omit<RecordedFinding, 'test' | 'status'>): Fingerprint | undefined =>
+  finding.openedAt && fingerprintOf({ ...finding, source: finding.openedAt });
+
 /** Leaves out what a formatter or a remark changes. */
 export const essenceOf = (code: string): string =>
   code

@@ -1,6 +1,6 @@
 // What the baseline still allows one test file.
 import type { Group } from '../judge/wording/groups.js';
-import { fingerprintOf } from './baseline.js';
+import { fingerprintOf, helpersFingerprintOf } from './baseline.js';
 import { describeGroup } from './describe-group.js';
 import type { Moves } from './moves.js';
 import { describeNearMatch } from './near-match.js';
@@ -53,8 +53,10 @@ export class KnownLeaks {
   }
 
   #toSighting(test: string | null, group: Group): Sighting {
+    const described = describeGroup(group, this.moves.root);
     return {
-      ...fingerprintOf(describeGroup(group, this.moves.root)),
+      ...fingerprintOf(described),
+      helper: helpersFingerprintOf(described),
       test,
       count: group.leak.count,
       goesThrough: (name) => group.findings.some(({ origin }) => origin.packages.includes(name)),

@@ -7,7 +7,8 @@ import { essenceOf, withoutNumbers, type BaselineEntry } from './baseline.js';
 
 export function maskRecord<T extends Pick<FileRecord, 'findings'>>(record: T, mask: Mask = currentMask()): T {
   const masked = maskData(record, mask);
-  for (const { source } of masked.findings) if (source?.code) source.code = maskSource(source.code, mask);
+  for (const line of masked.findings.flatMap(({ source, openedAt }) => [source, openedAt]))
+    if (line?.code) line.code = maskSource(line.code, mask);
   return masked;
 }
 

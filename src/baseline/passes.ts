@@ -18,6 +18,7 @@ export interface Pass {
 export interface Sighting extends Fingerprint {
   test: string | null;
   count: number;
+  helper: Fingerprint | undefined;
   /** Whether its stack may go through this package. */
   goesThrough(name: string): boolean;
   /** Whether it may use the entry of a test that does not run. */
@@ -45,6 +46,8 @@ const isExact: Fit = ({ entry, masked }, leak) =>
 /** Which package a leak is put down to, and whether a line of the user's is found for it, can change with a release. */
 export const namesItsPackage: Fit = ({ entry: { source, code } }, leak) =>
   source !== undefined && code === undefined && leak.goesThrough(source);
+
+const namesItsHelper: Fit = (pass, leak) => leak.helper !== undefined && hasSameLine(pass, { ...leak, ...leak.helper });
 
 /** Nothing, unless all the closest have one path. */
 function narrow(passes: Pass[], pathOf: (pass: Pass) => string, found: string): Pass[] {
@@ -119,7 +122,7 @@ export class Passes {
   /** Those that may have other words than the leak. A spent pass is still a rival: it must not make room for another. */
   #followed(passes: Pass[], leak: Sighting, fitsTest: Fit): Pass[] {
     const isMoved: Fit = (pass) => pass.masked.source !== leak.source && this.moves.isLineMoved(pass.masked, leak);
-    const fitting = this.#fitting(passes, leak, fitsTest, [hasSameLine, isMoved, namesItsPackage]);
+    const fitting = this.#fitting(passes, leak, fitsTest, [hasSameLine, isMoved, namesItsPackage, namesItsHelper]);
     const ofOneFile = narrow(fitting, ({ file }) => file, this.file);
     const moved = ofOneFile.filter((pass) => isMoved(pass, leak));
     const ofOneSource = narrow(moved, ({ entry }) => entry.source!, leak.source ?? '');

@@ -12,6 +12,8 @@ export interface Facts {
   readonly livesWith?: 'window' | 'process' | undefined;
   /** It stands for many listeners from one line on one object, or is one of many unref'd things from one line. */
   readonly pile?: 'listeners' | 'unreferenced' | undefined;
+  /** A driver opened it for a client or pool, and all of those have closed. */
+  readonly outlivesClient?: boolean;
   /** For a timer, the time that it was set for. */
   readonly delayMs?: number | undefined;
   /** It grows with the calls of `expectNoGrowth`, or with the load of a soak. */

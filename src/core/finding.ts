@@ -11,6 +11,8 @@ export interface Finding extends Pick<Candidate, 'kind' | 'origin' | 'descriptio
   rule: string;
   status: FindingStatus;
   library?: string | undefined;
+  /** How many of the user's frames only hand it on to their caller. */
+  helpers?: number;
   /** Who is to blame, where the message is not that test's own failure. */
   blame?: string;
 }

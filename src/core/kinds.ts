@@ -39,6 +39,7 @@ const TRAITS = {
   lock: ['named', 'given values', 'starves', 'of a driver'],
   subscription: ['named', 'given values', 'of a driver'],
   cursor: ['given values', 'starves', 'of a driver'],
+  session: ['given values', 'of a driver'],
   container: ['given values', 'starves', 'of a driver'],
   tracked: ['named'],
   listener: ['housekeeping'],

@@ -20,7 +20,7 @@ export function isSetByNode({ frames }: Origin): boolean {
 
 /** The innermost code that can be placed decides. */
 export function authorOf({ resource, origin }: Entry, surroundings: Surroundings | undefined): Author {
-  if (!surroundings) return 'file';
+  if (!surroundings || resource.isInChild) return 'file';
   if (surroundings.isUnnamedOutsider?.(origin)) return 'outside';
   const lifetime = resource.lifetime?.();
   // A test answers for what it takes, whoever loaded the pool. The DOM's packages are always loaded from outside.

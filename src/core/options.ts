@@ -30,7 +30,18 @@ export interface Options {
   explainHeap?: 'auto' | 'always' | 'never';
   /** A folder, from the project's root, to which each test file writes a record. `LEAKPROOF_REPORT_DIR` overrides it. */
   reportDir?: string;
+  /** Leaks to accept in every file and in the main process. A later list adds to an earlier one. */
+  allow?: readonly (Allowance & { reason: string })[];
+  /** Watch the Node processes that tests, hooks and global setup start. If it is not set, the summary names such a one. */
+  children?: boolean;
 }
+
+/** The later wins, but its `allow` adds to the earlier's. */
+export const mergeOptions = (earlier: Options = {}, later: Options = {}): Options => ({
+  ...earlier,
+  ...later,
+  ...(earlier.allow && { allow: [...earlier.allow, ...(later.allow ?? [])] }),
+});
 
 export interface Waits {
   idle: number;
@@ -46,6 +57,8 @@ export interface Settings {
   heapLimit: number;
   explainHeap: NonNullable<Options['explainHeap']>;
   reportDir: string | undefined;
+  allow: readonly Allowance[];
+  children: boolean | undefined;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -57,6 +70,8 @@ export const DEFAULT_SETTINGS: Settings = {
   heapLimit: 16 * 2 ** 20,
   explainHeap: 'auto',
   reportDir: undefined,
+  allow: [],
+  children: undefined,
 };
 
 /** Says which leaks to allow. A leak must match every field that is given. */

@@ -1,4 +1,5 @@
 // Questions to the catalogue.
+import type { Frame } from './origin.js';
 import { CATALOGUE, type Library, type Role } from './packages.js';
 
 const playing = (role: Role): Library[] => CATALOGUE.filter(({ roles }) => roles?.includes(role));
@@ -34,7 +35,11 @@ type Fact = Exclude<keyof Library, 'packages' | 'files' | 'roles'>;
 export const listFacts = <Name extends Fact>(fact: Name, role?: Role): NonNullable<Library[Name]>[] =>
   (role ? playing(role) : CATALOGUE).map((library) => library[fact]).filter((value) => value !== undefined);
 
-export const factOf = <Name extends Fact>(name: string, fact: Name): Library[Name] | undefined =>
+const factOf = <Name extends Fact>(name: string, fact: Name): Library[Name] | undefined =>
   CATALOGUE.find((library) => library[fact] !== undefined && isNamed(library, name))?.[fact];
+
+/** Whether the frame is in the function that the catalogue names for its package. */
+export const isIn = ({ package: name, site }: Frame, fact: 'releasesAllIn' | 'setsUpIn'): boolean =>
+  name !== undefined && factOf(name, fact) === (site.getFunctionName() ?? '');
 
 export const isRunnerPackage = packageWith('runner');

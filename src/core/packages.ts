@@ -1,5 +1,5 @@
 // What is known about single libraries, as data. A library that is not here is judged by the general rules.
-// What to call a library's timers, servers and the like, and how to release them, is in idioms/.
+// What to call a library's timers, servers and the like, and how to release them, is in judge/catalogue.
 // How to recognise, read and release a driver's pools and clients is code, and lives in that driver's detector.
 
 export type Role =
@@ -48,10 +48,10 @@ export interface Library {
   timerTexts?: string[];
   /** The async types of the jobs that its native code gives to the thread pool. */
   asyncJobs?: string[];
-  /** It makes the driver's pool itself, so the user has no pool to end. */
-  poolFix?: string;
   /** The function in which it releases whatever is still checked out, in order to close its pool. */
   releasesAllIn?: string;
+  /** The function from which it calls the user's set-up of a connection, which is then already checked out. */
+  setsUpIn?: string;
 }
 
 export const CATALOGUE: readonly Library[] = [
@@ -134,6 +134,8 @@ export const CATALOGUE: readonly Library[] = [
       'pg-*',
       'postgres',
       'mysql2',
+      'mariadb',
+      'generic-pool',
       'tarn',
       'sequelize-pool',
       '@prisma/*',
@@ -143,9 +145,8 @@ export const CATALOGUE: readonly Library[] = [
     ],
     roles: ['works for its caller'],
   },
-  { packages: ['@prisma/adapter-pg'], poolFix: 'Call await prisma.$disconnect().' },
-  { packages: ['typeorm'], poolFix: 'Call await dataSource.destroy().', releasesAllIn: 'closePool' },
-  { packages: ['drizzle-orm'], poolFix: 'Call await db.$client.end().' },
+  { packages: ['typeorm'], releasesAllIn: 'closePool' },
+  { packages: ['kysely'], setsUpIn: 'acquireConnection' },
 
   // Password hashes
   {

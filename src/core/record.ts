@@ -35,6 +35,8 @@ export interface RecordedFinding {
   /** The id of the rule that set its level. A record that an earlier release wrote has none. */
   rule?: string;
   source?: Source;
+  /** The line that opened it, where that is in a helper, and `source` is the helper's caller. */
+  openedAt?: Source;
   library?: string;
   heldBy?: string;
 }

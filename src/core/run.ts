@@ -20,6 +20,8 @@ export interface FileResult {
   findings: RecordedFinding[];
   /** How many entries of the baseline the file has shown to be needless, in whole or in part. */
   fixed: number;
+  /** The lines that started a Node server in which nothing was watched. */
+  unwatchedChildren?: string[] | undefined;
   /** `fails` is set in the one result that fails for it. */
   disabled?: (Disabled & { fails: boolean })[] | undefined;
 }

@@ -29,6 +29,8 @@ export interface Resource {
   readonly kind: Kind;
   /** It knows its object through a `WeakRef`. Reading that keeps the object alive for the rest of the turn. */
   readonly isWeak?: boolean;
+  /** It is in a child process, whose code is never that of the runner or of global setup. */
+  readonly isInChild?: boolean;
   status(): Status;
   /** For a resource whose status takes reading a stack, which is not worth it just to forget what has closed. */
   isClosed?(): boolean;
@@ -58,6 +60,8 @@ export interface Resource {
   /** For a timer, the time that it was set for, and how much of that is left. Without them it may fire at any moment. */
   readonly delayMs?: number | undefined;
   remainingMs?(): number | undefined;
+  /** For one whose status does not tell this, as that of a part does not. */
+  holdsProcess?(): boolean;
   /** Dormant only because `unref()` was called on it, and not because something else answers for it. */
   isUnreferenced?(): boolean;
   /** Called at each poll while it is a suspect. Only then may a detector ask a server about it, and be `busy` meanwhile. */

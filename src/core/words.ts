@@ -6,3 +6,6 @@ export const wordsOf = (name: string): string[] =>
     .map((word) => word.toLowerCase());
 
 export const escapeRegExp = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
+
+/** As a string in JavaScript, for advice that the reader is to paste. */
+export const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;

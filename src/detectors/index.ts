@@ -8,6 +8,7 @@ import type { Entry } from '../core/scope.js';
 import type { LoadedEarlier } from '../core/surroundings.js';
 import { hostModules, type Modules } from '../host/realms/host-modules.js';
 import type { Realm } from '../host/realms/realm.js';
+import { Launches } from './children/launches.js';
 import type { Detector, Use } from './toolkit/detector.js';
 import { EmitterClasses } from './toolkit/emitter-classes.js';
 import { listExisting } from './toolkit/existing.js';
@@ -39,6 +40,10 @@ export class Detectors {
 
   get tempDirs(): TempDirs {
     return this.#hub.shared(TempDirs);
+  }
+
+  get launches(): Launches {
+    return this.#hub.shared(Launches);
   }
 
   constructor(ledger: Ledger) {

@@ -1,6 +1,6 @@
 // search() rather than test(), which keeps state in a pattern that has the g flag.
 import { originalOf } from '../core/finding.js';
-import type { Allowance } from '../core/options.js';
+import type { Allowance, Settings } from '../core/options.js';
 import type { Frame } from '../core/origin.js';
 import type { Candidate } from '../core/scope.js';
 import { idiomOf } from './catalogue/recognise.js';
@@ -21,5 +21,7 @@ function matches({ kind, description, from, file }: Allowance, candidate: Candid
   );
 }
 
-export const isAllowed = (candidate: Candidate): boolean =>
-  candidate.owner.lineage().some(({ allowances }) => allowances.some((allowance) => matches(allowance, candidate)));
+export function isAllowed(candidate: Candidate, { allow }: Pick<Settings, 'allow'>): boolean {
+  const covers = (allowance: Allowance): boolean => matches(allowance, candidate);
+  return allow.some(covers) || candidate.owner.lineage().some(({ allowances }) => allowances.some(covers));
+}

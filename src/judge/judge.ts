@@ -9,7 +9,7 @@ import { describe } from './wording/describe.js';
 import { MockedReleases } from './wording/mocked-release.js';
 import { RULES, type Ruling } from './rules.js';
 
-export type Policy = Pick<Settings, 'mode' | 'kinds' | 'housekeeping'>;
+export type Policy = Pick<Settings, 'mode' | 'kinds' | 'housekeeping' | 'allow'>;
 
 /** Gives those of one culprit's findings that the baseline lists. */
 export type MatchBaseline = (culprit: Scope, findings: Finding[]) => Finding[];
@@ -18,8 +18,9 @@ const STATUSES = { fail: 'failed', warn: 'warned', note: 'noted', off: 'noted' }
 
 const milder = (a: KindLevel, b: KindLevel): KindLevel => (KIND_LEVELS.indexOf(a) > KIND_LEVELS.indexOf(b) ? a : b);
 
-export function classify(candidate: Candidate, { mode, kinds, housekeeping }: Policy): Ruling {
-  const rule = RULES.find(({ when }) => when(candidate))!;
+export function classify(candidate: Candidate, policy: Policy): Ruling {
+  const { mode, kinds, housekeeping } = policy;
+  const rule = RULES.find(({ when }) => when(candidate, policy))!;
   const ofKind = kinds[candidate.kind];
   const own = rule.option === 'housekeeping' ? housekeeping : (rule.option === 'kinds' && ofKind) || rule.level;
   const level = rule.option === 'none' ? own : milder(milder(own, ofKind ?? own), mode);

@@ -1,6 +1,6 @@
 // The first rule that matches a candidate sets its level. Each has a page in docs/rules.
 import { hasTrait } from '../core/kinds.js';
-import type { KindLevel } from '../core/options.js';
+import type { KindLevel, Settings } from '../core/options.js';
 import { isForeign, type Candidate } from '../core/scope.js';
 import { isAllowed } from './allowances.js';
 import { idiomOf } from './catalogue/recognise.js';
@@ -8,7 +8,7 @@ import { idiomOf } from './catalogue/recognise.js';
 export interface Rule {
   id: string;
   why: string;
-  when(candidate: Candidate): boolean;
+  when(candidate: Candidate, options: Pick<Settings, 'allow'>): boolean;
   level: KindLevel;
   /** The option that replaces `level`. Any level is then lowered to that of `kinds` and `mode`, unless this is `none`. */
   option?: 'housekeeping' | 'kinds' | 'none';
@@ -54,7 +54,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'allowed',
-    why: 'A call of allowLeaks() accepts it.',
+    why: 'A call of allowLeaks(), or the option allow, accepts it.',
     when: isAllowed,
     level: 'off',
   },
@@ -89,6 +89,18 @@ export const RULES: readonly Rule[] = [
     id: 'kept-memory',
     why: 'The test kept more than heapLimit, and a collection did not free it.',
     when: ({ kind }) => kind === 'heap',
+    level: 'fail',
+  },
+  {
+    id: 'outlived-its-client',
+    why: 'The client or pool that it was a part of has closed, and it still holds the process.',
+    when: ({ outlivesClient }) => outlivesClient === true,
+    level: 'fail',
+  },
+  {
+    id: 'left-on-connection',
+    why: 'A later borrower of the pooled connection ran under it, as the next request would in production.',
+    when: ({ kind }) => kind === 'session',
     level: 'fail',
   },
   {

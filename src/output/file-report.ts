@@ -2,15 +2,16 @@
 import type { Finding } from '../core/finding.js';
 import { groupBy } from '../core/group-by.js';
 import { hasTrait } from '../core/kinds.js';
-import type { Failure, Remark } from '../core/leak.js';
+import type { Failure } from '../core/leak.js';
 import type { Scope } from '../core/scope.js';
 import type { TestFile } from '../core/test-file.js';
 import { warn, workingDirectory } from '../host/built-ins/unmocked.js';
 import { displayPath } from '../host/files/paths.js';
 import { projectRootOf } from '../host/project/project-root.js';
 import type { FileBaseline } from '../baseline/file-baseline.js';
+import { formatAllowHint } from './allow-hint.js';
 import { formatHint } from './baseline-hint.js';
-import { toClues, toFailure } from './message.js';
+import { toFailure } from './message.js';
 import type { Notes } from './notes.js';
 import type { Journal } from './records/journal.js';
 
@@ -52,16 +53,8 @@ export class FileReport {
     if (warned && this.terminal) warn(`${place}: ${toFailure(noun, warned).message}`);
     if (!failed) return;
     const nearMatches = this.baseline?.describeNearMatches(culprit, failed) ?? [];
-    const hint = formatHint(nearMatches, this.file, projectRootOf(workingDirectory));
+    const root = projectRootOf(workingDirectory);
+    const hint = formatHint(nearMatches, this.file, root) + formatAllowHint(failed, this.file.path, root);
     this.culprits.fail(culprit, toFailure(noun, failed, { hint }));
-  }
-
-  /** What goes beside a failure: the state that it met, and the leaks that have failed nothing. */
-  describeClues(findings: Finding[]): Remark | undefined {
-    const blamed = findings.map((finding) => {
-      const title = this.culprits.titleOf(finding.culprit);
-      return { ...finding, blame: `left by ${title === undefined ? 'one of several concurrent tests' : `"${title}"`}` };
-    });
-    return blamed.length > 0 ? toClues(blamed) : undefined;
   }
 }

@@ -12,13 +12,14 @@ const MOST_GROUPS_SHOWN = 10;
 /** Any one of them may be the cause, and none is worse than another. */
 const MOST_CHANGES_SHOWN = 30;
 
-export function formatGroup({ leak, blame, trail: [location, ...callers] }: Group): string {
+export function formatGroup({ leak, blame, openedAt, trail: [location, ...callers] }: Group): string {
   const excerpt = location && excerptOf(location, leak.kind);
   const lines = [
     `${leak.count > 1 ? `${leak.count} × ` : ''}${leak.description}`,
     blame,
     [leak.location, leak.library && `through ${leak.library}`].filter(Boolean).join(', '),
     excerpt && `  ${excerpt}`,
+    openedAt && `  handed over from ${displayLocation(openedAt)}`,
     ...callers.map((caller) => `  called from ${displayLocation(caller)}`),
     leak.heldBy,
     leak.fix,

@@ -14,14 +14,14 @@ import { nextTick, warn } from '../host/built-ins/unmocked.js';
 import type { Realm } from '../host/realms/realm.js';
 import { readEnvironment } from '../host/secrets/known.js';
 import { maskText } from '../host/secrets/mask.js';
+import type { ScopesChildren } from '../detectors/children/launches.js';
 import type { Sandbox } from '../detectors/memory/sandboxes/sandbox.js';
 import { findUnreferencedPiles } from '../detectors/piles/unreferenced-piles.js';
 import { FileState } from '../detectors/state/file-state.js';
 import type { Mocks } from '../detectors/toolkit/changes.js';
 import { UnfinishedWork } from '../detectors/work/unfinished-work.js';
-import { levelOfKind, toFindings } from '../judge/judge.js';
+import { levelOfKind } from '../judge/judge.js';
 import { FileVerdicts, judgeBlocker, type Verdict } from '../judge/settling/file-verdicts.js';
-import { findTolerated } from '../judge/settling/suspects.js';
 import type { Baselines } from '../baseline/baselines.js';
 import { FileBaseline } from '../baseline/file-baseline.js';
 import type { KnownLeaks } from '../baseline/known-leaks.js';
@@ -29,6 +29,7 @@ import { FileRelease } from '../release/file-release.js';
 import { FileReport } from '../output/file-report.js';
 import { Journal } from '../output/records/journal.js';
 import { StoredTitles } from '../output/records/titles.js';
+import { FileClues } from './file-clues.js';
 import { FileMemory } from './file-memory.js';
 import { FileTests, type RunnersTest } from './file-tests.js';
 import { Pipeline } from './pipeline.js';
@@ -72,6 +73,8 @@ function findKnownLeaks(baselines: Baselines, file: TestFile, preferences: Prefe
 }
 
 export class FileRun {
+  readonly clues: FileClues;
+  readonly #children: ScopesChildren;
   readonly #tests: FileTests;
   readonly #baseline: FileBaseline | undefined;
   readonly #journal: Journal;
@@ -116,6 +119,8 @@ export class FileRun {
       look: (look) => detectors.tell('look', look),
       level: () => this.#levelOf('state'),
     });
+    this.clues = new FileClues(services, preferences, this.#state, tests.titleOf);
+    this.#children = detectors.launches.of(scope, preferences);
 
     scope.allowances.push(...preferences.allowances);
     ownership.setFile({ scope, path: file.path, surroundings, collectingSuite, modulesLoaded });
@@ -171,30 +176,28 @@ export class FileRun {
     if (test && !this.#testsOverlapped) this.#state.afterSetUp(test, suite);
   }
 
-  /** Called ahead of the test's `afterEach` hooks. */
-  endBody(test: Scope): void {
+  /** Called ahead of the test's `afterEach` hooks, which may stop a child that has yet to give its word. */
+  endBody(test: Scope): Promise<void> | undefined {
     notePassingSecrets(test);
+    return this.#children.collect();
   }
 
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
+    const collecting = this.#children.collect();
+    return collecting ? collecting.then(() => this.#endTest(test, outcome)) : this.#endTest(test, outcome);
+  }
+
+  #endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     test.keepsItsResult = outcome === 'skipped' || outcome === 'expected to fail';
     this.services.detectors.tell('sweep', this.#testsOverlapped ? this.scope : test);
     this.#work.forget();
     this.#state.meet(test);
-    const clues = outcome === 'failed' ? this.cluesFor(test) : undefined;
-    if (clues) this.#tests.get(test)!.remark(clues);
+    if (outcome === 'failed') this.#tests.get(test)!.remark(this.clues.list(test));
     if (test.entries.size > 0) this.services.ledger.forgetClosed(test);
     const ownBytes = test.entries.size * BYTES_PER_ENTRY;
     if (test.entries.size === 0 && !this.#release.awaitsEndOf(test)) return this.#afterVerdict(test, outcome, ownBytes);
     return this.#judgeTest(test).then(() => this.#afterVerdict(test, outcome, ownBytes));
-  }
-
-  /** What earlier tests have left, for a test that has failed, or a suite whose own hook has. */
-  cluesFor(scope: Scope): Remark | undefined {
-    const { settings } = this.preferences;
-    const tolerated = findTolerated(this.services.ledger.mayBeOpen(this.scope), settings);
-    return this.#report.describeClues(toFindings([...this.#state.listMet(scope), ...tolerated], settings));
   }
 
   /** The runner is about to try the test again, and only the last attempt counts. */
@@ -223,22 +226,30 @@ export class FileRun {
   async end(): Promise<void> {
     await nextTick();
     const { scope } = this;
-    const { ledger, detectors } = this.services;
+    const { ledger, detectors, release, exitHolders } = this.services;
     this.#afterTeardown(scope);
     const work = scope.kind === 'file' ? this.#work.list(scope, ledger.mayBeOpen(scope)) : [];
     detectors.tell('sweep', scope);
+    await this.#children.collect();
     const verdict = await this.#verdicts.judgeFile();
-    const piles = findUnreferencedPiles(ledger.mayBeOpen(scope), detectors.parts);
+    const open = ledger.mayBeOpen(scope);
+    const piles = findUnreferencedPiles(open, detectors.parts);
     this.#conclude(verdict);
     // Finding the line of an assignment is dear, and as a note it is only ever recorded.
     const isStateWanted = this.#levelOf('state') !== 'note' || this.preferences.settings.reportDir !== undefined;
     for (const found of [work, piles, isStateWanted ? this.#state.listLeft() : []]) this.#pipeline.conclude(found);
     await this.#memory.endSuite(scope);
     await this.#release.endFile();
+    exitHolders.prune();
+    // A worker is ended by its runner.
+    if (release.isToldOfEnd || scope.kind === 'run') exitHolders.keep(open);
     this.#pipeline.conclude(await this.#findKeptSandboxes());
     const disabled = detectors.disabled.map((each) => ({ ...each, fails: this.#failFor(each) }));
+    const unwatchedChildren = this.#children.listUnwatched();
     this.discard();
-    context.unowned(() => this.#journal.write(disabled.length > 0 ? disabled : undefined));
+    context.unowned(() =>
+      this.#journal.write({ disabled: disabled.length > 0 ? disabled : undefined, unwatchedChildren }),
+    );
   }
 
   /** Ends the file with no verdict, and closes what it leaves, so that the runner can exit. */

@@ -9,7 +9,7 @@ export interface RunnersTest {
   /** May be called after it has ended. */
   fail(failure: Failure): void;
   /** Adds to the errors of a test that has failed by itself. */
-  remark(remark: Remark): void;
+  remark(remarks: Remark[]): void;
   /** Drops what the runner itself keeps of the test's data. Called before memory is measured in earnest. */
   dropData?(): void;
 }

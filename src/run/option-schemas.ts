@@ -14,6 +14,25 @@ const size = v.custom<number | string>(
   "a positive number of bytes, or a size such as '32MiB' (B, kB, MB, GB, KiB, MiB, GiB)",
 );
 
+const pattern = v.optional(
+  v.custom<string | RegExp>(
+    (value) => types.isRegExp(value) || (typeof value === 'string' && value !== ''),
+    'a string that is not empty, or a regular expression',
+  ),
+);
+
+const MATCHERS = { kind: v.optional(oneOrMore(oneOf(KINDS))), description: pattern, from: pattern, file: pattern };
+const REASON = textThat(isFilled, 'the reason why this leak is acceptable');
+
+const narrowed = <T extends Allowance>(allowance: v.GenericSchema<unknown, T>): v.GenericSchema<unknown, T> =>
+  v.pipe(
+    allowance,
+    v.check(
+      ({ kind, description, from, file }) => Boolean(kind || description || from || file),
+      'at least one of kind, description, from, file',
+    ),
+  );
+
 const OPTIONS = fields({
   mode: v.optional(oneOf(LEVELS)),
   strict: v.optional(flag),
@@ -23,25 +42,15 @@ const OPTIONS = fields({
   heapLimit: v.optional(size),
   explainHeap: v.optional(oneOf(['auto', 'always', 'never'])),
   reportDir: v.optional(textThat(isFilled, 'the path of a folder')),
+  allow: v.optional(v.array(narrowed(fields({ ...MATCHERS, reason: REASON }, 'a list of objects')), 'a list')),
+  children: v.optional(flag),
 });
-
-const pattern = v.optional(
-  v.custom<string | RegExp>(
-    (value) => types.isRegExp(value) || (typeof value === 'string' && value !== ''),
-    'a string that is not empty, or a regular expression',
-  ),
-);
-
-const ALLOWANCE = v.pipe(
-  fields({ kind: v.optional(oneOrMore(oneOf(KINDS))), description: pattern, from: pattern, file: pattern }),
-  v.check((allowance) => Object.values(allowance).some(Boolean), 'at least one of kind, description, from, file'),
-);
 
 export const parseOptions = (options: unknown, caller: string): Options =>
   parse(OPTIONS, options, `${caller}()'s options`);
 
 export function parseAllowance(allowance: unknown, reason: unknown): Allowance {
-  const parsed = parse(ALLOWANCE, allowance, "allowLeaks()'s first argument");
-  parse(textThat(isFilled, 'the reason why this leak is acceptable'), reason, "allowLeaks()'s second argument");
+  const parsed = parse(narrowed(fields(MATCHERS)), allowance, "allowLeaks()'s first argument");
+  parse(REASON, reason, "allowLeaks()'s second argument");
   return parsed;
 }

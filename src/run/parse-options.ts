@@ -12,11 +12,12 @@ const overlay = <T extends object>(base: T, given: Partial<T> = {}): T => ({
 });
 
 /** For options that have been checked. */
-export function withOptions(settings: Settings, { kinds, waits, heapLimit, ...others }: Options): Settings {
+export function withOptions(settings: Settings, { kinds, waits, heapLimit, allow = [], ...others }: Options): Settings {
   return overlay(settings, {
     ...others,
     kinds: overlay(settings.kinds, kinds),
     waits: overlay(settings.waits, waits),
+    allow: [...settings.allow, ...allow],
     heapLimit: toBytes(heapLimit ?? settings.heapLimit),
   });
 }

@@ -6,6 +6,7 @@ import { Sandboxes } from '../detectors/memory/sandboxes/sandboxes.js';
 import { Baselines } from '../baseline/baselines.js';
 import { Release } from '../release/release.js';
 import { Notes } from '../output/notes.js';
+import { ExitHolders } from './exit-holders.js';
 
 /** What lasts as long as the process. Only this folder sees them together: each is handed on by itself. */
 export class Services {
@@ -15,6 +16,7 @@ export class Services {
   readonly sandboxes = new Sandboxes(this.ledger);
   readonly baselines = new Baselines();
   readonly release = new Release();
+  readonly exitHolders = new ExitHolders();
   readonly notes = new Notes();
   /** The disabled detectors for which a file has failed. One red file for each is enough to fail the run. */
   readonly failedFor = new Set<Disabled>();

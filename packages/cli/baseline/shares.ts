@@ -3,7 +3,7 @@ import { hasTrait } from '../../../src/core/kinds.js';
 import type { FileRecord, RecordedFinding } from '../../../src/core/record.js';
 import { countOf } from '../../../src/core/units.js';
 import { groupBy } from '../../../src/core/group-by.js';
-import { fingerprintOf, type BaselineEntry } from '../../../src/baseline/baseline.js';
+import { fingerprintOf, helpersFingerprintOf, type BaselineEntry } from '../../../src/baseline/baseline.js';
 import { isAmong, isCodeOf, isSameTitle, isTitleOf } from '../../../src/baseline/masked.js';
 import { likeness, closest, type Moves } from '../../../src/baseline/moves.js';
 import {
@@ -37,7 +37,14 @@ function toSighting(finding: RecordedFinding): Sighting {
   const { test, count, status, library } = finding;
   const isKnown = status === 'known';
   const goesThrough = (name: string): boolean => name === library || (isKnown && PACKAGE_NAME.test(name));
-  return { ...fingerprintOf(finding), test, count, goesThrough, mayBorrow: isKnown };
+  return {
+    ...fingerprintOf(finding),
+    helper: helpersFingerprintOf(finding),
+    test,
+    count,
+    goesThrough,
+    mayBorrow: isKnown,
+  };
 }
 
 /** A secret is masked only by a run that has it in its environment, so the words with more masks are taken. */

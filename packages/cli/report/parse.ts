@@ -7,6 +7,7 @@ const text = v.string('a string');
 const optionalText = v.optional(text);
 const number = numberThat(Number.isFinite, 'a number');
 const whole = wholeNumberIn(0);
+const line = v.optional(someFields({ file: text, line: whole, column: whole, code: optionalText }));
 
 /** Fields that are not listed pass, so that a later release can add some. */
 const RECORD = someFields({
@@ -40,7 +41,8 @@ const RECORD = someFields({
       description: text,
       fix: text,
       count: whole,
-      source: v.optional(someFields({ file: text, line: whole, column: whole, code: optionalText })),
+      source: line,
+      openedAt: line,
       library: optionalText,
       heldBy: optionalText,
     }),

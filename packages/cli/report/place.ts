@@ -5,9 +5,10 @@ import type { FileRecord } from '../../../src/core/record.js';
 import { packagePathOf } from '../../../src/host/project/workspace.js';
 
 export function withPaths(record: FileRecord, move: (file: string) => string): FileRecord {
-  const findings = record.findings.map(({ source, ...finding }) => ({
+  const findings = record.findings.map(({ source, openedAt, ...finding }) => ({
     ...finding,
     ...(source && { source: { ...source, file: move(source.file) } }),
+    ...(openedAt && { openedAt: { ...openedAt, file: move(openedAt.file) } }),
   }));
   return { ...record, file: move(record.file), findings };
 }

@@ -1,5 +1,5 @@
 // Translates what Jest's main process does into the rounds of a run.
-import type { Options } from '../../../src/core/options.js';
+import { mergeOptions, type Options } from '../../../src/core/options.js';
 import { groupBy } from '../../../src/core/group-by.js';
 import { isProgramOf } from '../../../src/host/project/packages.js';
 import type { RanInProject, Run } from '../../../src/run/entry-points/whole-run.js';
@@ -72,7 +72,7 @@ export class JestRun {
     if (this.#linked.has(config)) return;
     const own = optionsIn(config);
     const watched = (own ?? this.optionsForAll) ? withEntry(config) : config;
-    context.config = Object.freeze(withOptions(watched, { ...this.optionsForAll, ...own }));
+    context.config = Object.freeze(withOptions(watched, mergeOptions(this.optionsForAll, own)));
     this.#linked.add(context.config);
   }
 

@@ -2,7 +2,7 @@
 import type { Options } from '../../../src/core/options.js';
 import { OWN_DIRECTORY } from '../../../src/host/stacks/frames.js';
 import { path } from '../../../src/host/built-ins/unspied.js';
-import { OPTIONS_GLOBAL } from '../link.js';
+import { OPTIONS_GLOBAL, toGlobal } from '../link.js';
 
 export interface Config {
   setupFilesAfterEnv?: string[] | undefined;
@@ -15,7 +15,7 @@ const ENTRY = path.join(OWN_DIRECTORY, 'jest.cjs');
 
 export const withOptions = <T extends Config>(config: T, options: Options): T => ({
   ...config,
-  globals: { ...config.globals, [OPTIONS_GLOBAL]: options },
+  globals: { ...config.globals, [OPTIONS_GLOBAL]: toGlobal(options) },
 });
 
 export const hasEntry = (config: Config): boolean => config.setupFilesAfterEnv?.includes(ENTRY) === true;

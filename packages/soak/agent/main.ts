@@ -4,12 +4,11 @@ import path from 'node:path';
 import { setInterval } from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { statDescriptor } from '../../../src/host/files/file-stats.js';
-import { AGENT_VARIABLE, ANSWERS_ENDING, isAlive, POLL_MS, QUESTIONS_FILE, tail } from '../protocol.js';
+import { isAlive } from '../../../src/host/processes/alive.js';
+import { isLauncher } from '../../../src/host/processes/node-command.js';
+import { AGENT_VARIABLE, ANSWERS_ENDING, POLL_MS, QUESTIONS_FILE, tail } from '../protocol.js';
 import type { Agent, Answer, Invitation, Question } from '../protocol.js';
 import { startAgent } from './agent.js';
-
-/** These only start the server. */
-const LAUNCHER = /(^|[\\/])(npm|npx|pnpm|yarn|corepack|tsx|nodemon)(-cli)?(\.[cm]?js)?$|[\\/]tsx[\\/]dist[\\/]cli\./;
 
 async function answer(agent: Agent, { id, method, args }: Question): Promise<Answer> {
   try {
@@ -35,7 +34,7 @@ function attend(invitation: Invitation): void {
 }
 
 const invitation = process.env[AGENT_VARIABLE];
-if (invitation && isMainThread && !LAUNCHER.test(process.argv[1] ?? '')) {
+if (invitation && isMainThread && !isLauncher(process.argv[1])) {
   try {
     attend(JSON.parse(invitation) as Invitation);
   } catch (error) {

@@ -1,5 +1,5 @@
 // Translates what Vitest's main process does into the rounds of a run.
-import type { Options } from '../../../src/core/options.js';
+import { mergeOptions, type Options } from '../../../src/core/options.js';
 import type { RunLink } from '../../../src/core/run.js';
 import { OWN_DIRECTORY } from '../../../src/host/stacks/frames.js';
 import { isProgramOf } from '../../../src/host/project/packages.js';
@@ -54,7 +54,7 @@ export class VitestRun {
         addSetupEntry(project, ENTRY);
         withEntry.add(project);
       }
-      project.provide(LINK_KEY, { options: Object.assign({}, ...layers) as Options, resultsFolder } satisfies RunLink);
+      project.provide(LINK_KEY, { options: layers.reduce(mergeOptions, {}), resultsFolder } satisfies RunLink);
     }
     const result = await proceed();
     run.noteRan(listRan(vitest, specifications, withEntry));

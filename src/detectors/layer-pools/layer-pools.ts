@@ -1,11 +1,11 @@
-// The pools that Knex and Sequelize keep for themselves, over any driver. Other layers use the driver's own pool.
+// Pools of anything, over any driver: tarn, which Knex is built on, and Sequelize's. Other layers use the driver's own.
 import type { Origin } from '../../core/origin.js';
 import { context } from '../../host/async/context.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Checkout } from '../toolkit/checkout.js';
 import { Connections } from '../toolkit/connections.js';
 import type { Detector } from '../toolkit/detector.js';
-import type { PoolType } from '../toolkit/open-pools.js';
+import type { PoolType, PoolWords } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { hasMethods, oncePerDefiner } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -40,14 +40,20 @@ interface SequelizePool {
 }
 
 const isAnyBusy = (connections: Connections, held: Held[]): boolean =>
-  held.some(({ resource }) => connections.of(resource).isBusy);
+  held.some(({ resource }) => connections.find(resource)?.isBusy ?? true);
 
-const knexPool = (connections: Connections): PoolType<TarnPool, object> => ({
+const KNEX: PoolWords = {
   names: { pool: 'Knex pool', connection: 'Knex connection' },
   fixes: {
     pool: 'Call await knex.destroy().',
     connection: 'End the transaction or stream that holds it, or release it.',
   },
+};
+
+const tarnPool = (connections: Connections): PoolType<TarnPool, object> => ({
+  names: { pool: 'tarn pool', connection: 'tarn resource' },
+  fixes: { pool: 'Call await pool.destroy().', connection: 'Call pool.release(resource) in a finally block.' },
+  wordsOfLayer: ({ packages }) => (packages.includes('knex') ? KNEX : undefined),
   count: (pool) => ({
     pool,
     total: pool.used.length + pool.numFree(),
@@ -59,7 +65,7 @@ const knexPool = (connections: Connections): PoolType<TarnPool, object> => ({
   end: (pool) => pool.destroy(),
   max: (pool) => pool.max,
   discard(pool, handle) {
-    const connection = connections.of(handle).subject;
+    const connection = connections.find(handle)?.subject ?? handle;
     // The pool has no public way to drop a connection that is in use.
     const index = pool.used.findIndex(({ resource }) => resource === connection);
     if (index !== -1) pool.used.splice(index, 1)[0]!.resolve();
@@ -117,7 +123,7 @@ function followKnexTransactions(watch: Watch): void {
     matches: (prototype) => hasMethods(prototype, '_evaluateContainer', 'savepoint'),
     instrument: oncePerDefiner('_evaluateContainer', (prototype) =>
       watch.around<object>(prototype, '_evaluateContainer', (proceed, transaction) =>
-        context.runLibraryCall(calls.get(transaction) ?? Stack.UNKNOWN, proceed),
+        context.runWith({ libraryCall: calls.get(transaction) ?? Stack.UNKNOWN }, proceed),
       ),
     ),
     constructed: (transaction) => calls.set(transaction, watch.capture()),
@@ -129,7 +135,7 @@ export default {
   kind: 'pool',
   install(watch) {
     watch.onModule<PoolModule>(/\/tarn\/(lib|dist)\/Pool\.js$/, (exports) =>
-      instrument(watch, exports, knexPool, (acquired, checkout) => {
+      instrument(watch, exports, tarnPool, (acquired, checkout) => {
         const pending = acquired as { promise: Promise<object> };
         // The pool waits for the original promise as it ends, so only the borrower gets the stand-in.
         const promise = checkout.aroundPromise(pending.promise);

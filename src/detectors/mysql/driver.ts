@@ -4,9 +4,11 @@ import type { PoolCounts } from '../../core/resource.js';
 import { nextTick } from '../../host/built-ins/unmocked.js';
 import { mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
+import type { MysqlStatement, MysqlWire } from '../toolkit/sql/mysql-session.js';
+import type { Watch } from '../toolkit/watch.js';
 
 export interface MysqlConnection {
-  config: { host: string; port: number; socketPath?: string };
+  config: { host: string; port: number; socketPath?: string; database?: string };
   stream: Socket;
   threadId: number;
   emit: unknown;
@@ -49,8 +51,9 @@ export const isConnectionClass = (prototype: object): boolean =>
   hasMethods(prototype, 'changeUser', 'beginTransaction', 'execute', 'promise');
 
 /** Such a command rolls back, and frees every lock. */
-export const resetsSession = (command: Command): boolean =>
-  /^(ResetConnection|ChangeUser)$/.test(command.constructor.name);
+export function resetOf({ constructor: { name } }: Command): { changesUser: boolean } | undefined {
+  return name === 'ResetConnection' || name === 'ChangeUser' ? { changesUser: name === 'ChangeUser' } : undefined;
+}
 
 /** Fails a command in the way that the driver would. */
 export function refuse(command: Command, error: Error): Command {
@@ -58,8 +61,26 @@ export function refuse(command: Command, error: Error): Command {
   return command;
 }
 
-/** Called with the header of each answer that has no rows. */
-export const ANSWER_METHOD = 'doneInsert';
+const statusIn = (header: unknown): number | undefined => (header as { serverStatus?: number } | null)?.serverStatus;
+
+export const wireOf = (connection: MysqlConnection): MysqlWire => ({
+  get threadId() {
+    return connection.threadId;
+  },
+  database: connection.config.database,
+  escape: (value) => connection.escape(value),
+  query: (sql) =>
+    new Promise((resolve, reject) => connection.query(sql, (error, rows) => (error ? reject(error) : resolve(rows)))),
+  statusIn,
+});
+
+export const statementOf = (watch: Watch, command: Command): MysqlStatement => ({
+  sql: command.sql as string,
+  parameters: command.parameters,
+  hasValues: [command.values ?? command.parameters ?? []].flat().length > 0,
+  // It is called with the header of each answer that has no rows.
+  onAnswer: (listener) => watch.after(command, 'doneInsert', (_command, [header]) => listener(statusIn(header))),
+});
 
 export const isPooled = (connection: MysqlConnection): boolean => 'release' in connection;
 

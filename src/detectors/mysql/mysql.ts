@@ -7,10 +7,10 @@ import type { PoolType } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { oncePerDefiner } from '../toolkit/shapes.js';
 import { socketStatus } from '../toolkit/sockets.js';
+import { MysqlSession } from '../toolkit/sql/mysql-session.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { Command, MysqlConnection, MysqlPool } from './driver.js';
 import * as driver from './driver.js';
-import { MysqlSession } from './session.js';
 
 const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(site.getFunctionName() ?? '');
 
@@ -62,7 +62,7 @@ function watchPools(watch: Watch, pools: MysqlPools): void {
       });
       pools.endLoansWith(prototype, 'releaseConnection', (_pool, connection) => driver.hasLeftPool(connection));
       pools.abandonLoansWith(prototype, 'end');
-      pools.tellListenersOfHandles(prototype);
+      pools.followListeners(prototype);
     }),
     constructed: (pool) => pools.made(pool),
   });
@@ -83,16 +83,20 @@ function watchConnections(watch: Watch, pools: MysqlPools): void {
     matches: driver.isConnectionClass,
     instrument: oncePerDefiner('addCommand', (prototype) => {
       watch.answerFor('mysql2');
-      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, handle, [command]) => {
+      watch.around<MysqlConnection>(prototype, 'addCommand', (proceed, handle, args) => {
+        const command = args[0] as Command;
         const connection = connections.of(handle, MYSQL_CONNECTION);
         const client = connection.subject as MysqlConnection;
-        const session = (connection.session ??= new MysqlSession(watch, client, connection)) as MysqlSession;
+        connection.session ??= new MysqlSession(watch, driver.wireOf(client), connection);
+        const session = connection.session as MysqlSession;
         if (!driver.isPooled(client) && clients.adopt(client)) connection.entry = clients.entryOf(client);
-        const isUsersStatement = !session.isAsking && (command as Command).sql !== undefined;
-        const refusal = isUsersStatement && connection.admit(watch, handle);
-        if (refusal) return driver.refuse(command as Command, refusal);
+        const isUsersStatement = !session.isAsking && typeof command.sql === 'string';
+        const refusal = isUsersStatement && connection.admit(watch, handle, command.sql as string);
+        if (refusal) return driver.refuse(command, refusal);
         const result = proceed();
-        session.noteCommand(command as Command);
+        const reset = driver.resetOf(command);
+        if (reset) session.reset(reset);
+        else if (isUsersStatement) session.noteStatement(driver.statementOf(watch, command));
         return result;
       });
     }),

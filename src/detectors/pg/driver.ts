@@ -65,6 +65,8 @@ export function activeQueryOf(client: PgClient): PgQuery | undefined {
   return ('_activeQuery' in fields ? fields._activeQuery : fields.activeQuery) ?? undefined;
 }
 
+export const textOf = (query: string | PgQuery): string => String(typeof query === 'string' ? query : query.text);
+
 /** The cursor of pg-cursor, or the one inside a pg-query-stream. */
 export function cursorOf(query: PgQuery): PgCursor | undefined {
   const candidate = query.cursor ?? query;

@@ -84,7 +84,7 @@ function watchPools(watch: Watch): () => boolean {
     matches: driver.isPoolClass,
     instrument: oncePerDefiner('waitingCount', (prototype) => {
       watch.answerFor('pg-pool');
-      pools.tellListenersOfHandles(prototype);
+      pools.followListeners(prototype);
       watch.around(prototype, 'newClient', (proceed) => {
         isConnecting = true;
         try {
@@ -129,7 +129,7 @@ function watchClients(watch: Watch, isPoolConnecting: () => boolean): void {
           if (!client.release && clients.adopt(client)) connection.entry = clients.entryOf(client);
         }
         const session = (connection.session ??= new PgSession(watch, client, connection, query)) as PgSession;
-        const refusal = connection.admit(watch, handle);
+        const refusal = connection.admit(watch, handle, driver.textOf(args[0] as string | PgQuery));
         if (refusal) return driver.refuse(client, args, refusal);
         session.noteQuery(args[0] as string | PgQuery);
         return proceed();

@@ -6,7 +6,7 @@ import {
   type TransactionStatus,
 } from '../toolkit/sql/postgres-session.js';
 import type { Borrowed } from '../../core/scope.js';
-import type { Call } from '../toolkit/call.js';
+import { NO_CALL, type Call } from '../toolkit/call.js';
 import type { Connection } from '../toolkit/connections.js';
 import { mute } from '../toolkit/quietly.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -54,6 +54,8 @@ export class PgSession extends PostgresSession {
     if (typeof config !== 'string' && cursorOf(config)) this.#openCursor(config);
     else if (typeof text === 'string' && mayLeaveState(text))
       this.#sent.push({ text, call: this.connection.captureCall(this.watch) });
+    // The server says that a transaction is over, and not how it ended.
+    else if (typeof text === 'string' && /\b(rollback|abort)\b/i.test(text)) this.#sent.push({ text, call: NO_CALL });
   }
 
   #noteError(): void {

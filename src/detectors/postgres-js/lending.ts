@@ -46,7 +46,7 @@ function watchBegin(watch: Watch, pool: Pool): void {
           .then((value) => loan.isTakenBack || resolve(value), reject);
       });
     const transaction = proceed() as Promise<unknown>;
-    watch.open(loan);
+    watch.open(loan, loan.origin);
     return loan.answer(transaction, () => loan.end());
   });
 }
@@ -72,7 +72,7 @@ function watchReserve(watch: Watch, pool: Pool): void {
       }
     };
     const reserving = proceed() as Promise<Parameters<typeof grant>[0]>;
-    watch.open(loan);
+    watch.open(loan, loan.origin);
     return loan.answer(reserving, watch.guard(grant));
   });
 }

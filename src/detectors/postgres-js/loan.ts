@@ -20,7 +20,7 @@ export class SqlLoan extends Loan {
     readonly kind: 'transaction' | 'checkout',
     private readonly description: Description,
   ) {
-    super(watch, pool, watch.owner);
+    super(watch, pool, watch.captureCall());
   }
 
   get isGranted(): boolean {
@@ -32,7 +32,7 @@ export class SqlLoan extends Loan {
     return [...this.pool.queriesInFlight].some((query) => loans.of(query) === this);
   }
 
-  protected get mayHoldLocks(): boolean {
+  get mayHoldLocks(): boolean {
     return this.kind === 'transaction' || this.isHeldUp || this.session?.state.hasAnyUnder(this) === true;
   }
 

@@ -1,16 +1,23 @@
 import type { Description, Status } from '../../core/resource.js';
 import type { Entry, Resource } from '../../core/scope.js';
-import type { LendingPool, Loan, RunningStatement, Sender } from '../toolkit/loan.js';
+import type { Holder } from '../../core/wait.js';
+import type { Call } from '../toolkit/call.js';
+import type { LendingPool, Loan } from '../toolkit/loan.js';
+import type { Whole } from '../toolkit/parts.js';
+import type { RunningStatement, Sender } from '../toolkit/running-statements.js';
 import { onAssigned } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { Backend, Query, Sql } from './driver.js';
 import * as driver from './driver.js';
 
 /** One `sql`, which answers for its sockets and timers. */
-export class Pool implements Resource, LendingPool, Sender {
+export class Pool implements Resource, LendingPool, Sender, Whole {
   readonly kind = 'pool';
+  readonly name = 'postgres.js pool';
   entry: Entry | undefined;
   readonly queriesInFlight = new Set<Query>();
+  /** Of the queries that were worth a stack. */
+  readonly calls = new WeakMap<Query, Call>();
   readonly loans = new Set<Loan>();
   readonly reference = new WeakRef(this);
   /** Weak, since a finished one holds its reader. The driver holds those that are running. */
@@ -35,6 +42,7 @@ export class Pool implements Resource, LendingPool, Sender {
           () => {},
         );
       });
+    watch.noteWhole(this);
     noteEnd('end');
     if ('close' in sql) watch.after(sql, 'close', () => (this.isDisconnected = true));
     // It is assigned after the other methods, and does not go through `sql.end`.
@@ -61,8 +69,25 @@ export class Pool implements Resource, LendingPool, Sender {
   listRunning(): RunningStatement[] {
     return [...this.queriesInFlight].flatMap((statement) => {
       const backend = driver.isRunning(statement) && driver.backendOf(statement);
-      return backend ? { statement, serverId: backend.pid } : [];
+      return backend ? { statement, serverId: backend.pid, call: this.calls.get(statement) } : [];
     });
+  }
+
+  get mayBlockOthers(): boolean {
+    return [...this.loans].some(({ isGranted, mayHoldLocks }) => isGranted && mayHoldLocks);
+  }
+
+  async findHolders(serverId: number): Promise<Holder[]> {
+    const holders = [...this.loans].map(async (loan) =>
+      loan.isGranted && (await loan.isBlocking(serverId))
+        ? { description: `a ${loan.kind}`, origin: loan.origin, owner: loan.borrower }
+        : [],
+    );
+    return (await Promise.all(holders)).flat();
+  }
+
+  isFinished(): boolean {
+    return this.#isDrained;
   }
 
   /** The status of what has been taken from the pool. */

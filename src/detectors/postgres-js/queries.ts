@@ -1,10 +1,10 @@
 // Instruments the driver's `Query` class, once for each copy of the driver.
-import { Stack } from '../../host/stacks/stack.js';
-import type { Call } from '../toolkit/call.js';
+import { NO_CALL, type Call } from '../toolkit/call.js';
 import { FirstUses } from '../toolkit/first-uses.js';
-import { RunningStatements } from '../toolkit/loan.js';
+import { RunningStatements } from '../toolkit/running-statements.js';
 import { onAssigned, oncePerDefiner } from '../toolkit/shapes.js';
 import { mayLeaveState } from '../toolkit/sql/postgres-session.js';
+import { isTestsOwnCode } from '../toolkit/sql/settings.js';
 import type { Watch } from '../toolkit/watch.js';
 import { openCursor } from './cursors.js';
 import type { Query } from './driver.js';
@@ -12,8 +12,6 @@ import * as driver from './driver.js';
 import { SqlLoans } from './loan.js';
 import type { Pool } from './pool.js';
 import { mayEndTransaction, Sessions } from './sessions.js';
-
-const NO_CALL: Call = { owner: undefined, origin: Stack.UNKNOWN };
 
 /** Opens a pool that was made before the entry ran, at its first query. */
 function adopt(watch: Watch, pool: Pool): void {
@@ -27,6 +25,7 @@ function adopt(watch: Watch, pool: Pool): void {
 export function watchQueries(watch: Watch): (pool: Pool) => void {
   const byPoolKey = new WeakMap<object, Sessions>();
   const calls = new WeakMap<object, Call>();
+  const waiters = new WeakMap<object, Call>();
   const sessionsOf = (query: Query): Sessions | undefined => byPoolKey.get(driver.poolKeyOf(query) ?? query);
 
   /** `await` starts a query from a stack with no line of the user's, so the line is taken as the query is made. */
@@ -35,6 +34,8 @@ export function watchQueries(watch: Watch): (pool: Pool) => void {
     const hasNotedFragment = driver.argumentsOf(query).some((fragment) => calls.has(fragment as object));
     if (hasNotedFragment || mayLeaveState(text)) calls.set(query, watch.captureCall());
     else if (mayEndTransaction(text)) calls.set(query, NO_CALL);
+    // It may come to wait for a lock.
+    if (watch.shared(RunningStatements).listBlockers().length > 0) waiters.set(query, watch.captureCall());
   }
 
   function noteStart(query: Query): void {
@@ -48,9 +49,13 @@ export function watchQueries(watch: Watch): (pool: Pool) => void {
     pool.queriesInFlight.add(query);
     driver.onSettled(watch, query, () => pool.queriesInFlight.delete(query));
     const call = calls.get(query);
+    if (waiters.has(query)) pool.calls.set(query, waiters.get(query)!);
+    // Outside a loan, each query borrows a connection for itself.
+    const borrowing = isTestsOwnCode() ? (watch.shared(SqlLoans).of(query) ?? {}) : undefined;
+    if (borrowing && !driver.isDriversOwn(query)) sessions.noteUse(query, borrowing);
     // What `sql.begin()` starts is reported as a loan.
     const isLoan = call !== NO_CALL && driver.isDriversOwn(query);
-    if (call && !isLoan && !driver.isOnlyDescribed(query)) sessions.follow(query, call);
+    if (call && !isLoan && !driver.isOnlyDescribed(query)) sessions.follow(query, { ...call, borrowing });
   }
 
   const instrument = oncePerDefiner('handle', (prototype) => {

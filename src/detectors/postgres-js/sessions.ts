@@ -79,6 +79,7 @@ class SqlSession extends PostgresSession {
 export class Sessions {
   readonly #byBackend = new WeakMap<Backend, SqlSession>();
   readonly #byConnectionId = new Map<number, SqlSession>();
+  #hasHadSettings = false;
 
   constructor(
     private readonly watch: Watch,
@@ -90,6 +91,16 @@ export class Sessions {
       if (closed) closed.isClosed = true;
       this.#byConnectionId.delete(id as number);
       return proceed();
+    });
+  }
+
+  /** Called before the query is sent, when its connection is not yet known. */
+  noteUse(query: Query, borrowing: object): void {
+    if (!this.#hasHadSettings) return;
+    driver.onSettled(this.watch, query, () => {
+      const backend = driver.backendOf(query);
+      const session = backend && this.#byBackend.get(backend);
+      if (session && !session.isGone) session.settings.noteUse(driver.statementOf(query).text, borrowing);
     });
   }
 
@@ -109,6 +120,7 @@ export class Sessions {
         answer: firstValueOf(rows),
       };
       session.ready(statusAfter(statement.text, hasFailed, session.isInTransaction), statement);
+      this.#hasHadSettings ||= session.settings.isAnyLeft;
     });
   }
 

@@ -7,6 +7,10 @@ import { mute } from '../toolkit/quietly.js';
 
 const MOST_SIGNALS_KEPT = 256;
 
+/** Only one that is read from holds anything. */
+const holdsByPipes = (child: ChildProcess): boolean =>
+  child.stdio?.slice(1).some((pipe) => pipe && !pipe.destroyed && holdsProcess(pipe)) === true;
+
 export default {
   name: 'child processes',
   kind: 'process',
@@ -21,14 +25,24 @@ export default {
     watch.onChannel<{ process: ChildProcess }>('child_process', ({ process: child }) => {
       watch.open({
         kind: 'process',
-        // Whether another process is about to finish cannot be seen, so it gets the longer wait.
-        status: () => (hasExited(child) ? 'closed' : child.pid && holdsProcess(child) ? 'busy' : 'dormant'),
-        isUnreferenced: () => child.pid !== undefined && !holdsProcess(child),
+        status() {
+          // Whether another process is about to finish cannot be seen, so it gets the longer wait.
+          if (!hasExited(child)) return child.pid && holdsProcess(child) ? 'busy' : 'dormant';
+          // What it has started may have its pipes.
+          return holdsByPipes(child) ? 'dormant' : 'closed';
+        },
+        isUnreferenced: () => child.pid !== undefined && !hasExited(child) && !holdsProcess(child),
+        holdsProcess: () => holdsProcess(child) || holdsByPipes(child),
         // Never its arguments, which can hold secrets.
-        describe: () => ({
-          description: `child process, ${path.basename(child.spawnfile)}`,
-          fix: 'Wait for it to exit, or call child.kill().',
-        }),
+        describe() {
+          const description = `child process, ${path.basename(child.spawnfile)}`;
+          return holdsProcess(child) || !holdsByPipes(child)
+            ? { description, fix: 'Wait for it to exit, or call child.kill().' }
+            : {
+                description: `${description}, whose pipes are still open`,
+                fix: "End it with all that it has started, or start it with stdio: 'ignore'.",
+              };
+        },
         release() {
           if (!child.killed && terminateTree(child, signalled)) mute(child);
         },

@@ -33,7 +33,7 @@ export default {
     });
 
     // Every write passes here, and one that comes before the connection passes again after it.
-    watch.after<net.Socket & { _parent?: net.Socket | null }>(net.Socket.prototype, '_writeGeneric', (socket) => {
+    watch.before<net.Socket & { _parent?: net.Socket | null }>(net.Socket.prototype, '_writeGeneric', (socket) => {
       if (socket.connecting) return;
       const inner = socket._parent;
       if (inner && clientSockets.has(inner)) outerSockets.set(inner, socket);

@@ -68,7 +68,17 @@ class Timeout implements Resource {
 
   status(): Status {
     const status = statusOf(this.timer, this.origin, this.watch.parts);
+    if (status === 'dormant' && this.#isLeftOver()) return 'idle';
     return status === 'idle' && this.#isLibrarysGrace() ? 'busy' : status;
+  }
+
+  /** A driver's timeout may be its way of closing, and ends by itself. */
+  #isLeftOver(): boolean {
+    return repeats(this.timer) && this.timer.hasRef() && this.watch.parts.isLeftOver(this.origin, this.owner);
+  }
+
+  holdsProcess(): boolean {
+    return !isSpent(this.timer) && this.timer.hasRef();
   }
 
   get durationMs(): number | undefined {

@@ -1,10 +1,9 @@
 // A wait for a pool's connection, and then the loan of one.
-import type { Origin } from '../../core/origin.js';
 import { describeCounts, type Description, type Status } from '../../core/resource.js';
 import { context } from '../../host/async/context.js';
 import { sleep } from '../../host/built-ins/unmocked.js';
 import type { Call } from './call.js';
-import { Connections, type Connection } from './connections.js';
+import type { Connection } from './connections.js';
 import { describeWaiting, Loan } from './loan.js';
 import type { OpenPool } from './open-pools.js';
 import type { Watch } from './watch.js';
@@ -12,9 +11,8 @@ import type { Watch } from './watch.js';
 /** How long a pool's only connection gets to finish its statement. */
 const FINISHING = { polls: 1000, ms: 10 };
 
-export class Checkout<Pool extends object, Subject extends object> extends Loan {
+export class Checkout<Pool extends object, Subject> extends Loan {
   readonly kind = 'checkout';
-  readonly origin: Origin;
   /** Set when it is granted. */
   #connection: Connection | undefined;
   /** The connection came out of the pool inside somebody else's transaction. */
@@ -23,12 +21,11 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
   constructor(
     watch: Watch,
     private readonly from: OpenPool<Pool, Subject>,
-    { owner, origin }: Call,
+    call: Call,
     /** Called when it is granted, before the borrower hears. */
     private readonly onGrant?: (connection: Subject) => void,
   ) {
-    super(watch, from, owner);
-    this.origin = origin;
+    super(watch, from, call);
   }
 
   get pool(): Pool {
@@ -47,12 +44,12 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
     return this.#connection?.isAtWork;
   }
 
-  protected get mayHoldLocks(): boolean {
+  get mayHoldLocks(): boolean {
     return this.#connection?.session?.state.hasAnyUnder(this) === true;
   }
 
   protected get isHeldUp(): boolean {
-    return this.#connection!.session!.state.list('cursor').some(({ hold }) => hold !== undefined);
+    return this.#connection!.session!.state.isHeldUp;
   }
 
   protected blocks(serverId: number): Promise<boolean> {
@@ -73,8 +70,9 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
   /** Stands in for the borrower's promise. */
   aroundPromise(promise: Promise<Subject>): Promise<Subject> {
     return this.standInFor(promise, (subject) => {
-      if (!subject) this.end();
-      const handle = subject && this.#answer(subject);
+      const isGranted = subject !== undefined && subject !== null;
+      if (!isGranted) this.end();
+      const handle = isGranted ? this.#answer(subject) : subject;
       if (this.#refusal && !this.isTakenBack) throw this.#refusal;
       return handle;
     });
@@ -91,7 +89,7 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
   /** Gives what the borrower is to hold. */
   #grant(subject: Subject): Subject {
     const { pool, type, entry, refusal } = this.from;
-    const connection = this.watch.shared(Connections).of(subject);
+    const connection = this.from.connectionOf(subject);
     const handle = connection.handle as Subject;
     this.from.hasConnected = true;
     connection.loan?.end();
@@ -124,11 +122,16 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
   }
 
   describe(): Description {
-    const { type } = this.from;
-    const what = type.names.connection;
+    const { names, fixes } = this.from.words;
     const counts = describeCounts(this.from.count());
-    if (!this.isGranted) return describeWaiting(`${what} ${counts}`);
-    return { description: `${what}, checked out and not released ${counts}`, fix: type.fixes.connection };
+    if (!this.isGranted) return describeWaiting(`${names.connection} ${counts}`);
+    if (!this.isAtWork)
+      return { description: `${names.connection}, checked out and not released ${counts}`, fix: fixes.connection };
+    return {
+      description: `${names.connection}, checked out with a statement that has had no answer ${counts}`,
+      fix: 'Await the statement. If it waits for a lock, end the transaction or lock that holds it up.',
+      form: 'unanswered',
+    };
   }
 
   /** The pool gets the same session back, with its temporary tables and settings, wherever that can be done. */
@@ -144,7 +147,10 @@ export class Checkout<Pool extends object, Subject extends object> extends Loan 
         () => true,
         () => false,
       );
-    if (connection.status() === 'idle' && ((await undo()) ?? true)) return type.giveBack(pool, handle);
+    // Had the checkout stayed out, no other borrower would have run under its role or settings.
+    const hasSettings = connection.session?.settings.takeUnder(this) === true;
+    const mayBeLent = connection.status() === 'idle' && (isOnlySession || !hasSettings);
+    if (mayBeLent && ((await undo()) ?? true)) return type.giveBack(pool, handle);
 
     connection.session?.state.takeUnder(this);
     if (isOnlySession) this.from.refusal = `${message} Its session could not be kept, and was this pool's only one.`;

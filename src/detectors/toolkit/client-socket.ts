@@ -2,7 +2,7 @@ import type net from 'node:net';
 import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Description, Status } from '../../core/resource.js';
-import type { Resource } from '../../core/scope.js';
+import type { Resource, Scope } from '../../core/scope.js';
 import { holdsProcess } from '../../host/built-ins/private-fields.js';
 import { destroyQuietly } from './quietly.js';
 import { socketStatus } from './sockets.js';
@@ -24,6 +24,7 @@ export class OuterSockets {
 
 export class ClientSocket implements Resource {
   readonly kind = 'socket';
+  readonly #owner: Scope | undefined;
 
   constructor(
     private readonly watch: Watch,
@@ -31,7 +32,9 @@ export class ClientSocket implements Resource {
     private readonly target: string,
     private readonly origin: Origin,
     private readonly isWebSocket = false,
-  ) {}
+  ) {
+    this.#owner = watch.owner;
+  }
 
   get #socket(): net.Socket {
     return this.watch.shared(OuterSockets).byInner.get(this.inner) ?? this.inner;
@@ -41,7 +44,16 @@ export class ClientSocket implements Resource {
     const status = socketStatus(this.#socket);
     if (status === 'closed' || status === 'dormant') return status;
     const isFetchSocket = !this.isWebSocket && isOpenedByFetch(this.origin);
-    return carriesRequest(this.#socket) || isFetchSocket || this.watch.parts.includes(this.origin) ? 'dormant' : status;
+    if (carriesRequest(this.#socket) || isFetchSocket) return 'dormant';
+    const { parts } = this.watch;
+    // One that is still closing with its client needs no wait.
+    const isOwnFinding =
+      !parts.includes(this.origin) || (status === 'idle' && parts.isLeftOver(this.origin, this.#owner));
+    return isOwnFinding ? status : 'dormant';
+  }
+
+  holdsProcess(): boolean {
+    return !this.#socket.destroyed && holdsProcess(this.#socket);
   }
 
   /** An agent unrefs the sockets that it parks, and closes them by itself. */

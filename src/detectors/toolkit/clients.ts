@@ -5,6 +5,7 @@ import type { Entry, Resource } from '../../core/scope.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
 import { FirstUses } from './first-uses.js';
+import type { Whole } from './parts.js';
 import { never } from './quietly.js';
 import type { Watch } from './watch.js';
 
@@ -19,7 +20,7 @@ export interface ClientType<Client> {
 }
 
 /** One stretch of a client's life, from connecting to closing. */
-class OpenClient<Client extends object> implements Resource {
+class OpenClient<Client extends object> implements Resource, Whole {
   readonly kind = 'client';
   isOver = false;
   isReleased = false;
@@ -34,6 +35,10 @@ class OpenClient<Client extends object> implements Resource {
     const status = this.isOver ? 'closed' : this.clients.type.status(this.client);
     this.isOver = status === 'closed';
     return !this.isOver && this.clients.isPart(this.client) ? 'dormant' : status;
+  }
+
+  isFinished(): boolean {
+    return this.isOver || this.clients.type.status(this.client) === 'closed';
   }
 
   describe(): Description {
@@ -98,6 +103,7 @@ export class Clients<Client extends object> {
   #begin(client: Client, call: Call): Entry | undefined {
     const open = new OpenClient(this, client);
     this.#open.set(client, open);
+    this.watch.noteWhole(open);
     return (open.entry = this.watch.openFor(call, open));
   }
 

@@ -3,6 +3,7 @@
 import type { Kind } from '../../core/kinds.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Borrowed, Entry, Resource, Scope } from '../../core/scope.js';
+import type { Holder } from '../../core/wait.js';
 import type { Call, StatesLoan } from './call.js';
 import { Confirmation } from './confirmation.js';
 import type { Watch } from './watch.js';
@@ -110,6 +111,8 @@ class HeldState implements Resource {
   }
 }
 
+const isLocking = ({ kind, isGone }: HeldState): boolean => !isGone && (kind === 'lock' || kind === 'transaction');
+
 /** All that one connection holds. */
 export class ConnectionState {
   #held: HeldState[] = [];
@@ -118,6 +121,19 @@ export class ConnectionState {
     private readonly watch: Watch,
     private readonly connection: StateHolder,
   ) {}
+
+  get hasLocks(): boolean {
+    return this.#held.some(isLocking);
+  }
+
+  /** A cursor is open on it, and no other statement can be sent. */
+  get isHeldUp(): boolean {
+    return this.list('cursor').some(({ hold }) => hold !== undefined);
+  }
+
+  listHolders(): Holder[] {
+    return this.#held.filter(isLocking).map(({ kind, call }) => ({ ...call, description: `a ${kind}` }));
+  }
 
   /** Whether the borrower itself has left any. */
   hasAnyUnder(loan: Borrowed): boolean {

@@ -1,12 +1,15 @@
 // Joins what a pool knows of a connection with what its driver knows, since the pool may be a layer's own.
-import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Status } from '../../core/resource.js';
 import type { Borrowed, Entry } from '../../core/scope.js';
+import type { Holder } from '../../core/wait.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
 import type { ConnectionState, StateHolder } from './connection-state.js';
-import { RunningStatements, type Loan, type RunningStatement, type Sender } from './loan.js';
+import type { Loan } from './loan.js';
+import { RunningStatements, type RunningStatement, type Sender } from './running-statements.js';
+import { isTestsOwnCode, type SessionSettings } from './sql/settings.js';
+import { mayTakeLock } from './sql/statements.js';
 import type { Watch } from './watch.js';
 
 /** How one driver's connections are read. */
@@ -23,6 +26,7 @@ export interface ConnectionType<Subject> {
 export interface Session {
   readonly isInTransaction: boolean;
   readonly state: ConnectionState;
+  readonly settings: SessionSettings;
   /** Asks the server whether the connection with this number is waiting for a lock of this one's. */
   blocks(serverId: number): Promise<boolean>;
   /** Ends the transaction, locks, subscriptions and cursors that were begun under the loan. */
@@ -34,6 +38,9 @@ const callsBackFromRelease = packageWith('calls back from a release');
 /** These look the connection up in its pool, which knows only the object itself. */
 const CLOSING_METHODS: PropertyKey[] = ['end', 'destroy'];
 
+/** Each costs a stack, and a transaction can have thousands. */
+const MOST_WRITES_KNOWN = 5;
+
 export class Connection implements StateHolder, Sender {
   /** Absent for a driver with no detector. */
   type: ConnectionType<object> | undefined;
@@ -41,10 +48,15 @@ export class Connection implements StateHolder, Sender {
   /** The entry of its pool, or its own when it has none. */
   entry: Entry | undefined;
   /** The latest. */
-  loan: (Loan & { origin: Origin }) | undefined;
+  loan: Loan | undefined;
   /** What borrowers get: the driver's object, until a holder of that has been shut out. */
   handle: object;
-  #refusal = '';
+  /** What a holder that has been shut out is told. */
+  refusal = '';
+  /** Who sent the latest statement. */
+  #latest: Call | undefined;
+  /** The first statements of its transaction that may have taken a lock. */
+  #writes: Call[] = [];
   readonly #reference = new WeakRef(this);
 
   constructor(
@@ -77,20 +89,48 @@ export class Connection implements StateHolder, Sender {
 
   listRunning(): RunningStatement[] {
     const running = this.isAtWork && this.type!.running(this.subject);
-    return running ? [running] : [];
+    return running ? [{ ...running, call: this.#latest }] : [];
+  }
+
+  get mayBlockOthers(): boolean {
+    return this.session?.state.hasLocks === true && this.status() !== 'closed';
+  }
+
+  async findHolders(serverId: number): Promise<Holder[]> {
+    const { state } = this.session!;
+    const isBlocking = !this.isAtWork && !state.isHeldUp && (await this.session!.blocks(serverId));
+    const writes = this.#writes.map((call) => ({ ...call, description: 'a statement in that transaction' }));
+    return isBlocking ? [...state.listHolders(), ...(this.isInTransaction ? writes : [])] : [];
+  }
+
+  get #loanOut(): Loan | undefined {
+    return this.loan?.isOver ? undefined : this.loan;
   }
 
   /** Called ahead of each statement, with the object that it was sent through. Gives the error for a former holder. */
-  admit(watch: Watch, handle: object): Error | undefined {
-    if (handle !== this.handle) return new Error(this.#refusal);
-    watch.shared(RunningStatements).noteSending(this.#reference);
-    this.loan?.noteStatement();
+  admit(watch: Watch, handle: object, text: string): Error | undefined {
+    if (handle !== this.handle) return new Error(this.refusal);
+    const running = watch.shared(RunningStatements);
+    running.noteSending(this.#reference);
+    const loan = this.#loanOut;
+    loan?.noteStatement();
+    if (loan && this.session?.settings.isAnyLeft && isTestsOwnCode()) this.session.settings.noteUse(text, loan);
+
+    // A statement gets a stack only if it can come to wait for a lock, or make another wait.
+    if (!this.isInTransaction && this.#writes.length > 0) this.#writes = [];
+    const isWrite = this.isInTransaction && this.#writes.length < MOST_WRITES_KNOWN && mayTakeLock(text);
+    this.#latest =
+      isWrite || running.listBlockers().some((other) => other !== this)
+        ? this.captureCall(watch)
+        : { owner: watch.owner, origin: loan?.origin ?? this.entry?.origin ?? Stack.UNKNOWN };
+    if (isWrite) this.#writes.push(this.#latest);
     return undefined;
   }
 
   /** A holder and the next borrower would have the same object, so from now on borrowers get another face of it. */
   shutOut(message: string): object {
-    this.#refusal = message;
+    this.refusal = message;
+    if (Object(this.subject) !== this.subject) return this.handle;
     this.handle = new Proxy(this.subject, {
       get(subject, key): unknown {
         const value: unknown = Reflect.get(subject, key);
@@ -104,11 +144,12 @@ export class Connection implements StateHolder, Sender {
   /** A statement that a pool or a layer sends for the user has the user's line only in the stack of its checkout. */
   captureCall(watch: Watch): Call {
     const call = watch.captureCall();
-    const { loan } = this;
-    if (!loan || loan.isOver) return call;
+    const loan = this.#loanOut;
+    if (!loan) return call;
     const { owner, origin: own } = call;
     const isOwnLine = (): boolean => own.userFrames.length > 0 && !own.packages.some(callsBackFromRelease);
-    return { owner, origin: Stack.chosenLater(() => (isOwnLine() ? own : loan.origin)), loan };
+    const origin = Stack.chosenLater(() => (isOwnLine() ? own : loan.origin));
+    return { owner, origin, loan, borrowing: isTestsOwnCode() ? loan : undefined };
   }
 }
 
@@ -121,6 +162,16 @@ export class Connections {
     if (!connection) this.#byHandle.set(handle, (connection = new Connection(handle, this.#byHandle)));
     connection.type ??= type;
     return connection;
+  }
+
+  /** For a number or a string, which is only ever compared and handed on. */
+  ofValue(value: unknown): Connection {
+    return new Connection(value as object, this.#byHandle);
+  }
+
+  /** For a further face of a connection, which a driver may hand back to its pool. */
+  alias(face: object, connection: Connection): void {
+    this.#byHandle.set(face, connection);
   }
 
   find(handle: unknown): Connection | undefined {

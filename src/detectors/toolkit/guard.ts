@@ -50,6 +50,7 @@ export class Guard {
 const OPTIONAL_METHODS = [
   ...(['lifetime', 'loan', 'holder', 'callback', 'livesWith', 'openedBy', 'isUnreferenced', 'remainingMs'] as const),
   ...([
+    'holdsProcess',
     'hasRearmed',
     'mayRearm',
     'hasFiredOnce',
@@ -81,6 +82,10 @@ export class GuardedResource implements Resource {
 
   get isWeak(): boolean {
     return this.inner.isWeak === true;
+  }
+
+  get isInChild(): boolean {
+    return this.inner.isInChild === true;
   }
 
   get lender(): Entry | undefined {

@@ -1,11 +1,21 @@
 import { describeDisabled, type Disabled } from '../../core/disabled.js';
 import type { Ledger } from '../../core/ledger.js';
-import type { Scope } from '../../core/scope.js';
+import type { Candidate, Entry, Scope } from '../../core/scope.js';
+import type { Wait } from '../../core/wait.js';
 import { warn } from '../../host/built-ins/unmocked.js';
 import type { Realm } from '../../host/realms/realm.js';
 import type { Look, Mocks } from './changes.js';
 import { Creators } from './creators.js';
 import { Parts } from './parts.js';
+
+export interface TimeOut {
+  scope: Scope;
+  /** All that the file may have open. */
+  open: Entry[];
+  /** The listener adds to these two. */
+  waits: Wait[];
+  questions: Promise<unknown>[];
+}
 
 /** What detectors are told, each with its argument. */
 export interface DetectorEvents {
@@ -23,6 +33,10 @@ export interface DetectorEvents {
   look: Look;
   /** Once for each file, before its own code runs. */
   mocks: Mocks;
+  /** A test or a hook has run out of time, and no later hook has run. */
+  timedOut: TimeOut;
+  /** A test or a hook has failed. The listener adds what earlier tests have left for it. */
+  failed: { scope: Scope; clues: Candidate[] };
   /** Memory is about to be measured. The listener drops what the detector remembers of closed resources. */
   beforeCollection: void;
   /** The name of a global that the runner stubs, and answers for. */

@@ -1,11 +1,15 @@
 // What every pool's loan of a connection has in common: who took it, how it ends, and who is waiting for that.
+import type { Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Borrowed, Entry, Resource, Scope, Waiter } from '../../core/scope.js';
-import type { StatesLoan } from './call.js';
+import type { Call, StatesLoan } from './call.js';
 import { never } from './quietly.js';
+import { RunningStatements } from './running-statements.js';
 import type { Watch } from './watch.js';
 
 export interface LendingPool {
+  /** Such as `pg pool`. */
+  readonly name: string;
   /** Absent when nobody answers for it. */
   readonly entry: Entry | undefined;
   /** Those that are out or waited for, oldest first. */
@@ -17,34 +21,6 @@ export interface LendingPool {
   readonly firstQueued?: object | undefined;
 }
 
-export interface RunningStatement {
-  statement: object;
-  /** The server's number for its connection. */
-  serverId: number;
-}
-
-export interface Sender {
-  listRunning(): RunningStatement[];
-}
-
-/** A list of all would grow with a test that opens a connection for each call. */
-const MOST_SENDERS = 64;
-
-/** The statements that this process has under way, on any driver's connection. One may be waiting for a loan's lock. */
-export class RunningStatements {
-  /** The latest to send comes last. */
-  readonly #senders = new Set<WeakRef<Sender>>();
-
-  noteSending(sender: WeakRef<Sender>): void {
-    this.#senders.delete(sender);
-    if (this.#senders.add(sender).size > MOST_SENDERS) this.#senders.delete(this.#senders.values().next().value!);
-  }
-
-  list(): RunningStatement[] {
-    return [...this.#senders].flatMap((sender) => sender.deref()?.listRunning() ?? []);
-  }
-}
-
 export abstract class Loan implements Resource, StatesLoan {
   /** Released, refused or taken back. */
   isOver = false;
@@ -53,13 +29,17 @@ export abstract class Loan implements Resource, StatesLoan {
   /** A hook has closed the whole pool over it, which is not giving it back. */
   isAbandoned = false;
   isShared = false;
+  readonly borrower: Scope | undefined;
+  readonly origin: Origin;
   #lastSender: Scope | undefined;
 
   constructor(
     protected readonly watch: Watch,
-    private readonly lendingPool: LendingPool,
-    protected readonly borrower: Scope | undefined,
+    readonly lendingPool: LendingPool,
+    { owner, origin }: Call,
   ) {
+    this.borrower = owner;
+    this.origin = origin;
     lendingPool.loans.add(this);
   }
 
@@ -70,7 +50,7 @@ export abstract class Loan implements Resource, StatesLoan {
   /** A statement is running on it. Undefined when that cannot be seen. */
   protected abstract readonly isAtWork: boolean | undefined;
   /** Its borrower has a transaction, lock or cursor on it. */
-  protected abstract readonly mayHoldLocks: boolean;
+  abstract readonly mayHoldLocks: boolean;
   /** A cursor is open on it, and no other statement can be sent. */
   protected abstract readonly isHeldUp: boolean;
   /** Asks the server whether the connection with this number is waiting for a lock of this one's. */
@@ -133,6 +113,11 @@ export abstract class Loan implements Resource, StatesLoan {
     return [...this.lendingPool.loans].some(isEarlier);
   }
 
+  /** False wherever the server cannot be asked at once. */
+  async isBlocking(serverId: number): Promise<boolean> {
+    return this.mayHoldLocks && !this.isAtWork && !this.isHeldUp && this.blocks(serverId);
+  }
+
   findWaiters(): Waiter[] {
     return this.watch.attempt(() => (this.isAtWork ? [] : [...this.#waitersOnPool(), ...this.#waitersOnLocks()]), []);
   }
@@ -190,4 +175,5 @@ export abstract class Loan implements Resource, StatesLoan {
 export const describeWaiting = (what: string): Description => ({
   description: `checkout still waiting for a ${what}`,
   fix: 'Await it, and release what it is waiting behind.',
+  form: 'unanswered',
 });

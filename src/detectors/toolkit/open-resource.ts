@@ -94,6 +94,10 @@ export class OpenResource implements Entry {
     return isSetByNode(this.origin) || this.parts.includes(this.origin);
   }
 
+  get outlivesClient(): boolean {
+    return (this.kind === 'timer' || this.kind === 'socket') && this.parts.isLeftOver(this.origin, this.owner);
+  }
+
   /** A package makes its port as a module of the project's imports it and sets it up, as well as while it loads. */
   get openedOnImport(): boolean {
     return this.kind === 'port' ? this.origin.isLoadingModule : this.origin.isLoadingPackage;

@@ -16,7 +16,7 @@ import { Guard, GuardedResource } from './guard.js';
 import type { DetectorEvents, Hub, Shareable } from './hub.js';
 import { ModuleListeners, type Pattern } from './module-listeners.js';
 import { OpenResource } from './open-resource.js';
-import type { Parts } from './parts.js';
+import type { Parts, Whole } from './parts.js';
 
 type Method = (...args: unknown[]) => unknown;
 /** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
@@ -69,6 +69,7 @@ export class Watch extends Guard {
   /** Records a resource against the scope that is at work. Undefined when there is none. */
   open(resource: Resource, origin?: Origin, owner = this.owner): Entry | undefined {
     if (!owner || owner.root.hasEnded) return undefined;
+    if (resource.kind === 'pool' || resource.kind === 'client') this.parts.wholesOf(this).owners.add(owner);
     const guarded = new GuardedResource(resource, this);
     return this.hub.ledger.open(new OpenResource(guarded, owner, origin ?? this.capture(), this.parts));
   }
@@ -83,9 +84,14 @@ export class Watch extends Guard {
     this.parts.answerFor(this, packages);
   }
 
+  /** For each pool or client, whoever owns it. What is left when all have closed is a finding of its own. */
+  noteWhole(whole: Whole): void {
+    this.parts.wholesOf(this).add(whole);
+  }
+
   /** For a library that is in use, and whose classes no detector has recognised. */
-  noteUnknown(detector: DetectorName): void {
-    this.hub.noteDisabled({ ...detector, cause: 'it does not know this version' });
+  noteUnknown({ name, kind }: DetectorName, cause = 'it does not know this version'): void {
+    this.hub.noteDisabled({ name, kind, cause });
   }
 
   /** The one instance of a class that several detectors use. */
@@ -147,6 +153,10 @@ export class Watch extends Guard {
       }
     };
     replaceMethod(target, key, apply);
+  }
+
+  before<Self>(target: object, key: PropertyKey, listener: (self: Self, args: unknown[]) => void): void {
+    this.around<Self>(target, key, (proceed, self, args) => (listener(self, args), proceed()));
   }
 
   /** Calls the listener ahead of the constructor that `target[key]` holds. It may replace elements of `args`. */

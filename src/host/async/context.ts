@@ -5,15 +5,18 @@ import { createSynchronousCarrier, type Carrier } from './carrier.js';
 import { createNativeCarrier, isLocalStorageFree } from './native-carrier.js';
 import { createStampedCarrier } from './stamped-carrier.js';
 
-/** A scope, with the user's call into a library that goes on to work where no line of the user's is on the stack. */
-interface LibraryCall {
+/** A scope, with more about the code that works for it. */
+interface Detailed {
   scope: Scope | undefined;
-  origin: Origin;
+  /** The user's call into a library that goes on to work where no line of the user's is on the stack. */
+  libraryCall?: Origin;
+  /** It sets a connection up for its pool, and is not that connection's borrower. */
+  isPoolsListener?: boolean;
 }
 
-type Carried = Scope | LibraryCall;
+type Carried = Scope | Detailed;
 
-const isLibraryCall = (value: Carried | undefined): value is LibraryCall => value !== undefined && 'origin' in value;
+const isDetailed = (value: Carried | undefined): value is Detailed => value !== undefined && 'scope' in value;
 
 class RunningTests extends Set<Scope> {
   /** Undefined when none is running, or several are. */
@@ -53,12 +56,12 @@ class Context {
 
   get(): Scope | undefined {
     const value = this.#carrier?.get();
-    return isLibraryCall(value) ? value.scope : value;
+    return isDetailed(value) ? value.scope : value;
   }
 
-  libraryCall(): Origin | undefined {
+  get details(): Detailed | undefined {
     const value = this.#carrier?.get();
-    return isLibraryCall(value) ? value.origin : undefined;
+    return isDetailed(value) ? value : undefined;
   }
 
   enter(scope: Scope | undefined): void {
@@ -69,8 +72,8 @@ class Context {
     return this.#start().run(scope, work);
   }
 
-  runLibraryCall<T>(origin: Origin, work: () => T): T {
-    return this.#start().run({ scope: this.get(), origin }, work);
+  runWith<T>(details: Omit<Detailed, 'scope'>, work: () => T): T {
+    return this.#start().run({ scope: this.get(), ...details }, work);
   }
 
   /** Nobody answers for what the work opens, and it costs no stack. Bound, so that passing it on adds no frame. */

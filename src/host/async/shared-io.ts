@@ -27,6 +27,8 @@ function socketOf(resource: { socket?: object; handle?: object }): (Socket & { s
 }
 
 class SharedIo {
+  /** Hears of each write on a client socket, before the other side can. */
+  onWrite: ((socket: Socket) => void) | undefined;
   readonly #exchanges = new WeakMap<object, Exchange>();
   readonly #exchangesByClientPort = new Map<number, Exchange>();
   readonly #startedDuringFile = new WeakSet<Server>();
@@ -49,6 +51,12 @@ class SharedIo {
     exchange.writer = context.get();
     exchange.during = runningTests.only;
     exchange.isAwaitingReply = true;
+    this.onWrite?.(socket);
+  }
+
+  /** For a server whose client is in another process. What the socket brings next is the rest of this request. */
+  noteRequest(socket: object, request: Scope): void {
+    this.#exchanges.set(socket, { writer: request, during: undefined, isAwaitingReply: false });
   }
 
   noteListening(server: Server): void {

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers';
 import { scheduler } from 'node:timers/promises';
 import { maskText } from '../secrets/mask.js';
 
-export const { closeSync, existsSync, openSync, readFileSync, readdirSync, readlinkSync } = fs;
+export const { closeSync, existsSync, openSync, readFileSync, readSync, readdirSync, readlinkSync } = fs;
 export const { mkdirSync, renameSync, rmSync, writeFileSync, writeSync } = fs;
 
 // Fake timers replace the globals and the functions of node:timers, but not the scheduler.

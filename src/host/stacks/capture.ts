@@ -24,7 +24,7 @@ export function captureStack(depth = STACK_DEPTH): Origin {
   const trace = new Error();
   Error.stackTraceLimit = limit;
   const own = new Stack(trace);
-  const call = context.libraryCall();
+  const call = context.details?.libraryCall;
   return call ? Stack.chosenLater(() => (own.userFrames.length > 0 ? own : call)) : own;
 }
 

@@ -26,7 +26,8 @@ export function isDueWithTest(
   entry: Entry,
   { isTeardownToCome, strict }: { isTeardownToCome: boolean; strict: boolean },
 ): boolean {
-  if (strict) return true;
+  // A setting is no leak before a later borrower has run under it.
+  if (strict) return entry.kind !== 'session' || entry.resource.status() !== 'dormant';
   if (isDueWithFile(entry)) return false;
   // What a test asks of a pool or client of its own shares that pool's or client's verdict.
   return !isTeardownToCome || (isInFlight(entry) && entry.resource.lender?.owner !== entry.owner) || isBrief(entry);

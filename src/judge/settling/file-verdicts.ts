@@ -1,14 +1,14 @@
 // What each test of one file has leaked, settled when it is due: at the test's end, after a teardown, or with the file.
 import type { Ledger } from '../../core/ledger.js';
 import type { Settings } from '../../core/options.js';
-import { entriesOf, type Entry, type Scope } from '../../core/scope.js';
+import { entriesOf, isClosed, type Entry, type Scope } from '../../core/scope.js';
 import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
 import { waitUntil } from '../../host/async/waiting.js';
 import { withoutChains } from './chains.js';
 import { isBrief, isDueWithFile, isDueWithTest, isLasting, isOpenInside, lastTeardownAround } from './due.js';
 import { chooseHaste, isAboutToRunOut, type Haste } from './haste.js';
 import { settle } from './settle.js';
-import { isHousekeeping, isSuspect, isWorthWaitingFor } from './suspects.js';
+import { isHousekeeping, isWorthWaitingFor } from './suspects.js';
 
 export interface Verdict {
   leaked: Entry[];
@@ -84,8 +84,8 @@ export class FileVerdicts {
     const { settings } = this.preferences;
     const isOnShared = (entry: Entry): boolean =>
       isLasting(entry) || (entry.resource.loan?.() !== undefined && entry.resource.lender?.owner !== test);
-    let pending = entriesOf([test]).filter((entry) =>
-      entry.pile ? isWorthWaitingFor(entry, settings) : isOnShared(entry) && isSuspect(entry, settings),
+    let pending = entriesOf([test]).filter(
+      (entry) => (entry.pile || (isOnShared(entry) && !isClosed(entry))) && isWorthWaitingFor(entry, settings),
     );
     const isDone = (): boolean => {
       pending = pending.filter(({ resource }) => resource.outlastTest?.() === false);

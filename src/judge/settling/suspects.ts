@@ -20,10 +20,12 @@ export function isHousekeeping(entry: Entry, policy: Policy): boolean {
   return rule.option === 'housekeeping' && !isLeak;
 }
 
-/** What earlier tests still have open and is allowed, known or warned of, or else starves others before it is due. */
+const harmsOthers = ({ kind }: Entry): boolean => hasTrait(kind, 'starves') || kind === 'session';
+
+/** What earlier tests still have open and is allowed, known or warned of, or else harms others before it is due. */
 export function findTolerated(open: Entry[], policy: Policy): Entry[] {
   const isTolerated = (entry: Entry): boolean =>
-    entry.isKnown || !wouldFail(entry, policy) || (entry.owner.entries.has(entry) && hasTrait(entry.kind, 'starves'));
+    entry.isKnown || !wouldFail(entry, policy) || (entry.owner.entries.has(entry) && harmsOthers(entry));
   return open.filter(
     (entry) =>
       entry.owner.test?.hasEnded && isOpen(entry, policy) && !isHousekeeping(entry, policy) && isTolerated(entry),

@@ -6,18 +6,19 @@ import { libraryOf } from '../../core/libraries.js';
 import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
+import { quoted } from '../../core/words.js';
 import { projectCode } from '../../host/realms/project-code.js';
+import { layerOf } from '../catalogue/layers.js';
 import { idiomOf } from '../catalogue/recognise.js';
 import type { Ruling } from '../rules.js';
+import { countHelpers } from './helpers.js';
 
-type Words = Pick<Finding, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy' | 'library'>;
+type Words = Pick<Finding, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy' | 'library' | 'helpers'>;
 
 /** Their detectors know the library's own calls. */
 const isKnownToDetector = [packageWith('fetch'), packageWith('websocket')];
 /** Room for what a transformer puts between a call's position and its name, such as `new __vite_ssr_import_0__.`. */
 const AROUND_A_NAME = 30;
-
-const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
 
 const toAllow = (kind: Kind, library: string): string =>
   "import allowLeaks from 'leakproof' and put this at the top of the test file: " +
@@ -50,12 +51,25 @@ const adviseOnPile = (library: string): string =>
   `${library} adds one for each call, and has not removed them. Stop or close what each call started. ` +
   `If there is nothing to close, upgrade ${library}, or ${toAllow('listener', library)}`;
 
+function describeLeftOver({ kind, description, origin }: Words): Partial<Words> {
+  const library = origin.packages[0]!;
+  return {
+    library,
+    description: `${description}, left by a client that has closed`,
+    fix: `${library} should have ended it with the client, so upgrade ${library}. If that does not help, ${toAllow(kind, library)}`,
+  };
+}
+
 const nothingToFix = (library = 'a package'): string =>
   `It is kept by ${library} for itself, so there is nothing to fix.`;
 
 export function describe(candidate: Candidate, { rule, isLeak }: Ruling): Words {
   const { kind, description, fix, heldBy } = candidate;
-  const words = { kind, description, fix, heldBy, origin: originalOf(candidate) };
+  const origin = originalOf(candidate);
+  const words = { kind, description, fix, heldBy, origin, helpers: countHelpers(candidate, origin) };
+  if (candidate.outlivesClient) return { ...words, ...describeLeftOver(words) };
+  const layer = isLeak ? layerOf(candidate) : undefined;
+  if (layer) return { ...words, fix: layer.fix, library: origin.userFrames.length > 0 ? layer.library : undefined };
   if (candidate.openedBy !== 'package') return words;
 
   const isHousekeeping = rule.option === 'housekeeping';

@@ -14,6 +14,8 @@ export interface Group {
   blame: string | undefined;
   /** The line to blame, then the user's lines that led to it. */
   trail: Location[];
+  /** The line in a helper that opened it, where the helper's caller is to blame. */
+  openedAt: Location | undefined;
 }
 
 /** The user's frames or, when a library acted with none of them on the stack, the library's own line. */
@@ -35,7 +37,8 @@ function startGroup(finding: Finding, frames: Frame[], mask: Mask): Group {
   if (trail[0]) leak.location = displayLocation(trail[0]);
   if (library) leak.library = library;
   if (heldBy) leak.heldBy = printable(mask(heldBy));
-  return { leak, findings: [], blame: finding.blame && printable(mask(finding.blame)), trail };
+  const openedAt = finding.helpers ? locate(origin.userFrames[0]!) : undefined;
+  return { leak, findings: [], blame: finding.blame && printable(mask(finding.blame)), trail, openedAt };
 }
 
 export function toGroups(findings: Finding[]): Group[] {
@@ -43,7 +46,7 @@ export function toGroups(findings: Finding[]): Group[] {
   const mask = currentMask();
   const groups = new Map<string, Group>();
   for (const finding of findings) {
-    const frames = framesToBlame(finding.origin, finding.library);
+    const frames = framesToBlame(finding.origin, finding.library).slice(finding.helpers);
     const [first] = frames;
     const key = [
       finding.description,

@@ -59,6 +59,16 @@ function describeUnwatched(files: string[]): string[] {
   ];
 }
 
+export function describeUnwatchedChildren(results: FileResult[]): string {
+  const [first, ...others] = new Set(results.flatMap(({ unwatchedChildren = [] }) => unwatchedChildren).sort());
+  if (!first) return '';
+  const more = others.length > 0 ? ` and ${plural(others.length, 'other line')}` : '';
+  return printable(
+    `The Node process from ${first}${more} was not watched. ` +
+      'For that it needs the option children: true, and must inherit NODE_OPTIONS. children: false accepts this.',
+  );
+}
+
 function describeAllDisabled(results: FileResult[]): string[] {
   const all = results.flatMap(({ disabled = [] }) => disabled).toSorted((a, b) => Number(a.fails) - Number(b.fails));
   return [...new Map(all.map((each) => [each.name, each])).values()].map(

@@ -77,10 +77,12 @@ export class Journal {
     this.#pages.delete(attempt);
   }
 
-  write(disabled: FileResult['disabled']): void {
+  write(blindSpots: Pick<FileResult, 'disabled' | 'unwatchedChildren'>): void {
+    const { disabled } = blindSpots;
     const { resultsFolder } = this.file;
     if (this.#directory) this.#attempt('record', () => this.#writeRecord(maskRecord(this.#toRecord(disabled))));
-    if (resultsFolder) this.#attempt('result', () => leaveResult(resultsFolder, { ...this.#toResult(), disabled }));
+    if (resultsFolder)
+      this.#attempt('result', () => leaveResult(resultsFolder, { ...this.#toResult(), ...blindSpots }));
   }
 
   #attempt(what: string, write: () => void): void {

@@ -8,6 +8,7 @@ import { workingDirectory } from '../../host/built-ins/unmocked.js';
 import { path } from '../../host/built-ins/unspied.js';
 import { projectRootOf } from '../../host/project/project-root.js';
 import { OriginalSites } from '../../host/stacks/original-sites.js';
+import type { ScopesChildren } from '../../detectors/children/launches.js';
 import { mainProcessName } from '../../baseline/baseline.js';
 import type { Engine } from '../engine.js';
 import { FileRun } from '../file-run.js';
@@ -21,6 +22,7 @@ const HARMLESS_KINDS = Object.fromEntries(KINDS.filter((kind) => harmOf(kind) ==
 export class MainProcess {
   readonly #scope = new Scope('run');
   readonly #sites = new OriginalSites();
+  readonly #children: ScopesChildren;
 
   constructor(
     private readonly engine: Engine,
@@ -29,6 +31,7 @@ export class MainProcess {
     this.#scope.toOriginal = this.#sites.toOriginal;
     engine.release.isToldOfEnd = true;
     engine.watchMainProcess();
+    this.#children = engine.detectors.launches.of(this.#scope, engine.preferencesOf(globalThis));
     this.resume();
   }
 
@@ -40,6 +43,10 @@ export class MainProcess {
   resume(): void {
     this.engine.discardLatestFile();
     ownership.mainProcess = this.#scope;
+  }
+
+  noteTestsRan(): void {
+    this.#children.noteTalk();
   }
 
   /** Called before the runner shuts down, and its source maps with it. */

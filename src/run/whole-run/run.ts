@@ -11,7 +11,7 @@ import { displayPath } from '../../host/files/paths.js';
 import { projectRootOf } from '../../host/project/project-root.js';
 import { maskText } from '../../host/secrets/mask.js';
 import { mainProcessName } from '../../baseline/baseline.js';
-import { formatSummary } from '../../output/causes/summary.js';
+import { describeUnwatchedChildren, formatSummary } from '../../output/causes/summary.js';
 import { makeResultsFolder, takeResults } from '../../output/records/results-folder.js';
 import type { Engine } from '../engine.js';
 import { modeFromEnvironment } from '../parse-options.js';
@@ -115,6 +115,7 @@ export class Run {
 
   noteRan(projects: RanInProject[]): void {
     this.#ran.push(...projects);
+    this.#mainProcess?.noteTestsRan();
   }
 
   /** Called ahead of a test file that may run in this process. */
@@ -147,6 +148,7 @@ export class Run {
     } finally {
       if (printed) warn(printed);
     }
+    if (mainProcess && circumstances.isRunnersOwn) void this.engine.exitHolders.tellIfStuck();
   }
 
   /** For an entry that the runner may never call on. `whyBlind` gives a sentence if it should have, and has not. */
@@ -185,7 +187,7 @@ export class Run {
       noEffect(`${title} ran ${displayPath(files[0]!)} and the rest of its project, and leakproof saw none of it.`),
     );
     const textOf = (shown: FileResult[]): string =>
-      [formatSummary(shown, unwatched, failsRun(shown), this.runner), ...blindness]
+      [describeUnwatchedChildren(results), formatSummary(shown, unwatched, failsRun(shown), this.runner), ...blindness]
         .flatMap((part) => (part ? `${part}\n` : []))
         .join('\nleakproof: ');
     const printed = textOf(this.engine.preferencesOf(globalThis).isQuiet ? [] : results);

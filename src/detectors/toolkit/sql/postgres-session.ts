@@ -4,7 +4,9 @@ import type { Call } from '../call.js';
 import { ConnectionState, type State, type StateHolder } from '../connection-state.js';
 import type { Session } from '../connections.js';
 import type { Watch } from '../watch.js';
-import { blankText, functionCalls, statementsOf } from './statements.js';
+import { PostgresSettings } from './postgres-settings.js';
+import { SessionSettings } from './settings.js';
+import { blankText, functionCalls, literal, statementsOf } from './statements.js';
 
 /** From the server's ReadyForQuery message: idle, in a transaction, or in a failed one. */
 export type TransactionStatus = 'I' | 'T' | 'E';
@@ -18,7 +20,9 @@ export interface Statement {
   answer?: unknown;
 }
 
-const STATEFUL = /\b(begin|start|listen|unlisten|declare|close|discard)\b|_advisory_/i;
+const STATEFUL =
+  /\b(begin|start|listen|unlisten|declare|close|discard)\b|_advisory_|set_config|(^|;|\*\/|--.*\n)\s*(re)?set\s/i;
+const ROLLS_BACK = /^(rollback|abort)\b/i;
 const LOCK_FUNCTIONS = /pg_(?:try_)?advisory_(?:lock|unlock)(?:_shared|_all)?/;
 const NO_SUCH_CURSOR = '34000';
 const NAME = String.raw`("(?:[^"]|"")+"|[^\s;]+)`;
@@ -37,7 +41,6 @@ export const endsTransaction = (statement: string, hasFailed = false): boolean =
 const unquote = (name: string): string =>
   name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name.toLowerCase();
 const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-const literal = (text: string): string => `E'${text.replace(/['\\]/g, '$&$&')}'`;
 
 /** Gives a row if that server process is waiting for a lock of this connection's. */
 export const blocksQuery = (pid: number): string =>
@@ -45,10 +48,14 @@ export const blocksQuery = (pid: number): string =>
 
 export abstract class PostgresSession implements Session {
   readonly state: ConnectionState;
+  readonly settings: SessionSettings;
+  readonly #settingsReader: PostgresSettings;
   #status: TransactionStatus = 'I';
 
   constructor(watch: Watch, connection: StateHolder) {
     this.state = new ConnectionState(watch, connection);
+    this.settings = new SessionSettings(watch, connection);
+    this.#settingsReader = new PostgresSettings(this.settings, (sql) => this.hasRows(sql));
   }
 
   /** Runs a script, unseen by the code under test, and resolves to whether it gave any row. */
@@ -64,6 +71,7 @@ export abstract class PostgresSession implements Session {
     const begins = script.some(beginsTransaction);
     // One script can end a transaction and begin the next.
     const isNew = this.#status === 'I' || (begins && status === 'T' && script.some((text) => endsTransaction(text)));
+    this.#readSettings(script, statement, status);
     this.#status = status;
     if (status === 'I' || isNew) this.state.dropAll('transaction');
     // The server's word is enough, however the statement was written.
@@ -81,6 +89,19 @@ export abstract class PostgresSession implements Session {
     if (this.isInTransaction || !statementsOf(text).some(beginsTransaction)) return;
     this.#status = 'E';
     this.#begin(call, true);
+  }
+
+  #readSettings(script: string[], statement: Statement | undefined, status: TransactionStatus): void {
+    // postgres.js sends the BEGIN of such a loan unseen.
+    let isInTransaction = this.isInTransaction || statement?.call.loan?.kind === 'transaction';
+    const hasFailed = status === 'E' || statement?.hasFailed === true;
+    for (const text of hasFailed ? [] : script) {
+      isInTransaction ||= beginsTransaction(text);
+      if (ENDS.test(text)) this.settings.endTransaction(!ROLLS_BACK.test(text));
+      if (endsTransaction(text)) isInTransaction = false;
+      this.#settingsReader.read(text, statement!.values, statement!.call, isInTransaction);
+    }
+    if (hasFailed || (status === 'I' && this.isInTransaction)) this.settings.endTransaction(!hasFailed);
   }
 
   /** A BEGIN inside a transaction begins nothing, and a rollback would end what is somebody else's. */

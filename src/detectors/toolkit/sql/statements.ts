@@ -60,3 +60,10 @@ export function statementsOf(sql: string): string[] {
     sql.slice(index, index + text.length),
   );
 }
+
+/** A guess, on which only the lines in a message rest. */
+export const mayTakeLock = (sql: string): boolean =>
+  /\b(insert|update|delete|merge|replace|share|alter|create|drop|truncate)\b|lock/i.test(sql);
+
+/** For PostgreSQL. */
+export const literal = (text: string): string => `E'${text.replace(/['\\]/g, '$&$&')}'`;

@@ -1,14 +1,37 @@
 // What statements leave on one MySQL connection. They are read as they are sent, and the server confirms a suspect:
 // it alone knows of an implicit commit, a deadlock's rollback, or a lock that was not granted.
-import { blankText, functionCalls, statementsOf } from '../toolkit/sql/statements.js';
-import type { Borrowed } from '../../core/scope.js';
-import type { Call } from '../toolkit/call.js';
-import { ConnectionState, type State } from '../toolkit/connection-state.js';
-import type { Connection, Session } from '../toolkit/connections.js';
-import type { Watch } from '../toolkit/watch.js';
-import { ANSWER_METHOD, resetsSession, type Command, type MysqlConnection } from './driver.js';
+import type { Borrowed } from '../../../core/scope.js';
+import type { Call } from '../call.js';
+import { ConnectionState, type State } from '../connection-state.js';
+import type { Connection, Session } from '../connections.js';
+import type { Watch } from '../watch.js';
+import { SessionSettings, type Setting } from './settings.js';
+import { blankText, functionCalls, statementsOf } from './statements.js';
 
-const STATEFUL = /\b(begin|start|call|commit|rollback|autocommit|get_lock|release_lock|release_all_locks)\b/i;
+/** One driver's connection. */
+export interface MysqlWire {
+  readonly threadId: number;
+  /** The one that it was opened with. */
+  readonly database: string | undefined;
+  escape(value: unknown): string;
+  /** Runs a statement, and resolves to its rows. */
+  query(sql: string): Promise<unknown>;
+  /** From the answer of `do 0`. */
+  statusIn(answer: unknown): number | undefined;
+}
+
+export interface MysqlStatement {
+  sql: string;
+  /** Those that are not yet in `sql`. */
+  parameters: unknown[] | undefined;
+  hasValues: boolean;
+  /** Calls back with the server's status, if the statement gets one. */
+  onAnswer(listener: (status: number | undefined) => void): void;
+}
+
+const STATEFUL =
+  /\b(begin|start|call|commit|rollback|autocommit|get_lock|release_lock|release_all_locks|use|set\s+role)\b/i;
+const SETS = /^(use|set\s+role)\s+(.+)/is;
 const BEGINS = /^(begin(\s+work)?\s*$|start\s+transaction\b)/i;
 const ENDS = /^(commit|rollback)\b(?!(\s+work)?\s+(to|and\s+chain)\b)/i;
 const MAY_COMMIT = /^\s*(alter|call|create|drop|grant|lock|optimize|rename|revoke|truncate)\b/i;
@@ -17,51 +40,49 @@ const LOCK_FUNCTIONS = /get_lock|release_lock|release_all_locks/;
 const MAY_BEGIN = /\b(begin|start|call)\b/i;
 const SERVER_STATUS_IN_TRANSACTION = 1;
 
-interface Header {
-  serverStatus: number;
-}
-
-const isInTransactionBy = (header: Header | null): boolean =>
-  ((header?.serverStatus ?? 0) & SERVER_STATUS_IN_TRANSACTION) !== 0;
+const isInTransactionBy = (status = 0): boolean => (status & SERVER_STATUS_IN_TRANSACTION) !== 0;
 
 /** MySQL escapes with backslashes. Blanking those first lets the common reader find the ends of strings. */
 const withoutEscapes = (sql: string): string => sql.replace(/\\./gs, '__');
 
 export class MysqlSession implements Session {
   readonly state: ConnectionState;
+  readonly settings: SessionSettings;
   #isAutocommitting = true;
   isAsking = false;
 
   constructor(
     private readonly watch: Watch,
-    private readonly client: MysqlConnection,
+    private readonly client: MysqlWire,
     private readonly connection: Connection,
   ) {
     this.state = new ConnectionState(watch, connection);
+    this.settings = new SessionSettings(watch, connection);
   }
 
   get isInTransaction(): boolean {
     return this.state.list('transaction').length > 0;
   }
 
-  noteCommand(command: Command): void {
+  noteStatement(command: MysqlStatement): void {
     const { sql } = command;
-    if (typeof sql !== 'string') return resetsSession(command) ? this.#reset() : undefined;
-    if (this.isAsking) return;
     if (this.isInTransaction && MAY_COMMIT.test(sql)) this.state.doubt('transaction');
     if (this.#isAutocommitting && !STATEFUL.test(sql)) return;
     let captured: Call | undefined;
     const call = (): Call => (captured ??= this.connection.captureCall(this.watch));
-    for (const statement of statementsOf(withoutEscapes(sql))) this.#readTransaction(statement, call);
-    this.#readLocks(sql, command, call);
+    for (const statement of statementsOf(withoutEscapes(sql))) {
+      this.#readTransaction(statement, call);
+      const [, verb, value] = SETS.exec(statement) ?? [];
+      if (verb) this.settings.set(this.#setting(verb.toLowerCase() === 'use', value!), call());
+    }
+    this.#readLocks(command, call);
     if (!this.isInTransaction && MAY_BEGIN.test(sql)) this.#believeAnswer(command, call());
   }
 
   /** The server says whether a transaction is open, however the statement was written, and also after a procedure. */
-  #believeAnswer(command: Command, call: Call): void {
-    this.watch.after(command, ANSWER_METHOD, (_command, [header]) => {
-      if (isInTransactionBy(header as Header | null) && !this.isInTransaction)
-        this.state.take(this.#transaction(), call);
+  #believeAnswer(command: MysqlStatement, call: Call): void {
+    command.onAnswer((status) => {
+      if (isInTransactionBy(status) && !this.isInTransaction) this.state.take(this.#transaction(), call);
     });
   }
 
@@ -73,7 +94,7 @@ export class MysqlSession implements Session {
       ...(this.isInTransaction ? ['Waiting for table metadata lock'] : []),
       ...(this.state.list('lock').length > 0 ? ['User lock'] : []),
     ];
-    const rowsOf = (sql: string): Promise<unknown[]> => this.#ask<unknown[]>(sql).catch(() => []);
+    const rowsOf = (sql: string): Promise<unknown[]> => this.#ask(sql).catch(() => []);
     const answers = await Promise.all([
       rowsOf(`select 1 from sys.innodb_lock_waits where waiting_pid = ${waiter} and blocking_pid = ${own}`),
       rowsOf(
@@ -87,8 +108,10 @@ export class MysqlSession implements Session {
     for (const { undo } of this.state.takeUnder(loan)) await this.#ask(undo!);
   }
 
-  #reset(): void {
+  /** Resetting a connection keeps its database and role, and changing its user does not. */
+  reset({ changesUser }: { changesUser: boolean }): void {
     this.#isAutocommitting = true;
+    if (changesUser) this.settings.reset(this.connection.captureCall(this.watch));
     for (const kind of ['transaction', 'lock'] as const) this.state.dropAll(kind);
   }
 
@@ -110,12 +133,12 @@ export class MysqlSession implements Session {
       kind: 'transaction',
       description: 'MySQL transaction, neither committed nor rolled back',
       fix: 'Commit it or roll it back on every path, before the connection is released.',
-      confirm: async () => isInTransactionBy(await this.#ask<Header>('do 0')),
+      confirm: async () => isInTransactionBy(this.client.statusIn(await this.#ask('do 0'))),
       undo: 'rollback',
     };
   }
 
-  #readLocks(sql: string, { values, parameters }: Command, call: () => Call): void {
+  #readLocks({ sql, hasValues, parameters }: MysqlStatement, call: () => Call): void {
     const code = withoutEscapes(sql);
     for (const { name, args, index } of functionCalls(code, LOCK_FUNCTIONS)) {
       const [first = ''] = args;
@@ -125,8 +148,7 @@ export class MysqlSession implements Session {
       const key = parameters ? written.replace(/\?/g, () => this.client.escape(parameters[parameter++])) : written;
       if (name === 'release_all_locks') this.state.dropAll('lock');
       // A name that came as a query parameter is not shown.
-      else if (name === 'get_lock')
-        this.state.take(this.#lock(key, [values ?? parameters ?? []].flat().length === 0 ? key : '…'), call());
+      else if (name === 'get_lock') this.state.take(this.#lock(key, hasValues ? '…' : key), call());
       // One name can be written in many ways.
       else if (!this.state.dropOne('lock', key)) this.state.doubt('lock');
     }
@@ -140,19 +162,33 @@ export class MysqlSession implements Session {
       description: `MySQL named lock, from GET_LOCK(${shown})`,
       fix: 'Call RELEASE_LOCK() on the same connection.',
       confirm: async () =>
-        (await this.#ask<unknown[]>(`select 1 from dual where is_used_lock(${key}) = connection_id()`)).length > 0,
+        (await this.#ask(`select 1 from dual where is_used_lock(${key}) = connection_id()`)).length > 0,
       undo: `do release_lock(${key})`,
     };
   }
 
-  #ask<Result>(sql: string): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      this.isAsking = true;
-      try {
-        this.client.query(sql, (error, result) => (error ? reject(error) : resolve(result as Result)));
-      } finally {
-        this.isAsking = false;
-      }
-    });
+  #setting(isDatabase: boolean, given: string): Setting {
+    const value = given.replace(/[`'"\s]/g, '');
+    const { database } = this.client;
+    const differs = isDatabase
+      ? `not database() <=> ${this.client.escape(database ?? null)}`
+      : "coalesce(current_role(), 'NONE') <> 'NONE'";
+    const confirm = async (): Promise<boolean> => (await this.#ask(`select 1 from dual where ${differs}`)).length > 0;
+    const when = 'in a finally block, before the connection is released';
+    if (!isDatabase) {
+      const isDefault = /^(none|default)$/i.test(value);
+      return { name: 'role', what: 'MySQL role', fix: `Run SET ROLE NONE ${when}.`, value, isDefault, confirm };
+    }
+    const fix = `Name the database in each statement. Or run USE with the pool's own database ${when}.`;
+    return { name: 'database', what: 'MySQL database, from USE', fix, value, isDefault: value === database, confirm };
+  }
+
+  #ask(sql: string): Promise<unknown[]> {
+    this.isAsking = true;
+    try {
+      return this.client.query(sql) as Promise<unknown[]>;
+    } finally {
+      this.isAsking = false;
+    }
   }
 }
