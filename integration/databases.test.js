@@ -27,7 +27,10 @@ beforeAll(async () => {
   );
 });
 
-for (const runner of RUNNERS) describeLabelled(`Prisma under ${runner}`, runner, ['cases/prisma']);
+for (const runner of RUNNERS) {
+  describeLabelled(`Prisma under ${runner}`, runner, ['cases/prisma']);
+  describeLabelled(`MikroORM under ${runner}`, runner, ['cases/layers/mikro-orm.test.js']);
+}
 
 test.skipIf(mysql.skip).each(RUNNERS)('no password or query parameter reaches any output of %s', async (runner) => {
   const withPassword = (url) =>

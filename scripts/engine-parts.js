@@ -17,7 +17,7 @@ const PARTS = {
   statements: /^src\/host\/realms\/statements\.ts$/,
   pnpm: /^src\/host\/project\/pnpm-workspace\.ts$/,
   'baseline-file': /^src\/baseline\/read-baseline\.ts$/,
-  'hand-over': /^src\/host\/stacks\/hand-over\.ts$/,
+  parser: /^src\/host\/stacks\/helpers\.ts$/,
   children: /^src\/detectors\/children\/(log|reports|senders)\.ts$/,
   commands: /^src\/output\/commands\.ts$/,
   findings: anyOf(

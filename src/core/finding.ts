@@ -11,7 +11,7 @@ export interface Finding extends Pick<Candidate, 'kind' | 'origin' | 'descriptio
   rule: string;
   status: FindingStatus;
   library?: string | undefined;
-  /** How many of the user's frames only hand it on to their caller. */
+  /** How many of the user's frames are helpers, which only work for their caller. */
   helpers?: number;
   /** Who is to blame, where the message is not that test's own failure. */
   blame?: string;

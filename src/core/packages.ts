@@ -25,6 +25,8 @@ export type Role =
   | 'works for its caller'
   /** It calls a waiter back from within somebody else's release(), whose line is then on the stack. */
   | 'calls back from a release'
+  /** It subscribes on a client of its own, at first need, and stays subscribed until it is closed. */
+  | 'subscribes for itself'
   /** It finishes its writes by itself, and calls nobody back. */
   | 'writes in the background'
   /** It makes up a new name each time, as mkdtemp() does, so what it makes is no cache. */
@@ -147,6 +149,7 @@ export const CATALOGUE: readonly Library[] = [
   },
   { packages: ['typeorm'], releasesAllIn: 'closePool' },
   { packages: ['kysely'], setsUpIn: 'acquireConnection' },
+  { packages: ['bull', 'bee-queue'], roles: ['subscribes for itself'] },
 
   // Password hashes
   {

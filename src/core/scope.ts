@@ -121,9 +121,10 @@ export function isOutstanding(entry: Entry): boolean {
 
 /**
  * A `run` is the runner's main process, and a `check` is the callback of `expectNoLeaks` or `findLeaks`. A `remnant` is
- * what follows from a timer after its file has ended.
+ * what follows from a timer after its file has ended. A `job` is a queue's work for a test, which may outlast that test,
+ * so what it opens is due with the file.
  */
-export type ScopeKind = 'run' | 'file' | 'suite' | 'test' | 'check' | 'remnant';
+export type ScopeKind = 'run' | 'file' | 'suite' | 'test' | 'check' | 'job' | 'remnant';
 
 /** Something that can own resources. It holds nothing of the runner's, since sockets keep it beyond the file. */
 export class Scope {
@@ -170,9 +171,9 @@ export class Scope {
     return this.kind === 'test' ? this : this.parent?.test;
   }
 
-  /** A test or a check that is under way. */
+  /** A test, a check or a job that is under way. */
   get isRunning(): boolean {
-    return !this.hasEnded && (this.kind === 'test' || this.kind === 'check');
+    return !this.hasEnded && (this.kind === 'test' || this.kind === 'check' || this.kind === 'job');
   }
 }
 

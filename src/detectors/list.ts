@@ -45,6 +45,7 @@ export const genericPool = driver(() => require('./generic-pool/generic-pool.js'
 export const grpcClients = driver(() => require('./grpc/grpc-clients.js'), '/@grpc/');
 export const grpcServers = driver(() => require('./grpc/grpc-servers.js'), '/@grpc/');
 export const ioredis = driver(() => require('./redis/ioredis.js'), 'sendCommand');
+export const jobs = driver(() => require('./jobs/jobs.js'), '/bull/', 'waitUntilReady');
 export const layerPools = driver(
   () => require('./layer-pools/layer-pools.js'),
   '/tarn/',

@@ -46,6 +46,8 @@ const CASES = [
   ['unawaited-work', 'note', { kind: 'work' }],
   ['kept-sandbox', 'note', { kind: 'sandbox' }],
   ['kept-memory', 'fail', { kind: 'heap' }],
+  ['outlived-its-client', 'fail', { ...UNKNOWN, outlivesClient: true }],
+  ['left-on-connection', 'fail', { kind: 'session' }],
   ['package-import', 'note', { ...UNKNOWN, openedOnImport: true, callsProjectCode: true }],
   ['listener-pile', 'fail', { ...LISTENER, pile: 'listeners' }],
   ['listener-pile', 'fail', { kind: 'listener', openedBy: 'project', pile: 'listeners', livesWith: 'window' }],
@@ -103,6 +105,8 @@ test.each([
   ['housekeeping raises it', UNKNOWN, { housekeeping: 'fail' }, 'fail'],
   ['housekeeping turns it off', UNKNOWN, { housekeeping: 'off' }, 'off'],
   ['kinds turns it off', UNKNOWN, { housekeeping: 'fail', kinds: { timer: 'off' } }, 'off'],
+  ['allow turns it off', {}, { allow: [{ kind: 'timer', file: 'orders.test' }] }, 'off'],
+  ['allow leaves another kind alone', { kind: 'checkout' }, { allow: [{ kind: 'pool' }] }, 'fail'],
   ['nothing lowers an assertion', { isAsserted: true }, { mode: 'off', kinds: { timer: 'off' } }, 'fail'],
 ])('%s', (_title, facts, options, level) => {
   expect(rulingOn(facts, options).level).toBe(level);

@@ -8,17 +8,22 @@ import { toGroups, type Group } from '../judge/wording/groups.js';
 
 const REASON = quoted('it lives as long as the process');
 
-/** A pool or client may be made on first use. Of anything else, only what a module opens as it loads is a singleton. */
-const mayBeSingleton = ({ kind, origin }: Finding): boolean =>
-  kind === 'pool' || kind === 'client' || (hasTrait(kind, 'blocks exit') && origin.isLoadingModule);
+/** A pool or client may be made on first use. Anything else is made as a module loads, or by a package soon after. */
+function mayBeSingleton({ kind, origin, candidate: { owner } }: Finding): boolean {
+  if (kind === 'pool' || kind === 'client') return true;
+  const isOnImport = origin.isLoadingModule || (owner.kind === 'file' && origin.userFrames.length === 0);
+  return isOnImport && !hasTrait(kind, 'starves') && !hasTrait(kind, 'unquoted');
+}
 
 function entryFor({ leak, findings, trail: [line] }: Group, testFile: string, root: string): string[] {
-  if (!line || line.file === testFile) return [];
-  // Several from one line are made for each call, unless a module makes them as it loads.
-  if (leak.count > 1 && !findings[0]!.origin.isLoadingModule) return [];
-  const isPackages = findings[0]!.origin.userFrames.length === 0;
-  const place = isPackages ? `from: ${quoted(leak.library!)}` : `file: ${quoted(portablePath(root, line.file))}`;
-  return [`{ kind: '${leak.kind}', ${place}, reason: ${REASON} },`];
+  const { origin, candidate } = findings[0]!;
+  // Several from one line in one test are made for each call.
+  if (!line || line.file === testFile || (leak.count > 1 && candidate.owner.test && !origin.isLoadingModule)) return [];
+  const place =
+    origin.userFrames.length > 0 ? `file: ${quoted(portablePath(root, line.file))}` : `from: ${quoted(leak.library!)}`;
+  // One function may make all of an application's queues.
+  const named = /^\w+ \w+ "[\w -]+"/.exec(leak.description)?.[0];
+  return [`{ kind: '${leak.kind}', ${named ? `description: ${quoted(named)}, ` : ''}${place}, reason: ${REASON} },`];
 }
 
 export function formatAllowHint(findings: Finding[], testFile: string, root: string): string {

@@ -13,6 +13,8 @@ export interface ExitHolder {
   location: Location | undefined;
 }
 
+const isClient = ({ kind }: Entry): boolean => kind === 'pool' || kind === 'client';
+
 function linesOf({ entry, location }: ExitHolder): string[] {
   const layer = layerOf(entry);
   const library = layer?.library ?? libraryOf(entry.origin);
@@ -24,8 +26,8 @@ function linesOf({ entry, location }: ExitHolder): string[] {
 
 /** `handles` are Node's own words, for when no line is known. Empty when nothing is known at all. */
 export function formatHolders(holders: ExitHolder[], handles: string[]): string {
-  const hasClient = holders.some(({ entry: { kind } }) => kind === 'pool' || kind === 'client');
-  const shown = holders.filter(({ entry }) => !(hasClient && entry.isPart && !entry.outlivesClient));
+  const hasClient = holders.some(({ entry }) => isClient(entry));
+  const shown = holders.filter(({ entry }) => isClient(entry) || !hasClient || !entry.isPart || entry.outlivesClient);
   const all = shown.length > 0 ? shown.map(linesOf) : handles.map((handle) => [`${handle}, with no known line`]);
   const paragraphs = [...groupBy(all, (lines) => lines.map(printable).join('\n  '))].map(
     ([text, { length }]) => `\n  ${length > 1 ? `${length} × ` : ''}${text}\n`,

@@ -19,7 +19,7 @@ export function formatGroup({ leak, blame, openedAt, trail: [location, ...caller
     blame,
     [leak.location, leak.library && `through ${leak.library}`].filter(Boolean).join(', '),
     excerpt && `  ${excerpt}`,
-    openedAt && `  handed over from ${displayLocation(openedAt)}`,
+    openedAt && `  through the helper at ${displayLocation(openedAt)}`,
     ...callers.map((caller) => `  called from ${displayLocation(caller)}`),
     leak.heldBy,
     leak.fix,

@@ -12,8 +12,11 @@ import { framesToBlame } from '../judge/wording/groups.js';
 const MOST_SHOWN = 6;
 
 /** With the caller, since the line itself may be in a helper that all go through. */
-const placeOf = (origin: Origin): string =>
-  framesToBlame(origin).slice(0, 2).map(locate).map(displayLocation).join(', called from ');
+function placeOf(origin: Origin): string {
+  const [first, ...callers] = framesToBlame(origin).slice(0, 3).map(locate);
+  const caller = callers.find(({ file, line }) => file !== first!.file || line !== first!.line);
+  return [first ?? [], caller ?? []].flat().map(displayLocation).join(', called from ');
+}
 
 /** Each text once, with how often it came. */
 function tally(texts: string[], indent: string): string[] {

@@ -81,7 +81,9 @@ export class Blockers {
       if (!waiter.confirm) return true;
       // Asking is a statement on the holder's connection, so it is done only for what may be taken back.
       const mayAsk = this.touchableUnder(loan).length > 0;
-      if (mayAsk && (await waiter.confirm().catch(() => false))) return true;
+      // A driver that writes from a timer sends nothing while a later test has faked the clock.
+      const unanswered = sleepLightly(this.preferences.settings.waits.busy).then(() => false);
+      if (mayAsk && (await Promise.race([waiter.confirm().catch(() => false), unanswered]))) return true;
     }
     return false;
   }

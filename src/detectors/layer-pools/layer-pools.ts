@@ -123,7 +123,7 @@ function followKnexTransactions(watch: Watch): void {
     matches: (prototype) => hasMethods(prototype, '_evaluateContainer', 'savepoint'),
     instrument: oncePerDefiner('_evaluateContainer', (prototype) =>
       watch.around<object>(prototype, '_evaluateContainer', (proceed, transaction) =>
-        context.runWith({ libraryCall: calls.get(transaction) ?? Stack.UNKNOWN }, proceed),
+        context.runWith({ libraryCall: () => calls.get(transaction) ?? Stack.UNKNOWN }, proceed),
       ),
     ),
     constructed: (transaction) => calls.set(transaction, watch.capture()),

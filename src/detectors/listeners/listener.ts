@@ -23,9 +23,10 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
   constructor(
     addition: Addition<Target>,
     private readonly records: Records,
-    collection: CollectionForSuspects,
+    private readonly watch: Watch,
+    private readonly owner: Scope,
   ) {
-    super(addition, collection);
+    super(addition, watch.shared(CollectionForSuspects));
     this.#listener = new WeakRef(addition.listener);
   }
 
@@ -44,7 +45,8 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
     if (!found) return 'closed';
     const { target, listener, event, rank, origin } = found;
     const isPresent = this.type.count(target, event, listener) >= rank;
-    if (isPresent && !origin.isLoadingModule) return this.type.isDead(target) ? 'dormant' : 'idle';
+    if (isPresent && !origin.isLoadingModule)
+      return this.type.isDead(target) || this.watch.creators.wasFirstStartedBy(target, this.owner) ? 'dormant' : 'idle';
     const byListener = this.records.get(target)!;
     const copies = byListener.get(listener)!;
     copies.delete(this);
@@ -92,7 +94,7 @@ export class Listeners {
     // A copy of this rank was removed since, and must not seem to be back.
     for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
 
-    const resource = new Listener(addition, this.#records, this.watch.shared(CollectionForSuspects));
+    const resource = new Listener(addition, this.#records, this.watch, owner);
     copies.set(resource, { event, rank, origin });
     this.watch.open(resource, resource.weakOrigin(), owner);
   }

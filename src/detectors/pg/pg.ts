@@ -1,4 +1,6 @@
 import { formatAddress } from '../../core/units.js';
+import { types } from '../../host/built-ins/unspied.js';
+import { Awaiter } from '../toolkit/awaiter.js';
 import type { Checkout } from '../toolkit/checkout.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import { Connections, type ConnectionType } from '../toolkit/connections.js';
@@ -8,6 +10,7 @@ import type { PoolType } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { oncePerDefiner } from '../toolkit/shapes.js';
 import { socketStatus } from '../toolkit/sockets.js';
+import { mayLeaveState } from '../toolkit/sql/postgres-session.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { PgClient, PgPool, PgQuery } from './driver.js';
 import * as driver from './driver.js';
@@ -93,6 +96,12 @@ function watchPools(watch: Watch): () => boolean {
           isConnecting = false;
         }
       });
+      watch.around(prototype, 'query', (proceed, _pool, [query]) => {
+        if (!query || !mayLeaveState(driver.textOf(query as string | PgQuery))) return proceed();
+        const awaiter = new Awaiter();
+        const result = awaiter.lend(proceed);
+        return types.isPromise(result) ? result.then(awaiter.note) : result;
+      });
       watch.around<PgPool>(prototype, 'connect', (proceed, pool, args) => {
         const checkout = checkOut(pool);
         const [callback] = args;
@@ -137,6 +146,7 @@ function watchClients(watch: Watch, isPoolConnecting: () => boolean): void {
       // Both forms of connect() come here, and so does a connect() that a test has spied on.
       watch.after<PgClient>(prototype, '_connect', (client) => {
         if (begun.has(client)) return;
+        if (!isPoolConnecting()) watch.creators.noteStart(client);
         begun.add(client);
         const connection = connections.of(client, PG_CONNECTION);
         if (!isPoolConnecting()) connection.entry = clients.opened(client, firstUses.take(client));

@@ -1,4 +1,5 @@
 // Instruments the driver's `Query` class, once for each copy of the driver.
+import { Awaiter } from '../toolkit/awaiter.js';
 import { NO_CALL, type Call } from '../toolkit/call.js';
 import { FirstUses } from '../toolkit/first-uses.js';
 import { RunningStatements } from '../toolkit/running-statements.js';
@@ -21,6 +22,17 @@ function adopt(watch: Watch, pool: Pool): void {
   if (firstUse.owner) pool.entry = watch.openFor(firstUse, pool);
 }
 
+function captureWithAwaiter(watch: Watch, query: Query): Call {
+  const awaiter = new Awaiter();
+  watch.around(query, 'then', (proceed, _query, handlers) => {
+    // In a transaction the driver adds a catch() of its own, which nobody awaits.
+    if (!handlers[0]) return proceed();
+    const given = handlers.splice(0, 2, awaiter.note) as [];
+    return (proceed() as Promise<unknown>).then(...given);
+  });
+  return awaiter.lend(() => watch.captureCall());
+}
+
 /** Returns a function that follows the queries of one pool. */
 export function watchQueries(watch: Watch): (pool: Pool) => void {
   const byPoolKey = new WeakMap<object, Sessions>();
@@ -32,7 +44,7 @@ export function watchQueries(watch: Watch): (pool: Pool) => void {
   function noteCall(query: Query): void {
     const text = driver.literalsOf(query).join(' ');
     const hasNotedFragment = driver.argumentsOf(query).some((fragment) => calls.has(fragment as object));
-    if (hasNotedFragment || mayLeaveState(text)) calls.set(query, watch.captureCall());
+    if (hasNotedFragment || mayLeaveState(text)) calls.set(query, captureWithAwaiter(watch, query));
     else if (mayEndTransaction(text)) calls.set(query, NO_CALL);
     // It may come to wait for a lock.
     if (watch.shared(RunningStatements).listBlockers().length > 0) waiters.set(query, watch.captureCall());

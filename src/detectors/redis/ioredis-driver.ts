@@ -33,7 +33,7 @@ interface Internals {
   connector?: { stream?: Socket | undefined };
 }
 
-export const CONSTRUCTOR_FILES = /[\\/]built[\\/](Redis|cluster[\\/]index)\.js$/;
+export const CONSTRUCTOR_FILES = /[\\/]built[\\/](Redis|(redis|cluster)[\\/]index)\.js$/;
 export const GROUP_FILES = /[\\/]built[\\/](cluster|connectors)[\\/]/;
 
 export const isClientClass = (prototype: object): boolean =>

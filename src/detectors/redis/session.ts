@@ -1,10 +1,13 @@
 // What the commands of one client leave behind, whichever driver sends them.
+import { packageWith } from '../../core/package-roles.js';
 import type { Entry } from '../../core/scope.js';
 import type { Call } from '../toolkit/call.js';
 import type { Clients, ClientType } from '../toolkit/clients.js';
 import { ConnectionState, type State } from '../toolkit/connection-state.js';
 import type { Watch } from '../toolkit/watch.js';
 import { grantTestOf, isMeantAsLock, Locks, LocksByKey, type Argument, type SideConnection } from './locks.js';
+
+const subscribesForItself = packageWith('subscribes for itself');
 
 const NOUNS = { CHANNELS: 'channel', PATTERNS: 'pattern', SHARDED: 'shard channel' };
 const TRANSACTION: State = {
@@ -80,7 +83,7 @@ export class RedisSession<Client extends object> {
   noteSubscribe(type: SubscriptionType, channels: readonly unknown[]): OnAnswer {
     const call = this.#callOnLoan();
     return (reply) => {
-      if (reply === undefined) return;
+      if (reply === undefined || call.origin.packages.some(subscribesForItself)) return;
       for (const channel of channels.map(String)) {
         const description = `Redis subscription to ${NOUNS[type]} "${channel}"`;
         const fix = `Call await client.${this.type.unsubscribeMethods[type]}() with its name.`;

@@ -57,6 +57,7 @@ export default {
 
     watch.around<net.Server>(net.Server.prototype, 'listen', (proceed, server) => {
       sharedIo.noteListening(server);
+      watch.creators.noteStart(server);
       calls.set(server, watch.captureCall());
       return proceed();
     });

@@ -81,6 +81,7 @@ export class Clients<Client extends object> {
 
   /** May be called at each use and each reconnection. */
   connecting(client: Client): void {
+    this.watch.creators.noteStart(client);
     if (this.#open.get(client)?.isOver === false) return;
     const maker = this.#makers.get(client);
     this.#begin(client, maker && canStillAnswer(maker) ? maker : this.watch.captureCall());

@@ -99,7 +99,7 @@ export class Connection implements StateHolder, Sender {
   async findHolders(serverId: number): Promise<Holder[]> {
     const { state } = this.session!;
     const isBlocking = !this.isAtWork && !state.isHeldUp && (await this.session!.blocks(serverId));
-    const writes = this.#writes.map((call) => ({ ...call, description: 'a statement in that transaction' }));
+    const writes = this.#writes.map((call) => ({ ...call, description: 'a write' }));
     return isBlocking ? [...state.listHolders(), ...(this.isInTransaction ? writes : [])] : [];
   }
 

@@ -4,12 +4,23 @@ import { ownership } from '../../host/async/ownership.js';
 
 export class Creators {
   readonly #byObject = new WeakMap<object, Scope>();
+  readonly #starters = new WeakMap<object, Scope>();
   readonly #madeInSetUp = new WeakSet<object>();
 
   note(object: object): void {
     const owner = ownership.owner ?? NOBODY;
     this.#byObject.set(object, owner);
     if (owner.isSettingUp) this.#madeInSetUp.add(object);
+  }
+
+  /** Called as a server listens or a client connects. */
+  noteStart(object: object): void {
+    if (!this.#starters.has(object)) this.#starters.set(object, ownership.owner ?? NOBODY);
+  }
+
+  /** The first test to need it may start what the file shares, and give it the listeners that it keeps for life. */
+  wasFirstStartedBy(object: object, scope: Scope): boolean {
+    return this.#starters.get(object) === scope;
   }
 
   /** Made by a `beforeEach` hook of this test, and so replaced for the next. */

@@ -16,23 +16,26 @@ export interface Whole {
 
 /** Those of one detector. Nothing tells which of them a part belongs to. */
 class Wholes {
-  readonly owners = new WeakSet<Scope>();
-  #all: WeakRef<Whole>[] = [];
+  readonly #makers = new WeakSet<Scope>();
+  #all: { whole: WeakRef<Whole>; maker: Scope | undefined }[] = [];
   #pruneAt = FIRST_PRUNE_AT;
-  #hasHadAny = false;
 
-  add(whole: Whole): void {
-    this.#hasHadAny = true;
-    if (this.#all.length >= this.#pruneAt) this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.#countOpen() * 2);
-    this.#all.push(new WeakRef(whole));
+  add(whole: Whole, maker: Scope | undefined): void {
+    if (this.#all.length >= this.#pruneAt) this.#pruneAt = Math.max(FIRST_PRUNE_AT, this.#prune() * 2);
+    this.#all.push({ whole: new WeakRef(whole), maker });
+    if (maker) this.#makers.add(maker);
   }
 
-  haveAllFinished(): boolean {
-    return this.#hasHadAny && this.#countOpen() === 0;
+  /** Whether the part's owner has made one, and each that the part could belong to has finished. */
+  haveLeft(part: Origin, owner: Scope): boolean {
+    if (!this.#makers.has(owner)) return false;
+    if (this.#prune() === 0) return true;
+    // What the owner's `new` has opened belongs to one that the same owner has made.
+    return this.#all.every(({ maker }) => maker !== owner) && part.innerFrames.at(-1)!.site.isConstructor();
   }
 
-  #countOpen(): number {
-    this.#all = this.#all.filter((whole) => whole.deref()?.isFinished() === false);
+  #prune(): number {
+    this.#all = this.#all.filter(({ whole }) => whole.deref()?.isFinished() === false);
     return this.#all.length;
   }
 }
@@ -61,10 +64,9 @@ export class Parts {
     );
   }
 
-  /** Whether it is a part whose owner has had a pool or client of that driver, of which none is open any more. */
-  isLeftOver({ packages: [opener = ''] }: Origin, owner: Scope | undefined): boolean {
-    const detector = this.#detectorsByPackage.get(opener);
-    const wholes = detector && this.#wholes.get(detector);
-    return !!owner && !!wholes?.owners.has(owner) && detector!.attempt(() => wholes.haveAllFinished(), false);
+  /** Whether it is a part that its pool or client has left behind. */
+  isLeftOver(origin: Origin, owner: Scope | undefined): boolean {
+    const detector = this.#detectorsByPackage.get(origin.packages[0] ?? '');
+    return !!owner && !!detector?.attempt(() => this.wholesOf(detector).haveLeft(origin, owner), false);
   }
 }

@@ -69,9 +69,15 @@ export class Watch extends Guard {
   /** Records a resource against the scope that is at work. Undefined when there is none. */
   open(resource: Resource, origin?: Origin, owner = this.owner): Entry | undefined {
     if (!owner || owner.root.hasEnded) return undefined;
-    if (resource.kind === 'pool' || resource.kind === 'client') this.parts.wholesOf(this).owners.add(owner);
     const guarded = new GuardedResource(resource, this);
     return this.hub.ledger.open(new OpenResource(guarded, owner, origin ?? this.capture(), this.parts));
+  }
+
+  /** What it still holds can block others from now on, as if it had been opened late. */
+  endJob(job: Scope): void {
+    job.hasEnded = true;
+    this.hub.ledger.forgetClosed(job);
+    for (const entry of job.entries) this.hub.ledger.onLate?.(entry);
   }
 
   /** Records a resource against an earlier call. */
@@ -86,7 +92,7 @@ export class Watch extends Guard {
 
   /** For each pool or client, whoever owns it. What is left when all have closed is a finding of its own. */
   noteWhole(whole: Whole): void {
-    this.parts.wholesOf(this).add(whole);
+    this.parts.wholesOf(this).add(whole, this.owner);
   }
 
   /** For a library that is in use, and whose classes no detector has recognised. */

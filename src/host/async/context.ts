@@ -9,7 +9,7 @@ import { createStampedCarrier } from './stamped-carrier.js';
 interface Detailed {
   scope: Scope | undefined;
   /** The user's call into a library that goes on to work where no line of the user's is on the stack. */
-  libraryCall?: Origin;
+  libraryCall?: () => Origin;
   /** It sets a connection up for its pool, and is not that connection's borrower. */
   isPoolsListener?: boolean;
 }

@@ -5,7 +5,7 @@ import url from 'node:url';
 import util from 'node:util';
 
 export const { tmpdir } = os;
-export const { fileURLToPath } = url;
+export const { fileURLToPath, pathToFileURL } = url;
 export const { inspect } = util;
 export const types = { ...util.types };
 

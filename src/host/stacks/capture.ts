@@ -25,7 +25,9 @@ export function captureStack(depth = STACK_DEPTH): Origin {
   Error.stackTraceLimit = limit;
   const own = new Stack(trace);
   const call = context.details?.libraryCall;
-  return call ? Stack.chosenLater(() => (own.userFrames.length > 0 ? own : call)) : own;
+  return call
+    ? Stack.chosenLater(() => (own.userFrames.length > 0 || call().userFrames.length === 0 ? own : call()))
+    : own;
 }
 
 /**

@@ -17,6 +17,7 @@ export interface Verdict {
 }
 
 function isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
+  if (owner.kind === 'job') return !owner.test!.isSuperseded;
   if (owner.kind !== 'test') return owner.kind === 'check' || owner.kind === 'run' || owner.hasRun;
   // One leak, one failure: what a reported interval goes on to open is no new finding.
   return !owner.isSuperseded && !(isLate && owner.hasLeaked);

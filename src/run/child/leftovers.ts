@@ -7,7 +7,7 @@ import { isClosed, type Entry } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import { sleepLightly } from '../../host/built-ins/unmocked.js';
 import { maskText } from '../../host/secrets/mask.js';
-import { locate } from '../../host/stacks/location.js';
+import { SourceMaps } from '../../host/stacks/source-maps.js';
 import type { Message, RemoteFrame } from '../../detectors/children/protocol.js';
 import { isSuspect } from '../../judge/settling/suspects.js';
 import { Request } from './requests.js';
@@ -53,18 +53,19 @@ const lineOf = ({ kind, origin }: Entry): string => [kind, ...origin.userFrames.
 
 const countRequests = (leftovers: Leftover[]): number => new Set(leftovers.map(({ request }) => request)).size;
 
-const framesOf = ({ origin }: Entry): RemoteFrame[] =>
-  origin.frames.map((frame) => ({
-    ...locate(frame),
-    ...(frame.source !== 'user' && { file: frame.file }),
-    name: frame.site.getFunctionName(),
-  }));
+const framesOf = ({ origin }: Entry, maps: SourceMaps): RemoteFrame[] =>
+  origin.frames.map((frame) => {
+    const { file, site } = frame;
+    const compiled = { file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 };
+    return { ...(frame.source === 'user' ? maps.locate(frame) : compiled), name: site.getFunctionName() };
+  });
 
 export class Leftovers {
   readonly #all = new Map<Entry, Leftover>();
   readonly #byLine = new Map<string, Set<Leftover>>();
   /** Opened after their request had ended. They are looked at once they are whole. */
   #late: Entry[] = [];
+  readonly #maps = new SourceMaps();
   #lastId = 0;
   #pauseMs: number | undefined;
 
@@ -105,8 +106,8 @@ export class Leftovers {
   }
 
   #add(entry: Entry, alike: Set<Leftover> | undefined): void {
-    const request = entry.owner;
-    if (!(request instanceof Request)) return;
+    const request = entry.owner.test;
+    if (!(request instanceof Request) || this.#all.has(entry)) return;
     const id = (this.#lastId += 1);
     const leftover: Leftover = { entry, request, id, alike, idleMs: 0, busyMs: 0, state: 'suspect', isTold: false };
     this.#all.set(entry, leftover);
@@ -185,6 +186,7 @@ export class Leftovers {
     entry.resource.outlastTest?.();
     // The child may have secrets that its parent lacks.
     const words = { description: maskText(entry.description), fix: entry.fix, form: entry.form };
-    this.send({ type: 'left', id, arrival: request.arrival, kind: entry.kind, words, frames: framesOf(entry) });
+    const frames = framesOf(entry, this.#maps);
+    this.send({ type: 'left', id, arrival: request.arrival, kind: entry.kind, words, frames });
   }
 }

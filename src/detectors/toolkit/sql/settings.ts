@@ -35,6 +35,8 @@ class LeftSetting implements Resource {
   readonly kind = 'session';
   /** The first two borrowers that have run under it. Only the latest can still go on to set it for itself. */
   metBy: object[] = [];
+  /** The latest borrower that has set it for itself. */
+  shadowedBy: object | undefined;
   isOnConnection = true;
   /** Its own test has put it back, or it never took effect. */
   isVoid = false;
@@ -58,6 +60,7 @@ class LeftSetting implements Resource {
   status(): Status {
     if (this.isVoid) return 'closed';
     if (this.metBy.length === 0) return this.#isInEffect ? 'dormant' : 'closed';
+    if (this.call.origin.frames.some((frame) => isIn(frame, 'setsUpIn'))) return 'closed';
     return this.#confirmation.state === 'asked' ? 'busy' : 'idle';
   }
 
@@ -99,15 +102,14 @@ export class SessionSettings {
   /** For each statement of a test's own code. */
   noteUse(text: string, borrowing: object): void {
     if (ONLY_PREPARES.test(text)) return;
-    for (const { call, metBy } of this.#left.values())
-      if (call.borrowing !== borrowing && metBy.length < 2 && !metBy.includes(borrowing)) metBy.push(borrowing);
+    for (const { call, metBy, shadowedBy } of this.#left.values())
+      if (metBy.length < 2 && ![call.borrowing, shadowedBy, ...metBy].includes(borrowing)) metBy.push(borrowing);
   }
 
   set(setting: Setting, call: Call, isUncommitted = false): void {
     const { name, value, isDefault } = setting;
     this.reset(call, (each) => each === name);
-    if (!call.borrowing || call.origin.frames.some((frame) => isIn(frame, 'setsUpIn')))
-      return void this.#meant.set(name, value);
+    if (!call.borrowing) return void this.#meant.set(name, value);
     if (isDefault || (value !== undefined && value === this.#meant.get(name))) return;
     const left = new LeftSetting(this.watch, setting, call, this.connection, isUncommitted);
     this.#left.set(name, left);
@@ -116,8 +118,11 @@ export class SessionSettings {
 
   /** The borrower has a value of its own for the time of a transaction. Without a name, it may be for any setting. */
   shadow({ borrowing }: Pick<Call, 'borrowing'>, name: string | undefined): void {
-    for (const [each, left] of this.#left)
-      if (name === undefined || each === name) left.metBy = left.metBy.filter((other) => other !== borrowing);
+    for (const [each, left] of this.#left) {
+      if (name !== undefined && each !== name) continue;
+      left.shadowedBy = borrowing;
+      left.metBy = left.metBy.filter((other) => other !== borrowing);
+    }
   }
 
   reset(call: Pick<Call, 'owner' | 'borrowing'>, isReset: (name: string) => boolean = () => true): void {
