@@ -22,10 +22,12 @@ describe.each(RUNNERS)('under %s', (runner) => {
       test('opens things on first use', async () => { for (let n = 0; n < 4; n += 1) await get('/lazy'); });
       test('releases after the response', () => get('/late'));
       test('has a pool for each tenant', async () => { for (const name of 'aabbccdd') await get('/tenant/' + name); });
+      test('goes on in the background', () => get('/background').then(() => new Promise((resolve) => setTimeout(resolve, 50))));
       test('begins', () => get('/begin'));
-      test('commits', () => get('/commit'));`;
+      test('commits', () => get('/commit'));
+      test('is stopped in the middle of a statement', () => get('/slow'));`;
     const { statuses, exitCode, output } = await runWith({ 'api.test.js': talkingToChild(tests) });
-    expect(Object.values(statuses)).toEqual(Array(5).fill('passed'));
+    expect(Object.values(statuses)).toEqual(Array(7).fill('passed'));
     expect(output).not.toContain('leakproof');
     expect(exitCode).toBe(0);
   });
@@ -124,6 +126,14 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(exitCode).toBe(0);
     expect((await runWith(files, { options: { children: false } })).output).not.toContain('leakproof');
     expect((await runWith(GLOBAL, { config, options: {} })).output).toContain('was not watched');
+  });
+
+  test('a child in which the engine cannot run is left as it is', async () => {
+    const start = `['sh', '-c', 'NODE_OPTIONS="--require ./old.js $NODE_OPTIONS" exec node server.js']`;
+    const files = { 'old.js': 'delete process.getBuiltinModule;', 'api.test.js': talkingToChild(LEAKY, { start }) };
+    const { exitCode, output } = await runWith(files);
+    expect(output).toContain('was not watched');
+    expect(exitCode).toBe(0);
   });
 
   test('with the option, it says so if the agent did not get in', async () => {

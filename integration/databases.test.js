@@ -7,6 +7,7 @@ import { createProject, run, RUNNERS, runNode } from './support/project.js';
 import { needing } from './support/services.js';
 
 const mysql = await needing('MYSQL_URL');
+const servers = await needing('MYSQL_URL', 'REDIS_URL');
 
 // Into node_modules, where Prisma's client usually lives.
 beforeAll(async () => {
@@ -29,7 +30,10 @@ beforeAll(async () => {
 
 for (const runner of RUNNERS) {
   describeLabelled(`Prisma under ${runner}`, runner, ['cases/prisma']);
-  describeLabelled(`MikroORM under ${runner}`, runner, ['cases/layers/mikro-orm.test.js']);
+  describeLabelled(`pools, jobs and helpers under ${runner}`, runner, ['cases/back-ends'], {
+    ...servers,
+    copy: ['cases/redis/support.js'],
+  });
 }
 
 test.skipIf(mysql.skip).each(RUNNERS)('no password or query parameter reaches any output of %s', async (runner) => {

@@ -5,7 +5,7 @@ import { RUNNERS } from './support/project.js';
 const CHROMIUM_PATH = needingChromium();
 
 for (const runner of RUNNERS)
-  describeLabelled(`Puppeteer under ${runner}`, runner, ['cases/layers/puppeteer.test.js'], {
+  describeLabelled(`Puppeteer under ${runner}`, runner, ['cases/puppeteer'], {
     env: { CHROMIUM_PATH },
     skip: !CHROMIUM_PATH,
   });

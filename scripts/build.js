@@ -18,7 +18,7 @@ const ENGINE = {
   faults: 'packages/faults/start-fault-proxy.ts',
   soak: 'packages/soak/soak.ts',
   'soak-agent': 'packages/soak/agent/main.ts',
-  'child-agent': 'src/run/entry-points/child.ts',
+  child: 'src/run/entry-points/child.ts',
   monitor: 'packages/soak/monitor/monitor.ts',
 };
 
@@ -42,6 +42,7 @@ const ENTRIES = {
   'faults.cjs': 'packages/faults/index.ts',
   'soak.js': 'packages/soak/entry.ts',
   'soak.cjs': 'packages/soak/entry.ts',
+  'child-agent.cjs': 'packages/children/entry.ts',
   'eslint.js': 'packages/eslint/entry.ts',
   'eslint.cjs': 'packages/eslint/entry.ts',
 };

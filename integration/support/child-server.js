@@ -28,6 +28,14 @@ const routes = {
     const client = await pool.connect();
     void client.query('select pg_sleep(0.3)').then(() => client.release());
   },
+  background() {
+    void pause(5).then(async () => {
+      const client = await pool.connect();
+      await pause(400);
+      client.release();
+    });
+  },
+  slow() { void pool.query('select pg_sleep(4)').catch(() => {}); },
   async lazy() {
     lazy ??= [setInterval(() => {}, 1000), new Pool({ connectionString: process.env.DATABASE_URL })];
     await lazy[1].query('select 1');

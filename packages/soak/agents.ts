@@ -32,7 +32,7 @@ export class Agents {
     const invitation: Invitation = { directory: this.#directory, pid: process.pid, ports };
     return {
       ...env,
-      NODE_OPTIONS: preloading('soak-agent.cjs', env.NODE_OPTIONS),
+      NODE_OPTIONS: preloading(path.join(import.meta.dirname, 'soak-agent.cjs'), env.NODE_OPTIONS),
       [AGENT_VARIABLE]: JSON.stringify(invitation),
     };
   }

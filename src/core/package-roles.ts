@@ -35,7 +35,7 @@ type Fact = Exclude<keyof Library, 'packages' | 'files' | 'roles'>;
 export const listFacts = <Name extends Fact>(fact: Name, role?: Role): NonNullable<Library[Name]>[] =>
   (role ? playing(role) : CATALOGUE).map((library) => library[fact]).filter((value) => value !== undefined);
 
-const factOf = <Name extends Fact>(name: string, fact: Name): Library[Name] | undefined =>
+export const factOf = <Name extends Fact>(name: string, fact: Name): Library[Name] | undefined =>
   CATALOGUE.find((library) => library[fact] !== undefined && isNamed(library, name))?.[fact];
 
 /** Whether the frame is in the function that the catalogue names for its package. */

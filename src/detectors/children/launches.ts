@@ -1,9 +1,9 @@
 // The children of one test file, or of the main process.
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { isOpenedByRunner } from '../../core/openers.js';
 import type { Settings } from '../../core/options.js';
 import type { Origin } from '../../core/origin.js';
+import { isRunnerPackage } from '../../core/package-roles.js';
 import { NOBODY, type Scope } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import { ownership } from '../../host/async/ownership.js';
@@ -11,6 +11,7 @@ import { waitUntil } from '../../host/async/waiting.js';
 import { path } from '../../host/built-ins/unspied.js';
 import { hasExited } from '../../host/processes/kill-tree.js';
 import { preloading, startsNode } from '../../host/processes/node-command.js';
+import { OWN_DIRECTORY } from '../../host/stacks/frames.js';
 import { displayLocation, locate } from '../../host/stacks/location.js';
 import { TempDirs } from '../toolkit/temp-dirs.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -57,7 +58,7 @@ export class ScopesChildren {
     if (children === false || mode === 'off' || context.get() === NOBODY) return;
     const isNode = startsNode(options.args ?? []);
     const origin = isNode || children ? this.watch.capture() : undefined;
-    if (!origin || isOpenedByRunner(origin)) return;
+    if (!origin || origin.packages.some(isRunnerPackage)) return;
     const number = (this.#launches += 1);
     if (isNode && origin.userFrames.length > 0) this.#quiet.push({ number, child, origin });
     // Any command may go on to start Node.
@@ -77,7 +78,7 @@ export class ScopesChildren {
     const valueOf = (name: string): string | undefined =>
       pairs.find((pair) => pair.startsWith(`${name}=`))?.slice(name.length + 1);
     const added = {
-      NODE_OPTIONS: preloading('child-agent.cjs', valueOf('NODE_OPTIONS')),
+      NODE_OPTIONS: preloading(path.join(OWN_DIRECTORY, 'child-agent.cjs'), valueOf('NODE_OPTIONS')),
       [AGENT_VARIABLE]: JSON.stringify(invitation),
     };
     const others = pairs.filter((pair) => !Object.hasOwn(added, pair.split('=', 1)[0]!));

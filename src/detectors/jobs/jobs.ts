@@ -29,7 +29,7 @@ class Jobs {
       this.watch.around<Queue>(prototype, method, (proceed, { name }) => {
         const test = this.watch.owner?.test;
         if (!test) return proceed();
-        const [call, adding] = [{ name, test }, proceed() as Promise<Job | Job[]>];
+        const [call, adding] = [{ name, test }, Promise.resolve(proceed() as Job | Job[])];
         this.#adding.add(call);
         return adding.then((added) => (this.#note(call, added), added)).finally(() => this.#adding.delete(call));
       });

@@ -1,6 +1,4 @@
 // Commands that start Node, and how an agent gets into each process that they start.
-import { path } from '../built-ins/unspied.js';
-import { OWN_DIRECTORY } from '../stacks/frames.js';
 
 const LAUNCHERS = 'npm|npx|pnpm|yarn|corepack|tsx|nodemon';
 const LAUNCHER = new RegExp(String.raw`(^|[\\/])(${LAUNCHERS})(-cli)?(\.[cm]?js)?$|[\\/]tsx[\\/]dist[\\/]cli\.`);
@@ -15,6 +13,8 @@ export const isLauncher = (script = ''): boolean => LAUNCHER.test(script);
 export const startsNode = ([program = '', ...args]: string[]): boolean =>
   NODE.test(program) || (/^(-c|\/c)$/.test(args.at(-2) ?? '') && NODE.test(args.at(-1)!));
 
-/** The value of NODE_OPTIONS with which every Node process loads this file of the engine's. */
-export const preloading = (name: string, options = ''): string =>
-  `--require ${JSON.stringify(path.join(OWN_DIRECTORY, 'engine', name))} ${options}`.trim();
+/** The value of NODE_OPTIONS with which every Node process loads the file: first, or after what Plug'n'Play needs. */
+export function preloading(file: string, options = ''): string {
+  const preload = `--require ${JSON.stringify(file)}`;
+  return (process.versions.pnp ? [options, preload] : [preload, options]).join(' ').trim();
+}

@@ -1,192 +1,140 @@
 // Which of the things that a child's requests leave are leaks. Nothing here closes or takes back anything.
 import { hasTrait, type Kind } from '../../core/kinds.js';
-import type { Ledger } from '../../core/ledger.js';
 import { DEFAULT_SETTINGS, type Waits } from '../../core/options.js';
 import { callSiteOf } from '../../core/origin.js';
 import { isClosed, type Entry } from '../../core/scope.js';
-import { context } from '../../host/async/context.js';
-import { sleepLightly } from '../../host/built-ins/unmocked.js';
-import { maskText } from '../../host/secrets/mask.js';
-import { SourceMaps } from '../../host/stacks/source-maps.js';
-import type { Message, RemoteFrame } from '../../detectors/children/protocol.js';
+import { workInFlight } from '../../host/async/work-in-flight.js';
 import { isSuspect } from '../../judge/settling/suspects.js';
-import { Request } from './requests.js';
+import type { Parent } from './parent.js';
+import type { Request } from './requests.js';
 
 /** A server may open one or two of anything at their first use, and keep them. */
 const FEWEST_REQUESTS = 3;
 /** A server has good reasons to keep more and more of the others: timeouts, uploads, jobs and a library's sockets. */
-const MAY_PILE_UP: Kind[] = [
-  'pool',
-  'client',
-  'subscription',
-  'descriptor',
-  'watcher',
-  'listener',
-  'request',
-  'tracked',
-];
-const LONGEST_PAUSE_MS = 25;
+const MAY_PILE_UP: Kind[] = ['pool', 'client', 'subscription', 'descriptor', 'watcher', 'listener', 'request', 'tracked'];
 
 interface Leftover {
   entry: Entry;
   request: Request;
-  id: number;
-  /** The others from its line. Absent for what is borrowed, of which one is a leak. */
+  /** All from its line. Absent for what is borrowed, of which one is a leak. */
   alike: Set<Leftover> | undefined;
   idleMs: number;
   busyMs: number;
+  /** `kept` is no leak as things stand. */
   state: 'suspect' | 'kept' | 'reported';
-  /** The parent has heard of it. */
-  isTold: boolean;
 }
 
-const isBorrowed = ({ kind }: Entry): boolean => hasTrait(kind, 'starves') || kind === 'session';
+export const isBorrowed = ({ kind }: Entry): boolean => hasTrait(kind, 'starves') || kind === 'session';
+
+/** A connection that listens is held for the server's life, as a client is. */
+function isListening({ resource }: Entry, request: Request): boolean {
+  const loan = resource.loan?.();
+  return !!loan && [...request.open].some((each) => each.kind === 'subscription' && each.resource.loan?.() === loan);
+}
 
 const mayPileUp = (entry: Entry): boolean =>
   isSuspect(entry, DEFAULT_SETTINGS) &&
   entry.origin.userFrames.length > 0 &&
-  (MAY_PILE_UP.includes(entry.kind) ||
-    entry.form === 'interval' ||
-    (entry.kind === 'socket' && entry.openedBy === 'project'));
+  (MAY_PILE_UP.includes(entry.kind) || entry.form === 'interval' || (entry.kind === 'socket' && entry.openedBy === 'project'));
 
 const lineOf = ({ kind, origin }: Entry): string => [kind, ...origin.userFrames.slice(0, 2).map(callSiteOf)].join();
 
-const countRequests = (leftovers: Leftover[]): number => new Set(leftovers.map(({ request }) => request)).size;
-
-const framesOf = ({ origin }: Entry, maps: SourceMaps): RemoteFrame[] =>
-  origin.frames.map((frame) => {
-    const { file, site } = frame;
-    const compiled = { file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 };
-    return { ...(frame.source === 'user' ? maps.locate(frame) : compiled), name: site.getFunctionName() };
-  });
+const areTooMany = (alike: Iterable<Leftover>): boolean =>
+  new Set(Array.from(alike, ({ request }) => request)).size >= FEWEST_REQUESTS;
 
 export class Leftovers {
   readonly #all = new Map<Entry, Leftover>();
   readonly #byLine = new Map<string, Set<Leftover>>();
-  /** Opened after their request had ended. They are looked at once they are whole. */
-  #late: Entry[] = [];
-  readonly #maps = new SourceMaps();
-  #lastId = 0;
-  #pauseMs: number | undefined;
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly parent: Parent,
     private readonly waits: Waits,
-    private readonly send: (message: Message) => void,
-  ) {
-    ledger.onLate = (entry) => {
-      if (isBorrowed(entry)) this.#add(entry, undefined);
-      else this.#late.push(entry);
-      this.#hurry();
-    };
+  ) {}
+
+  /** Whether a further look may have news for the parent. */
+  get needsReview(): boolean {
+    return [...this.#all.values()].some(({ state }) => state !== 'kept');
   }
 
-  endRequest(request: Request): void {
-    const entries = [...request.entries];
-    // A connection that listens is held for the server's life, as a client is.
-    const listening = entries.flatMap((each) => (each.kind === 'subscription' && each.resource.loan?.()) || []);
-    for (const entry of entries) {
-      const { lender } = entry.resource;
+  /** For all that a request has opened, once that has ended. */
+  consider(entries: Entry[], request: Request): void {
+    for (const { resource } of entries)
       // The server has kept that pool or client for further requests.
-      if (lender && lender.owner !== request) this.#drop(this.#all.get(lender));
-      if (!isClosed(entry))
-        this.#consider(entry, isBorrowed(entry) && !listening.some((loan) => loan === entry.resource.loan?.()));
+      if (resource.lender?.owner !== request) this.#drop(resource.lender && this.#all.get(resource.lender));
+    const open = entries.filter((entry) => !isClosed(entry) && !this.#all.has(entry));
+    for (const entry of entries) if (isClosed(entry)) this.parent.excuse(entry);
+    for (const entry of request.open) if (isClosed(entry)) request.open.delete(entry);
+    for (const entry of open) request.open.add(entry);
+    for (const entry of open) {
+      if (isBorrowed(entry) && !isListening(entry, request)) this.#add(entry, request);
+      else if (isBorrowed(entry) || mayPileUp(entry)) this.#add(entry, request, lineOf(entry));
     }
-    this.ledger.forget(entries);
-    this.review(0);
-    this.#hurry();
   }
 
-  #consider(entry: Entry, isOneTooMany: boolean): void {
-    if (isOneTooMany) return this.#add(entry, undefined);
-    if (!isBorrowed(entry) && !mayPileUp(entry)) return;
-    const line = lineOf(entry);
-    if (!this.#byLine.has(line)) this.#byLine.set(line, new Set());
-    this.#add(entry, this.#byLine.get(line));
-  }
-
-  #add(entry: Entry, alike: Set<Leftover> | undefined): void {
-    const request = entry.owner.test;
-    if (!(request instanceof Request) || this.#all.has(entry)) return;
-    const id = (this.#lastId += 1);
-    const leftover: Leftover = { entry, request, id, alike, idleMs: 0, busyMs: 0, state: 'suspect', isTold: false };
+  /** With a `line`, it is a leak only among several from there. */
+  #add(entry: Entry, request: Request, line?: string): void {
+    const alike = line === undefined ? undefined : (this.#byLine.get(line) ?? new Set<Leftover>());
+    const leftover: Leftover = { entry, request, alike, idleMs: 0, busyMs: 0, state: 'suspect' };
     this.#all.set(entry, leftover);
-    alike?.add(leftover);
-    leftover.isTold = alike ? countRequests([...alike]) >= FEWEST_REQUESTS : true;
-    if (leftover.isTold) this.send({ type: 'suspect', id, arrival: request.arrival });
+    if (alike) this.#byLine.set(line!, alike.add(leftover));
+    if (!alike || areTooMany(alike)) this.parent.suspect(entry, request.arrival);
   }
 
   #drop(leftover: Leftover | undefined): void {
     if (!leftover) return;
     this.#all.delete(leftover.entry);
     leftover.alike?.delete(leftover);
-    this.#excuse(leftover);
+    this.parent.excuse(leftover.entry);
   }
 
-  #excuse(leftover: Leftover): void {
-    if (leftover.isTold) this.send({ type: 'gone', id: leftover.id });
-    leftover.isTold = false;
-  }
-
-  #hurry(): void {
-    const isPolling = this.#pauseMs !== undefined;
-    this.#pauseMs = 1;
-    if (!isPolling) void context.unowned(() => this.#poll());
-  }
-
-  /** Its pauses do not hold the process open. */
-  async #poll(): Promise<void> {
-    while (this.#late.length > 0 || [...this.#all.values()].some(({ state }) => state !== 'kept')) {
-      const ms = this.#pauseMs!;
-      this.#pauseMs = Math.min(LONGEST_PAUSE_MS, ms * 2);
-      await sleepLightly(ms);
-      const late = this.#late.splice(0);
-      for (const entry of late) if (!isClosed(entry)) this.#consider(entry, false);
-      this.ledger.forget(late);
-      this.review(ms);
-    }
-    this.#pauseMs = undefined;
-  }
-
-  /** Called after each pause, and as the process exits. */
+  /** `ms` have passed since the last call. */
   review(ms: number): void {
+    const atWork = new Map<Request, boolean>();
     for (const leftover of this.#all.values()) {
-      const { resource } = leftover.entry;
-      const status = resource.status();
+      const { entry, request, alike, state } = leftover;
+      const status = entry.resource.status();
       // A connection that other requests use too is the server's own.
-      if (status === 'closed' || resource.loan?.()?.isShared) this.#drop(leftover);
-      else if (status === 'dormant') this.#excuse(Object.assign(leftover, { state: 'kept' }));
-      else if (leftover.state === 'suspect' || (leftover.state === 'kept' && !leftover.alike))
-        this.#settle(leftover, ms);
+      if (status === 'closed' || entry.resource.loan?.()?.isShared) this.#drop(leftover);
+      else if (status === 'dormant') this.#keep(leftover);
+      else if (state === 'suspect' || (state === 'kept' && !alike)) {
+        if (!atWork.has(request)) atWork.set(request, this.#isAtWork(request));
+        this.#settle(leftover, ms, atWork.get(request)!);
+      }
     }
   }
 
-  #settle(leftover: Leftover, ms: number): void {
-    const { resource } = leftover.entry;
+  /** A server may go on after its response, and release what it holds when that is done. */
+  #isAtWork({ open }: Request): boolean {
+    const isUnderWay = ({ resource }: Entry): boolean =>
+      resource.status() === 'busy' || (resource.status() === 'idle' && (resource.durationMs ?? Infinity) <= this.waits.busy);
+    return workInFlight.list().length > 0 || [...open].some(isUnderWay);
+  }
+
+  #keep(leftover: Leftover): void {
+    leftover.state = 'kept';
+    this.parent.excuse(leftover.entry);
+  }
+
+  #settle(leftover: Leftover, ms: number, isAtWork: boolean): void {
+    const { entry, alike } = leftover;
     leftover.state = 'suspect';
-    // Only what has stayed for a while is worth a question to the server.
-    if (leftover.idleMs > this.waits.idle / 2) resource.suspect?.();
-    const isBusy = [...this.#all.values()].some(
-      ({ request, entry }) => request === leftover.request && entry.resource.status() === 'busy',
-    );
-    if (isBusy && leftover.busyMs < this.waits.busy) leftover.busyMs += ms;
-    else leftover.idleMs += ms;
-    if (leftover.idleMs <= this.waits.idle) return;
+    const isOverdue = leftover.busyMs >= this.waits.busy;
+    // No test waits any longer for a statement, but nor is it a leak.
+    if (isOverdue && !alike && (entry.resource.status() === 'busy' || entry.form === 'unanswered'))
+      return this.parent.excuse(entry);
+    if (isAtWork && !isOverdue) return void Object.assign(leftover, { busyMs: leftover.busyMs + ms, idleMs: 0 });
+    // Only what has stayed for a while is worth a question to the database.
+    if (leftover.idleMs > this.waits.idle / 4) entry.resource.suspect?.();
+    if ((leftover.idleMs += ms) <= this.waits.idle) return;
 
     leftover.state = 'kept';
-    const settled = [...(leftover.alike ?? [leftover])].filter(({ state }) => state !== 'suspect');
-    if (leftover.alike && countRequests(settled) < FEWEST_REQUESTS) return this.#excuse(leftover);
-    for (const each of settled) if (each.state === 'kept') this.#report(each);
-  }
-
-  #report(leftover: Leftover): void {
-    const { entry, id, request } = leftover;
-    Object.assign(leftover, { state: 'reported', isTold: true });
-    // From now on, closing its connection does not count as ending it.
-    entry.resource.outlastTest?.();
-    // The child may have secrets that its parent lacks.
-    const words = { description: maskText(entry.description), fix: entry.fix, form: entry.form };
-    const frames = framesOf(entry, this.#maps);
-    this.send({ type: 'left', id, arrival: request.arrival, kind: entry.kind, words, frames });
+    const settled = [...(alike ?? [leftover])].filter(({ state }) => state !== 'suspect');
+    if (alike && !areTooMany(settled)) return this.#keep(leftover);
+    for (const each of settled.filter(({ state }) => state === 'kept')) {
+      each.state = 'reported';
+      // From now on, closing its connection does not count as ending it.
+      each.entry.resource.outlastTest?.();
+      this.parent.report(each.entry, each.request.arrival);
+    }
   }
 }

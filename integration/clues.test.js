@@ -1,6 +1,6 @@
 // What goes beside a failure that is not a leak's.
 import { beforeAll, describe, expect, test } from 'vitest';
-import { run, RUNNERS } from '../support/project.js';
+import { run, RUNNERS } from './support/project.js';
 
 const STUCK = `
 import nock from 'nock';
