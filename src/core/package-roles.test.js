@@ -19,7 +19,7 @@ test.each([
 });
 
 test('a fact is found by its package, and listed across all', () => {
-  expect(factOf('typeorm', 'poolFix')).toBe('Call await dataSource.destroy().');
-  expect(factOf('pg-pool', 'poolFix')).toBeUndefined();
+  expect(factOf('typeorm', 'releasesAllIn')).toBe('closePool');
+  expect(factOf('pg-pool', 'releasesAllIn')).toBeUndefined();
   expect(listFacts('stubField').toSorted()).toEqual(['_isMockFunction', 'clock', 'isSinonProxy']);
 });

@@ -1,7 +1,7 @@
 // The life of one test file. An adapter says when scopes begin and end, and what is due then goes down the pipeline.
 import { explainDisabled, type Disabled } from '../core/disabled.js';
 import { hasTrait, type Kind } from '../core/kinds.js';
-import type { Failure, Remark } from '../core/leak.js';
+import type { Failure } from '../core/leak.js';
 import type { KindLevel, Options } from '../core/options.js';
 import { isClosed, Scope, type Candidate, type Entry } from '../core/scope.js';
 import type { Outcome, TestFile } from '../core/test-file.js';

@@ -18,7 +18,7 @@ export async function checkPool(checks: Checks, pool: unknown): Promise<Finding[
     throw invalid(
       "expectPoolHealthy()'s argument",
       pool === null ? null : typeof pool,
-      'a pg.Pool, a mysql2 pool, or a Knex or Sequelize instance',
+      'a pool of pg, mysql2, mariadb, tarn or generic-pool, or a Knex or Sequelize instance',
     );
   };
   if (!isAtRest(count()))

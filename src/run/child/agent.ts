@@ -64,5 +64,8 @@ export function startAgent(engine: Engine, log: number, { waits }: Invitation): 
     hurry();
   });
   // What a server closes as it shuts down is no leak.
-  process.once('exit', watch.guard(() => review(0)));
+  process.once(
+    'exit',
+    watch.guard(() => review(0)),
+  );
 }

@@ -11,7 +11,16 @@ import type { Request } from './requests.js';
 /** A server may open one or two of anything at their first use, and keep them. */
 const FEWEST_REQUESTS = 3;
 /** A server has good reasons to keep more and more of the others: timeouts, uploads, jobs and a library's sockets. */
-const MAY_PILE_UP: Kind[] = ['pool', 'client', 'subscription', 'descriptor', 'watcher', 'listener', 'request', 'tracked'];
+const MAY_PILE_UP: Kind[] = [
+  'pool',
+  'client',
+  'subscription',
+  'descriptor',
+  'watcher',
+  'listener',
+  'request',
+  'tracked',
+];
 
 interface Leftover {
   entry: Entry;
@@ -35,7 +44,9 @@ function isListening({ resource }: Entry, request: Request): boolean {
 const mayPileUp = (entry: Entry): boolean =>
   isSuspect(entry, DEFAULT_SETTINGS) &&
   entry.origin.userFrames.length > 0 &&
-  (MAY_PILE_UP.includes(entry.kind) || entry.form === 'interval' || (entry.kind === 'socket' && entry.openedBy === 'project'));
+  (MAY_PILE_UP.includes(entry.kind) ||
+    entry.form === 'interval' ||
+    (entry.kind === 'socket' && entry.openedBy === 'project'));
 
 const lineOf = ({ kind, origin }: Entry): string => [kind, ...origin.userFrames.slice(0, 2).map(callSiteOf)].join();
 
@@ -106,7 +117,8 @@ export class Leftovers {
   /** A server may go on after its response, and release what it holds when that is done. */
   #isAtWork({ open }: Request): boolean {
     const isUnderWay = ({ resource }: Entry): boolean =>
-      resource.status() === 'busy' || (resource.status() === 'idle' && (resource.durationMs ?? Infinity) <= this.waits.busy);
+      resource.status() === 'busy' ||
+      (resource.status() === 'idle' && (resource.durationMs ?? Infinity) <= this.waits.busy);
     return workInFlight.list().length > 0 || [...open].some(isUnderWay);
   }
 

@@ -40,7 +40,14 @@ export class Parent {
     const { kind, description, fix, form, origin } = entry;
     // The child may have secrets that its parent lacks.
     const words = { description: maskText(description), fix, form };
-    this.#send({ type: 'left', id: this.#idOf(entry), arrival, kind, words, frames: origin.frames.map(this.#toRemote) });
+    this.#send({
+      type: 'left',
+      id: this.#idOf(entry),
+      arrival,
+      kind,
+      words,
+      frames: origin.frames.map(this.#toRemote),
+    });
   }
 
   readonly #toRemote = (frame: Frame): RemoteFrame => {
