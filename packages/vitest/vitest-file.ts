@@ -85,7 +85,8 @@ export class VitestFile {
       mocks: { name: 'vi', makers: [vi] },
       restorers: restorersOf(state),
       fail: (failure) => this.#fail(this.#file!, failure),
-      collectingSuite: () => (this.#file ? undefined : this.#collectingSuite()),
+      // A detector may ask while the file is still being begun.
+      collectingSuite: () => (this.#file || !this.run ? undefined : this.#collectingSuite()),
       modulesLoaded: () => countModules(state),
       surroundings: surroundingsOf(state, sandboxModules),
     });

@@ -52,6 +52,11 @@ export class ClientSocket implements Resource {
     return isOwnFinding ? status : 'dormant';
   }
 
+  /** Asked just before a collection. The status looks at every pool, and so would keep an unused one for that turn. */
+  isClosed(): boolean {
+    return socketStatus(this.#socket) === 'closed';
+  }
+
   holdsProcess(): boolean {
     return !this.#socket.destroyed && holdsProcess(this.#socket);
   }
