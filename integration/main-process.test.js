@@ -59,7 +59,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
   test('what teardown closes is sound, even if it does not wait', async () => {
     const files = {
-      ...withHooks(SERVICES, 'pool.end(); child.kill(); server.close(); setTimeout(() => {}, 300);'),
+      ...withHooks(SERVICES, 'pool.end(); child.kill(); server.close(); setTimeout(() => {}, 300);', {
+        options: { children: false },
+      }),
       ...USES_SERVER,
     };
     const { output, exitCode } = await rerun(createProject({ files }), runner);
@@ -69,6 +71,8 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
   /** It ends by itself, some time after the teardown, and says so if nobody has cleared it. */
   const SLOW_END = `setTimeout(() => console.log('left alone'), 4000);`;
+  /** What holds the process is said even when it is accepted. */
+  const HELD = /has not exited\. It is held by:\s+timeout of 4000 ms\n +down\.js:2:1[^]*left alone/;
 
   test('warn mode only prints it', async () => {
     const files = withHooks('', SLOW_END, { options: { mode: 'warn' } });
@@ -79,9 +83,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
   test('it can be allowed', async () => {
     const files = withHooks(`require('leakproof').allowLeaks({ file: 'down.js' }, 'it ends by itself');`, SLOW_END);
-    const { output, exitCode } = await rerun(createProject({ files }), runner);
-    expect(output).toContain('left alone');
-    expect(output).not.toContain('leakproof:');
+    const { summary, output, exitCode } = await rerun(createProject({ files }), runner);
+    expect(output).toMatch(HELD);
+    expect(summary).toBe('');
     expect(exitCode).toBe(0);
   });
 
@@ -93,8 +97,8 @@ describe.each(RUNNERS)('under %s', (runner) => {
       /^leakproof-baseline\.json lists 1 leak\. Added: 1 leak\.\n\nAccepted:\n {2}\(main process of \w+\): .*down\.js.*\n$/,
     );
     const known = await rerun(root, runner);
-    expect(known.output).not.toContain('leakproof:');
-    expect(known.output).toContain('left alone');
+    expect(known.summary).toBe('');
+    expect(known.output).toMatch(HELD);
     expect(known.exitCode).toBe(0);
 
     writeFiles(root, withHooks(''));

@@ -78,9 +78,10 @@ describe.each(RUNNERS)('under %s', (runner) => {
 
     test('keeps its own error first, and is told the test, the line and the call', () => {
       const { errors } = tests['times out'];
-      expect(errors).toHaveLength(2);
+      expect(errors).toHaveLength(3);
       expect(errors[0]).not.toContain(CLUES);
-      expect(errors[1]).toMatch(
+      expect(errors[1]).toMatch(/held by the fake clock of "billing > skips ahead", at clock\.test\.js:3:/);
+      expect(errors[2]).toMatch(
         /fake timers, left installed\n +left by "billing > skips ahead"\n +clock\.test\.js:3:\d+\n +Call (vi|jest)\.useRealTimers\(\)/,
       );
       expect(tests['skips ahead'].status).toBe('passed');

@@ -17,10 +17,10 @@ export function configWithEntry(runner, config = {}, options = {}) {
   };
 }
 
-/** What follows leakproof's last message, which is the summary if there is one. */
+/** What follows leakproof's last message of the run, which is the summary if there is one. */
 const summaryIn = (output) =>
   output
-    .split(/^leakproof: /m)
+    .split(/^leakproof: (?!the run ended)/m)
     .slice(1)
     .at(-1) ?? '';
 
