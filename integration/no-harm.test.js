@@ -103,6 +103,7 @@ describe('what a finished file has left', () => {
   });
 });
 
+// The write is due after the longest that the verdict can wait. One that has run out by then is no finding.
 test("a reporter's pending write is left to run out, while its pollers let the runner exit", async () => {
   const { root, output } = await run('jest', {
     files: {
@@ -111,7 +112,7 @@ test("a reporter's pending write is left to run out, while its pollers let the r
         const next = () => again();
         let isDirty;
         function save() {
-          setTimeout(() => (isDirty ? save() : require('node:fs').writeFileSync('tally', '1')), 3000);
+          setTimeout(() => (isDirty ? save() : require('node:fs').writeFileSync('tally', '1')), 12000);
         }
         module.exports = class {
           onRunComplete() {
@@ -127,7 +128,7 @@ test("a reporter's pending write is left to run out, while its pollers let the r
     args: ['--config', 'jest.config.cjs'],
   });
   expect(read(root, 'tally')).toBe('1');
-  expect(output).toContain('timeout of 3000 ms');
+  expect(output).toContain('timeout of 12000 ms');
 });
 
 describe.each(RUNNERS)('under %s', (runner) => {
