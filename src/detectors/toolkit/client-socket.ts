@@ -54,7 +54,7 @@ export class ClientSocket implements Resource {
 
   /** Asked just before a collection. The status looks at every pool, and so would keep an unused one for that turn. */
   isClosed(): boolean {
-    return socketStatus(this.#socket) === 'closed';
+    return this.#socket.destroyed;
   }
 
   holdsProcess(): boolean {
