@@ -63,6 +63,7 @@ test('any other holder counts once it has held them for long, and a time-out tha
   expect(lasting.summary).toMatch(/stay in memory.*\n +line unknown\n.*One is held through .*sinks/);
   const passing = await withClock('setTimeout(() => {}, 20_000).unref();', 1e-6);
   expect(passing).toMatchObject({ summary: '', exitCode: 0 });
+  expect(passing.output).not.toContain('has not exited');
 });
 
 test('sandboxes that are collected are sound', async () => {

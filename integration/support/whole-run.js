@@ -17,7 +17,7 @@ export function configWithEntry(runner, config = {}, options = {}) {
   };
 }
 
-/** What follows leakproof's last message of the run, which is the summary if there is one. */
+/** What follows leakproof's last message, which is the summary if there is one. That of a late exit does not count. */
 const summaryIn = (output) =>
   output
     .split(/^leakproof: (?!the run ended)/m)
