@@ -20,6 +20,10 @@ const PARTS = {
   parser: /^src\/host\/stacks\/helpers\.ts$/,
   children: /^src\/detectors\/children\/(log|reports|senders)\.ts$/,
   commands: /^src\/output\/commands\.ts$/,
+  failures: anyOf(
+    /^src\/(run\/failures\/|run\/checks\/on-failure\.ts|output\/failure-paths\.ts|host\/async\/causes\.ts)/,
+    /^src\/detectors\/(built-in-steps|(descriptors|requests|sockets)\/steps|toolkit\/failing)\.ts$/,
+  ),
   findings: anyOf(
     /^src\/(baseline\/(?!baselines?\.ts)|judge\/(catalogue|wording)\/|judge\/settling\/(chains|haste)\.ts)/,
     /^src\/output\/(causes\/|(message|baseline-hint|allow-hint|exit-holders|rule-pages|waits)\.ts)/,

@@ -1,13 +1,13 @@
 import { toLeakError } from './core/leak-error.js';
 import type { Leak } from './core/leak.js';
-import type { Allowance, GrowthOptions, Options } from './core/options.js';
+import type { Allowance, FailureOptions, GrowthOptions, Options } from './core/options.js';
 import { loadedModules, loadEngine } from './host/loading/load-engine.js';
 import type * as Api from './run/entry-points/api.js';
 
 export type { Kind } from './core/kinds.js';
 export { LeakError } from './core/leak-error.js';
 export type { Leak } from './core/leak.js';
-export type { Allowance, GrowthOptions, Level, Options } from './core/options.js';
+export type { Allowance, FailureOptions, GrowthOptions, Level, Options } from './core/options.js';
 export { ResourceTracker, type TrackedResource } from './core/resource-tracker.js';
 
 const api = (): typeof Api => loadEngine('api');
@@ -22,6 +22,17 @@ export async function expectNoLeaks(...args: unknown[]): Promise<unknown> {
   const { value, failure } = await api().expectNoLeaks(caller(), args);
   if (failure) throw toLeakError(failure);
   return value;
+}
+
+/**
+ * Runs `work` as it is, and then once for each of its statements, checkouts, requests and file operations, with that
+ * one failing. Returns what the first run did, or throws a `LeakError` if a run left something. Needs no setup entry.
+ */
+export async function expectNoLeaksOnFailure<T>(work: () => T, options?: FailureOptions): Promise<Awaited<T>> {
+  const { value, failure, inconclusive } = await api().expectNoLeaksOnFailure(caller(), work, options);
+  if (failure) throw toLeakError(failure);
+  if (inconclusive) throw new Error(`leakproof: expectNoLeaksOnFailure() is inconclusive: ${inconclusive}`);
+  return value as Awaited<T>;
 }
 
 /** What `work`, or else this test so far, has left open. These leaks are the caller's now: they fail no test. */

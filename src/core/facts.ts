@@ -18,6 +18,8 @@ export interface Facts {
   readonly delayMs?: number | undefined;
   /** It grows with the calls of `expectNoGrowth`, or with the load of a soak. */
   readonly grows?: boolean;
+  /** The code hung or crashed when one of its steps was made to fail. */
+  readonly breaksDown?: boolean;
   /** An assertion has asked for just this, as `expectCollected` does. */
   readonly isAsserted?: boolean;
 }

@@ -11,6 +11,8 @@ export interface Leak {
   library?: string;
   /** For memory: what has piled up, and the shortest path that holds it. */
   heldBy?: string;
+  /** From `expectNoLeaksOnFailure`: the steps whose failure leaves it, each with its line. */
+  failedSteps?: string[];
   /** The call that would release it. */
   fix: string;
   count: number;

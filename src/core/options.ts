@@ -85,6 +85,13 @@ export interface Allowance {
   file?: string | RegExp;
 }
 
+export interface FailureOptions {
+  /** Also fail each SQL statement by losing its connection, after which `ROLLBACK` fails too. Default `false`. */
+  lostConnections?: boolean;
+  /** The most runs in which a step fails. With more paths than that, the check throws. Default 100. */
+  maxRuns?: number;
+}
+
 export interface GrowthOptions {
   /** How often to call the function. A cache may take a fifth as many calls to fill. Default: 100,000 if time allows. */
   calls?: number;

@@ -25,6 +25,8 @@ export interface Origin {
   readonly isLoadingPackage: boolean;
   /** jsdom or happy-dom, which are left out of `frames`, stand between the resource and the user's line. */
   readonly passesThroughDom: boolean;
+  /** Where the promise, timer or the like was made whose callback this is. Known only while steps are followed. */
+  readonly cause: Origin | undefined;
   /** Whether the call went through a module of Node's, such as `node:internal/worker`. */
   passesThrough(nodeModule: string): boolean;
   /** For a chain in which only the first link has the user's line: `earlier`, if this stack merely continues it. */

@@ -25,6 +25,8 @@ export type Role =
   | 'works for its caller'
   /** It calls a waiter back from within somebody else's release(), whose line is then on the stack. */
   | 'calls back from a release'
+  /** It opens connections as it sees fit, so its connecting is no step of its caller's. */
+  | 'connects for itself'
   /** It subscribes on a client of its own, at first need, and stays subscribed until it is closed. */
   | 'subscribes for itself'
   /** It finishes its writes by itself, and calls nobody back. */
@@ -84,7 +86,7 @@ export const CATALOGUE: readonly Library[] = [
   // Jest's --notify starts it.
   { packages: ['node-notifier'], roles: ['runner'] },
   { packages: ['jest-runtime'], roles: ['runner', 'module loader'] },
-  { packages: ['@jest/transform'], roles: ['transformer'] },
+  { packages: ['@jest/transform', 'source-map-support'], roles: ['transformer'] },
 
   // Mocks
   { packages: ['jest-mock'], roles: ['go-between', 'mocks'], stubField: '_isMockFunction', mockClass: 'ModuleMocker' },
@@ -125,6 +127,7 @@ export const CATALOGUE: readonly Library[] = [
 
   // The network
   { packages: ['undici'], roles: ['fetch'] },
+  { packages: ['undici', 'mongodb', 'postgres', '@grpc/*'], roles: ['connects for itself'] },
   { packages: ['ws'], roles: ['websocket'] },
   { packages: ['follow-redirects', 'cross-spawn'], roles: ['works for its caller'] },
 

@@ -23,6 +23,16 @@ export const STATUSES = ['failed', 'warned', 'noted', 'known'] as const;
 
 export type FindingStatus = (typeof STATUSES)[number];
 
+/** The step that was made to fail. */
+export interface FailedStep {
+  /** Such as `BEGIN`. */
+  name: string;
+  /** The line that takes it, and then its callers. */
+  lines: Source[];
+  /** The file and title of the test that was run for it. */
+  test?: string;
+}
+
 /** Resources of one description, from one line, that one test left. */
 export interface RecordedFinding {
   /** The test's title, or null when the file as a whole is to blame. */
@@ -39,6 +49,8 @@ export interface RecordedFinding {
   openedAt?: Source;
   library?: string;
   heldBy?: string;
+  /** Only from `leakproof faults`. */
+  failedStep?: FailedStep;
 }
 
 /** The state of the process after a test. */

@@ -76,6 +76,8 @@ export interface Resource {
    * lose something. A promise that it returns is waited for, and its rejection is ignored.
    */
   release?(): unknown;
+  /** Ends state on a connection that is on no loan. That is safe only after a failure that leakproof has caused. */
+  undo?(): unknown;
   /** Stops it from holding the process open. */
   unref?(): void;
   /** For a timeout that is left to run out. Once the run is over, it cannot hold the process by setting itself again. */

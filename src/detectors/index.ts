@@ -8,6 +8,7 @@ import type { Entry } from '../core/scope.js';
 import type { LoadedEarlier } from '../core/surroundings.js';
 import { hostModules, type Modules } from '../host/realms/host-modules.js';
 import type { Realm } from '../host/realms/realm.js';
+import { BUILT_IN_STEPS } from './built-in-steps.js';
 import { Launches } from './children/launches.js';
 import type { Detector, Use } from './toolkit/detector.js';
 import { EmitterClasses } from './toolkit/emitter-classes.js';
@@ -16,6 +17,7 @@ import { Hub, type DetectorEvents } from './toolkit/hub.js';
 import { ModuleListeners } from './toolkit/module-listeners.js';
 import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
 import type { Parts } from './toolkit/parts.js';
+import type { Steps } from './toolkit/steps.js';
 import { TempDirs } from './toolkit/temp-dirs.js';
 import { Watch } from './toolkit/watch.js';
 import { onFirstSign, type Driver } from './toolkit/driver.js';
@@ -67,6 +69,13 @@ export class Detectors {
       const watch = this.createWatch(detector);
       watch.attempt(() => detector.install(watch, use), undefined);
     }
+  }
+
+  /** From the first call on, the detectors tell of each step. */
+  followSteps(): Steps {
+    const { steps } = this.#hub;
+    if (steps.enable()) this.#installEach(BUILT_IN_STEPS, 'tests');
+    return steps;
   }
 
   /** For one of leakproof's own functions, which records what it starts as a detector would. */

@@ -34,6 +34,7 @@ const rulingOn = (facts, options) => classify(candidate(facts), { ...DEFAULT_SET
 
 const CASES = [
   ['failed-assertion', 'fail', { isAsserted: true, allowances: [{ kind: 'timer' }] }],
+  ['broken-by-failure', 'fail', { kind: 'work', breaksDown: true }],
   ['growth', 'fail', { kind: 'heap', grows: true }],
   ['not-yours', 'off', { openedBy: 'runner' }],
   ['not-yours', 'off', { kind: 'server', openedBy: 'outside' }],

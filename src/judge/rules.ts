@@ -59,6 +59,12 @@ export const RULES: readonly Rule[] = [
     level: 'off',
   },
   {
+    id: 'broken-by-failure',
+    why: 'When one step failed, the code never answered, or threw where nothing catches it.',
+    when: ({ breaksDown }) => breaksDown === true,
+    level: 'fail',
+  },
+  {
     id: 'unreferenced-pile',
     why: "Ten or more unref'd timers or handles from one line harm no test, but each stays in memory.",
     when: ({ pile }) => pile === 'unreferenced',

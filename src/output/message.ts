@@ -74,6 +74,15 @@ export const formatRules = (groups: Group[]): string =>
     .map((line) => `  ${line}\n`)
     .join('');
 
+/** The runner draws its code frame from the stack, so the stack is the first leak's. */
+export function stackOf(message: string, groups: Group[]): string {
+  const trail =
+    groups
+      .find((group) => group.trail.length > 0 && !hasTrait(group.leak.kind, 'unquoted'))
+      ?.trail.filter(isSafeToFrame) ?? [];
+  return `LeakError: ${message}${trail.map(({ file, line, column }) => `\n    at ${file}:${line}:${column}`).join('')}`;
+}
+
 /** `subject` is who leaked, such as `this test`. */
 export function toFailure(
   subject: string,
@@ -84,16 +93,10 @@ export function toFailure(
   const ranked = rank(groups);
   const paragraphs = [`${maskText(subject)} ${outcome}`, ...paragraphsOf(ranked)];
   const message = `${paragraphs.join('\n\n')}\n${hint}\n${formatRules(ranked)}`;
-  // The runner draws its code frame from the stack, so the stack is the first leak's.
-  const trail =
-    ranked
-      .find((group) => group.trail.length > 0 && !hasTrait(group.leak.kind, 'unquoted'))
-      ?.trail.filter(isSafeToFrame) ?? [];
-  const frames = trail.map(({ file, line, column }) => `\n    at ${file}:${line}:${column}`);
   return {
     name: 'LeakError',
     message,
-    stack: `LeakError: ${message}${frames.join('')}`,
+    stack: stackOf(message, ranked),
     leaks: groups.map(({ leak }) => leak),
   };
 }

@@ -61,6 +61,29 @@ export class Release {
     await this.done({ ...waits, busy: Math.max(waits.busy, CLOSING_MS) });
   }
 
+  /**
+   * For what a run has left in which leakproof made a step fail. The next run has to start as the first did, so here it
+   * also ends what is on a connection that was given back. Nobody meant that to stay: a run without the failure had none.
+   */
+  async afterFailure(entries: Entry[], undoings: (() => unknown)[], waits: Waits): Promise<void> {
+    for (const entry of entries) this.takeBack(entry);
+    await this.done(waits);
+    // A failed transaction refuses all else.
+    const inOrder = entries.toSorted((a, b) => Number(b.kind === 'transaction') - Number(a.kind === 'transaction'));
+    for (const undo of [
+      ...undoings,
+      ...inOrder.map(
+        ({ resource }) =>
+          () =>
+            resource.undo?.(),
+      ),
+    ]) {
+      this.#start(undo);
+      await this.done(waits);
+    }
+    await this.close(entries, waits);
+  }
+
   /** Called as each file ends. An entry holds its file's sandbox, so only what is open is kept. */
   leaveToRun({ toClose, toUnref, toRunOut }: Leftovers, waits: Waits): void {
     this.#toClose = [...this.#toClose, ...toClose].filter((entry) => !isClosed(entry));

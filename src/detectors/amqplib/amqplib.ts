@@ -9,6 +9,7 @@ import { destroyQuietly, mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
 import { socketStatus } from '../toolkit/sockets.js';
 import { watchConsumers } from './consumers.js';
+import { addCommands } from './steps.js';
 
 interface Connection extends EventEmitter {
   stream: Socket;
@@ -111,6 +112,10 @@ export default {
         return result;
       });
     });
+
+    watch.onModule<{ Channel: { prototype: object } }>(/\/amqplib\/lib\/channel\.js$/, ({ Channel }) =>
+      watch.addSteps(Channel.prototype, addCommands),
+    );
 
     watch.onModule<object>(/\/amqplib\/lib\/recovery\.js$/, (exports) => {
       for (const name of ['connectWithRecoveryPromise', 'connectWithRecoveryCallback']) {

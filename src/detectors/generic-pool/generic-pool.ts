@@ -3,9 +3,11 @@ import { isOutstanding, Scope } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import { Connections } from '../toolkit/connections.js';
 import type { Detector } from '../toolkit/detector.js';
+import { driverError, failCheckouts } from '../toolkit/failing.js';
 import type { PoolType } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { hasMethods, oncePerDefiner } from '../toolkit/shapes.js';
+import type { Watch } from '../toolkit/watch.js';
 
 interface GenericPool {
   size: number;
@@ -54,6 +56,9 @@ function genericPool(connections: Connections, factories: WeakMap<GenericPool, S
   };
 }
 
+const addCheckouts = (watch: Watch, prototype: object): void =>
+  failCheckouts(watch, prototype, 'acquire', () => driverError('ResourceRequest timed out', { name: 'TimeoutError' }));
+
 export default {
   name: 'generic-pool',
   kind: 'pool',
@@ -73,6 +78,7 @@ export default {
         );
         for (const method of ['release', 'destroy'])
           pools.endLoansWith(prototype, method, () => !watch.owner, Promise.resolve.bind(Promise, undefined));
+        watch.addSteps(prototype, addCheckouts);
       }),
       constructed(pool) {
         // A driver's own pool is a part of its client.

@@ -1,6 +1,7 @@
 // A gRPC client is a thin front for its channel, which several clients may share. So the channel is what is watched.
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import type { Detector } from '../toolkit/detector.js';
+import type { Watch } from '../toolkit/watch.js';
 
 const STATE_SHUTDOWN = 4;
 const STATUS_CANCELLED = 1;
@@ -53,6 +54,13 @@ const grpcChannel = (callsOf: (channel: Channel) => GrpcCall[]): ClientType<Chan
   },
 });
 
+/** Its deadline has passed. */
+function addCalls(watch: Watch, prototype: object): void {
+  watch.before(prototype, 'createCall', (_channel, args) => {
+    if (watch.step('a gRPC call')) args[1] = 0;
+  });
+}
+
 export default {
   name: 'gRPC client',
   kind: 'client',
@@ -74,6 +82,7 @@ export default {
       watch.after<Channel>(prototype, 'getConnectivityState', (channel, [tryToConnect]) => {
         if (tryToConnect) clients.using(channel);
       });
+      watch.addSteps(prototype, addCalls);
       watch.answerFor('@grpc/grpc-js');
     });
   },

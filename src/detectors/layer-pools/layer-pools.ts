@@ -9,6 +9,7 @@ import type { PoolType, PoolWords } from '../toolkit/open-pools.js';
 import { Pools } from '../toolkit/pools.js';
 import { hasMethods, oncePerDefiner } from '../toolkit/shapes.js';
 import type { Watch } from '../toolkit/watch.js';
+import { addSequelizeCheckouts, addTarnCheckouts, type PoolPackage } from './steps.js';
 
 interface Held {
   resource: object;
@@ -143,6 +144,10 @@ export default {
           get: (target, key): unknown => (key === 'promise' ? promise : Reflect.get(target, key)),
         });
       }),
+    );
+    watch.onModule<PoolPackage>(/\/tarn\/(lib|dist)\/tarn\.js$/, (tarn) => watch.addSteps(tarn, addTarnCheckouts));
+    watch.onModule<PoolPackage>(/\/sequelize-pool\/lib\/index\.js$/, (exports) =>
+      watch.addSteps(exports, addSequelizeCheckouts),
     );
     followKnexTransactions(watch);
     watch.onModule<PoolModule>(/\/sequelize-pool\/lib\/Pool\.js$/, (exports) =>

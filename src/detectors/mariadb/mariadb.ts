@@ -12,6 +12,7 @@ import { MysqlSession } from '../toolkit/sql/mysql-session.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { Command, MariadbConnection, MariadbPool } from './driver.js';
 import * as driver from './driver.js';
+import { addCheckouts, failStatement } from './steps.js';
 
 const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute|batch)$/.test(site.getFunctionName() ?? '');
 
@@ -92,6 +93,7 @@ function watchPools(watch: Watch): void {
       });
       // Only the pool calls this, as after its own query().
       pools.endLoansWith(prototype, 'release', () => true);
+      watch.addSteps(prototype, addCheckouts);
     }),
     constructed: (pool) => pools.made(pool),
   });
@@ -112,6 +114,7 @@ function watchConnections(watch: Watch): void {
     if (session.isAsking || !driver.isStatement(command)) return proceed();
     const connection = connections.of(handle);
     if (!handle.release && clients.adopt(handle)) connection.entry = clients.entryOf(handle);
+    if (failStatement(watch, connection, command)) return undefined;
     connection.admit(watch, connection.handle, command.sql as string);
     session.noteStatement(driver.statementOf(handle, command));
     return proceed();

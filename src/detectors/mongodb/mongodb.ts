@@ -5,6 +5,7 @@ import { Clients, type ClientType } from '../toolkit/clients.js';
 import type { Detector } from '../toolkit/detector.js';
 import { destroyQuietly, mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
+import { addCommands } from './steps.js';
 
 interface Connection {
   /** Where a command waits for its reply. */
@@ -70,7 +71,8 @@ export default {
       });
       watch.answerFor('mongodb');
     });
-    watch.onModule<object>(/\/mongodb\/lib\/cmap\/connection\.js$/, (exports) => {
+    watch.onModule<{ Connection: { prototype: object } }>(/\/mongodb\/lib\/cmap\/connection\.js$/, (exports) => {
+      watch.addSteps(exports.Connection.prototype, addCommands);
       watch.afterNew(exports, 'Connection', (_connection, args) => {
         const [socket, { hosts }] = args as [Socket, { hosts?: object }];
         if (hosts) socketsByHosts.set(hosts, [...socketsOf(hosts), socket]);

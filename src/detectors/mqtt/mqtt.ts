@@ -2,9 +2,11 @@ import type { Duplex } from 'node:stream';
 import type { Origin } from '../../core/origin.js';
 import type { Entry } from '../../core/scope.js';
 import { formatAddress } from '../../core/units.js';
+import { nextTick } from '../../host/built-ins/unmocked.js';
 import { Clients, type ClientType } from '../toolkit/clients.js';
 import type { ConnectionState, State } from '../toolkit/connection-state.js';
 import type { Detector } from '../toolkit/detector.js';
+import { driverError } from '../toolkit/failing.js';
 import { mute } from '../toolkit/quietly.js';
 import { isCalledByUser, isTestsOn, stateOn } from '../toolkit/subscriptions.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -115,6 +117,18 @@ function watchSubscriptions(watch: Watch, prototype: object, clients: Clients<Mq
   });
 }
 
+/** Only a callback can hear of a failure, and the methods that give a promise pass one. */
+function addCommands(watch: Watch, prototype: object): void {
+  for (const method of ['publish', 'subscribe']) {
+    watch.around(prototype, method, (proceed, client, args) => {
+      const callback = args.at(-1);
+      if (typeof callback !== 'function' || !watch.step(`MQTT ${method}`)) return proceed();
+      void nextTick().then(() => callback(driverError('Connection closed')) as unknown);
+      return client;
+    });
+  }
+}
+
 export default {
   name: 'mqtt',
   kind: 'client',
@@ -134,6 +148,7 @@ export default {
         return result;
       });
       watchSubscriptions(watch, prototype, clients);
+      watch.addSteps(prototype, addCommands);
       watch.answerFor('mqtt');
     });
   },

@@ -29,7 +29,9 @@ export interface Command {
   values?: unknown;
   parameters?: unknown[];
   onResult?: (error: Error) => void;
-  emit(event: 'error', error: Error): unknown;
+  /** What a prepared statement's execute() sends has this, and no `sql`. */
+  statement?: { query: string };
+  emit(event: 'error' | 'end', error?: Error): unknown;
 }
 
 interface Queue<T> {
@@ -58,6 +60,21 @@ export function resetOf({ constructor: { name } }: Command): { changesUser: bool
 /** Fails a command in the way that the driver would. */
 export function refuse(command: Command, error: Error): Command {
   void nextTick().then(() => (command.onResult ? command.onResult(error) : command.emit('error', error)));
+  return command;
+}
+
+export function textOf({ sql, statement }: Command): string | undefined {
+  return typeof sql === 'string' ? sql : statement?.query;
+}
+
+/** The command gets the error of the last of these statements, in the way that it would get its own. */
+export function sendInPlaceOf(connection: MysqlConnection, command: Command, script: string[]): Command {
+  for (const sql of script.slice(0, -1)) connection.query(sql, () => {});
+  connection.query(script.at(-1)!, (error) => {
+    if (command.onResult) command.onResult(error as Error);
+    else command.emit('error', error as Error);
+    command.emit('end');
+  });
   return command;
 }
 

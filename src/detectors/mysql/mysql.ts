@@ -11,6 +11,7 @@ import { MysqlSession } from '../toolkit/sql/mysql-session.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { Command, MysqlConnection, MysqlPool } from './driver.js';
 import * as driver from './driver.js';
+import { addCheckouts, addStatements } from './steps.js';
 
 const sendsThroughPool = ({ site }: Frame): boolean => /^(query|execute)$/.test(site.getFunctionName() ?? '');
 
@@ -63,6 +64,7 @@ function watchPools(watch: Watch, pools: MysqlPools): void {
       pools.endLoansWith(prototype, 'releaseConnection', (_pool, connection) => driver.hasLeftPool(connection));
       pools.abandonLoansWith(prototype, 'end');
       pools.followListeners(prototype);
+      watch.addSteps(prototype, addCheckouts);
     }),
     constructed: (pool) => pools.made(pool),
   });
@@ -99,6 +101,7 @@ function watchConnections(watch: Watch, pools: MysqlPools): void {
         else if (isUsersStatement) session.noteStatement(driver.statementOf(watch, command));
         return result;
       });
+      watch.addSteps(prototype, addStatements);
     }),
     constructed(client) {
       const connection = connections.of(client, MYSQL_CONNECTION);

@@ -6,6 +6,7 @@ import type { State } from '../toolkit/connection-state.js';
 import type { Detector } from '../toolkit/detector.js';
 import { destroyQuietly, never } from '../toolkit/quietly.js';
 import { isCalledByUser, isTestsOn, stateOn } from '../toolkit/subscriptions.js';
+import type { Watch } from '../toolkit/watch.js';
 
 const PROTOCOL_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/protocol\.js$/;
 const CONNECTION_MODULE = /\/(nats\/lib\/nats-base-client|@nats-io\/nats-core\/lib)\/nats\.js$/;
@@ -84,6 +85,13 @@ const natsConnection: ClientType<Protocol> = {
   },
 };
 
+/** The server answers that nobody listens on this subject. JetStream's commands are requests too. */
+function addRequests(watch: Watch, prototype: object): void {
+  watch.before(prototype, 'request', (_connection, args) => {
+    if (watch.step('a NATS request')) args[0] = '_INBOX.leakproof';
+  });
+}
+
 export default {
   name: 'nats',
   kind: 'client',
@@ -110,6 +118,7 @@ export default {
 
     watch.onModule<{ NatsConnectionImpl: { prototype: object } }>(CONNECTION_MODULE, ({ NatsConnectionImpl }) => {
       const { prototype } = NatsConnectionImpl;
+      watch.addSteps(prototype, addRequests);
       watch.after<NatsConnection, NatsSubscription>(prototype, 'subscribe', (connection, _args, made) => {
         const { protocol } = connection;
         const call = watch.captureCall();

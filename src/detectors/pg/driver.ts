@@ -65,7 +65,18 @@ export function activeQueryOf(client: PgClient): PgQuery | undefined {
   return ('_activeQuery' in fields ? fields._activeQuery : fields.activeQuery) ?? undefined;
 }
 
-export const textOf = (query: string | PgQuery): string => String(typeof query === 'string' ? query : query.text);
+export const textOf = (query: string | PgQuery): string =>
+  String(typeof query === 'string' ? query : ((query.cursor as PgQuery | undefined) ?? query).text);
+
+/** Makes these arguments of query() send another statement, whose answer goes where the first one's would have. */
+export function replaceStatement(args: unknown[], text: string): void {
+  const config = args[0] as PgQuery;
+  const callback = args.findLast((arg) => typeof arg === 'function') ?? config.callback;
+  if (!config.submit) return void args.splice(0, args.length, text, callback);
+  // A cursor prepares its statement, and so can send only one.
+  const last = cursorOf(config) ? text.replace(/^savepoint \w+; /, '') : text;
+  Object.assign(config.cursor ?? config, { text: last, values: undefined, name: undefined });
+}
 
 /** The cursor of pg-cursor, or the one inside a pg-query-stream. */
 export function cursorOf(query: PgQuery): PgCursor | undefined {

@@ -15,6 +15,7 @@ import type { Watch } from '../toolkit/watch.js';
 import type { PgClient, PgPool, PgQuery } from './driver.js';
 import * as driver from './driver.js';
 import { PgSession, type Query } from './session.js';
+import { addCheckouts, addStatements } from './steps.js';
 
 type Release = NonNullable<PgClient['release']>;
 
@@ -111,6 +112,7 @@ function watchPools(watch: Watch): () => boolean {
         );
         return proceed();
       });
+      watch.addSteps(prototype, addCheckouts);
     }),
     constructed: (pool) => pools.made(pool),
   });
@@ -149,8 +151,10 @@ function watchClients(watch: Watch, isPoolConnecting: () => boolean): void {
         if (!isPoolConnecting()) watch.creators.noteStart(client);
         begun.add(client);
         const connection = connections.of(client, PG_CONNECTION);
-        if (!isPoolConnecting()) connection.entry = clients.opened(client, firstUses.take(client));
+        connection.isPooled = isPoolConnecting();
+        if (!connection.isPooled) connection.entry = clients.opened(client, firstUses.take(client));
       });
+      watch.addSteps(prototype, addStatements);
     }),
     constructed: (client) => firstUses.noteMade(client),
   });

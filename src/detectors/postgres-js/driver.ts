@@ -120,6 +120,12 @@ export function refuse(query: Query, reason: string): void {
   query.reject(new Error(reason));
 }
 
+/** For a query that has not started. A cursor prepares its statement, and any other may send several. */
+export function replaceStatement(query: Query, text: string): void {
+  Object.assign(query, { strings: [text], args: [], tagged: false, ...('built' in query && { built: null }) });
+  Object.assign(query.options, { simple: !isCursor(query), prepare: false });
+}
+
 /** Sends the query past the pool's choice of a connection, and past the detector. */
 export function sendOn(target: DriverConnection | Handler, query: Query): Query {
   query.executed = true;

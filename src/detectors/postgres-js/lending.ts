@@ -4,6 +4,7 @@ import type { Watch } from '../toolkit/watch.js';
 import { handlerOf, sampleQuery, type Sql } from './driver.js';
 import { SqlLoan, SqlLoans, withControlsOf } from './loan.js';
 import type { Pool } from './pool.js';
+import { addReservations } from './steps.js';
 
 type Callback = (sql: Sql) => unknown;
 
@@ -75,6 +76,7 @@ function watchReserve(watch: Watch, pool: Pool): void {
     watch.open(loan, loan.origin);
     return loan.answer(reserving, watch.guard(grant));
   });
+  watch.addSteps(pool.sql, addReservations);
 }
 
 /** The pool's listeners share one connection, which `sql.end()` closes at once. */

@@ -13,6 +13,7 @@ import * as driver from './driver.js';
 import { SqlLoans } from './loan.js';
 import type { Pool } from './pool.js';
 import { mayEndTransaction, Sessions } from './sessions.js';
+import { addStatements } from './steps.js';
 
 /** Opens a pool that was made before the entry ran, at its first query. */
 function adopt(watch: Watch, pool: Pool): void {
@@ -85,6 +86,7 @@ export function watchQueries(watch: Watch): (pool: Pool) => void {
       const pool = sessionsOf(query)?.pool;
       return pool ? openCursor(watch, pool, query, args, proceed) : proceed();
     });
+    watch.addSteps(prototype, addStatements);
   });
 
   return (pool) => {

@@ -57,6 +57,11 @@ export function statusOf(client: Ioredis): Status {
   return (client.nodes?.() ?? [client]).some(isAwaitingReplies) ? 'busy' : 'idle';
 }
 
+/** The driver goes on knowing the command by its own name, which decides where it may be sent. */
+export function replaceCommand(command: Command, name: string): void {
+  Object.assign(command, { toWritable: () => `*1\r\n$${name.length}\r\n${name}\r\n` });
+}
+
 export const addressOf = ({ options }: Ioredis): string =>
   options.sentinels ? 'its sentinels' : (options.path ?? formatAddress(options.host, options.port));
 

@@ -6,6 +6,7 @@ import { isMadeIn, RedisClients } from './clients.js';
 import type { Command, Ioredis } from './ioredis-driver.js';
 import type { OnAnswer, RedisSession, RedisType } from './session.js';
 import * as driver from './ioredis-driver.js';
+import { addIoredisCommands } from './steps.js';
 
 const SUBSCRIPTION_COMMAND = /^([PS]?)(UN)?SUBSCRIBE$/;
 
@@ -30,6 +31,7 @@ const IOREDIS: RedisType<Ioredis> = {
   unsubscribeMethods: { CHANNELS: 'unsubscribe', PATTERNS: 'punsubscribe', SHARDED: 'sunsubscribe' },
   database: (client) => client.options.db ?? 0,
   connectAside: driver.connectAside,
+  send: (client, command) => client.call(command),
 };
 
 function noteCommand(session: IoredisSession, { name, args }: Command): OnAnswer | undefined {
@@ -85,6 +87,7 @@ export default {
       instrument: oncePerDefiner('recoverFromFatalError', (prototype) => {
         watchConnects(prototype);
         watchCommands(prototype);
+        watch.addSteps(prototype, addIoredisCommands);
       }),
       constructed: (client) => clients.opened(client),
     });

@@ -68,24 +68,24 @@ export class Locks {
       description: `Redis lock "${name}", taken with no expiry and not given back`,
       fix: 'Delete the key in a finally block, and give it an expiry with PX.',
       isGivenBack: this.watch.shared(LocksByKey).take(name),
-      confirm: () => this.#isStillHeld(key, database),
+      confirm: async () => Number(await this.#send(database, 'PTTL', key)) === NO_EXPIRY,
     };
-    new ConnectionState(this.watch, { status: () => 'idle', lender: () => lender }).take(state, call);
+    const undo = (): Promise<unknown> => this.#send(database, 'DEL', key);
+    new ConnectionState(this.watch, { status: () => 'idle', lender: () => lender }, undo).take(state, call);
   }
 
   /** Suspects that are asked about together share one connection. */
-  async #isStillHeld(key: Argument, database: number): Promise<boolean> {
+  async #send(database: number, ...command: Argument[]): Promise<unknown> {
     this.#questions += 1;
     let side: SideConnection | undefined;
     try {
       side = await (this.#side ??= this.connectAside());
       // Some servers have database 0 alone, and refuse the command.
       const selected = side.send('SELECT', String(database)).catch(() => {});
-      const [, timeToLive] = await Promise.all([selected, side.send('PTTL', key)]);
-      return Number(timeToLive) === NO_EXPIRY;
+      return (await Promise.all([selected, side.send(...command)]))[1];
     } catch {
       // A throw-away server that has stopped took its locks with it.
-      return false;
+      return undefined;
     } finally {
       this.#questions -= 1;
       if (this.#questions === 0) {

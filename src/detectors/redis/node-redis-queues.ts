@@ -3,6 +3,7 @@ import type { Description } from '../../core/resource.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { NodeRedis, QuietCloser } from './node-redis-driver.js';
 import type { OnAnswer, RedisSession, SubscriptionType } from './session.js';
+import { addQueuedCommands } from './steps.js';
 
 /** What the driver does not tell about a client or a group. */
 export interface Activity {
@@ -78,4 +79,5 @@ export function watchQueues(
   // Called for each new connection.
   watch.after<object>(prototype, 'resubscribe', (queue) => queueOwners.get(queue)?.session.endTransaction());
   watch.around(prototype, 'flushAll', (proceed) => (closer.mustLeaveCommandsPending ? undefined : proceed()));
+  watch.addSteps(prototype, addQueuedCommands);
 }

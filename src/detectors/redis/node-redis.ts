@@ -37,6 +37,7 @@ export default {
       unsubscribeMethods: { CHANNELS: 'unsubscribe', PATTERNS: 'pUnsubscribe', SHARDED: 'sUnsubscribe' },
       database: (client) => client.options?.database ?? 0,
       connectAside: (client) => driver.connectAside(client, closer),
+      send: (client, command) => client.sendCommand([command]),
     });
     /** A client makes its queue in its constructor. */
     let awaitingQueue: WeakRef<NodeRedis> | undefined;

@@ -14,6 +14,7 @@ const TRANSACTION: State = {
   kind: 'transaction',
   description: 'Redis transaction, begun with MULTI and not finished',
   fix: 'Send EXEC, or DISCARD when it fails.',
+  undo: 'DISCARD',
 };
 
 export type SubscriptionType = keyof typeof NOUNS;
@@ -25,6 +26,7 @@ export interface RedisType<Client> extends ClientType<Client> {
   /** The database that the client was configured with. */
   database(client: Client): number;
   connectAside(client: Client): Promise<SideConnection>;
+  send(client: Client, command: string): Promise<unknown>;
 }
 
 /** To be called with the server's reply, or with nothing when the command failed. */
@@ -41,7 +43,8 @@ export class RedisSession<Client extends object> {
     private readonly type: RedisType<Client>,
     readonly client: Client,
   ) {
-    this.#state = new ConnectionState(watch, { status: () => type.status(client), lender: () => this.#entry });
+    const holder = { status: () => type.status(client), lender: () => this.#entry };
+    this.#state = new ConnectionState(watch, holder, ({ undo }) => (undo ? type.send(client, undo) : undefined));
     this.#locks = new Locks(watch, () => type.connectAside(client));
   }
 

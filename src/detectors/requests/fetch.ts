@@ -8,7 +8,7 @@ import type { Detector } from '../toolkit/detector.js';
 import { ClientSocket } from '../toolkit/client-socket.js';
 import { Responses } from './fetch-responses.js';
 
-interface UndiciRequest {
+export interface UndiciRequest {
   origin: string | URL;
   method: string;
   path: string;

@@ -30,6 +30,9 @@ export interface State extends Description {
   isGivenBack?(): boolean;
 }
 
+/** Ends it on the server. */
+type Undo = (state: State) => Promise<unknown> | undefined;
+
 class HeldState implements Resource {
   /** The connection no longer has it. */
   isOver = false;
@@ -45,6 +48,7 @@ class HeldState implements Resource {
     readonly state: State,
     private readonly connection: StateHolder,
     readonly call: Call,
+    private readonly send: Undo | undefined,
   ) {
     this.#confirmation = new Confirmation(watch);
   }
@@ -92,6 +96,12 @@ class HeldState implements Resource {
     return (this.hasOutlastedTest = true);
   }
 
+  undo(): unknown {
+    if (!this.#isOnConnection) return undefined;
+    this.isOver = true;
+    return this.state.hold?.takeBack('') ?? this.send?.(this.state);
+  }
+
   get ownLoan(): StatesLoan | undefined {
     const { loan, owner } = this.call;
     return loan?.isHeldBy(owner) ? loan : undefined;
@@ -120,6 +130,7 @@ export class ConnectionState {
   constructor(
     private readonly watch: Watch,
     private readonly connection: StateHolder,
+    private readonly undo?: Undo,
   ) {}
 
   get hasLocks(): boolean {
@@ -148,7 +159,7 @@ export class ConnectionState {
   }
 
   take(state: State, call: Call): void {
-    const held = new HeldState(this.watch, state, this.connection, call);
+    const held = new HeldState(this.watch, state, this.connection, call, this.undo);
     this.#held = [...this.#held.filter(({ isGone }) => !isGone), held];
     this.watch.openFor(call, held);
   }

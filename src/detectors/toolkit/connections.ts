@@ -47,6 +47,8 @@ export class Connection implements StateHolder, Sender {
   session: Session | undefined;
   /** The entry of its pool, or its own when it has none. */
   entry: Entry | undefined;
+  /** It was seen to be opened by its driver's pool. */
+  isPooled = false;
   /** The latest. */
   loan: Loan | undefined;
   /** What borrowers get: the driver's object, until a holder of that has been shut out. */

@@ -57,6 +57,7 @@ const OPTIONAL_METHODS = [
     'suspect',
     'outlastTest',
     'release',
+    'undo',
     'unref',
     'stopRearming',
   ] as const),

@@ -7,6 +7,7 @@ import type { Realm } from '../../host/realms/realm.js';
 import type { Look, Mocks } from './changes.js';
 import { Creators } from './creators.js';
 import { Parts } from './parts.js';
+import { Steps } from './steps.js';
 
 export interface TimeOut {
   scope: Scope;
@@ -54,6 +55,7 @@ export class Hub {
   readonly disabled: Disabled[] = [];
   readonly parts = new Parts();
   readonly creators = new Creators();
+  readonly steps = new Steps();
   readonly #listeners: Listeners = {};
   readonly #shared = new Map<Shareable<unknown>, unknown>();
 

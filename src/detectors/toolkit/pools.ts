@@ -89,7 +89,7 @@ export class Pools<Pool extends object, Subject> {
     this.watch.around<NodeJS.EventEmitter>(prototype, 'emit', (proceed, pool, args) => {
       if (!ABOUT_A_CONNECTION.includes(args[0]) || pool.listenerCount(args[0] as string) === 0) return proceed();
       args.forEach((arg, index) => (args[index] = this.#connections.find(arg)?.handle ?? arg));
-      return context.runWith({ isPoolsListener: true }, proceed);
+      return context.runWith({ isPoolsOwn: true }, proceed);
     });
   }
 

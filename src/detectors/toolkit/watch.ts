@@ -3,6 +3,7 @@ import { subscribe } from 'node:diagnostics_channel';
 import type { DetectorName } from '../../core/disabled.js';
 import type { Origin } from '../../core/origin.js';
 import type { Entry, Resource, Scope } from '../../core/scope.js';
+import type { Fault } from '../../core/steps.js';
 import { context } from '../../host/async/context.js';
 import { onCallback, onInit } from '../../host/async/hooks.js';
 import { ownership } from '../../host/async/ownership.js';
@@ -17,9 +18,10 @@ import type { DetectorEvents, Hub, Shareable } from './hub.js';
 import { ModuleListeners, type Pattern } from './module-listeners.js';
 import { OpenResource } from './open-resource.js';
 import type { Parts, Whole } from './parts.js';
+import type { StepRun } from './steps.js';
 
 type Method = (...args: unknown[]) => unknown;
-/** Must call `proceed` once, and return its result or a stand-in for it. It may replace elements of `args` first. */
+/** Calls `proceed` at most once, and returns its result or a stand-in for it. It may replace elements of `args` first. */
 type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
 
 /** A proxy keeps the method's name, length, properties and promisified form. */
@@ -58,6 +60,24 @@ export class Watch extends Guard {
   /** The test or check that is at work. */
   get test(): Scope | undefined {
     return ownership.test;
+  }
+
+  /** The run of steps that is at work. */
+  get stepRun(): StepRun | undefined {
+    return this.hub.steps.run;
+  }
+
+  /** Calls `instrument` if steps come to be followed. It must be a module's own function, which holds no target. */
+  addSteps<Target extends object>(target: Target, instrument: (watch: Watch, target: Target) => void): void {
+    this.hub.steps.add(
+      target,
+      this.guard((alive) => instrument(this, alive as Target)),
+    );
+  }
+
+  /** Called as a step is taken. Tells how it has to fail, if it does. */
+  step(name: string, mayLoseConnection?: boolean): Fault | undefined {
+    return this.stepRun?.offer({ name, origin: this.capture(), mayLoseConnection });
   }
 
   /** For a resource that is opened later, on another stack. */

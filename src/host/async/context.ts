@@ -10,8 +10,8 @@ interface Detailed {
   scope: Scope | undefined;
   /** The user's call into a library that goes on to work where no line of the user's is on the stack. */
   libraryCall?: () => Origin;
-  /** It sets a connection up for its pool, and is not that connection's borrower. */
-  isPoolsListener?: boolean;
+  /** It finds or sets up a connection for a pool, and is not that connection's borrower. */
+  isPoolsOwn?: boolean;
 }
 
 type Carried = Scope | Detailed;
@@ -73,7 +73,7 @@ class Context {
   }
 
   runWith<T>(details: Omit<Detailed, 'scope'>, work: () => T): T {
-    return this.#start().run({ scope: this.get(), ...details }, work);
+    return this.#start().run({ ...this.details, scope: this.get(), ...details }, work);
   }
 
   /** Nobody answers for what the work opens, and it costs no stack. Bound, so that passing it on adds no frame. */

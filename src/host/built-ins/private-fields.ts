@@ -59,3 +59,12 @@ export function loadedNodeModule(name: string): object | undefined {
   const names = name.endsWith('/promises') ? [name, `internal/${name}`] : [name];
   return names.some((each) => loads.includes(`NativeModule ${each}`)) ? getBuiltinModule(name) : undefined;
 }
+
+/** The last argument of a call to the binding. Older Node has a synchronous call write its error there. */
+export interface FileRequest {
+  oncomplete?: (error: unknown, ...values: unknown[]) => unknown;
+  errno?: number;
+}
+
+/** The native functions that node:fs looks up at each call. */
+export const fileBinding = (): object => (process as unknown as { binding(name: string): object }).binding('fs');

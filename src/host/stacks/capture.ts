@@ -10,11 +10,14 @@ const STACK_DEPTH = 60;
 export const SHALLOW_DEPTH = 24;
 
 let isGranted: (() => boolean) | undefined;
+let findCause: (() => Origin | undefined) | undefined;
 let hasNew = false;
 let canDetach = true;
 
 /** For a server under load. A resource that is refused a stack has an unknown origin. */
 export const rationStacks = (grants: () => boolean): void => void (isGranted = grants);
+
+export const linkStacks = (find: typeof findCause): void => void (findCause = find);
 
 export function captureStack(depth = STACK_DEPTH): Origin {
   if (isGranted?.() === false) return Stack.UNKNOWN;
@@ -23,7 +26,7 @@ export function captureStack(depth = STACK_DEPTH): Origin {
   Error.stackTraceLimit = depth;
   const trace = new Error();
   Error.stackTraceLimit = limit;
-  const own = new Stack(trace);
+  const own = new Stack(trace, findCause?.());
   const call = context.details?.libraryCall;
   return call
     ? Stack.chosenLater(() => (own.userFrames.length > 0 || call().userFrames.length === 0 ? own : call()))

@@ -16,7 +16,10 @@ export class Stack implements Origin {
   #unread = 0;
   #isUndecided = false;
 
-  constructor(private source?: Error | NodeJS.CallSite[] | (() => Origin)) {}
+  constructor(
+    private source?: Error | NodeJS.CallSite[] | (() => Origin),
+    private readonly ownCause?: Origin,
+  ) {}
 
   static readonly UNKNOWN = new Stack();
 
@@ -68,6 +71,10 @@ export class Stack implements Origin {
     const { source } = this;
     if (typeof source === 'function') return (this.#frames ??= source().frames);
     return (this.#frames ??= source ? callSitesOf(source).flatMap((site) => toFrame(site) ?? []) : []);
+  }
+
+  get cause(): Origin | undefined {
+    return this.ownCause ?? (typeof this.source === 'function' ? this.source().cause : undefined);
   }
 
   get userFrames(): Frame[] {

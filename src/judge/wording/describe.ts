@@ -20,7 +20,7 @@ const isKnownToDetector = [packageWith('fetch'), packageWith('websocket')];
 /** Room for what a transformer puts between a call's position and its name, such as `new __vite_ssr_import_0__.`. */
 const AROUND_A_NAME = 30;
 
-const toAllow = (kind: Kind, library: string): string =>
+export const toAllow = (kind: Kind, library: string): string =>
   "import allowLeaks from 'leakproof' and put this at the top of the test file: " +
   `allowLeaks({ kind: '${kind}', from: ${quoted(library)} }, ${quoted(`${library} offers no way to release it`)})`;
 

@@ -4,8 +4,15 @@ import { formatCount } from '../../core/units.js';
 import type { Cause, Culprit, Report } from './report.js';
 
 const MOST_CULPRITS_SHOWN = 3;
+const MOST_STEPS_SHOWN = 5;
 
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** The first few lines, and how many more there are. */
+export function someOf(lines: string[]): string[] {
+  const hidden = lines.length - MOST_STEPS_SHOWN;
+  return hidden > 1 ? [...lines.slice(0, MOST_STEPS_SHOWN), `and ${formatCount(hidden)} more`] : lines;
+}
 
 const isKnown = ({ status }: Culprit): boolean => status === 'known';
 

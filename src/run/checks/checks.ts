@@ -48,6 +48,10 @@ export class Checks {
     this.ledger = engine.ledger;
   }
 
+  get realm(): Realm {
+    return this.caller.realm;
+  }
+
   get preferences(): Preferences {
     return this.engine.preferencesOf(this.caller.realm);
   }

@@ -6,8 +6,11 @@ import { invalid } from '../../host/arguments.js';
 import { ownership } from '../../host/async/ownership.js';
 import { warn } from '../../host/built-ins/unmocked.js';
 import { leavesOf, nounFor } from '../../host/files/disk.js';
+import { captureStack } from '../../host/stacks/capture.js';
+import { formatUntried, toPathFailure } from '../../output/failure-paths.js';
 import { toFailure, toLeaks } from '../../output/message.js';
 import { Checks, type Caller } from '../checks/checks.js';
+import { FailureCheck } from '../checks/on-failure.js';
 import { checkPool } from '../checks/pool-health.js';
 import { findContents, findOpenInside } from '../checks/temp-dir.js';
 import { engine } from '../instance.js';
@@ -44,6 +47,27 @@ export async function expectNoLeaks(caller: Caller, args: unknown[]): Promise<{ 
   const checks = checksFor(caller);
   const { value, findings } = await check(checks, 'expectNoLeaks', args);
   return { value, failure: failureOf(args.length === 0 ? 'this test' : 'the callback', findings) };
+}
+
+export async function expectNoLeaksOnFailure(
+  caller: Caller,
+  work: unknown,
+  options: unknown,
+): Promise<{ value: unknown; failure?: Failure; inconclusive?: string }> {
+  const callback = callbackOf('expectNoLeaksOnFailure', work);
+  const call = captureStack().upToUsersLine();
+  const { value, findings, paths } = await new FailureCheck(checksFor(caller), callback, call).run(options);
+  const failure = failureOf('with no step failing, the callback', findings) ?? toPathFailure(paths, 'failed');
+  const warning = toPathFailure(paths, 'warned');
+  if (warning) warn(warning.message);
+  if (failure) return { value, failure };
+
+  const untried = formatUntried(paths);
+  // Sound code with a cache takes a step only once.
+  if (paths.some(({ state }) => state !== 'tried' && state !== 'not reached')) return { value, inconclusive: untried };
+  if (untried || paths.length === 0)
+    warn(`expectNoLeaksOnFailure(): ${untried || 'the callback took no step that can fail.'}`);
+  return { value };
 }
 
 export async function findLeaks(caller: Caller, args: unknown[]): Promise<Leak[]> {

@@ -56,7 +56,7 @@ export class MysqlSession implements Session {
     private readonly client: MysqlWire,
     private readonly connection: Connection,
   ) {
-    this.state = new ConnectionState(watch, connection);
+    this.state = new ConnectionState(watch, connection, ({ undo }) => this.#ask(undo!));
     this.settings = new SessionSettings(watch, connection);
   }
 

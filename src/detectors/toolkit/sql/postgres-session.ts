@@ -53,7 +53,10 @@ export abstract class PostgresSession implements Session {
   #status: TransactionStatus = 'I';
 
   constructor(watch: Watch, connection: StateHolder) {
-    this.state = new ConnectionState(watch, connection);
+    this.state = new ConnectionState(watch, connection, ({ kind, undo }) => {
+      const step = (kind === 'lock' && this.#unlockAll) || undo;
+      return step === undefined ? undefined : this.#undoIfThere(step);
+    });
     this.settings = new SessionSettings(watch, connection);
     this.#settingsReader = new PostgresSettings(this.settings, (sql) => this.hasRows(sql));
   }
@@ -195,9 +198,7 @@ export abstract class PostgresSession implements Session {
   async undo(loan: Borrowed, isDriversTransaction = false): Promise<void> {
     const states = this.state.takeUnder(loan);
     for (const { hold } of states) await hold?.takeBack('');
-    // This also frees a lock whose key was computed, but is right only when nobody else holds one on this connection.
-    const unlockAll = this.state.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : undefined;
-    const unlocks = states.flatMap(({ kind, undo }) => (kind === 'lock' && (unlockAll ?? undo)) || []);
+    const unlocks = states.flatMap(({ kind, undo }) => (kind === 'lock' && (this.#unlockAll ?? undo)) || []);
     if (isDriversTransaction) {
       // In one script, since the driver lends the connection again as soon as it is outside a transaction.
       if (unlocks.length > 0) await this.hasRows(['rollback', ...unlocks, 'begin'].join('; '));
@@ -207,6 +208,16 @@ export abstract class PostgresSession implements Session {
     // A failed transaction refuses all else. And a rollback takes a LISTEN or a cursor of that transaction with it.
     if (others.includes('rollback')) await this.hasRows('rollback');
     for (const step of [...unlocks, ...others]) if (step !== 'rollback') await this.#undoIfThere(step);
+  }
+
+  /** Runs the statement if the transaction has failed. */
+  async recover(sql: string): Promise<void> {
+    if (this.#status === 'E') await this.hasRows(sql);
+  }
+
+  /** This also frees a lock whose key was computed, but is right only when nobody else holds one on this connection. */
+  get #unlockAll(): string | undefined {
+    return this.state.list('lock').length === 0 ? 'select pg_advisory_unlock_all()' : undefined;
   }
 
   async #undoIfThere(step: string): Promise<void> {

@@ -28,7 +28,7 @@ export interface Setting {
 /** What a hook or a pool's listener sets is meant to last, and what they run is no part of the application's work. */
 export function isTestsOwnCode(): boolean {
   const test = ownership.owner?.test;
-  return test !== undefined && !test.isSettingUp && !test.isTearingDown && !context.details?.isPoolsListener;
+  return test !== undefined && !test.isSettingUp && !test.isTearingDown && !context.details?.isPoolsOwn;
 }
 
 class LeftSetting implements Resource {

@@ -1,0 +1,45 @@
+// A step is what can fail in the user's code, such as a statement. A failure path is one step failing in one way.
+import type { FailedStep } from './record.js';
+
+const MOST_LINES_SHOWN = 3;
+
+export type Fault = 'error' | 'lost connection';
+
+export interface Step {
+  /** The same for one sort of step, taken by the same lines, in any process. */
+  key: string;
+  /** Such as `BEGIN`. */
+  name: string;
+  /** How often it was taken. */
+  count: number;
+  mayLoseConnection: boolean;
+}
+
+export interface FailurePath {
+  key: string;
+  /** 1 for the first time that the step is taken. */
+  turn: number;
+  fault: Fault;
+}
+
+export const faultsOf = ({ mayLoseConnection }: Step, lostConnections: boolean): Fault[] =>
+  lostConnections && mayLoseConnection ? ['error', 'lost connection'] : ['error'];
+
+export const nameOfPath = (name: string, { turn, fault }: FailurePath): string =>
+  `${name}${turn > 1 ? ' the second time' : ''}${fault === 'error' ? '' : ', by a lost connection'}`;
+
+export function describeStep({ name, lines }: FailedStep): string {
+  const places = lines.slice(0, MOST_LINES_SHOWN).map(({ file, line, column }) => `${file}:${line}:${column}`);
+  return `${name}, at ${places.join(', from ')}`;
+}
+
+/** Why nothing is known of a path, to follow a count of such paths. */
+export const UNTRIED = {
+  'not reached':
+    'could not be tried, since the step did not come again. A cache, or a row from an earlier run, can do that:',
+  undecided: 'had no verdict, since the code was still at work or waiting for a timer:',
+  'over the limit': 'went untried, at the limit on runs. Raise the option maxRuns, or check a smaller function:',
+  'ended the process': "had no verdict, since the runner's process ended:",
+};
+
+export type PathState = 'tried' | keyof typeof UNTRIED;

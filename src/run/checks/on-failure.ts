@@ -1,0 +1,111 @@
+// expectNoLeaksOnFailure(): one plain run, and then one for each failure path.
+import * as v from 'valibot';
+import type { Finding } from '../../core/finding.js';
+import type { Origin } from '../../core/origin.js';
+import { entriesOf } from '../../core/scope.js';
+import { faultsOf, nameOfPath, type FailurePath } from '../../core/steps.js';
+import { ownership } from '../../host/async/ownership.js';
+import { fields, flag, parse, wholeNumberIn } from '../../host/schema.js';
+import { judge } from '../../judge/judge.js';
+import { isSuspect } from '../../judge/settling/suspects.js';
+import { mayTouch } from '../../release/policy.js';
+import type { PathReport } from '../../output/failure-paths.js';
+import { crashOf, hangOf } from '../failures/breakdowns.js';
+import { awaitEnding } from '../failures/ending.js';
+import { Lines } from '../failures/lines.js';
+import { Trial, type TakenStep } from '../failures/trial.js';
+import { endRequests, settleTrial, withAdvice } from '../failures/verdict.js';
+import type { Checks } from './checks.js';
+
+const MOST_RUNS = 100;
+/** The second turn of a loop fails with the first one's resources open. The third is like the second. */
+const TURNS = [1, 2];
+
+const OPTIONS = v.optional(fields({ lostConnections: v.optional(flag), maxRuns: v.optional(wholeNumberIn(1)) }), {});
+
+/** Fake timers replace the global. */
+const { uptime } = process;
+
+export interface Tried {
+  value: unknown;
+  /** Those of the plain run. If it has any that fail, nothing else was tried. */
+  findings: Finding[];
+  paths: PathReport[];
+}
+
+export class FailureCheck {
+  readonly #lines = new Lines();
+  #plainMs = 0;
+
+  constructor(
+    private readonly checks: Checks,
+    private readonly work: () => unknown,
+    /** Stands for the line of a query or request that the function returns unstarted. */
+    private readonly call: Origin,
+  ) {}
+
+  async run(options: unknown): Promise<Tried> {
+    const { lostConnections = false, maxRuns = MOST_RUNS } = parse(
+      OPTIONS,
+      options,
+      "expectNoLeaksOnFailure()'s options",
+    );
+    const { steps, ...plain } = await this.#runPlainly();
+    if (plain.findings.some(({ status }) => status === 'failed')) return { ...plain, paths: [] };
+
+    const paths: PathReport[] = [];
+    for (const step of steps) {
+      for (const turn of TURNS.slice(0, step.count)) {
+        for (const fault of faultsOf(step, lostConnections)) {
+          const path = { key: step.key, turn, fault };
+          const result = paths.length < maxRuns ? await this.#try(path) : { state: 'over the limit' as const };
+          paths.push({ name: nameOfPath(step.name, path), frames: step.frames, findings: [], ...result });
+        }
+      }
+    }
+    return { ...plain, paths };
+  }
+
+  async #runPlainly(): Promise<Omit<Tried, 'paths'> & { steps: TakenStep[] }> {
+    let trial: Trial | undefined;
+    try {
+      const checked = await this.checks.checkCallback(async () => {
+        const began = uptime();
+        trial = new Trial(this.checks.engine.detectors.followSteps(), ownership.owner!, this.#lines);
+        const outcome = await trial.start(this.work, this.call);
+        this.#plainMs = (uptime() - began) * 1000;
+        if ('error' in outcome) throw outcome.error;
+        return outcome.value;
+      });
+      return { ...checked, steps: [...trial!.steps.values()] };
+    } finally {
+      trial?.end();
+    }
+  }
+
+  #try(path: FailurePath): Promise<Pick<PathReport, 'state' | 'findings'>> {
+    const { checks } = this;
+    const { settings, engine, ledger, realm } = checks;
+    return checks.withCheck(async (check) => {
+      const trial = new Trial(engine.detectors.followSteps(), check.scope, this.#lines, path);
+      const patience = { plainMs: this.#plainMs, waits: settings.waits, realm };
+      const ending = await awaitEnding(trial, trial.start(this.work, this.call), patience);
+      if (ending !== 'settled') endRequests(trial, engine.release, settings, () => true);
+      const leaked = await settleTrial(check, settings);
+      const undoings = trial.end();
+
+      const toTakeBack = leaked.filter((entry) => mayTouch(entry, settings));
+      const findings = checks.handOver(leaked);
+      await engine.release.afterFailure(toTakeBack, undoings, settings.waits);
+      // A setting is a leak once a later borrower has run under it, so that is left to the test's own verdict.
+      ledger.forget(entriesOf([check.scope]).filter((entry) => entry.kind !== 'session' || isSuspect(entry, settings)));
+      if (!trial.failed) return { state: 'not reached', findings: [] };
+      if (ending === 'undecided') return { state: 'undecided', findings: [] };
+      const breakdowns = [
+        ...trial.crashes.map((crash) => crashOf(trial, crash)),
+        ...(ending === 'hung' ? [hangOf(trial)] : []),
+      ];
+      return { state: 'tried', findings: withAdvice([...judge(breakdowns, settings), ...findings], trial) };
+    });
+  }
+}

@@ -1,0 +1,32 @@
+// A hang or a crash on a failure path, as a candidate.
+import type { Candidate } from '../../core/scope.js';
+import { causes } from '../../host/async/causes.js';
+import type { Crash, Trial } from './trial.js';
+
+const HANG = {
+  description: 'a call that never settles',
+  fix: 'Reject the promise, call the callback or answer the request when this step fails.',
+};
+const REJECTION = {
+  description: 'an unhandled rejection, which ends a Node process',
+  fix: 'Await this promise, or catch its error.',
+};
+const EXCEPTION = {
+  description: 'an uncaught exception, which ends a Node process',
+  fix: "Listen for 'error' on the stream or client, and throw in no callback. pipeline() passes an error on; pipe() does not.",
+};
+
+const breakdownOf = ({ scope, failed }: Trial, words: typeof HANG, origin = failed!.origin): Candidate => ({
+  ...words,
+  kind: 'work',
+  owner: scope,
+  origin,
+  breaksDown: true,
+});
+
+export const hangOf = (trial: Trial): Candidate => breakdownOf(trial, HANG);
+
+export const crashOf = (trial: Trial, { promise }: Crash): Candidate =>
+  promise
+    ? breakdownOf(trial, REJECTION, trial.lines.nearest(causes.originOf(promise)))
+    : breakdownOf(trial, EXCEPTION);

@@ -1,0 +1,25 @@
+// An error that nobody catches after a step was made to fail is a finding. The runner must not hear of it.
+import { replace } from '../../host/built-ins/patch.js';
+
+export type CrashEvent = 'uncaughtException' | 'unhandledRejection' | 'rejectionHandled';
+
+/** Tells whether it has taken the event for itself. */
+type Listener = (event: CrashEvent, error: unknown, promise: object | undefined) => boolean;
+
+let standIn: unknown;
+
+/** It stays, since a run that was given up may crash much later. A package may have put the original back. */
+export function interceptCrashes(listener: Listener): void {
+  if (process.emit === standIn) return;
+  standIn = new Proxy(process.emit, {
+    apply(emit, self, args: [string, object, object]): unknown {
+      const [event, first, second] = args;
+      const isTaken =
+        (event === 'uncaughtException' && listener(event, first, undefined)) ||
+        (event === 'unhandledRejection' && listener(event, first, second)) ||
+        (event === 'rejectionHandled' && listener(event, undefined, first));
+      return isTaken || Reflect.apply(emit, self, args);
+    },
+  });
+  replace(process, 'emit', standIn as object);
+}
