@@ -22,6 +22,7 @@ const PARTS = {
   commands: /^src\/output\/commands\.ts$/,
   failures: anyOf(
     /^src\/(run\/failures\/|run\/checks\/on-failure\.ts|output\/failure-paths\.ts|host\/async\/causes\.ts)/,
+    /^packages\/(vitest|jest)\/faults\.ts$/,
     /^src\/detectors\/(built-in-steps|(descriptors|requests|sockets)\/steps|toolkit\/failing)\.ts$/,
   ),
   findings: anyOf(

@@ -7,25 +7,15 @@ import { displayPath } from '../../src/host/files/paths.js';
 import { projectRootOf } from '../../src/host/project/project-root.js';
 import { BASELINE_FILE } from '../../src/baseline/baseline.js';
 import { Moves } from '../../src/baseline/moves.js';
-import { BaselineError, readBaseline } from '../../src/baseline/read-baseline.js';
-import { maskDocument, toDocument, withUpdate, type BaselineDocument } from './baseline/document.js';
+import { maskDocument, withUpdate, type BaselineDocument } from './baseline/document.js';
 import { formatBaseline } from './baseline/format.js';
 import { sortByHome } from './baseline/homes.js';
+import { loadBaseline } from './baseline/load.js';
 import { summarise } from './baseline/summary.js';
 import { updateBaseline, type Mode } from './baseline/update.js';
 import { readRecords } from './report/read.js';
 import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
-
-function load(folder: string): BaselineDocument {
-  const file = path.join(folder, BASELINE_FILE);
-  try {
-    if (!existsSync(file)) return { files: new Map(), otherFields: [], comments: new Map() };
-    return toDocument(readBaseline(file));
-  } catch (error) {
-    throw error instanceof BaselineError ? new InputError(error.message) : error;
-  }
-}
 
 function save(file: string, text: string): void {
   try {
@@ -78,12 +68,12 @@ Options:
     if (dirs.length === 0) throw new InputError('Give a folder of records. See --help.');
     const root = projectRootOf(process.cwd());
     // A broken baseline is the first thing to fix, whatever the records hold.
-    load(root);
+    loadBaseline(root);
     const { records, problems } = readRecords(dirs);
-    const { homes, elsewhere } = sortByHome(records, root, (folder) => load(folder).files);
+    const { homes, elsewhere } = sortByHome(records, root, (folder) => loadBaseline(folder).files);
     if (homes.size === 0) throw new InputError(`The records are of another package. Run this in ${elsewhere[0]}.`);
     // All are read before any is written.
-    const baselines = [...homes].map(([home, own]) => ({ home, own, before: load(home) }));
+    const baselines = [...homes].map(([home, own]) => ({ home, own, before: loadBaseline(home) }));
     const paragraphs = baselines.map(({ home, before, own }) => bringUpToDate(home, before, own, mode));
     if (elsewhere.length > 0) paragraphs.push([`Left out, since they are other packages: ${elsewhere.join(', ')}.`]);
     console.log(paragraphs.map((lines) => lines.map(printable).join('\n')).join('\n\n'));

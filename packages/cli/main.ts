@@ -3,6 +3,7 @@ import { printable } from '../../src/core/printable.js';
 import { maskText } from '../../src/host/secrets/mask.js';
 import { baseline } from './baseline.js';
 import { EXIT, InputError, type Command } from './command.js';
+import { faults } from './faults.js';
 import { heap } from './heap.js';
 import { suggest } from './nearest.js';
 import { report } from './report.js';
@@ -11,6 +12,7 @@ import { soak } from './soak.js';
 
 const COMMANDS = new Map<string, Command>([
   ['scan', scan],
+  ['faults', faults],
   ['report', report],
   ['baseline', baseline],
   ['soak', soak],
@@ -26,7 +28,7 @@ Options:
   -h, --help     Show this help, or a command's
   -v, --version  Show the version
 
-Exit codes: 0 fine, 1 the suite failed (scan) or leaks (soak), 2 bad usage or input, 3 a fault in leakproof.`;
+Exit codes: 0 fine, 1 the suite failed (scan) or leaks (faults, soak), 2 bad usage or input, 3 a fault in leakproof.`;
 
 const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
 

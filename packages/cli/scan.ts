@@ -1,19 +1,17 @@
 import { readdirSync } from 'node:fs';
-import type { FileRecord } from '../../src/core/record.js';
-import { projectRootOf } from '../../src/host/project/project-root.js';
+import { SCAN_FOLDER, type FileRecord } from '../../src/core/record.js';
 import { mergeRecords } from '../../src/output/causes/merge.js';
 import { printable } from '../../src/core/printable.js';
-import { parseArguments } from './arguments.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { seenFrom } from './report/place.js';
 import { readRecords } from './report/read.js';
 import { formatReport } from './report/text.js';
-import { parseRunnerName } from './scan/choose-runner.js';
 import { formatNextSteps } from './scan/next-steps.js';
+import { readOptions } from './scan/options.js';
 import { installedCopy } from './scan/packages.js';
 import { isRecord, openRecordFolder, type RecordFolder } from './scan/record-folder.js';
 import { runSuites, type Outcome } from './scan/run-suites.js';
-import { planScan, type Plan } from './scan/suites.js';
+import type { Plan } from './scan/suites.js';
 
 function caveatsOf({ suites, passedOver }: Plan, outcomes: Outcome[], records: FileRecord[]): string[] {
   const disabled = new Set(records.flatMap((record) => record.disabled ?? []));
@@ -77,12 +75,8 @@ Exit codes: 0 the suite passed, whatever it leaks; 1 it failed or was interrupte
 2 bad usage, or nothing was scanned.`,
 
   async run(args) {
-    const end = args.includes('--') ? args.indexOf('--') : args.length;
-    const { values } = parseOwnArguments(args.slice(0, end));
-    const root = projectRootOf(process.cwd());
-    const plan = planScan(root, parseRunnerName(values.runner as string | undefined), args.slice(end + 1));
-    const given = (values['report-dir'] as string | undefined) ?? (process.env.LEAKPROOF_REPORT_DIR || undefined);
-    const folder = openRecordFolder(root, given);
+    const { root, plan, reportDir } = readOptions(args);
+    const folder = openRecordFolder(root, reportDir, SCAN_FOLDER);
     try {
       return conclude(plan, await runSuites(plan.suites, folder.draft), folder, root);
     } finally {
@@ -90,14 +84,3 @@ Exit codes: 0 the suite passed, whatever it leaks; 1 it failed or was interrupte
     }
   },
 };
-
-function parseOwnArguments(args: string[]): ReturnType<typeof parseArguments> {
-  try {
-    const parsed = parseArguments(args, { runner: { type: 'string' }, 'report-dir': { type: 'string' } });
-    if (parsed.positionals.length > 0) throw new InputError(`Unexpected argument "${parsed.positionals[0]}".`);
-    return parsed;
-  } catch (error) {
-    if (!(error instanceof InputError) || !/^Un(known|expected)/.test(error.message)) throw error;
-    throw new InputError(`${error.message} Arguments for the runner go after "--".`);
-  }
-}

@@ -29,12 +29,15 @@ export interface TestEntry {
   fn: TestFunction;
   errors: unknown[];
   failing: boolean;
+  concurrent: boolean;
+  timeout?: number;
 }
 
 export interface CircusState {
   rootDescribeBlock: DescribeBlock;
   currentDescribeBlock: DescribeBlock;
   hasFocusedTests: boolean;
+  testTimeout: number;
   testNamePattern?: RegExp | null;
   unhandledErrors: unknown[];
 }

@@ -5,6 +5,7 @@ import { context } from '../../src/host/async/context.js';
 import type { Realm } from '../../src/host/realms/realm.js';
 import { beginFile, Scope, type FileRun, type Surroundings } from '../../src/run/entry-points/runner.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
+import { arrangeTests } from './faults.js';
 import { inTurn, isJestsOwnHook, isTimeOut } from './jest-internals.js';
 import { linkOf } from './link.js';
 import { listTests, titleOf } from './titles.js';
@@ -87,6 +88,7 @@ export class JestFile {
     switch (event.name) {
       case 'run_start':
         this.#isCollecting = false;
+        if (this.run.failures) arrangeTests(state, this.run.failures);
         return this.#bindToScopes(state.rootDescribeBlock);
       case 'run_describe_start':
         return this.run.beginSuite();

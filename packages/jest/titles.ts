@@ -9,7 +9,7 @@ const namesOf = (test: TestEntry): string[] => lineageOf(test).map(({ name }) =>
 
 export const titleOf = (test: TestEntry): string => namesOf(test).join(' > ');
 
-const testsIn = ({ children }: DescribeBlock): TestEntry[] =>
+export const testsIn = ({ children }: DescribeBlock): TestEntry[] =>
   children.flatMap((child) => (child.type === 'test' ? child : testsIn(child)));
 
 /** Circus decides this only as it reaches each test. */

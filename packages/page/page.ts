@@ -18,6 +18,8 @@ export interface PageFinding {
   source?: { file: string; line: number; column: number; code?: string };
   library?: string;
   heldBy?: string;
+  /** The steps whose failure leaves it. */
+  failsAt?: string[];
   /** How much leaked, such as `12 resources` or `+2.1 per 1,000 requests`. */
   amount: string;
   /** Empty where a run has no tests. */

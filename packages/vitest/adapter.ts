@@ -8,6 +8,7 @@ import {
   type RunnerManifest,
 } from '../../src/core/runner-versions.js';
 import { context } from '../../src/host/async/context.js';
+import { ownership } from '../../src/host/async/ownership.js';
 import { replace } from '../../src/host/built-ins/patch.js';
 import { readFileSync, workingDirectory } from '../../src/host/built-ins/unmocked.js';
 import { path } from '../../src/host/built-ins/unspied.js';
@@ -16,7 +17,7 @@ import type { Modules } from '../../src/host/realms/host-modules.js';
 import type { Realm } from '../../src/host/realms/realm.js';
 import { excuseGlobal, excuseSignal, shouldBeginFile, warnOfUntested } from '../../src/run/entry-points/runner.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
-import { followFixtures } from './fixtures.js';
+import { followFixtures, type FixtureScope } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';
 import {
   exportsOfVitest,
@@ -69,7 +70,7 @@ function instrumentRunner(prototype: object): void {
     // Vitest has copied this method to the instance already.
     if (!instrumented.has(runner)) before<Test>(runner, 'onAfterRunTask', (test) => activeFile()?.endTask(test));
     instrumented.add(runner);
-    return activeFile()?.beginSuite(suite);
+    return activeFile()?.beginSuite(suite, runner);
   });
   before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
   before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
@@ -80,7 +81,9 @@ function instrumentRunner(prototype: object): void {
   before<Test>(prototype, 'onAfterTryTask', dropHooksOnceRun);
 }
 
-function runFixture(scope: 'file' | 'worker', work: () => unknown): unknown {
+function runFixture(scope: FixtureScope, work: () => unknown): unknown {
+  // It is a hook, though it runs within the test's function.
+  if (scope === 'test') return context.run(ownership.owner?.test, work);
   const file = activeFile()?.run.scope;
   if (!file) return work();
   file.hasTeardown = true;

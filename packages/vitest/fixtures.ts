@@ -1,17 +1,21 @@
 // A fixture with the `file` or `worker` scope starts inside the first test that uses it, but is not that test's.
 // Vitest does not show a test's fixtures, so they are marked where they are defined.
+import { FAULTS_VARIABLE } from '../../src/core/faults-run.js';
 import { replace } from '../../src/host/built-ins/patch.js';
 import type { Hook } from './vitest-api.js';
 
+export type FixtureScope = 'test' | 'file' | 'worker';
+
 /** Runs a fixture's function for its true owner. */
-type RunFixture = (scope: 'file' | 'worker', work: () => unknown) => unknown;
+type RunFixture = (scope: FixtureScope, work: () => unknown) => unknown;
 
 const DEFINING_METHODS = ['extend', 'override', 'scoped'];
 const instrumented = new WeakSet<object>();
 
 function withOwner(fixture: unknown, options: unknown, run: RunFixture): unknown {
-  const scope = (options as { scope?: unknown } | null | undefined)?.scope;
-  if (typeof fixture !== 'function' || (scope !== 'file' && scope !== 'worker')) return fixture;
+  const scope = (options as { scope?: FixtureScope } | null | undefined)?.scope ?? 'test';
+  // Only `leakproof faults` tells a test's fixtures from its body.
+  if (typeof fixture !== 'function' || (scope === 'test' && !process.env[FAULTS_VARIABLE])) return fixture;
   return new Proxy(fixture as Hook, {
     apply: (target, self, args) => run(scope, () => Reflect.apply(target, self, args)),
     // Vitest reads a fixture's dependencies from its source text.
@@ -21,12 +25,14 @@ function withOwner(fixture: unknown, options: unknown, run: RunFixture): unknown
 
 function withOwners(args: unknown[], run: RunFixture): unknown[] {
   const [definitions, options, fixture] = args;
-  if (typeof definitions === 'string')
-    return args.length < 3 ? args : [definitions, options, withOwner(fixture, options, run)];
+  if (typeof definitions === 'string' && args.length < 3) return [definitions, withOwner(options, undefined, run)];
+  if (typeof definitions === 'string') return [definitions, options, withOwner(fixture, options, run)];
   if (typeof definitions !== 'object' || definitions === null) return args;
   const entries = Object.entries(definitions).map(([name, value]: [string, unknown]) => {
-    const owned = Array.isArray(value) && withOwner(value[0], value[1], run);
-    return [name, Array.isArray(value) && owned !== value[0] ? value.with(0, owned) : value];
+    if (!Array.isArray(value)) return [name, withOwner(value, undefined, run)];
+    // An array with no options is a value.
+    const owned = typeof value[1] === 'object' ? withOwner(value[0], value[1], run) : (value[0] as unknown);
+    return [name, owned === value[0] ? value : value.with(0, owned)];
   });
   return [Object.fromEntries(entries), ...args.slice(1)];
 }

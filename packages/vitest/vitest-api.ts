@@ -17,6 +17,7 @@ export interface Task {
   id: string;
   name: string;
   mode: string;
+  concurrent?: boolean;
   meta: object;
   suite?: Task;
   file: Task;
@@ -41,6 +42,8 @@ interface Hooks {
 }
 
 export interface TestRunner {
+  /** Runs in the place of the test's function, if it is there. */
+  runTask?(test: Test): unknown;
   onTaskUpdate(packs: [string, TaskResult | undefined, object][], events: []): Promise<unknown>;
 }
 
@@ -56,6 +59,7 @@ export interface SuiteApi {
   runnerPrototype: object;
   getCurrentSuite(): Collector;
   getHooks(suite: Task): Hooks;
+  getFn(test: Test): () => unknown;
 }
 
 export interface VitestApi {
@@ -66,6 +70,7 @@ export interface VitestApi {
     prototype: object;
     getCurrentSuite: SuiteApi['getCurrentSuite'];
     getSuiteHooks?: SuiteApi['getHooks'];
+    getTestFn: SuiteApi['getFn'];
   };
 }
 
@@ -83,11 +88,12 @@ export async function loadSuiteApi(
       runnerPrototype: TestRunner.prototype,
       getCurrentSuite: TestRunner.getCurrentSuite,
       getHooks: TestRunner.getSuiteHooks,
+      getFn: TestRunner.getTestFn,
     };
   }
   const { VitestTestRunner } = (await importFromVitest('/runners')) as { VitestTestRunner: { prototype: object } };
-  const { getCurrentSuite, getHooks } = (await importFromVitest('/suite')) as SuiteApi;
-  return { runnerPrototype: VitestTestRunner.prototype, getCurrentSuite, getHooks };
+  const { getCurrentSuite, getHooks, getFn } = (await importFromVitest('/suite')) as SuiteApi;
+  return { runnerPrototype: VitestTestRunner.prototype, getCurrentSuite, getHooks, getFn };
 }
 
 export interface WorkerState {

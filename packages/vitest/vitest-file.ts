@@ -6,6 +6,7 @@ import type { Modules } from '../../src/host/realms/host-modules.js';
 import type { Realm } from '../../src/host/realms/realm.js';
 import { beginFile, resetPreferences, Scope, type FileRun } from '../../src/run/entry-points/runner.js';
 import { Collectors } from './collectors.js';
+import { arrangeTests } from './faults.js';
 import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
 import {
@@ -108,9 +109,10 @@ export class VitestFile {
     return scope;
   }
 
-  beginSuite(suite: Task): Promise<void> | undefined {
+  beginSuite(suite: Task, runner: TestRunner): Promise<void> | undefined {
     const isFile = 'filepath' in suite;
     if (isFile) this.#file = suite;
+    if (isFile && this.run.failures) arrangeTests(suite, this.run.failures, { runner, api: this.api, titleOf });
     // Vitest says nothing more about a suite that is skipped or that failed to load.
     const isBroken = suite.result?.state === 'fail';
     if (isLeftOut(suite) || isBroken) {

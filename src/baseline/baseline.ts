@@ -8,7 +8,10 @@ export const BASELINE_VERSION = 1;
 /** Stands in place of a test file's name, in a record and in the baseline. */
 export const mainProcessName = (runner: string): string => `(main process of ${runner})`;
 
-export const isMainProcessName = (file: string): boolean => /(^|\/)\(main process of \w+\)$/.test(file);
+/** The same for all that `leakproof faults` finds in a package. */
+export const FAILURE_PATHS = '(failure paths)';
+
+export const isNoFile = (file: string): boolean => /(^|\/)\((main process of \w+|failure paths)\)$/.test(file);
 
 /** Tells one leak from another, with nothing in it that a moved line, another checkout or another run would change. */
 export interface Fingerprint {

@@ -3,7 +3,7 @@ import type { Kind } from '../core/kinds.js';
 import { existsSync } from '../host/built-ins/unmocked.js';
 import { path } from '../host/built-ins/unspied.js';
 import { allCodeIn } from './excerpt.js';
-import { isMainProcessName, type Baseline, type Fingerprint } from './baseline.js';
+import { isNoFile, type Baseline, type Fingerprint } from './baseline.js';
 import { isAmong, isSameCode } from './masked.js';
 
 /** From the end, and without `.test.js` or the like, which a rename often changes. */
@@ -37,9 +37,9 @@ export class Moves {
     readonly baseline: Baseline,
   ) {}
 
-  /** A main process is there as long as its package is. */
+  /** What is no file, such as a main process, is there as long as its package is. */
   exists(file: string): boolean {
-    return existsSync(path.resolve(this.root, isMainProcessName(file) ? path.dirname(file) : file));
+    return existsSync(path.resolve(this.root, isNoFile(file) ? path.dirname(file) : file));
   }
 
   /** The listed test files that are gone, and that may have become `file`, which has tests of these titles. */
@@ -50,7 +50,7 @@ export class Moves {
     const namesakes = isNew ? this.#goneFiles.filter((gone) => likeness(gone, file) > 0) : [];
     if (namesakes.length > 0) return closest(file, namesakes);
     return this.#goneFiles.filter((gone) => {
-      if (isMainProcessName(gone) || isMainProcessName(file)) return false;
+      if (isNoFile(gone) || isNoFile(file)) return false;
       const titles = this.baseline.get(gone)!.flatMap(({ test }) => test ?? []);
       const fits = titles.length === 0 ? isNew : titles.some((title) => isAmong(title, listTitles()));
       return fits && !this.#hasNamesakeBeside(gone, file);

@@ -83,6 +83,7 @@ export class Engine extends Services {
   beginFile(realm: Realm, runner: Runner): FileRun {
     this.discardLatestFile();
     if (runner.options) this.preferencesOf(realm).configureFirst(runner.options);
+    this.preferencesOf(realm).joinFaults(realm);
     this.watchTests(realm);
     setCurrentRealm(realm);
     const run = new FileRun(this, this.preferencesOf(realm), runner);

@@ -29,6 +29,7 @@ import { FileRelease } from '../release/file-release.js';
 import { FileReport } from '../output/file-report.js';
 import { Journal } from '../output/records/journal.js';
 import { StoredTitles } from '../output/records/titles.js';
+import type { FileFailures } from './failures/file-failures.js';
 import { FileClues } from './file-clues.js';
 import { FileMemory } from './file-memory.js';
 import { FileTests, type RunnersTest } from './file-tests.js';
@@ -74,6 +75,8 @@ function findKnownLeaks(baselines: Baselines, file: TestFile, preferences: Prefe
 
 export class FileRun {
   readonly clues: FileClues;
+  /** Only under `leakproof faults`. */
+  failures: FileFailures | undefined;
   readonly #children: ScopesChildren;
   readonly #tests: FileTests;
   readonly #baseline: FileBaseline | undefined;
@@ -97,7 +100,7 @@ export class FileRun {
   ) {
     const { ledger, detectors, memory, sandboxes, release, baselines, notes } = services;
     const { file, restorers, surroundings, collectingSuite, modulesLoaded } = runner;
-    const tests = (this.#tests = new FileTests(runner));
+    const tests = (this.#tests = new FileTests(runner, preferences.faultsFolder !== undefined));
     const titles = new StoredTitles(file, tests.titleOf);
     const known = findKnownLeaks(baselines, file, preferences);
     const baseline = (this.#baseline = known && new FileBaseline(known, titles));
@@ -189,6 +192,7 @@ export class FileRun {
   }
 
   #endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
+    this.failures?.endTest();
     test.keepsItsResult = outcome === 'skipped' || outcome === 'expected to fail';
     this.services.detectors.tell('sweep', this.#testsOverlapped ? this.scope : test);
     this.#work.forget();
@@ -232,6 +236,7 @@ export class FileRun {
     detectors.tell('sweep', scope);
     await this.#children.collect();
     const verdict = await this.#verdicts.judgeFile();
+    this.failures?.endFile();
     const open = ledger.mayBeOpen(scope);
     const piles = findUnreferencedPiles(open, detectors.parts);
     this.#conclude(verdict);

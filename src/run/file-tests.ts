@@ -15,13 +15,17 @@ export interface RunnersTest {
 }
 
 export class FileTests extends WeakMap<Scope, RunnersTest> implements Culprits {
-  constructor(private readonly file: Pick<RunnersTest, 'fail'>) {
+  constructor(
+    private readonly file: Pick<RunnersTest, 'fail'>,
+    /** Nothing fails for a leak. */
+    private readonly isMuted: boolean,
+  ) {
     super();
   }
 
   readonly titleOf = (culprit: Scope): string | undefined => this.get(culprit)?.title();
 
   fail(culprit: Scope, failure: Failure): void {
-    (this.get(culprit) ?? this.file).fail(failure);
+    if (!this.isMuted) (this.get(culprit) ?? this.file).fail(failure);
   }
 }

@@ -1,7 +1,11 @@
+import { FAULTS_VARIABLE } from '../core/faults-run.js';
 import { DEFAULT_SETTINGS, type Allowance, type Level, type Options, type Settings } from '../core/options.js';
 import type { Realm } from '../host/realms/realm.js';
 import { parseOptions } from './option-schemas.js';
 import { modeFromEnvironment, withOptions } from './parse-options.js';
+
+/** A failure path's leftovers have to be taken back, and its memory and state are nobody's concern. */
+const UNDER_FAULTS: Options = { mode: 'fail', kinds: { heap: 'off', sandbox: 'off', state: 'off' } };
 
 /** What a test file and its setup files asked for. They may ask before the setup entry has run. */
 export class Preferences {
@@ -9,6 +13,8 @@ export class Preferences {
   readonly allowances: Allowance[] = [];
   /** Set by `leakproof scan`, which prints the findings itself. */
   readonly isQuiet: boolean;
+  /** Set for a test file under `leakproof faults`. */
+  faultsFolder: string | undefined;
   /** What was passed to each call, in order. */
   readonly #configured: Options[] = [];
   readonly #forcedMode: Level | undefined;
@@ -40,8 +46,15 @@ export class Preferences {
     this.settings = this.#combine();
   }
 
+  /** Called as a test file begins. The runner's own process is only warned of. */
+  joinFaults({ process: { env } }: Realm): void {
+    this.faultsFolder = env[FAULTS_VARIABLE];
+    if (this.faultsFolder) this.settings = this.#combine();
+  }
+
   #combine(): Settings {
     const forced = { mode: this.#forcedMode, reportDir: this.#forcedReportDir };
-    return [...this.#configured, forced].reduce(withOptions, DEFAULT_SETTINGS);
+    const settings = [...this.#configured, forced].reduce(withOptions, DEFAULT_SETTINGS);
+    return this.faultsFolder ? { ...withOptions(settings, UNDER_FAULTS), reportDir: undefined } : settings;
   }
 }

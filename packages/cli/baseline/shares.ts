@@ -33,7 +33,7 @@ export function titlesIn({ tests, skipped, findings }: FileRecord): Titles {
 }
 
 /** A record has no stack, so for what only the tests could tell, their verdict is trusted. */
-function toSighting(finding: RecordedFinding): Sighting {
+export function toSighting(finding: RecordedFinding): Sighting {
   const { test, count, status, library } = finding;
   const isKnown = status === 'known';
   const goesThrough = (name: string): boolean => name === library || (isKnown && PACKAGE_NAME.test(name));

@@ -3,7 +3,7 @@ import { countOf, formatCount } from '../../../src/core/units.js';
 import type { Page, PageFinding, Part, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
 import type { Cause, Culprit, Report } from '../../../src/output/causes/report.js';
-import { plural, splitCauses } from '../../../src/output/causes/wording.js';
+import { describeFailedSteps, plural, someOf, splitCauses } from '../../../src/output/causes/wording.js';
 
 const leaksOf = ({ culprits }: Cause): Culprit[] => culprits.filter(({ status }) => status !== 'noted');
 
@@ -28,7 +28,7 @@ function verdictOf(report: Report): Page['verdict'] {
 function toPageFinding(cause: Cause): PageFinding {
   const leaks = countOf(leaksOf(cause));
   const seen = cause.count === 1 ? 'seen once' : `seen ${plural(cause.count, 'time')}`;
-  return { ...cause, amount: leaks > 0 ? plural(leaks, 'leak') : seen };
+  return { ...cause, failsAt: someOf(describeFailedSteps(cause)), amount: leaks > 0 ? plural(leaks, 'leak') : seen };
 }
 
 function partsOf(report: Report): Part[] {

@@ -7,7 +7,8 @@ const text = v.string('a string');
 const optionalText = v.optional(text);
 const number = numberThat(Number.isFinite, 'a number');
 const whole = wholeNumberIn(0);
-const line = v.optional(someFields({ file: text, line: whole, column: whole, code: optionalText }));
+const place = someFields({ file: text, line: whole, column: whole, code: optionalText });
+const line = v.optional(place);
 
 /** Fields that are not listed pass, so that a later release can add some. */
 const RECORD = someFields({
@@ -43,6 +44,7 @@ const RECORD = someFields({
       count: whole,
       source: line,
       openedAt: line,
+      failedStep: v.optional(someFields({ name: text, lines: listOf(place), test: optionalText })),
       library: optionalText,
       heldBy: optionalText,
     }),

@@ -5,10 +5,13 @@ import type { FileRecord } from '../../../src/core/record.js';
 import { packagePathOf } from '../../../src/host/project/workspace.js';
 
 export function withPaths(record: FileRecord, move: (file: string) => string): FileRecord {
-  const findings = record.findings.map(({ source, openedAt, ...finding }) => ({
+  const findings = record.findings.map(({ source, openedAt, failedStep, ...finding }) => ({
     ...finding,
     ...(source && { source: { ...source, file: move(source.file) } }),
     ...(openedAt && { openedAt: { ...openedAt, file: move(openedAt.file) } }),
+    ...(failedStep && {
+      failedStep: { ...failedStep, lines: failedStep.lines.map((line) => ({ ...line, file: move(line.file) })) },
+    }),
   }));
   return { ...record, file: move(record.file), findings };
 }

@@ -25,8 +25,11 @@ function section(title: string, causes: Cause[], fullCount: number, shownCount: 
   return [bold(title), ...shown.slice(0, fullCount).map(inFull), lines.join('\n')].filter(Boolean);
 }
 
-/** With `top`, each list shows that many causes, all in full. Without it, every cause has at least a line. */
-export function formatReport(report: Report, top?: number): string {
+/**
+ * With `top`, each list shows that many causes, all in full. Without it, every cause has at least a line. `remarks` go
+ * ahead of the totals.
+ */
+export function formatReport(report: Report, top?: number, remarks: string[] = []): string {
   const { fresh, notes, known } = splitCauses(report);
   return [
     ...section('Leaks by cause, the most harmful first', fresh, top ?? MOST_IN_FULL, top ?? Infinity),
@@ -35,6 +38,7 @@ export function formatReport(report: Report, top?: number): string {
     listRulePages([...fresh, ...notes])
       .map(printable)
       .join('\n'),
+    ...remarks,
     bold(summaryOf(report)),
   ]
     .filter(Boolean)

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as WholeRun from '../../jest/run/whole-run.js';
+import type { Launch } from '../faults/launch.js';
 import { entryFinder, loadWholeRun } from './packages.js';
 
 interface ProjectConfig {
@@ -10,11 +11,31 @@ interface ProjectConfig {
 }
 
 interface JestConfig {
-  readConfigs(argv: object, ...rest: unknown[]): Promise<{ configs: ProjectConfig[] }>;
+  readConfigs(argv: object, ...rest: unknown[]): Promise<{ configs: ProjectConfig[]; globalConfig: object }>;
 }
 
 /** Warn mode closes nothing, so without `forceExit` one leaked interval would keep Jest running. */
 const RUN_ONCE = { watch: false, watchAll: false, forceExit: true };
+
+/** For a run whose tests are meant to fail. It writes no snapshot, coverage or report, and goes on after a failure. */
+const NO_TRACE = {
+  updateSnapshot: 'none',
+  collectCoverage: false,
+  reporters: [['default', {}]],
+  json: false,
+  outputFile: undefined,
+  testResultsProcessor: undefined,
+  notify: false,
+  bail: 0,
+};
+
+const onlyThese = (files: string[]): object => ({
+  _: files,
+  runTestsByPath: true,
+  ...Object.fromEntries(
+    ['shard', 'findRelatedTests', 'testPathPattern', 'testPathPatterns'].map((name) => [name, undefined]),
+  ),
+});
 
 /** Follows Jest's own imports, since under pnpm each package sees only what it depends on. */
 function loadJestConfig(jestFolder: string): JestConfig {
@@ -30,15 +51,23 @@ function withEntry(config: ProjectConfig, entry: string): ProjectConfig {
   return Object.freeze({ ...config, setupFilesAfterEnv: [entry, ...config.setupFilesAfterEnv] });
 }
 
-export function prepareJest(jestFolder: string): void {
+export function prepareJest(jestFolder: string, faults: Launch | undefined): void {
   const jestConfig = loadJestConfig(jestFolder);
   const { readConfigs } = jestConfig;
   jestConfig.readConfigs = async (argv, ...rest) => {
     loadWholeRun<typeof WholeRun>('jest').watchRun({});
     // In place, because Jest reads `argv.watch` again afterwards.
-    const resolved = await readConfigs(Object.assign(argv, RUN_ONCE), ...rest);
+    const resolved = await readConfigs(
+      Object.assign(argv, RUN_ONCE, faults?.files && onlyThese(faults.files)),
+      ...rest,
+    );
     const roots = resolved.configs.map(({ rootDir }) => rootDir);
     const entryFor = entryFinder(roots, 'jest.cjs');
-    return { ...resolved, configs: resolved.configs.map((config) => withEntry(config, entryFor(config.rootDir))) };
+    const globalConfig = faults ? Object.freeze({ ...resolved.globalConfig, ...NO_TRACE }) : resolved.globalConfig;
+    return {
+      ...resolved,
+      globalConfig,
+      configs: resolved.configs.map((config) => withEntry(config, entryFor(config.rootDir))),
+    };
   };
 }

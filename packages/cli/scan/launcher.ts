@@ -1,6 +1,7 @@
 // The runner's process: its own command line, with a hook that adds the setup entry once the configuration is resolved.
 // As the main module, unlike a preload, this is inherited by no worker and by nothing that a test starts.
 import { pathToFileURL } from 'node:url';
+import { readLaunch } from '../faults/launch.js';
 import { prepareJest } from './jest.js';
 import { prepareVitest } from './vitest.js';
 
@@ -8,6 +9,6 @@ const [name, folder, bin, ...given] = process.argv.slice(2) as [string, string, 
 const needsRunFlag = name === 'vitest' && !given.includes('--run');
 process.argv = [process.execPath, bin, ...(needsRunFlag ? ['--run'] : []), ...given];
 
-if (name === 'vitest') await prepareVitest(folder);
-else prepareJest(folder);
+if (name === 'vitest') await prepareVitest(folder, readLaunch());
+else prepareJest(folder, readLaunch());
 await import(pathToFileURL(bin).href);

@@ -25,7 +25,7 @@ interface Situation {
 }
 
 /** As one word for a shell, and from the current folder where that is shorter. */
-function asArgument(directory: string): string {
+export function asArgument(directory: string): string {
   const relative = path.relative(process.cwd(), directory) || '.';
   const isClear = relative.length < directory.length && !relative.startsWith('-');
   return shellWord((isClear ? relative : directory).replaceAll(path.sep, '/'));

@@ -1,7 +1,7 @@
 // A run writes into a folder of its own, so that neither an earlier run nor a shard beside it gets into its ending.
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { RECORD_ENDING, SCAN_FOLDER, type FileRecord } from '../../../src/core/record.js';
+import { RECORD_ENDING, type FileRecord } from '../../../src/core/record.js';
 import { InputError } from '../command.js';
 import { parseRecord } from '../report/parse.js';
 
@@ -37,9 +37,10 @@ function isOutdated(file: string, records: FileRecord[]): boolean {
   );
 }
 
-export function openRecordFolder(root: string, given: string | undefined): RecordFolder {
+/** `fallback`, from the root, holds only the latest run's. */
+export function openRecordFolder(root: string, given: string | undefined, fallback: string): RecordFolder {
   if (given === '') throw new InputError('--report-dir needs a value.');
-  const directory = path.resolve(given ?? path.join(root, SCAN_FOLDER));
+  const directory = path.resolve(given ?? path.join(root, fallback));
   const draft = writingTo(directory, () => {
     mkdirSync(directory, { recursive: true });
     return mkdtempSync(path.join(directory, '.scan-'));

@@ -12,45 +12,52 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** For a runner that does not end on a signal, because the code under test listens for it or blocks the loop. */
 const GRACE_MS = 5000;
 
-function start(
-  { name, directory, runner, variables, nodeArgs, args, ignoresScript }: Suite,
-  reportDir: string,
-): ChildProcess {
-  if (name !== undefined) console.error(printable(`leakproof: scanning ${name} with ${runner.title}`));
+export function announce({ name, runner, ignoresScript }: Suite, activity: string): void {
+  if (name !== undefined) console.error(printable(`leakproof: ${activity} ${name} with ${runner.title}`));
   if (ignoresScript)
     console.error(`leakproof: ${runner.title} starts without the arguments and variables of the test script.`);
-  const env = {
-    ...process.env,
-    ...variables,
-    LEAKPROOF: 'warn',
-    LEAKPROOF_REPORT_DIR: reportDir,
-    LEAKPROOF_QUIET: '1',
-  };
-  const command = [...process.execArgv, ...nodeArgs, LAUNCHER, runner.name, runner.folder, runner.bin, ...args];
-  return spawn(process.execPath, command, { cwd: directory, env, stdio: 'inherit' });
+}
+
+/** Runs one suite at a time, and passes Ctrl-C on to it. */
+export class Launcher {
+  #child: ChildProcess | undefined;
+  #deadline: NodeJS.Timeout | undefined;
+
+  constructor() {
+    // These stay for the ending too: npx passes on a Ctrl-C that the terminal has already sent here.
+    for (const signal of SIGNALS) process.on(signal, () => this.#interrupt(signal));
+  }
+
+  /** `output` is a descriptor for all that the runner prints. */
+  async run(suite: Suite, own: NodeJS.ProcessEnv, output?: number): Promise<Outcome> {
+    const { directory, runner, variables, nodeArgs, args } = suite;
+    const env = { ...process.env, ...variables, LEAKPROOF: 'warn', LEAKPROOF_QUIET: '1', ...own };
+    const command = [...process.execArgv, ...nodeArgs, LAUNCHER, runner.name, runner.folder, runner.bin, ...args];
+    const stdio = output === undefined ? 'inherit' : ['ignore' as const, output, output];
+    this.#child = spawn(process.execPath, command, { cwd: directory, env, stdio });
+    const [exitCode, signal] = (await once(this.#child, 'exit')) as [number | null, NodeJS.Signals | null];
+    this.#child = undefined;
+    clearTimeout(this.#deadline);
+    if (this.#deadline || signal === 'SIGINT') return 'interrupted';
+    return exitCode === 0 ? 'passed' : 'failed';
+  }
+
+  #interrupt(signal: NodeJS.Signals): void {
+    if (this.#deadline || !this.#child) return;
+    this.#deadline = setTimeout(killTree, GRACE_MS, this.#child).unref();
+    // On Windows the console has told the runner too, and kill() would end it at once, or throw for SIGHUP.
+    if (process.platform !== 'win32') this.#child.kill(signal);
+  }
 }
 
 /** Runs one after another, and gives the outcome of each that was started. */
 export async function runSuites(suites: Suite[], reportDir: string): Promise<Outcome[]> {
-  let child: ChildProcess | undefined;
-  let deadline: NodeJS.Timeout | undefined;
-  // These stay for the ending too: npx passes on a Ctrl-C that the terminal has already sent here.
-  for (const signal of SIGNALS) {
-    process.on(signal, () => {
-      if (deadline || !child) return;
-      deadline = setTimeout(killTree, GRACE_MS, child).unref();
-      // On Windows the console has told the runner too, and kill() would end it at once, or throw for SIGHUP.
-      if (process.platform !== 'win32') child.kill(signal);
-    });
-  }
+  const launcher = new Launcher();
   const outcomes: Outcome[] = [];
   for (const suite of suites) {
-    child = start(suite, reportDir);
-    const [exitCode, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];
-    child = undefined;
-    clearTimeout(deadline);
-    if (deadline || signal === 'SIGINT') return [...outcomes, 'interrupted'];
-    outcomes.push(exitCode === 0 ? 'passed' : 'failed');
+    announce(suite, 'scanning');
+    outcomes.push(await launcher.run(suite, { LEAKPROOF_REPORT_DIR: reportDir }));
+    if (outcomes.includes('interrupted')) break;
   }
   return outcomes;
 }

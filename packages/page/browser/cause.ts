@@ -78,6 +78,7 @@ export function drawCause(match: Match): HTMLElement {
       source?.code ? element('pre', {}, span('line', String(source.line)), element('code', {}, source.code)) : false,
     ),
     heldBy ? note('Holder', heldBy) : false,
+    ...(finding.failsAt ?? []).map((step) => note('Fails', step)),
     note('Fix', fix),
     culprits.length > 0 && drawCulprits(match),
   );

@@ -48,7 +48,7 @@ export interface Specification {
 }
 
 export interface Vitest extends HasServer {
-  config: { watch: boolean; mode?: string; mergeReports?: string };
+  config: { watch: boolean; mode?: string; mergeReports?: string; shard?: unknown };
   reporters: object[];
   projects: Project[];
   state: { getFiles(): (Task & { filepath: string; projectName?: string })[]; idMap: Map<string, object> };
@@ -135,6 +135,16 @@ export function addSetupEntry(project: Project, file: string): void {
   inlinedFilesOf(project).push(entry, pathToFileURL(entry).href);
   // To a DOM environment, Vite serves nothing from outside the project unless it is allowed.
   viteConfigOf(project).server.fs.allow.push(entry);
+}
+
+/** For a run whose tests are meant to fail. It writes no snapshot, coverage or timing, and goes on after a failure. */
+export function leaveNoTrace(vitest: Vitest): void {
+  for (const { config } of [vitest, ...vitest.projects]) {
+    const { snapshotOptions, coverage } = config as { snapshotOptions?: object; coverage?: object };
+    Object.assign(snapshotOptions ?? {}, { updateSnapshot: 'none' });
+    Object.assign(coverage ?? {}, { enabled: false });
+    Object.assign(config, { bail: 0, cache: false });
+  }
 }
 
 const hasRun = ({ tasks, result }: Task): boolean =>

@@ -1,4 +1,4 @@
-import type { FileRecord, RecordedFinding } from '../../core/record.js';
+import type { FailedStep, FileRecord, RecordedFinding } from '../../core/record.js';
 import { countOf } from '../../core/units.js';
 import { compare } from '../../core/compare.js';
 import type { Cause, Culprit, Report } from './report.js';
@@ -10,6 +10,7 @@ interface Group {
   /** The finding whose words stand for all. */
   example: RecordedFinding;
   culprits: Culprit[];
+  failedSteps: FailedStep[];
 }
 
 const byPath = (a: FileRecord, b: FileRecord): number =>
@@ -55,7 +56,8 @@ function blame({ culprits }: Group, record: Found, { test, status, count }: Reco
   else culprits.push({ ...placeOf(record), ...(record.isMainProcess && { isMainProcess: true }), test, status, count });
 }
 
-function toCause({ example: { kind, description, fix, rule, source, library, heldBy }, culprits }: Group): Cause {
+function toCause({ example, culprits, failedSteps }: Group): Cause {
+  const { kind, description, fix, rule, source, library, heldBy } = example;
   return {
     kind,
     description,
@@ -64,6 +66,7 @@ function toCause({ example: { kind, description, fix, rule, source, library, hel
     ...(source && { source }),
     ...(library && { library }),
     ...(heldBy && { heldBy }),
+    ...(failedSteps.length > 0 && { failedSteps }),
     count: countOf(culprits),
     culprits,
   };
@@ -74,10 +77,11 @@ export function causesOf(records: Found[]): Cause[] {
   for (const record of records) {
     for (const finding of record.findings.toSorted(byTest)) {
       const key = causeKeyOf(finding);
-      const group = groups.get(key) ?? { example: finding, culprits: [] };
+      const group = groups.get(key) ?? { example: finding, culprits: [], failedSteps: [] };
       groups.set(key, group);
       if (byWords(finding, group.example) < 0) group.example = finding;
       blame(group, record, finding);
+      if (finding.failedStep) group.failedSteps.push(finding.failedStep);
     }
   }
   return [...groups.values()].map(toCause).sort(byWeight);
@@ -86,7 +90,8 @@ export function causesOf(records: Found[]): Cause[] {
 const leaksIn = ({ findings }: FileRecord): RecordedFinding[] => findings.filter(({ status }) => status !== 'noted');
 
 const countLeakingTests = (record: FileRecord): number =>
-  new Set(leaksIn(record).flatMap(({ test }) => test ?? [])).size;
+  new Set(leaksIn(record).flatMap(({ test, failedStep }) => (failedStep ? JSON.stringify(failedStep) : (test ?? []))))
+    .size;
 
 export function mergeRecords(unsorted: FileRecord[]): Report {
   const records = unsorted.toSorted(byPath);

@@ -1,6 +1,6 @@
 // Many records, merged. Every format is drawn from this, and `--format json` prints it as it is.
 import type { Kind } from '../../core/kinds.js';
-import type { FindingStatus, RecordedTest, Source } from '../../core/record.js';
+import type { FailedStep, FindingStatus, RecordedTest, Source } from '../../core/record.js';
 
 export interface Culprit {
   file: string;
@@ -22,6 +22,8 @@ export interface Cause {
   source?: Source;
   library?: string;
   heldBy?: string;
+  /** Those whose failure leaves it, from `leakproof faults`. */
+  failedSteps?: FailedStep[];
   /** Resources, over all culprits. */
   count: number;
   culprits: Culprit[];

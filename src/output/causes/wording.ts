@@ -1,6 +1,8 @@
 // The phrases that the run's summary and the terminal and GitHub formats share. None of them is escaped.
 import { byHarm } from '../../core/kinds.js';
+import { describeStep } from '../../core/steps.js';
 import { formatCount } from '../../core/units.js';
+import { FAILURE_PATHS } from '../../baseline/baseline.js';
 import type { Cause, Culprit, Report } from './report.js';
 
 const MOST_CULPRITS_SHOWN = 3;
@@ -13,6 +15,12 @@ export function someOf(lines: string[]): string[] {
   const hidden = lines.length - MOST_STEPS_SHOWN;
   return hidden > 1 ? [...lines.slice(0, MOST_STEPS_SHOWN), `and ${formatCount(hidden)} more`] : lines;
 }
+
+export const isOfPaths = ({ file }: { file: string }): boolean => file.endsWith(FAILURE_PATHS);
+
+export const describeFailedSteps = ({ failedSteps = [] }: Pick<Cause, 'failedSteps'>): string[] => [
+  ...new Set(failedSteps.map((step) => `${describeStep(step)}${step.test ? `, in ${step.test}` : ''}`)),
+];
 
 const isKnown = ({ status }: Culprit): boolean => status === 'known';
 
@@ -35,23 +43,29 @@ export function summaryOf(report: Report): string {
   const { files, tests, leakingTests, leaks, knownLeaks } = report.totals;
   const causes = report.causes.filter(({ culprits }) => culprits.some(({ status }) => status !== 'noted'));
   const suite = `${plural(tests, 'test')} in ${plural(files, 'file')}`;
-  if (causes.length === 0) return `No leaks in ${plural(tests, 'test')} of ${plural(files, 'file')}.`;
-  const found = `${plural(leaks, 'leak')} from ${plural(causes.length, 'cause')}. ${formatCount(leakingTests)} of ${suite} leaked.`;
+  const isPaths = files > 0 && report.files.every(isOfPaths);
+  const tried = `Tried ${plural(tests, 'failure path')}`;
+  if (causes.length === 0)
+    return isPaths ? `${tried}, and none leaked.` : `No leaks in ${plural(tests, 'test')} of ${plural(files, 'file')}.`;
+  const leaking = isPaths ? `${tried}, and ${formatCount(leakingTests)}` : `${formatCount(leakingTests)} of ${suite}`;
+  const found = `${plural(leaks, 'leak')} from ${plural(causes.length, 'cause')}. ${leaking} leaked.`;
   if (knownLeaks === 0) return found;
   const fresh = leaks === knownLeaks ? 'No new leaks' : plural(leaks - knownLeaks, 'new leak');
   return `${found} ${fresh}; the baseline lists ${formatCount(knownLeaks)}.`;
 }
 
 /** Such as `12 tests and 1 file`. */
-export function reachOf({ culprits }: Pick<Cause, 'culprits'>): string {
-  const inFiles = culprits.filter(({ isMainProcess }) => !isMainProcess);
+export function reachOf({ culprits, failedSteps }: Pick<Cause, 'culprits' | 'failedSteps'>): string {
+  const inFiles = culprits.filter((culprit) => !culprit.isMainProcess && !isOfPaths(culprit));
+  const paths = describeFailedSteps({ failedSteps }).length;
   const blamed = new Map(inFiles.map(({ file, project, test }) => [JSON.stringify([file, project, test]), test]));
   const files = [...blamed.values()].filter((test) => test === null).length;
   const tests = blamed.size - files;
   return [
     tests > 0 && plural(tests, 'test'),
     files > 0 && plural(files, 'file'),
-    inFiles.length < culprits.length && 'the main process',
+    paths > 0 && plural(paths, 'failure path'),
+    culprits.some(({ isMainProcess }) => isMainProcess) && 'the main process',
   ]
     .filter(Boolean)
     .join(' and ');
@@ -91,7 +105,10 @@ export function detailsOf(cause: Cause): string[] {
     heldBy,
     fix,
     `${plural(count, 'leak')} in ${reachOf(cause)}:`,
-    ...someCulprits(cause).map((culprit) => `  - ${culprit}`),
+    ...[
+      ...someCulprits({ culprits: cause.culprits.filter((culprit) => !isOfPaths(culprit)) }),
+      ...someOf(describeFailedSteps(cause).map((step) => `when this fails: ${step}`)),
+    ].map((line) => `  - ${line}`),
   ].flatMap((line) => line || []);
 }
 

@@ -4,16 +4,23 @@ import { context } from '../../host/async/context.js';
 import { warn } from '../../host/built-ins/unmocked.js';
 import { isFirstInRun } from '../../host/project/once-per-run.js';
 import type { Realm } from '../../host/realms/realm.js';
+import { FileFailures } from '../failures/file-failures.js';
 import type { FileRun, Runner } from '../file-run.js';
 import { engine } from '../instance.js';
 
 export { Scope } from '../../core/scope.js';
 export type { Author, LoadedEarlier, Surroundings } from '../../core/surroundings.js';
+export type { FileFailures } from '../failures/file-failures.js';
 export type { FileRun } from '../file-run.js';
 
 export const shouldBeginFile = (realm: Realm): boolean => engine.shouldBeginFile(realm);
 
-export const beginFile = (realm: Realm, runner: Runner): FileRun => engine.beginFile(realm, runner);
+export function beginFile(realm: Realm, runner: Runner): FileRun {
+  const run = engine.beginFile(realm, runner);
+  const { faultsFolder } = engine.preferencesOf(realm);
+  if (faultsFolder) run.failures = new FileFailures(engine, realm, runner.file, faultsFolder);
+  return run;
+}
 
 export const resetPreferences = (realm: Realm): void => engine.resetPreferences(realm);
 

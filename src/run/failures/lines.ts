@@ -15,7 +15,7 @@ export const keyOf = (frames: Frame[]): string => frames.map(callSiteOf).join(' 
 
 export class Lines {
   /** For one function, all of the user's code is under test. */
-  constructor(readonly isTestCode: (frame: Frame) => boolean = () => false) {}
+  constructor(readonly isTestCode: (frame: Pick<Frame, 'file'>) => boolean = () => false) {}
 
   /** The nearest stack that has a line of the user's. Undefined for what the runner or the module loader does. */
   nearest(origin: Origin | undefined): Origin | undefined {
