@@ -15,7 +15,7 @@ import { recordNameOf } from '../../src/output/records/record-id.js';
 import { loadBaseline } from './baseline/load.js';
 import { EXIT, InputError, type Command } from './command.js';
 import { toRecord } from './faults/record.js';
-import { trySuite, type SuiteResult } from './faults/try-suite.js';
+import { SuiteTrial } from './faults/try-suite.js';
 import { seenFrom } from './report/place.js';
 import { formatReport } from './report/text.js';
 import { asArgument } from './scan/next-steps.js';
@@ -27,7 +27,7 @@ import type { Plan } from './scan/suites.js';
 const MOST_LINES_OF_RUNNER = 60;
 
 /** Each is a reason why it could not tell, as lines. */
-function doubtsOf({ suite, outcome, tests, paths, disabled }: SuiteResult): string[][] {
+function doubtsOf({ suite, outcome, tests, paths, disabled }: SuiteTrial): string[][] {
   const untried = groupBy(paths, ({ state }) => state);
   return [
     outcome === 'interrupted' && ['It was interrupted.'],
@@ -38,7 +38,7 @@ function doubtsOf({ suite, outcome, tests, paths, disabled }: SuiteResult): stri
     ...[...new Set(disabled.map(({ name }) => name))].map((name) => [`The ${name} detector is disabled.`]),
     ...Object.entries(UNTRIED).map(([state, words]) => {
       const own = untried.get(state as keyof typeof UNTRIED);
-      const steps = own?.map(({ step, planned }) => `${describeStep(step)}, in "${planned.test.title}"`);
+      const steps = own?.map((each) => `${describeStep(each)}, in "${each.route.test.title}"`);
       return steps && [`${plural(steps.length, 'failure path')} ${words}`, ...someOf(steps).map((line) => `  ${line}`)];
     }),
   ].flatMap((doubt) => (doubt ? [doubt] : []));
@@ -46,7 +46,7 @@ function doubtsOf({ suite, outcome, tests, paths, disabled }: SuiteResult): stri
 
 function conclude(
   plan: Plan,
-  results: SuiteResult[],
+  results: SuiteTrial[],
   records: FileRecord[],
   folder: RecordFolder,
   root: string,
@@ -96,12 +96,13 @@ Exit codes: 0 no path leaks; 1 new leaks; 2 bad usage, or it could not tell.`,
     for (const { directory } of plan.suites) loadBaseline(folderWith(BASELINE_FILE, directory) ?? root);
     const folder = openRecordFolder(root, reportDir, FAULTS_FOLDER);
     const [launcher, startedAt] = [new Launcher(), new Date()];
-    const results: SuiteResult[] = [];
+    const results: SuiteTrial[] = [];
     try {
       for (const suite of plan.suites) {
         announce(suite, 'trying');
-        const result = await trySuite(launcher, suite, values['lost-connections'] === true);
+        const result = new SuiteTrial(suite, values['lost-connections'] === true);
         results.push(result);
+        await result.run(launcher);
         if (result.outcome === 'failed')
           console.error(result.output.split('\n').slice(-MOST_LINES_OF_RUNNER).join('\n'));
         if (result.outcome === 'interrupted') break;

@@ -127,7 +127,7 @@ export const CATALOGUE: readonly Library[] = [
 
   // The network
   { packages: ['undici'], roles: ['fetch'] },
-  { packages: ['undici', 'mongodb', 'postgres', '@grpc/*'], roles: ['connects for itself'] },
+  { packages: ['undici', 'mongodb', 'postgres', 'pg-pool', '@grpc/*'], roles: ['connects for itself'] },
   { packages: ['ws'], roles: ['websocket'] },
   { packages: ['follow-redirects', 'cross-spawn'], roles: ['works for its caller'] },
 

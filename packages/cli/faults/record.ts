@@ -2,6 +2,7 @@
 // chosen for a step changes as the suite grows, and the baseline must not let a plain run's leak pass for a path's.
 import path from 'node:path';
 import { RECORD_FORMAT, RECORD_VERSION, type FileRecord, type RecordedFinding } from '../../../src/core/record.js';
+import { nameOfPath } from '../../../src/core/steps.js';
 import { folderWith, portablePath, projectRootOf } from '../../../src/host/project/project-root.js';
 import { packagePathOf } from '../../../src/host/project/workspace.js';
 import { BASELINE_FILE, FAILURE_PATHS } from '../../../src/baseline/baseline.js';
@@ -13,14 +14,18 @@ import { loadBaseline } from '../baseline/load.js';
 import { titlesIn, toSighting } from '../baseline/shares.js';
 import { withPaths } from '../report/place.js';
 import type { SuitePath } from './paths.js';
-import type { SuiteResult } from './try-suite.js';
+import type { SuiteTrial } from './try-suite.js';
 
 /** With nothing in it that a moved line would change. */
-const titleOf = ({ step, stepName }: SuitePath): string => `${stepName}, in ${step.lines[0]!.file}`;
+const titleOf = ({ name, lines }: SuitePath): string => `${name}, in ${lines[0]!.file}`;
 
 function findingsOf(tried: SuitePath, root: string): RecordedFinding[] {
-  const { file, title } = tried.planned.test;
-  const failedStep = { ...tried.step, test: `${portablePath(root, file)} > ${title}` };
+  const { file, title } = tried.route.test;
+  const failedStep = {
+    name: nameOfPath(tried.name, tried),
+    lines: tried.lines,
+    test: `${portablePath(root, file)} > ${title}`,
+  };
   return tried.findings.map((finding) => ({ test: titleOf(tried), ...finding, failedStep }));
 }
 
@@ -44,7 +49,7 @@ function withBaseline(record: FileRecord, root: string): FileRecord {
   return { ...record, findings, skipped: [...new Set([...record.skipped, ...untried])] };
 }
 
-export function toRecord({ suite, paths, disabled }: SuiteResult, startedAt: Date): FileRecord {
+export function toRecord({ suite, paths, disabled }: SuiteTrial, startedAt: Date): FileRecord {
   const root = projectRootOf(suite.directory);
   const tried = paths.filter(({ state }) => state === 'tried');
   // Shards and filters have a record each.

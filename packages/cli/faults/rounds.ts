@@ -1,4 +1,4 @@
-// Runs a suite once, and hears what its test files tell.
+// Starts a suite's runner, has it run round after round, and hears what its test files tell.
 import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -19,35 +19,55 @@ export interface RoundResult {
   outcome: Outcome;
   /** Those of one test file are in order. */
   events: FaultsEvent[];
-  /** What the runner printed. */
-  output: string;
+  /** What the runner has printed. */
+  readOutput(): string;
 }
+
+export interface Director {
+  /** Undefined for the round that lists the steps. */
+  readonly plan: Plan | undefined;
+  showProgress(events: FaultsEvent[]): void;
+  /** Tells whether this runner is to go on, with the next `plan`. */
+  endRound(result: RoundResult): boolean;
+}
+
+const eventFilesIn = (folder: string): string[] =>
+  readdirSync(folder).flatMap((name) => (name.endsWith(EVENTS_ENDING) ? path.join(folder, name) : []));
 
 /** A line that is still being written has no end yet. */
 const readEvents = (folder: string): FaultsEvent[] =>
-  readdirSync(folder)
-    .filter((name) => name.endsWith(EVENTS_ENDING))
-    .flatMap((name) => readFileSync(path.join(folder, name), 'utf8').split('\n').slice(0, -1))
+  eventFilesIn(folder)
+    .flatMap((file) => readFileSync(file, 'utf8').split('\n').slice(0, -1))
     .map((line) => JSON.parse(line) as FaultsEvent);
 
-/** Without a plan, it lists the steps. */
-export async function runRound(
-  launcher: Launcher,
-  suite: Suite,
-  plan: Plan | undefined,
-  onProgress: (events: FaultsEvent[]) => void,
-): Promise<RoundResult> {
+export async function runRounds(launcher: Launcher, suite: Suite, director: Director): Promise<Outcome> {
   const folder = mkdtempSync(path.join(tmpdir(), 'leakproof-faults-'));
   const log = path.join(folder, 'output.log');
   const output = openSync(log, 'w');
-  const progress = setInterval(() => onProgress(readEvents(folder)), PROGRESS_MS);
+  const progress = setInterval(() => director.showProgress(readEvents(folder)), PROGRESS_MS);
+  let isInRound = true;
+
+  function beginRound(): void {
+    for (const file of eventFilesIn(folder)) rmSync(file);
+    if (director.plan) writeFileSync(path.join(folder, PLAN_FILE), JSON.stringify(director.plan));
+  }
+  const endRound = (outcome: Outcome): boolean =>
+    director.endRound({ outcome, events: readEvents(folder), readOutput: () => readFileSync(log, 'utf8') });
+
+  function answer(message: unknown): boolean {
+    isInRound = endRound((message as { hasFailed: boolean }).hasFailed ? 'failed' : 'passed');
+    if (isInRound) beginRound();
+    return isInRound;
+  }
+
   try {
-    if (plan) writeFileSync(path.join(folder, PLAN_FILE), JSON.stringify(plan));
+    beginRound();
     // The configured reporters may write files.
     const args = suite.runner.name === 'vitest' ? joinArguments('vitest', suite.args, ['--reporter=dot']) : suite.args;
     const variables = { [FAULTS_VARIABLE]: folder, LEAKPROOF_REPORT_DIR: folder };
-    const outcome = await launcher.run({ ...suite, args }, variables, output);
-    return { outcome, events: readEvents(folder), output: readFileSync(log, 'utf8') };
+    const outcome = await launcher.run({ ...suite, args }, variables, { output, answer });
+    if (isInRound) endRound(outcome);
+    return outcome;
   } finally {
     clearInterval(progress);
     closeSync(output);

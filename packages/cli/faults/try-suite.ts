@@ -1,75 +1,94 @@
-// Lists the steps of one suite, and then runs it again until each has been made to fail.
+// Lists the steps of one suite, and then has it run until each has been made to fail.
+//
+// The first round after the listing repeats only the chosen tests. A step may not come then, since its test needs the
+// tests ahead of it, or trips over its own rows. So further rounds run those tests too, for as long as that gets
+// anywhere, and then once more from a new start, with its global setup.
 import type { DetectorName } from '../../../src/core/disabled.js';
-import type { FaultsEvent } from '../../../src/core/faults-run.js';
+import type { FaultsEvent, Plan } from '../../../src/core/faults-run.js';
 import { groupBy } from '../../../src/core/group-by.js';
 import { plural } from '../../../src/output/causes/wording.js';
 import type { Launcher, Outcome } from '../scan/run-suites.js';
 import type { Suite } from '../scan/suites.js';
-import { planPaths, type Listed, type SuitePath } from './paths.js';
-import { runRound } from './rounds.js';
-
-export interface SuiteResult {
-  suite: Suite;
-  /** That of the plain run, unless a later one was interrupted. */
-  outcome: Outcome;
-  /** What the plain run printed. */
-  output: string;
-  tests: number;
-  paths: SuitePath[];
-  disabled: DetectorName[];
-}
-
-const say = (text: string): void => console.error(`leakproof: ${text}`);
+import { listPaths, spread, toPlanned, type Listed, type SuitePath } from './paths.js';
+import { runRounds, type Director, type RoundResult } from './rounds.js';
 
 const listedIn = (events: FaultsEvent[]): Listed[] => events.filter((event) => event.type === 'listed');
 
-const countFailed = (events: FaultsEvent[]): number => events.filter(({ type }) => type === 'failed').length;
+export class SuiteTrial implements Director {
+  plan: Plan | undefined;
+  /** That of the plain run, unless a later one was interrupted. */
+  outcome: Outcome = 'passed';
+  /** What the plain run printed, if it failed. */
+  output = '';
+  tests = 0;
+  paths: SuitePath[] = [];
+  readonly disabled: DetectorName[] = [];
+  #isNewStart = true;
+  #said = '';
 
-/**
- * A step may need the tests ahead of its own, or a test that has not run before. So a path whose step did not come is
- * tried in further rounds, with those tests, until it has been the first of its test's.
- */
-function takeIn(pending: SuitePath[], events: FaultsEvent[], ranEarlierTests: boolean): void {
-  const byId = groupBy(events, (event) => ('id' in event ? event.id : undefined));
-  const firstOfTest = new Set([...groupBy(pending, ({ planned }) => planned.test).values()].map(([first]) => first));
-  for (const path of pending) {
-    const event = byId.get(path.planned.id)?.at(-1);
-    if (event?.type === 'tried')
-      Object.assign(path, { state: 'tried', findings: event.findings, readings: event.readings });
-    else if (event?.type === 'undecided') path.state = 'undecided';
-    else if (event?.type === 'failed') path.state = 'ended the process';
-    // A process that has ended takes the paths behind its own with it.
-    else if (ranEarlierTests && firstOfTest.has(path) && (event || countFailed(events) === 0))
-      path.state = 'not reached';
+  constructor(
+    readonly suite: Suite,
+    private readonly lostConnections: boolean,
+  ) {}
+
+  async run(launcher: Launcher): Promise<void> {
+    this.#say('running the suite as it is, to list its steps');
+    do {
+      this.#isNewStart = true;
+      if ((await runRounds(launcher, this.suite, this)) === 'interrupted') this.outcome = 'interrupted';
+    } while (this.#pending.length > 0 && this.outcome !== 'interrupted');
   }
-}
 
-export async function trySuite(launcher: Launcher, suite: Suite, lostConnections: boolean): Promise<SuiteResult> {
-  say('running the suite as it is, to list its steps');
-  const plain = await runRound(launcher, suite, undefined, (events) =>
-    say(`${plural(listedIn(events).length, 'test')} listed`),
-  );
-  const listed = listedIn(plain.events);
-  const paths = planPaths(listed, lostConnections);
-  const left = [...new Set(listed.flatMap((each) => each.left))];
-  const disabled = plain.events.flatMap((event) => (event.type === 'ended' ? event.disabled : []));
-
-  let { outcome } = plain;
-  for (let round = 0; outcome !== 'interrupted'; round += 1) {
-    const pending = paths.filter(({ state }) => state === undefined);
-    if (pending.length === 0) break;
-    const showProgress = (events: FaultsEvent[]): void =>
-      say(`${paths.length - pending.length + countFailed(events)} of ${plural(paths.length, 'failure path')} tried`);
-    showProgress([]);
-    const plan = { paths: pending.map(({ planned }) => planned), left, runsEarlierTests: round > 0 };
-    const result = await runRound(launcher, suite, plan, showProgress);
-    disabled.push(...result.events.flatMap((event) => (event.type === 'ended' ? event.disabled : [])));
-    if (result.outcome === 'interrupted') outcome = 'interrupted';
-    takeIn(
-      pending,
-      outcome === 'interrupted' ? result.events.filter(({ type }) => type === 'tried') : result.events,
-      round > 0 && outcome !== 'interrupted',
-    );
+  showProgress(events: FaultsEvent[]): void {
+    const done = this.paths.length - this.#pending.length + events.filter(({ type }) => type === 'failed').length;
+    if (this.plan) this.#say(`${done} of ${plural(this.paths.length, 'failure path')} tried`);
+    else if (events.length > 0) this.#say(`${plural(listedIn(events).length, 'test')} listed`);
   }
-  return { suite, outcome, output: plain.output, tests: listed.length, paths, disabled };
+
+  endRound(result: RoundResult): boolean {
+    const { plan } = this;
+    const before = this.#pending.length;
+    this.disabled.push(...result.events.flatMap((event) => (event.type === 'ended' ? event.disabled : [])));
+    const left = plan?.left ?? this.#takeListing(result);
+    if (plan) this.#takeVerdicts(plan, result);
+    if (result.outcome === 'interrupted') return false;
+
+    const isStuck = plan?.runsEarlierTests === true && this.#pending.length === before;
+    if (isStuck && this.#isNewStart) for (const path of this.#pending) path.state = 'not reached';
+    this.#isNewStart = false;
+    if (plan) spread(this.#pending);
+    this.plan = { paths: toPlanned(this.#pending), left, runsEarlierTests: plan !== undefined };
+    if (this.#pending.length > 0) this.showProgress([]);
+    return !isStuck && this.#pending.length > 0;
+  }
+
+  get #pending(): SuitePath[] {
+    return this.paths.filter(({ state }) => state === undefined);
+  }
+
+  #say(text: string): void {
+    if (text !== this.#said) console.error(`leakproof: ${(this.#said = text)}`);
+  }
+
+  /** Gives what the tests have left with no step failing. */
+  #takeListing({ outcome, events, readOutput }: RoundResult): string[] {
+    const listed = listedIn(events);
+    Object.assign(this, { outcome, tests: listed.length, paths: listPaths(listed, this.lostConnections) });
+    if (outcome === 'failed') this.output = readOutput();
+    return [...new Set(listed.flatMap(({ left }) => left))];
+  }
+
+  #takeVerdicts({ paths, runsEarlierTests }: Plan, { outcome, events }: RoundResult): void {
+    const byId = groupBy(events, (event) => ('id' in event ? event.id : undefined));
+    for (const ofTest of groupBy(paths, ({ test }) => test).values()) {
+      for (const [index, { id }] of ofTest.entries()) {
+        const [path, event] = [this.paths[id]!, byId.get(id)?.at(-1)];
+        if (event?.type === 'tried')
+          Object.assign(path, { state: 'tried', findings: event.findings, readings: event.readings });
+        else if (event?.type === 'undecided') path.state = 'undecided';
+        else if (event?.type === 'failed' && outcome !== 'interrupted') path.state = 'ended the process';
+        else if (runsEarlierTests && index === 0) path.misses += 1;
+      }
+    }
+  }
 }

@@ -1,8 +1,9 @@
 // Jest's --setupFilesAfterEnv would replace the user's list, so the entry is added to what `readConfigs` returns.
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { loadSchedulerPrototype, type Results, type Test } from '../../jest/run/scheduler.js';
 import type * as WholeRun from '../../jest/run/whole-run.js';
-import type { Launch } from '../faults/launch.js';
+import type { RunRounds } from '../faults/launch.js';
 import { entryFinder, loadWholeRun } from './packages.js';
 
 interface ProjectConfig {
@@ -29,21 +30,27 @@ const NO_TRACE = {
   bail: 0,
 };
 
-const onlyThese = (files: string[]): object => ({
-  _: files,
-  runTestsByPath: true,
-  ...Object.fromEntries(
-    ['shard', 'findRelatedTests', 'testPathPattern', 'testPathPatterns'].map((name) => [name, undefined]),
-  ),
-});
-
 /** Follows Jest's own imports, since under pnpm each package sees only what it depends on. */
-function loadJestConfig(jestFolder: string): JestConfig {
-  const core = ['jest-cli', '@jest/core'].reduce(
+const coreOf = (jestFolder: string): string =>
+  ['jest-cli', '@jest/core'].reduce(
     (from, name) => createRequire(from).resolve(name),
     path.join(jestFolder, 'package.json'),
   );
-  return createRequire(core)('jest-config') as JestConfig;
+
+async function repeatRuns(core: string, runRounds: RunRounds): Promise<void> {
+  const prototype = (await loadSchedulerPrototype(core)) as { scheduleTests: (tests: Test[]) => Promise<Results> };
+  const { scheduleTests } = prototype;
+  prototype.scheduleTests = async function (tests) {
+    let results: Results | undefined;
+    await runRounds(async (files) => {
+      results = await scheduleTests.call(
+        this,
+        tests.filter((test) => files?.has(test.path) ?? true),
+      );
+      return !results.success;
+    });
+    return results!;
+  };
 }
 
 function withEntry(config: ProjectConfig, entry: string): ProjectConfig {
@@ -51,19 +58,19 @@ function withEntry(config: ProjectConfig, entry: string): ProjectConfig {
   return Object.freeze({ ...config, setupFilesAfterEnv: [entry, ...config.setupFilesAfterEnv] });
 }
 
-export function prepareJest(jestFolder: string, faults: Launch | undefined): void {
-  const jestConfig = loadJestConfig(jestFolder);
+export function prepareJest(jestFolder: string, runRounds: RunRounds | undefined): void {
+  const core = coreOf(jestFolder);
+  const jestConfig = createRequire(core)('jest-config') as JestConfig;
   const { readConfigs } = jestConfig;
   jestConfig.readConfigs = async (argv, ...rest) => {
+    // Ahead of the whole run's own patch, to which all the rounds are then one.
+    if (runRounds) await repeatRuns(core, runRounds);
     loadWholeRun<typeof WholeRun>('jest').watchRun({});
     // In place, because Jest reads `argv.watch` again afterwards.
-    const resolved = await readConfigs(
-      Object.assign(argv, RUN_ONCE, faults?.files && onlyThese(faults.files)),
-      ...rest,
-    );
+    const resolved = await readConfigs(Object.assign(argv, RUN_ONCE), ...rest);
     const roots = resolved.configs.map(({ rootDir }) => rootDir);
     const entryFor = entryFinder(roots, 'jest.cjs');
-    const globalConfig = faults ? Object.freeze({ ...resolved.globalConfig, ...NO_TRACE }) : resolved.globalConfig;
+    const globalConfig = runRounds ? Object.freeze({ ...resolved.globalConfig, ...NO_TRACE }) : resolved.globalConfig;
     return {
       ...resolved,
       globalConfig,

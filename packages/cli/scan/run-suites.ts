@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { killTree } from '../../../src/host/processes/kill-tree.js';
@@ -18,6 +18,13 @@ export function announce({ name, runner, ignoresScript }: Suite, activity: strin
     console.error(`leakproof: ${runner.title} starts without the arguments and variables of the test script.`);
 }
 
+/** For a runner that is asked for one round after another. */
+export interface Conversation {
+  /** A descriptor for all that it prints. */
+  output: number;
+  answer(message: unknown): boolean;
+}
+
 /** Runs one suite at a time, and passes Ctrl-C on to it. */
 export class Launcher {
   #child: ChildProcess | undefined;
@@ -28,14 +35,14 @@ export class Launcher {
     for (const signal of SIGNALS) process.on(signal, () => this.#interrupt(signal));
   }
 
-  /** `output` is a descriptor for all that the runner prints. */
-  async run(suite: Suite, own: NodeJS.ProcessEnv, output?: number): Promise<Outcome> {
+  async run(suite: Suite, own: NodeJS.ProcessEnv, conversation?: Conversation): Promise<Outcome> {
     const { directory, runner, variables, nodeArgs, args } = suite;
     const env = { ...process.env, ...variables, LEAKPROOF: 'warn', LEAKPROOF_QUIET: '1', ...own };
     const command = [...process.execArgv, ...nodeArgs, LAUNCHER, runner.name, runner.folder, runner.bin, ...args];
-    const stdio = output === undefined ? 'inherit' : ['ignore' as const, output, output];
-    this.#child = spawn(process.execPath, command, { cwd: directory, env, stdio });
-    const [exitCode, signal] = (await once(this.#child, 'exit')) as [number | null, NodeJS.Signals | null];
+    const stdio: StdioOptions = conversation ? ['ignore', conversation.output, conversation.output, 'ipc'] : 'inherit';
+    const child = (this.#child = spawn(process.execPath, command, { cwd: directory, env, stdio }));
+    child.on('message', (message) => child.send(!this.#deadline && conversation!.answer(message), () => {}));
+    const [exitCode, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];
     this.#child = undefined;
     clearTimeout(this.#deadline);
     if (this.#deadline || signal === 'SIGINT') return 'interrupted';

@@ -1,10 +1,28 @@
 // Vitest has no flag for setup files, so the entry is added as the run starts.
-import { addSetupEntry, leaveNoTrace, loadVitestPrototype } from '../../vitest/run/node-api.js';
+import { addSetupEntry, leaveNoTrace, loadVitestPrototype, type Vitest } from '../../vitest/run/node-api.js';
 import type * as WholeRun from '../../vitest/run/whole-run.js';
-import type { Launch } from '../faults/launch.js';
+import type { RunRounds } from '../faults/launch.js';
 import { entryFinder, loadWholeRun } from './packages.js';
 
-export async function prepareVitest(vitestFolder: string, faults: Launch | undefined): Promise<void> {
+function repeatRuns(prototype: Vitest, runRounds: RunRounds): void {
+  const { runFiles } = prototype;
+  prototype.runFiles = function (specifications, ...rest) {
+    return runRounds(async (files) => {
+      // They are of the right shard already.
+      if (files) this.config.shard = undefined;
+      await runFiles.call(
+        this,
+        specifications.filter(({ moduleId }) => files?.has(moduleId) ?? true),
+        ...rest,
+      );
+      return Boolean(process.exitCode);
+    }).then(() => ({ testModules: [], unhandledErrors: [] }));
+  };
+}
+
+export async function prepareVitest(vitestFolder: string, runRounds: RunRounds | undefined): Promise<void> {
+  // Ahead of the whole run's own patch, to which all the rounds are then one.
+  if (runRounds) repeatRuns(await loadVitestPrototype(vitestFolder), runRounds);
   await loadWholeRun<typeof WholeRun>('vitest').watchRun(vitestFolder, {});
   const prototype = await loadVitestPrototype(vitestFolder);
   const { start } = prototype;
@@ -14,9 +32,7 @@ export async function prepareVitest(vitestFolder: string, faults: Launch | undef
     const roots = this.projects.map(({ config }) => config.root);
     const entryFor = entryFinder(roots, 'vitest.js');
     for (const project of this.projects) addSetupEntry(project, entryFor(project.config.root));
-    if (faults) leaveNoTrace(this);
-    if (!faults?.files) return start.apply(this, args);
-    this.config.shard = undefined;
-    return start.call(this, faults.files);
+    if (runRounds) leaveNoTrace(this);
+    return start.apply(this, args);
   };
 }

@@ -41,11 +41,14 @@ function isThrownByTest(error: unknown, lines: Lines): boolean {
   return place ? lines.isTestCode(place) : false;
 }
 
-export function isProjectsCrash(trial: Trial, { error, promise, isHandledLate }: Crash): boolean {
-  const { lines } = trial;
-  if (!promise) return !isThrownByTest(error, lines);
-  const origin = lines.nearest(causes.originOf(promise));
-  // The test has the promise, and awaits another first.
-  const isReturned = isHandledLate === true && origin !== undefined && lines.underTest(origin).length < 2;
-  return !isReturned && !(origin ? lines.isTests(origin) : isThrownByTest(error, lines));
+/** The promise of an async function is made on its first line. Any other may have been dropped by the function itself. */
+function isTestsPromise({ userFrames: [maker, caller] }: Origin, lines: Lines, isHandledLate = false): boolean {
+  const site = maker!.site as NodeJS.CallSite & { getEnclosingLineNumber(): number };
+  const isReturned = isHandledLate || site.getLineNumber() === site.getEnclosingLineNumber();
+  return lines.isTestCode(maker!) || (isReturned && caller !== undefined && lines.isTestCode(caller));
+}
+
+export function isProjectsCrash({ lines }: Trial, { error, promise, isHandledLate }: Crash): boolean {
+  const origin = promise && lines.nearest(causes.originOf(promise));
+  return !(origin ? isTestsPromise(origin, lines, isHandledLate) : isThrownByTest(error, lines));
 }

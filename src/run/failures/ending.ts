@@ -61,6 +61,8 @@ export async function awaitEnding(
     const isMoving = trial.progress !== progress || isBusy() || (!hasCrashed && hasDelay());
     [quietMs, totalMs, progress] = [isMoving ? 0 : quietMs + POLL_MS, totalMs + POLL_MS, trial.progress];
   }
+  // A driver hears of the closing a little after the error, and until then would lend the connection again.
+  if (trial.path?.fault === 'lost connection') await context.pause(waits.idle);
   await waitUntil(
     () => trial.pending!.size === 0,
     () => false,

@@ -9,7 +9,7 @@ export interface Dialect {
   error: string;
   /** Such a failure ends the transaction, so a ROLLBACK goes ahead of it. */
   atCommit: string;
-  lostConnection: string;
+  lostConnection: string[];
 }
 
 const raise = (condition: string, message: string): string =>
@@ -18,7 +18,7 @@ const raise = (condition: string, message: string): string =>
 export const POSTGRES: Dialect = {
   error: raise('query_canceled', 'canceling statement due to statement timeout'),
   atCommit: raise('serialization_failure', 'could not serialize access due to concurrent update'),
-  lostConnection: 'select pg_terminate_backend(pg_backend_pid())',
+  lostConnection: ['select pg_terminate_backend(pg_backend_pid())'],
 };
 
 const signal = (state: string, errno: number, message: string): string =>
@@ -27,7 +27,8 @@ const signal = (state: string, errno: number, message: string): string =>
 export const MYSQL: Dialect = {
   error: signal('70100', 1317, 'Query execution was interrupted'),
   atCommit: signal('40001', 1213, 'Deadlock found when trying to get lock; try restarting transaction'),
-  lostConnection: 'kill connection_id()',
+  // The server still answers the first, and the second meets the closed connection.
+  lostConnection: ['kill connection_id()', signal('08S01', 1053, 'Server shutdown in progress')],
 };
 
 const RELEASES = /^(rollback|abort|release|unlisten|close|discard|deallocate|reset|unlock|xa\s+rollback)\b/i;
@@ -61,6 +62,6 @@ export function failingScript(
   const [first = ''] = statements;
   const name = /start\s+transaction|[a-z]+/i.exec(first)?.[0].toUpperCase() ?? 'a statement';
   const fault = run.offer({ name, origin, mayLoseConnection });
-  if (fault === 'lost connection') return [dialect.lostConnection];
+  if (fault === 'lost connection') return dialect.lostConnection;
   return fault && (COMMITS.test(first) ? ['rollback', dialect.atCommit] : [dialect.error]);
 }
