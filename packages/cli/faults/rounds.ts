@@ -40,6 +40,13 @@ const readEvents = (folder: string): FaultsEvent[] =>
     .flatMap((file) => readFileSync(file, 'utf8').split('\n').slice(0, -1))
     .map((line) => JSON.parse(line) as FaultsEvent);
 
+/** Vitest sets its reporters and its coverage up before the launcher can change them, and both write files. */
+function argumentsOf({ runner, args }: Suite): string[] {
+  if (runner.name !== 'vitest') return args;
+  const others = args.filter((word) => !/^--coverage(=|$)/.test(word));
+  return joinArguments('vitest', others, ['--reporter=dot', '--coverage.enabled=false']);
+}
+
 export async function runRounds(launcher: Launcher, suite: Suite, director: Director): Promise<Outcome> {
   const folder = mkdtempSync(path.join(tmpdir(), 'leakproof-faults-'));
   const log = path.join(folder, 'output.log');
@@ -62,10 +69,8 @@ export async function runRounds(launcher: Launcher, suite: Suite, director: Dire
 
   try {
     beginRound();
-    // The configured reporters may write files.
-    const args = suite.runner.name === 'vitest' ? joinArguments('vitest', suite.args, ['--reporter=dot']) : suite.args;
     const variables = { [FAULTS_VARIABLE]: folder, LEAKPROOF_REPORT_DIR: folder };
-    const outcome = await launcher.run({ ...suite, args }, variables, { output, answer });
+    const outcome = await launcher.run({ ...suite, args: argumentsOf(suite) }, variables, { output, answer });
     if (isInRound) endRound(outcome);
     return outcome;
   } finally {

@@ -38,14 +38,17 @@ const coreOf = (jestFolder: string): string =>
   );
 
 async function repeatRuns(core: string, runRounds: RunRounds): Promise<void> {
-  const prototype = (await loadSchedulerPrototype(core)) as { scheduleTests: (tests: Test[]) => Promise<Results> };
+  const prototype = (await loadSchedulerPrototype(core)) as {
+    scheduleTests: (tests: Test[], ...rest: unknown[]) => Promise<Results>;
+  };
   const { scheduleTests } = prototype;
-  prototype.scheduleTests = async function (tests) {
+  prototype.scheduleTests = async function (tests, ...rest) {
     let results: Results | undefined;
     await runRounds(async (files) => {
       results = await scheduleTests.call(
         this,
         tests.filter((test) => files?.has(test.path) ?? true),
+        ...rest,
       );
       return !results.success;
     });

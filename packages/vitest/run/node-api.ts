@@ -137,12 +137,10 @@ export function addSetupEntry(project: Project, file: string): void {
   viteConfigOf(project).server.fs.allow.push(entry);
 }
 
-/** For a run whose tests are meant to fail. It writes no snapshot, coverage or timing, and goes on after a failure. */
+/** For a run whose tests are meant to fail. It writes no snapshot or timing, and goes on after a failure. */
 export function leaveNoTrace(vitest: Vitest): void {
   for (const { config } of [vitest, ...vitest.projects]) {
-    const { snapshotOptions, coverage } = config as { snapshotOptions?: object; coverage?: object };
-    Object.assign(snapshotOptions ?? {}, { updateSnapshot: 'none' });
-    Object.assign(coverage ?? {}, { enabled: false });
+    Object.assign((config as { snapshotOptions?: object }).snapshotOptions ?? {}, { updateSnapshot: 'none' });
     Object.assign(config, { bail: 0, cache: false });
   }
 }
