@@ -26,6 +26,9 @@ describe('the demo', () => {
       expect(shown('leaky')).toContain('pg client, checked out and not released');
       expect(shown('leaky')).toMatch(/FileHandle on .*invoice-\d+\.txt/);
       expect(shown('leaky')).toContain('interval, every 15000 ms');
+      expect(output).toMatch(
+        new RegExp(`✓ The failure paths of the leaky service under ${runner}: \\d+ were tried, [1-9]`),
+      );
       expect(shown('fixed')).toMatch(/Tests:? +(\d+) passed\W+\1/);
     }
   });
@@ -40,6 +43,9 @@ describe('the demo', () => {
     for (const runner of ['Vitest', 'Jest']) {
       expect(output).toContain(`✗ The leaky service under ${runner}\n    "does not resend an invoice`);
       expect(output).toContain(`✗ The fixed service under ${runner}\n    "refuses an order for more than is in stock"`);
+      expect(output).toContain(
+        `✗ The failure paths of the fixed service under ${runner}\n    fixed/transaction.js should`,
+      );
     }
   });
 });

@@ -206,7 +206,7 @@ describe('the commands', () => {
     eslint: path.join(ROOT, 'node_modules/eslint/bin/eslint.js'),
   };
   const CONFIG = `export default { test: { globals: true, setupFiles: ['leakproof/vitest'] } };`;
-  const SOUND_TEST = `test('adds', () => expect(1 + 1).toBe(2));`;
+  const SOUND_TEST = `test('loads', () => expect(require('./load.cjs')()).toContain('vitest'));`;
 
   /** From shell blocks and from the steps of workflows. */
   const commandsOf = (page) =>
@@ -220,6 +220,7 @@ describe('the commands', () => {
         'package.json': JSON.stringify({ scripts: { start: 'node server.js' }, devDependencies: { vitest: '*' } }),
         'vitest.config.mjs': CONFIG,
         'test/unit.config.ts': CONFIG,
+        'load.cjs': `module.exports = () => require('node:fs').readFileSync('package.json', 'utf8');`,
         'eslint.config.mjs': blocksOf('docs/setup.md', 'js').find((code) => code.startsWith('// eslint.config.js')),
         'server.js': `require('node:http').createServer((request, response) => response.end()).listen(${port}, '127.0.0.1');`,
         ...Object.fromEntries(['a', 'b', 'c'].map((name) => [`${name}.test.js`, SOUND_TEST])),

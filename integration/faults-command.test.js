@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { inflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { commandsIn, leakproof, readJson, recordsIn, runAsPrinted } from './support/cli.js';
 import { createProject, runIn, RUNNERS, writeConfig, writeFiles } from './support/project.js';
@@ -248,9 +249,11 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
 
     test('each format of the report names the step', async () => {
       expect(found.exitCode).toBe(1);
+      const unpacked = (text) =>
+        text.replace(/ id="data">([^<]*)/, (_all, data) => inflateSync(Buffer.from(data, 'base64')));
       for (const format of ['terminal', 'github', 'html']) {
         await leakproof(root, ['report', 'records', '--format', format, '--output', 'out']);
-        expect(linesOf(root, 'out').join()).toContain('reading a file, at src/leaky.js:4:');
+        expect(unpacked(linesOf(root, 'out').join())).toContain('reading a file, at src/leaky.js:4:');
       }
       await leakproof(root, ['report', 'records', '--format', 'json', '--output', 'out']);
       expect(readJson(root, 'out').causes).toMatchObject([
@@ -283,11 +286,11 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
       const countEntries = () => Object.values(readJson(root, 'leakproof-baseline.json').files).flat().length;
       writeFiles(root, { 'src/leaky.js': LEAKY.replace('5000);', '5000).unref();') });
       for (const [filter, entries] of [
-        ['b.test', 1],
-        ['c.test', 0],
+        ['b.test.js', 1],
+        ['c.test.js', 0],
       ]) {
-        await faults(root, '--report-dir', filter, '--', filter);
-        await leakproof(root, ['baseline', filter, '--prune-only']);
+        await faults(root, '--report-dir', `records-${entries}`, '--', filter);
+        await leakproof(root, ['baseline', `records-${entries}`, '--prune-only']);
         expect(countEntries()).toBe(entries);
       }
     });

@@ -39,3 +39,20 @@ export function findSurprises(version, { exitCode, files }) {
   if (exitCode !== expectedCode) surprises.push(`The runner should have exited with ${expectedCode}, not ${exitCode}.`);
   return surprises;
 }
+
+/** For each version, the files that leak when a step fails. */
+const LEAKS_ON_PATHS = {
+  leaky: ['leaky/refund.js', 'leaky/stream-file.js', 'leaky/time-limit.js', 'leaky/transaction.js'],
+  fixed: [],
+};
+
+/** The same for a run of `leakproof faults`. */
+export function findSurprisesOnPaths(version, { exitCode, findings }) {
+  const [expected, found] = [LEAKS_ON_PATHS[version], new Set(findings.map(({ source }) => source?.file))];
+  const expectedCode = expected.length > 0 ? 1 : 0;
+  return [
+    ...expected.filter((file) => !found.has(file)).map((file) => `The leak in ${file} should have been found.`),
+    ...[...found].filter((file) => !expected.includes(file)).map((file) => `${file} should have had no leak.`),
+    ...(exitCode === expectedCode ? [] : [`The command should have exited with ${expectedCode}, not ${exitCode}.`]),
+  ];
+}

@@ -55,7 +55,9 @@ function conclude(
   const isLeaking = records.some(({ findings }) => findings.some(({ status }) => status === 'failed'));
   const doubts = [...plan.problems.map((problem) => [problem]), ...results.flatMap(doubtsOf)];
   if (results.some(({ tests }) => tests > 0) && results.every(({ paths }) => paths.length === 0))
-    doubts.push(["No test had the project's own code take a step that can fail. A mocked driver takes none."]);
+    doubts.push([
+      "No test had the project's own code take a step that can fail. Those of a mocked driver, or of a server in another process, are not seen.",
+    ]);
   if (doubts.length === 0 && report.totals.tests === 0) doubts.push(['No test ran.']);
 
   const [leakproof, directory] = [leakproofCommand(), asArgument(folder.directory)];

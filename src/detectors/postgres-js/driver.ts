@@ -122,7 +122,7 @@ export function refuse(query: Query, reason: string): void {
 
 /** For a query that has not started. A cursor prepares its statement, and any other may send several. */
 export function replaceStatement(query: Query, text: string): void {
-  Object.assign(query, { strings: [text], args: [], tagged: false, ...('built' in query && { built: null }) });
+  void Object.assign(query, { strings: [text], args: [], tagged: false, ...('built' in query && { built: null }) });
   Object.assign(query.options, { simple: !isCursor(query), prepare: false });
 }
 

@@ -25,10 +25,17 @@ export interface StepRun {
   afterwards(undo: () => unknown): void;
 }
 
+interface Waiting {
+  /** Weak, since a class may be that of a finished file's sandbox. */
+  target: WeakRef<object>;
+  instrument(target: object): void;
+}
+
 export class Steps {
   readonly runs = new Map<Scope, StepRun>();
-  /** Weak, since a class may be that of a finished file's sandbox. Undefined once steps are followed. */
-  #waiting: { target: WeakRef<object>; instrument: (target: object) => void }[] | undefined = [];
+  /** Undefined once steps are followed. */
+  #waiting: Set<Waiting> | undefined = new Set();
+  readonly #forgetter = new FinalizationRegistry<Waiting>((waiting) => this.#waiting?.delete(waiting));
 
   /** The one that the running code works for. */
   readonly findRun = (): StepRun | undefined => {
@@ -46,8 +53,9 @@ export class Steps {
   /** `instrument` must not hold the target. */
   add(target: object, instrument: (target: object) => void): void {
     if (!this.#waiting) return instrument(target);
-    this.#waiting = this.#waiting.filter((each) => each.target.deref());
-    this.#waiting.push({ target: new WeakRef(target), instrument });
+    const waiting = { target: new WeakRef(target), instrument };
+    this.#waiting.add(waiting);
+    this.#forgetter.register(target, waiting);
   }
 
   /** Tells whether this is the first call. */

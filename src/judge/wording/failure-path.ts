@@ -1,8 +1,10 @@
 // The code has a release, which it does not reach when the step fails.
 import type { Finding } from '../../core/finding.js';
+import { hasTrait } from '../../core/kinds.js';
 import { librariesOf } from '../../core/libraries.js';
 import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
+import { layerOf } from '../catalogue/layers.js';
 import { toAllow } from './describe.js';
 
 const isDriver = packageWith('works for its caller');
@@ -15,7 +17,9 @@ export function adviseOnPath({ candidate, kind, origin, fix }: Finding, step: Or
   if (candidate.breaksDown) return fix;
   const advice = `Move the step inside a try block that cleans up after it. ${fix}`;
   const library = librariesOf(origin).findLast((name) => !isDriver(name));
-  // One call into a library has opened it and then failed.
-  if (!library || lineOf(origin) !== lineOf(step) || fix.includes('allowLeaks')) return advice;
-  return `${advice} If ${library} has given you nothing to release, the leak is its own: upgrade it, or ${toAllow(kind, library)}`;
+  // One call into a layer has taken it and then failed, and that layer has no call that releases it.
+  const isLayers = library && lineOf(origin) === lineOf(step) && hasTrait(kind, 'starves') && !layerOf(candidate);
+  return isLayers
+    ? `${library} took it within this call, and gives you nothing to release. Upgrade ${library}, or ${toAllow(kind, library)}`
+    : advice;
 }

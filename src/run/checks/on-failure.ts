@@ -6,15 +6,14 @@ import { entriesOf } from '../../core/scope.js';
 import { faultsOf, nameOfPath, type FailurePath } from '../../core/steps.js';
 import { ownership } from '../../host/async/ownership.js';
 import { fields, flag, parse, wholeNumberIn } from '../../host/schema.js';
-import { judge } from '../../judge/judge.js';
-import { isSuspect } from '../../judge/settling/suspects.js';
-import { mayTouch } from '../../release/policy.js';
+import { judge, wouldFail } from '../../judge/judge.js';
 import type { PathReport } from '../../output/failure-paths.js';
+import { placeOfEntry } from '../failures/blame.js';
 import { crashOf, hangOf } from '../failures/breakdowns.js';
 import { awaitEnding } from '../failures/ending.js';
 import { Lines } from '../failures/lines.js';
 import { Trial, type TakenStep } from '../failures/trial.js';
-import { endRequests, settleTrial, withAdvice } from '../failures/verdict.js';
+import { endRequests, listSettings, settleTrial, withAdvice } from '../failures/verdict.js';
 import type { Checks } from './checks.js';
 
 const MOST_RUNS = 100;
@@ -36,6 +35,8 @@ export interface Tried {
 export class FailureCheck {
   readonly #lines = new Lines();
   #plainMs = 0;
+  /** The settings that the plain run leaves on its connections. */
+  #settingsLeft: string[] = [];
 
   constructor(
     private readonly checks: Checks,
@@ -74,6 +75,7 @@ export class FailureCheck {
         trial = new Trial(this.checks.engine.detectors.followSteps(), ownership.owner!, this.#lines);
         const outcome = await trial.start(this.work, this.call);
         this.#plainMs = (uptime() - began) * 1000;
+        this.#settingsLeft = listSettings(trial.scope).map((entry) => placeOfEntry(entry, this.#lines));
         if ('error' in outcome) throw outcome.error;
         return outcome.value;
       });
@@ -91,14 +93,17 @@ export class FailureCheck {
       const patience = { plainMs: this.#plainMs, waits: settings.waits, realm };
       const ending = await awaitEnding(trial, trial.start(this.work, this.call), patience);
       if (ending !== 'settled') endRequests(trial, engine.release, settings, () => true);
-      const leaked = await settleTrial(check, settings);
+      const leaked = await settleTrial(
+        check,
+        settings,
+        (entry) => !this.#settingsLeft.includes(placeOfEntry(entry, this.#lines)),
+      );
       const undoings = trial.end();
 
-      const toTakeBack = leaked.filter((entry) => mayTouch(entry, settings));
+      const toTakeBack = leaked.filter((entry) => wouldFail(entry, settings));
       const findings = checks.handOver(leaked);
       await engine.release.afterFailure(toTakeBack, undoings, settings.waits);
-      // A setting is a leak once a later borrower has run under it, so that is left to the test's own verdict.
-      ledger.forget(entriesOf([check.scope]).filter((entry) => entry.kind !== 'session' || isSuspect(entry, settings)));
+      ledger.forget(entriesOf([check.scope]));
       if (!trial.failed) return { state: 'not reached', findings: [] };
       if (ending === 'undecided') return { state: 'undecided', findings: [] };
       const breakdowns = [

@@ -6,12 +6,13 @@ export type CrashEvent = 'uncaughtException' | 'unhandledRejection' | 'rejection
 /** Tells whether it has taken the event for itself. */
 type Listener = (event: CrashEvent, error: unknown, promise: object | undefined) => boolean;
 
-let standIn: unknown;
+const STAND_IN = Symbol('stand-in');
 
 /** It stays, since a run that was given up may crash much later. A package may have put the original back. */
 export function interceptCrashes(listener: Listener): void {
-  if (process.emit === standIn) return;
-  standIn = new Proxy(process.emit, {
+  if (STAND_IN in process.emit) return;
+  const standIn = new Proxy(process.emit, {
+    has: (emit, key) => key === STAND_IN || key in emit,
     apply(emit, self, args: [string, object, object]): unknown {
       const [event, first, second] = args;
       const isTaken =
@@ -21,5 +22,5 @@ export function interceptCrashes(listener: Listener): void {
       return isTaken || Reflect.apply(emit, self, args);
     },
   });
-  replace(process, 'emit', standIn as object);
+  replace(process, 'emit', standIn);
 }

@@ -20,8 +20,6 @@ export interface Patience {
 const POLL_MS = 20;
 /** For how many times the plain run's duration, and for how many busy waits, a run that is at work is waited for. */
 const [PLAIN_RUNS, BUSY_WAITS] = [3, 5];
-/** For the answer to a step that nobody awaits. */
-const LAST_ANSWER = { idle: 30, busy: 0 };
 
 /** Such as the pause before a retry, or a signal that will abort the call. */
 function isDelay(entry: Entry, { lines }: Trial): boolean {
@@ -63,10 +61,12 @@ export async function awaitEnding(
   }
   // A driver hears of the closing a little after the error, and until then would lend the connection again.
   if (trial.path?.fault === 'lost connection') await context.pause(waits.idle);
+  // The step that has failed may be one that nobody awaits. It seldom is where the run has thrown.
+  const idle = 'error' in trial.outcome ? POLL_MS : waits.idle;
   await waitUntil(
     () => trial.pending!.size === 0,
     () => false,
-    LAST_ANSWER,
+    { idle, busy: 0 },
   );
   return 'settled';
 }

@@ -12,7 +12,6 @@ import type { Realm } from '../../host/realms/realm.js';
 import { locate } from '../../host/stacks/location.js';
 import { judge } from '../../judge/judge.js';
 import { isBrief, isInFlight, lastTeardownAround } from '../../judge/settling/due.js';
-import { isSuspect } from '../../judge/settling/suspects.js';
 import { toGroups } from '../../judge/wording/groups.js';
 import { describeGroup } from '../../baseline/describe-group.js';
 import { mayTouch } from '../../release/policy.js';
@@ -49,7 +48,8 @@ interface Awaited {
 const { uptime } = process;
 
 /** Anything else is left for the hooks, as it is in a plain run. */
-const holdsOthersUp = (entry: Entry): boolean => hasTrait(entry.kind, 'starves') || isInFlight(entry);
+const holdsOthersUp = (entry: Entry): boolean =>
+  hasTrait(entry.kind, 'starves') || entry.kind === 'session' || isInFlight(entry);
 
 export class FileFailures {
   readonly round: Round;
@@ -139,12 +139,14 @@ export class FileFailures {
     if (isJudged) this.#await(id, trial, leaked, isStuck);
     else this.round.tell({ type: trial.failed ? 'undecided' : 'not reached', id });
 
+    const isLeft = (entry: Entry): boolean =>
+      mayTouch(entry, settings) || (entry.kind === 'session' && open.includes(entry));
     const toTakeBack = entriesOf([check.scope]).filter(
-      (entry) => mayTouch(entry, settings) && this.#isNew(entry) && (holdsOthersUp(entry) || !leaked.includes(entry)),
+      (entry) => isLeft(entry) && this.#isNew(entry) && (holdsOthersUp(entry) || !leaked.includes(entry)),
     );
     await engine.release.afterFailure(toTakeBack, undoings, settings.waits);
     // The test's own verdict is not shown, and need not wait for these.
-    ledger.forget(toTakeBack.filter((entry) => isSuspect(entry, settings)));
+    ledger.forget(toTakeBack);
   }
 
   #await(id: number, trial: Trial, leaked: Entry[], isStuck: boolean): void {

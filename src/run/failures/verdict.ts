@@ -1,8 +1,9 @@
 // What a run has left when one of its steps has failed.
 import type { Finding } from '../../core/finding.js';
 import type { Settings } from '../../core/options.js';
-import { entriesOf, type Entry } from '../../core/scope.js';
-import { followUps } from '../../host/async/follow-ups.js';
+import { entriesOf, isClosed, type Entry, type Scope } from '../../core/scope.js';
+import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
+import { wouldFail } from '../../judge/judge.js';
 import { settle } from '../../judge/settling/settle.js';
 import { isSuspect } from '../../judge/settling/suspects.js';
 import { adviseOnPath } from '../../judge/wording/failure-path.js';
@@ -21,18 +22,24 @@ export function endRequests(
     if (entry.kind === 'request' && isSuspect(entry, settings) && isWanted(entry)) release.takeBack(entry);
 }
 
+/** A setting is otherwise no leak until a later borrower has run under it, and here that would be the next run. */
+export const listSettings = (scope: Scope): Entry[] =>
+  entriesOf([scope]).filter((entry) => entry.kind === 'session' && !isClosed(entry));
+
 export async function settleTrial(
   { scope, sweep }: Check,
   settings: Settings,
-  isWanted: (entry: Entry) => boolean = () => true,
+  isWanted: (entry: Entry) => boolean,
 ): Promise<Entry[]> {
   await sweep();
   const listEntries = (): Entry[] =>
     entriesOf([scope]).filter((entry) => isSuspect(entry, settings) && isWanted(entry));
-  return settle(
-    { listEntries, listFollowUps: () => followUps.watched(scope).filter(({ timeout }) => isWanted(timeout)) },
-    settings,
-  );
+  const listFollowUps = (): FollowUp[] => followUps.watched(scope).filter(({ timeout }) => isWanted(timeout));
+  const open = await settle({ listEntries, listFollowUps }, settings);
+  // They go with a checkout or a transaction that is taken back.
+  const hasLoan = open.some(({ kind }) => kind === 'checkout' || kind === 'transaction');
+  const left = hasLoan ? [] : listSettings(scope).filter((entry) => isWanted(entry) && wouldFail(entry, settings));
+  return [...new Set([...open, ...left])];
 }
 
 export const withAdvice = (findings: Finding[], { failed }: Trial): Finding[] =>

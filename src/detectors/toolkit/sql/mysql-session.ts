@@ -177,10 +177,20 @@ export class MysqlSession implements Session {
     const when = 'in a finally block, before the connection is released';
     if (!isDatabase) {
       const isDefault = /^(none|default)$/i.test(value);
-      return { name: 'role', what: 'MySQL role', fix: `Run SET ROLE NONE ${when}.`, value, isDefault, confirm };
+      const reset = (): Promise<unknown> => this.#ask('set role none');
+      return { name: 'role', what: 'MySQL role', fix: `Run SET ROLE NONE ${when}.`, value, isDefault, confirm, reset };
     }
     const fix = `Name the database in each statement. Or run USE with the pool's own database ${when}.`;
-    return { name: 'database', what: 'MySQL database, from USE', fix, value, isDefault: value === database, confirm };
+    const reset = async (): Promise<unknown> => database && this.#ask(`use \`${database.replaceAll('`', '``')}\``);
+    return {
+      name: 'database',
+      what: 'MySQL database, from USE',
+      fix,
+      value,
+      isDefault: value === database,
+      confirm,
+      reset,
+    };
   }
 
   #ask(sql: string): Promise<unknown[]> {

@@ -63,6 +63,7 @@ export class PostgresSettings {
       value,
       isDefault: value !== undefined && DEFAULTS.includes(value),
       confirm: () => this.hasRows(differsQuery(name)),
+      reset: () => this.hasRows(`select set_config(${literal(name)}, null, false)`),
     };
   }
 }

@@ -23,6 +23,8 @@ export interface Setting {
   isDefault: boolean;
   /** Asks the server whether it differs from what a new connection has. */
   confirm(): Promise<boolean>;
+  /** Gives it the value of a new connection. */
+  reset(): Promise<unknown>;
 }
 
 /** What a hook or a pool's listener sets is meant to last, and what they run is no part of the application's work. */
@@ -49,6 +51,8 @@ class LeftSetting implements Resource {
     private readonly connection: StateHolder,
     /** A rollback would undo it. */
     public isUncommitted: boolean,
+    /** The set-up had given it a value, which is not known well enough to put it back. */
+    private readonly wasSetUp: boolean,
   ) {
     this.#confirmation = new Confirmation(watch);
   }
@@ -78,9 +82,16 @@ class LeftSetting implements Resource {
     return this.#confirmation.state !== 'asked';
   }
 
+  undo(): unknown {
+    if (!this.#isInEffect || this.wasSetUp) return undefined;
+    this.isVoid = true;
+    return this.setting.reset();
+  }
+
   describe(): Description {
     const { what, fix } = this.setting;
-    return { description: `${what}, left on a pooled connection, where a later borrower ran under it`, fix };
+    const harm = this.metBy.length > 0 ? 'where a later borrower ran under it' : 'for its next borrower';
+    return { description: `${what}, left on a pooled connection, ${harm}`, fix };
   }
 }
 
@@ -111,7 +122,7 @@ export class SessionSettings {
     this.reset(call, (each) => each === name);
     if (!call.borrowing) return void this.#meant.set(name, value);
     if (isDefault || (value !== undefined && value === this.#meant.get(name))) return;
-    const left = new LeftSetting(this.watch, setting, call, this.connection, isUncommitted);
+    const left = new LeftSetting(this.watch, setting, call, this.connection, isUncommitted, this.#meant.has(name));
     this.#left.set(name, left);
     this.watch.openFor(call, left);
   }
