@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { failureCases } from './support/failures.js';
 import { describeLabelled } from './support/labels.js';
 import { needingMongo } from './support/mongod.js';
-import { createProject, RUNNERS, runNode } from './support/project.js';
+import { createProject, run, RUNNERS, runNode } from './support/project.js';
 import { needing } from './support/services.js';
 
 const mysql = await needing('MYSQL_URL');
@@ -16,6 +16,33 @@ for (const runner of RUNNERS) {
   describeCases('MySQL and the layers', ['mysql', 'layers'], mysql);
   describeCases('the other clients', ['clients'], servers);
   describeCases('Node, with no entry', ['runs'], { setup: [] });
+  describeCases('mocked requests', ['mocked']);
+
+  test(`under ${runner}, a test that times out is told what was found so far, and the runs stop`, async () => {
+    const text = `import fs from 'node:fs';
+      import { setTimeout as sleep } from 'node:timers/promises';
+      import { expectNoLeaksOnFailure } from 'leakproof';
+      let runs = 0;
+      let resume;
+      async function work() {
+        if ((runs += 1) === 4) await new Promise((resolve) => (resume = resolve), setTimeout(() => {}, 60_000).unref());
+        const fd = fs.openSync('package.json');
+        for (const file of ['package.json', 'package.json']) fs.readFileSync(file, 'utf8');
+        fs.readFileSync('package.json', 'utf8');
+        fs.closeSync(fd);
+      }
+      test('slow', () => expectNoLeaksOnFailure(work), 4000);
+      test('later', async () => {
+        resume();
+        await sleep(1000);
+        expect(runs).toBe(4);
+      });`;
+    const { tests } = await run(runner, { files: { 'a.test.js': text } });
+    expect(tests.slow.message).toMatch(
+      /had not finished: 1 of 2 failure paths leaks[^]*2 of 4 failure paths went untried/,
+    );
+    expect(tests.later).toMatchObject({ status: 'passed' });
+  });
 }
 
 test('it works under node:test, on a pool and a function that were there before it, and the process ends', async () => {

@@ -76,12 +76,13 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
             fs.promises.readFile('package.json').then(() => job.emit('done'), () => job.emit('failed'));
             return job;
           }
+          export const download = () => fs.createReadStream('package.json');
           export async function save() {
             fs.readFileSync('package.json', 'utf8');
           }
           export const list = (callback) => fs.open('package.json', (error, fd) => (error ? callback(error) : fs.close(fd, callback)));`,
         'test/a.test.js': `import { once } from 'node:events';
-          import { list, load, save, shutDown, start, startJob } from '../src/app.js';
+          import { download, list, load, save, shutDown, start, startJob } from '../src/app.js';
           afterAll(shutDown);
           test('cleans up in its last lines', async () => {
             const app = start();
@@ -91,10 +92,11 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
             clearInterval(own);
           });
           test('waits for an event', async () => void (await once(startJob(), 'done')));
+          test('listens for no error', () => new Promise((resolve) => download().on('close', resolve).resume()));
           test('does not await', async () => void save());
           test('asserts in a callback', () => new Promise((resolve) => list((error) => resolve(expect(error).toBeNull()))));`,
       },
-      5,
+      7,
     ));
 
   test('no step of a hook, a test file or a test helper fails, and each path has its hooks', async () => {
@@ -189,6 +191,18 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
     expect(output).toMatch(/an unhandled rejection.*\n +src\/app.js:8:/);
     expect(output).toContain('3 leaks from 3 causes');
     expect(exitCode).toBe(1);
+  });
+
+  test("what a test's client holds for a request that hangs is no finding", async () => {
+    const root = project({
+      'src/app.js': `${FS}export function app(_request, response) {
+        try { response.end(fs.readFileSync('package.json', 'utf8')); } catch {}
+      }`,
+      'test/a.test.js': `import request from 'supertest';
+        import { app } from '../src/app.js';
+        test('asks', () => request(app).get('/').expect(200));`,
+    });
+    expect((await faults(root)).output).toMatch(/a call that never settles[^]*1 leak from 1 cause/);
   });
 
   test('a leak that the plain run has too is not reported, and does not stop the others', async () => {

@@ -1,6 +1,6 @@
 // Under `leakproof faults`, each test runs as often as its round says, one at a time.
 import { types } from '../../src/host/built-ins/unspied.js';
-import type { FileFailures } from '../../src/run/entry-points/runner.js';
+import type { Faults } from '../../src/run/entry-points/runner.js';
 import type { CircusState, DescribeBlock, TestEntry, TestFunction } from './circus.js';
 import { testsIn, titleOf } from './titles.js';
 
@@ -12,7 +12,7 @@ function callWithDone(fn: TestFunction, self: unknown): unknown {
   return new Promise<void>((resolve, reject) => fn.call(self, (error?: Error) => (error ? reject(error) : resolve())));
 }
 
-export function arrangeTests({ rootDescribeBlock, testTimeout }: CircusState, failures: FileFailures): void {
+export function arrangeTests({ rootDescribeBlock, testTimeout }: CircusState, failures: Faults): void {
   const tests = testsIn(rootDescribeBlock);
 
   function runsOf(test: TestEntry): TestEntry[] {

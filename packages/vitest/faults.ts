@@ -1,5 +1,5 @@
 // Under `leakproof faults`, each test runs as often as its round says, one at a time.
-import type { FileFailures } from '../../src/run/entry-points/runner.js';
+import type { Faults } from '../../src/run/entry-points/runner.js';
 import { isTimeOut, type SuiteApi, type Task, type Test, type TestRunner } from './vitest-api.js';
 
 const runs = new WeakMap<Test, (body: () => unknown) => unknown>();
@@ -16,7 +16,7 @@ function prune(task: Task): boolean {
 
 export function arrangeTests(
   file: Task,
-  failures: FileFailures,
+  failures: Faults,
   { runner, api, titleOf }: { runner: TestRunner; api: SuiteApi; titleOf: (test: Test) => string },
 ): void {
   const { round } = failures;

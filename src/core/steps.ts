@@ -36,7 +36,10 @@ export function describeStep({ name, lines }: FailedStep): string {
 /** Why nothing is known of a path, to follow a count of such paths. */
 export const UNTRIED = {
   'not reached':
-    'could not be tried, since the step did not come again. A cache, or a row from an earlier run, can do that:',
+    'could not be tried, since the step did not come again. A cache can do that, and so can a row that an earlier path has left, which a hook should delete:',
+  'not repeated':
+    'could not be tried, since the function threw before the step. It has to work more than once, as with a new key each time:',
+  'out of time': 'went untried, since the test ran out of time. Give it a longer timeout:',
   undecided: 'had no verdict, since the code was still at work or waiting for a timer:',
   'over the limit': 'went untried, at the limit on runs. Raise the option maxRuns, or check a smaller function:',
   'ended the process': "had no verdict, since the runner's process ended:",

@@ -1,7 +1,7 @@
 // What expectNoLeaksOnFailure() says.
 import type { Finding } from '../core/finding.js';
 import { groupBy } from '../core/group-by.js';
-import type { Failure } from '../core/leak.js';
+import type { Failure, Remark } from '../core/leak.js';
 import type { Frame } from '../core/origin.js';
 import { describeStep, UNTRIED, type PathState } from '../core/steps.js';
 import { displayPath } from '../host/files/paths.js';
@@ -62,4 +62,10 @@ export function toPathFailure(paths: PathReport[], status: Finding['status']): F
   const message = `${paragraphs.filter(Boolean).join('\n\n')}\n\n${formatRules(groups)}`;
   const leaks = causes.map(({ group, failedSteps }) => ({ ...group.leak, failedSteps }));
   return { name: 'LeakError', message, stack: stackOf(message, groups), leaks };
+}
+
+/** For a test that has timed out in the middle of the check. */
+export function toPathRemark(paths: PathReport[]): Remark {
+  const message = `expectNoLeaksOnFailure() had not finished: ${toPathFailure(paths, 'failed')?.message ?? formatUntried(paths)}`;
+  return { name: 'Note', message, stack: `Note: ${message}` };
 }

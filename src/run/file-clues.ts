@@ -1,23 +1,22 @@
 // What goes beside the failure of a test or a hook: what it was waiting for, and what earlier tests have left.
 import type { Finding } from '../core/finding.js';
 import type { Remark } from '../core/leak.js';
-import type { Ledger } from '../core/ledger.js';
 import type { Settings } from '../core/options.js';
 import type { Candidate, Scope } from '../core/scope.js';
 import { waitUntil } from '../host/async/waiting.js';
-import type { Detectors } from '../detectors/index.js';
 import type { FileState } from '../detectors/state/file-state.js';
 import type { TimeOut } from '../detectors/toolkit/hub.js';
 import { isWatched, toFindings } from '../judge/judge.js';
 import { findTolerated } from '../judge/settling/suspects.js';
 import { toClues } from '../output/message.js';
 import { describeWaits } from '../output/waits.js';
+import type { Services } from './services.js';
 
 export class FileClues {
   readonly #waits = new WeakMap<Scope, Remark>();
 
   constructor(
-    private readonly services: { ledger: Ledger; detectors: Detectors },
+    private readonly services: Pick<Services, 'ledger' | 'detectors' | 'unfinished'>,
     private readonly preferences: { readonly settings: Settings },
     private readonly state: FileState,
     /** Undefined for the file. */
@@ -48,7 +47,8 @@ export class FileClues {
       const title = this.titleOf(finding.culprit);
       return { ...finding, blame: `left by ${title === undefined ? 'one of several concurrent tests' : `"${title}"`}` };
     });
-    return [...waits, ...(left.length > 0 ? [toClues(left)] : [])];
+    const unfinished = this.services.unfinished.get(scope)?.();
+    return [...(unfinished ? [unfinished] : []), ...waits, ...(left.length > 0 ? [toClues(left)] : [])];
   }
 
   #listLeft(scope: Scope): Finding[] {

@@ -29,7 +29,7 @@ import { FileRelease } from '../release/file-release.js';
 import { FileReport } from '../output/file-report.js';
 import { Journal } from '../output/records/journal.js';
 import { StoredTitles } from '../output/records/titles.js';
-import type { FileFailures } from './failures/file-failures.js';
+import type { Faults } from './failures/faults.js';
 import { FileClues } from './file-clues.js';
 import { FileMemory } from './file-memory.js';
 import { FileTests, type RunnersTest } from './file-tests.js';
@@ -76,7 +76,7 @@ function findKnownLeaks(baselines: Baselines, file: TestFile, preferences: Prefe
 export class FileRun {
   readonly clues: FileClues;
   /** Only under `leakproof faults`. */
-  failures: FileFailures | undefined;
+  failures: Faults | undefined;
   readonly #children: ScopesChildren;
   readonly #tests: FileTests;
   readonly #baseline: FileBaseline | undefined;

@@ -1,5 +1,7 @@
 import type { Disabled } from '../core/disabled.js';
+import type { Remark } from '../core/leak.js';
 import { Ledger } from '../core/ledger.js';
+import type { Scope } from '../core/scope.js';
 import { Detectors } from '../detectors/index.js';
 import { RetainedMemory } from '../detectors/memory/retained.js';
 import { Sandboxes } from '../detectors/memory/sandboxes/sandboxes.js';
@@ -18,6 +20,8 @@ export class Services {
   readonly release = new Release();
   readonly exitHolders = new ExitHolders();
   readonly notes = new Notes();
+  /** By the test in which an explicit check is under way: what that has found so far. */
+  readonly unfinished = new WeakMap<Scope, () => Remark>();
   /** The disabled detectors for which a file has failed. One red file for each is enough to fail the run. */
   readonly failedFor = new Set<Disabled>();
 }

@@ -1,11 +1,13 @@
 // Files fail beneath node:fs, in its binding. That covers each form of each function, however it was imported, and Node
 // cleans up after such a failure as it does after a real one.
+import { Stream } from 'node:stream';
 import type { Origin } from '../../core/origin.js';
 import { fileBinding, type FileRequest } from '../../host/built-ins/private-fields.js';
 import { types } from '../../host/built-ins/unspied.js';
 import type { Detector } from '../toolkit/detector.js';
 import { systemErrorOf } from '../toolkit/failing.js';
 import type { StepRun } from '../toolkit/steps.js';
+import { keepFile, overwrites } from './overwritten.js';
 
 const OPEN = { name: 'opening a file', syscall: 'open', code: 'EMFILE' };
 const READ = { name: 'reading a file', syscall: 'read', code: 'EIO' };
@@ -29,11 +31,16 @@ const OPERATIONS = {
 
 const NO_DESCRIPTOR = 2 ** 31 - 1;
 
-/** A failure would be the end of a stream or a logger that outlives the run. */
-function mayFail({ taken }: StepRun, file: unknown, { innerFrames, userFrames, packages }: Origin): boolean {
-  if (typeof file !== 'number') return !String(file).includes('node_modules');
-  const isDirect = userFrames.length > 0 && packages.length === 0;
-  return taken.has(file) || (isDirect && !innerFrames.some((frame) => /stream/.test(frame.file)));
+/** What one run has opened, by descriptor. */
+type Openings = Map<unknown, Origin>;
+
+/** The origin that a step on this path or descriptor has. Undefined where it is none. */
+function originOfStep(file: unknown, own: Origin, openings: Openings): Origin | undefined {
+  if (typeof file !== 'number') return String(file).includes('node_modules') ? undefined : own;
+  const isOwnCall = own.userFrames.length > 0 && !own.innerFrames.some((frame) => /stream/.test(frame.file));
+  // A stream works whenever its neighbour in a pipe lets it. And a failure would be the end of one that outlives the run.
+  if (openings.has(file)) return isOwnCall ? own : openings.get(file);
+  return isOwnCall && own.packages.length === 0 ? own : undefined;
 }
 
 /** The binding answers through a request's callback, through a promise, or at once. */
@@ -69,23 +76,56 @@ function reword(error: unknown, { syscall, code }: Operation, file: unknown): vo
   Object.assign(error as object, { errno, code, syscall, message }, path !== undefined && { path });
 }
 
+class RunsFiles {
+  readonly openings: Openings = new Map();
+  readonly #paths = new Map<unknown, string>();
+  readonly #kept = new Set<string>();
+  /** The one to which a write has failed. */
+  #spoiled: string | undefined;
+
+  constructor(private readonly run: StepRun) {}
+
+  keep(file: string): void {
+    const restore = this.#kept.has(file) ? undefined : keepFile(file, () => this.#spoiled === file);
+    this.#kept.add(file);
+    if (restore) this.run.afterwards(restore);
+  }
+
+  noteOpened(opened: unknown, file: unknown, origin: Origin): void {
+    const fd = (opened as { fd?: number } | undefined)?.fd ?? opened;
+    this.openings.set(fd, origin);
+    this.#paths.set(fd, String(file));
+  }
+
+  noteFailed(file: unknown): void {
+    this.#spoiled = this.#paths.get(file);
+  }
+}
+
 export default {
   name: 'file steps',
   kind: 'descriptor',
   install(watch) {
     const binding = fileBinding();
+    const byRun = new WeakMap<StepRun, RunsFiles>();
     for (const [method, operation] of Object.entries(OPERATIONS)) {
       watch.around(binding, method, (proceed, _binding, args) => {
         const [run, file] = [watch.stepRun, args[0]];
-        const origin = run && watch.capture();
-        if (!origin || !mayFail(run, file, origin)) return proceed();
+        if (!run) return proceed();
+        const files = byRun.get(run) ?? byRun.set(run, new RunsFiles(run)).get(run)!;
+        const origin = originOfStep(file, watch.capture(), files.openings);
+        if (!origin) return proceed();
         if (run.offer({ name: operation.name, origin })) {
+          if (operation === WRITE) files.noteFailed(file);
           args[0] = typeof file === 'number' ? NO_DESCRIPTOR : '';
           return callWith(proceed, args, (error) => reword(error, operation, file));
         }
+        const flags = operation === OPEN ? args[1] : method === 'writeFileUtf8' && typeof file !== 'number' && args[2];
+        if (run.mayFail && overwrites(Number(flags))) watch.unowned(() => files.keep(String(file)));
         if (operation !== OPEN) return proceed();
-        return callWith(proceed, args, (_error, opened) => run.taken.add((opened as { fd?: number })?.fd ?? opened));
+        return callWith(proceed, args, (_error, opened) => files.noteOpened(opened, file, origin));
       });
     }
+    watch.after<Stream>(Stream.prototype, 'on', (stream) => watch.stepRun?.noteListener(stream, watch.capture()));
   },
 } satisfies Detector;

@@ -3,10 +3,14 @@ import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Status } from '../../core/resource.js';
 import { withoutQuery } from '../../core/units.js';
 import { holdsProcess } from '../../host/built-ins/private-fields.js';
+import { queueTick } from '../../host/built-ins/unmocked.js';
 import type { Resource } from '../../core/scope.js';
 import type { Detector } from '../toolkit/detector.js';
+import { networkError } from '../toolkit/failing.js';
 import { mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
+
+export const REQUEST_STEP = 'an HTTP request';
 
 const responseOf = (request: ClientRequest) => (request as { res?: IncomingMessage | null }).res;
 
@@ -63,7 +67,11 @@ export default {
   install(watch) {
     watch.onEmitterClass<ClientRequest>({
       matches: (prototype) => hasMethods(prototype, 'onSocket', '_implicitHeader', 'setSocketKeepAlive'),
-      constructed: (request) => watch.open(requestResource(request)),
+      constructed(request) {
+        watch.open(requestResource(request));
+        // Ahead of the tick in which it gets its socket.
+        if (watch.step(REQUEST_STEP)) queueTick(() => request.destroy(networkError('read', 'ECONNRESET')));
+      },
     });
   },
 } satisfies Detector;

@@ -6,8 +6,6 @@ import { nextTick } from '../../host/built-ins/unmocked.js';
 import { currentBuiltIns } from '../../host/realms/realm.js';
 import type { Watch } from './watch.js';
 
-export const CHECKOUT = 'a checkout';
-
 /** As a package of the test's own would make it. */
 export const driverError = (message: string, fields: object = {}): Error =>
   Object.assign(new (currentBuiltIns().Error)(message), fields);
@@ -33,7 +31,7 @@ export function failCheckouts(
     if (!watch.stepRun) return proceed();
     const index = args.findIndex((arg) => typeof arg === 'function');
     const callback = args[index] as ((...results: unknown[]) => unknown) | undefined;
-    if (watch.step(CHECKOUT)) {
+    if (watch.step('a checkout')) {
       const error = makeError();
       return callback ? void nextTick().then(() => callback(error, undefined, () => {})) : reject(error);
     }

@@ -38,6 +38,9 @@ export interface DetectorEvents {
   timedOut: TimeOut;
   /** A test or a hook has failed. The listener adds what earlier tests have left for it. */
   failed: { scope: Scope; clues: Candidate[] };
+  /** A run of steps begins while no other is under way, and the last one ends. */
+  stepsBegin: Realm;
+  stepsEnd: Realm;
   /** Memory is about to be measured. The listener drops what the detector remembers of closed resources. */
   beforeCollection: void;
   /** The name of a global that the runner stubs, and answers for. */

@@ -17,12 +17,16 @@ export interface Offer {
 /** One run of the user's code, which counts its steps and may have one of them fail. */
 export interface StepRun {
   readonly scope: Scope;
+  /** False for a run that only counts. */
+  readonly mayFail: boolean;
   /** For a detector to remember what the run has taken, so that it knows the step that gives this back. */
   readonly taken: Set<unknown>;
   /** Tells how the step has to fail, if it does. */
   offer(step: Offer): Fault | undefined;
   /** For what a failure does that only its detector can undo. */
   afterwards(undo: () => unknown): void;
+  /** Whoever listens to a stream has to listen for its errors too. */
+  noteListener(stream: object, origin: Origin): void;
 }
 
 interface Waiting {

@@ -12,6 +12,8 @@ interface Detailed {
   libraryCall?: () => Origin;
   /** It finds or sets up a connection for a pool, and is not that connection's borrower. */
   isPoolsOwn?: boolean;
+  /** It is at work for a call of the global fetch(), which has been counted as a step. */
+  isInFetch?: boolean;
 }
 
 type Carried = Scope | Detailed;

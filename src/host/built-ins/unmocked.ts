@@ -26,7 +26,7 @@ export function warn(message: string): void {
   write(`leakproof: ${maskText(message)}\n`);
 }
 
-const queueTick = process.nextTick.bind(process);
+export const queueTick = process.nextTick.bind(process);
 
 export function nextTick(): Promise<void> {
   // A setup file that ran first may have faked it already, and a fake tick never comes.

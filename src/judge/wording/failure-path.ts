@@ -15,11 +15,12 @@ function lineOf({ userFrames: [line] }: Origin): string | undefined {
 
 export function adviseOnPath({ candidate, kind, origin, fix }: Finding, step: Origin): string {
   if (candidate.breaksDown) return fix;
-  const advice = `Move the step inside a try block that cleans up after it. ${fix}`;
   const library = librariesOf(origin).findLast((name) => !isDriver(name));
+  const isOneLine = lineOf(origin) === lineOf(step);
   // One call into a layer has taken it and then failed, and that layer has no call that releases it.
-  const isLayers = library && lineOf(origin) === lineOf(step) && hasTrait(kind, 'starves') && !layerOf(candidate);
-  return isLayers
-    ? `${library} took it within this call, and gives you nothing to release. Upgrade ${library}, or ${toAllow(kind, library)}`
-    : advice;
+  if (isOneLine && library && hasTrait(kind, 'starves') && !layerOf(candidate))
+    return `${library} took it within this call, and gives you nothing to release. Upgrade ${library}, or ${toAllow(kind, library)}`;
+  const ofOthers =
+    isOneLine && !library ? ' Promise.all() drops the others when one fails; Promise.allSettled() does not.' : '';
+  return `Move the step inside a try block that cleans up after it.${ofOthers} ${fix}`;
 }

@@ -16,7 +16,7 @@ export function someOf(lines: string[]): string[] {
   return hidden > 1 ? [...lines.slice(0, MOST_STEPS_SHOWN), `and ${formatCount(hidden)} more`] : lines;
 }
 
-export const isOfPaths = ({ file }: { file: string }): boolean => file.endsWith(FAILURE_PATHS);
+const isOfPaths = ({ file }: { file: string }): boolean => file.endsWith(FAILURE_PATHS);
 
 export const describeFailedSteps = ({ failedSteps = [] }: Pick<Cause, 'failedSteps'>): string[] => [
   ...new Set(failedSteps.map((step) => `${describeStep(step)}${step.test ? `, in ${step.test}` : ''}`)),

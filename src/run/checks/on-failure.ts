@@ -2,18 +2,18 @@
 import * as v from 'valibot';
 import type { Finding } from '../../core/finding.js';
 import type { Origin } from '../../core/origin.js';
-import { entriesOf } from '../../core/scope.js';
+import { entriesOf, type Entry } from '../../core/scope.js';
 import { faultsOf, nameOfPath, type FailurePath } from '../../core/steps.js';
 import { ownership } from '../../host/async/ownership.js';
 import { fields, flag, parse, wholeNumberIn } from '../../host/schema.js';
 import { judge, wouldFail } from '../../judge/judge.js';
-import type { PathReport } from '../../output/failure-paths.js';
+import { toPathRemark, type PathReport } from '../../output/failure-paths.js';
 import { placeOfEntry } from '../failures/blame.js';
 import { crashOf, hangOf } from '../failures/breakdowns.js';
 import { awaitEnding } from '../failures/ending.js';
 import { Lines } from '../failures/lines.js';
 import { Trial, type TakenStep } from '../failures/trial.js';
-import { endRequests, listSettings, settleTrial, withAdvice } from '../failures/verdict.js';
+import { endRequests, isOwnFinding, listSettings, settleTrial, withAdvice } from '../failures/verdict.js';
 import type { Checks } from './checks.js';
 
 const MOST_RUNS = 100;
@@ -51,19 +51,33 @@ export class FailureCheck {
       options,
       "expectNoLeaksOnFailure()'s options",
     );
+    const test = ownership.owner?.test;
+    const wasTearingDown = test?.isTearingDown;
+    const isGivenUp = (): boolean => test !== undefined && (test.hasEnded || test.isTearingDown !== wasTearingDown);
     const { steps, ...plain } = await this.#runPlainly();
     if (plain.findings.some(({ status }) => status === 'failed')) return { ...plain, paths: [] };
 
-    const paths: PathReport[] = [];
-    for (const step of steps) {
-      for (const turn of TURNS.slice(0, step.count)) {
-        for (const fault of faultsOf(step, lostConnections)) {
-          const path = { key: step.key, turn, fault };
-          const result = paths.length < maxRuns ? await this.#try(path) : { state: 'over the limit' as const };
-          paths.push({ name: nameOfPath(step.name, path), frames: step.frames, findings: [], ...result });
-        }
-      }
+    const planned = steps.flatMap((step) =>
+      TURNS.slice(0, step.count).flatMap((turn) =>
+        faultsOf(step, lostConnections).map((fault) => ({ step, path: { key: step.key, turn, fault } })),
+      ),
+    );
+    const paths = planned.map(({ step: { name, frames }, path }, index): PathReport => {
+      return {
+        name: nameOfPath(name, path),
+        frames,
+        findings: [],
+        state: index < maxRuns ? 'out of time' : 'over the limit',
+      };
+    });
+    const { unfinished } = this.checks.engine;
+    if (test) unfinished.set(test, () => toPathRemark(paths));
+    for (const [index, { path }] of planned.slice(0, maxRuns).entries()) {
+      // Its runner has given the test up, and further runs would be in the middle of later tests.
+      if (isGivenUp()) break;
+      Object.assign(paths[index]!, await this.#try(path));
     }
+    if (test && !isGivenUp()) unfinished.delete(test);
     return { ...plain, paths };
   }
 
@@ -72,7 +86,7 @@ export class FailureCheck {
     try {
       const checked = await this.checks.checkCallback(async () => {
         const began = uptime();
-        trial = new Trial(this.checks.engine.detectors.followSteps(), ownership.owner!, this.#lines);
+        trial = new Trial(this.checks.engine.detectors, this.checks.realm, ownership.owner!, this.#lines);
         const outcome = await trial.start(this.work, this.call);
         this.#plainMs = (uptime() - began) * 1000;
         this.#settingsLeft = listSettings(trial.scope).map((entry) => placeOfEntry(entry, this.#lines));
@@ -89,7 +103,7 @@ export class FailureCheck {
     const { checks } = this;
     const { settings, engine, ledger, realm } = checks;
     return checks.withCheck(async (check) => {
-      const trial = new Trial(engine.detectors.followSteps(), check.scope, this.#lines, path);
+      const trial = new Trial(engine.detectors, realm, check.scope, this.#lines, path);
       const patience = { plainMs: this.#plainMs, waits: settings.waits, realm };
       const ending = await awaitEnding(trial, trial.start(this.work, this.call), patience);
       if (ending !== 'settled') endRequests(trial, engine.release, settings, () => true);
@@ -101,10 +115,11 @@ export class FailureCheck {
       const undoings = trial.end();
 
       const toTakeBack = leaked.filter((entry) => wouldFail(entry, settings));
-      const findings = checks.handOver(leaked);
+      const findings = checks.handOver(leaked).filter(({ candidate }) => isOwnFinding(candidate as Entry, ending));
       await engine.release.afterFailure(toTakeBack, undoings, settings.waits);
       ledger.forget(entriesOf([check.scope]));
-      if (!trial.failed) return { state: 'not reached', findings: [] };
+      if (!trial.failed)
+        return { state: trial.outcome && 'value' in trial.outcome ? 'not reached' : 'not repeated', findings: [] };
       if (ending === 'undecided') return { state: 'undecided', findings: [] };
       const breakdowns = [
         ...trial.crashes.map((crash) => crashOf(trial, crash)),

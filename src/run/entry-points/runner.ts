@@ -10,7 +10,7 @@ import { engine } from '../instance.js';
 
 export { Scope } from '../../core/scope.js';
 export type { Author, LoadedEarlier, Surroundings } from '../../core/surroundings.js';
-export type { FileFailures } from '../failures/file-failures.js';
+export type { Faults } from '../failures/faults.js';
 export type { FileRun } from '../file-run.js';
 
 export const shouldBeginFile = (realm: Realm): boolean => engine.shouldBeginFile(realm);

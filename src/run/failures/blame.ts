@@ -1,5 +1,6 @@
 // A test whose step has failed stops at its next assertion, and skips its own clean-up. So of all that is left then,
 // the project answers only for what it opened in the very call or request whose step failed.
+import type { Readable } from 'node:stream';
 import { hasTrait } from '../../core/kinds.js';
 import type { Origin } from '../../core/origin.js';
 import type { Entry } from '../../core/scope.js';
@@ -48,7 +49,11 @@ function isTestsPromise({ userFrames: [maker, caller] }: Origin, lines: Lines, i
   return lines.isTestCode(maker!) || (isReturned && caller !== undefined && lines.isTestCode(caller));
 }
 
-export function isProjectsCrash({ lines }: Trial, { error, promise, isHandledLate }: Crash): boolean {
+export function isProjectsCrash({ lines, listeners }: Trial, { error, promise, isHandledLate }: Crash): boolean {
   const origin = promise && lines.nearest(causes.originOf(promise));
-  return !(origin ? isTestsPromise(origin, lines, isHandledLate) : isThrownByTest(error, lines));
+  if (origin) return !isTestsPromise(origin, lines, isHandledLate);
+  const isOfTestsStream = listeners.some(
+    (each) => (each.stream as Readable).errored === error && lines.isTests(each.origin),
+  );
+  return !isOfTestsStream && !isThrownByTest(error, lines);
 }

@@ -16,6 +16,11 @@ const EXCEPTION = {
   fix: "Listen for 'error' on the stream or client, and throw in no callback. pipeline() passes an error on; pipe() does not.",
 };
 
+const LOST_CONNECTION = {
+  ...EXCEPTION,
+  fix: "Listen for 'error' on the connection. A pool's own listener does not hear of one that is checked out, so add one to each in its 'connect' event.",
+};
+
 const breakdownOf = ({ scope, failed }: Trial, words: typeof HANG, origin = failed!.origin): Candidate => ({
   ...words,
   kind: 'work',
@@ -29,4 +34,4 @@ export const hangOf = (trial: Trial): Candidate => breakdownOf(trial, HANG);
 export const crashOf = (trial: Trial, { promise }: Crash): Candidate =>
   promise
     ? breakdownOf(trial, REJECTION, trial.lines.nearest(causes.originOf(promise)))
-    : breakdownOf(trial, EXCEPTION);
+    : breakdownOf(trial, trial.path!.fault === 'error' ? EXCEPTION : LOST_CONNECTION);

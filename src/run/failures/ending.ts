@@ -1,4 +1,5 @@
 // Waits for a run in which a step has failed, which may never end.
+import { isSetByNode } from '../../core/openers.js';
 import type { Waits } from '../../core/options.js';
 import { entriesOf, isClosed, isForeign, isOutstanding, type Entry } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
@@ -21,14 +22,13 @@ const POLL_MS = 20;
 /** For how many times the plain run's duration, and for how many busy waits, a run that is at work is waited for. */
 const [PLAIN_RUNS, BUSY_WAITS] = [3, 5];
 
-/** Such as the pause before a retry, or a signal that will abort the call. */
-function isDelay(entry: Entry, { lines }: Trial): boolean {
-  if (entry.kind !== 'timer' || isClosed(entry) || entry.form !== 'timeout' || lines.isTests(entry.origin))
-    return false;
-  const { packages, userFrames } = entry.origin;
-  return (
-    isOutstanding(entry) || (packages.length === 0 && userFrames.length > 0 && !entry.origin.passesThrough('node:net'))
-  );
+/** Such as the pause before a retry, or a signal that will abort the call. A package's long time limit is none. */
+function isDelay(entry: Entry, { lines }: Trial, { busy }: Waits): boolean {
+  const { durationMs } = entry.resource;
+  if (entry.kind !== 'timer' || durationMs === undefined || isClosed(entry) || isForeign(entry)) return false;
+  const { origin } = entry;
+  const isOwn = origin.caller?.source === 'user' && !origin.passesThrough('node:net');
+  return !lines.isTests(origin) && (isOutstanding(entry) || isOwn || (durationMs <= busy && !isSetByNode(origin)));
 }
 
 /** A request is not, since its server may be the one that hangs. */
@@ -44,13 +44,13 @@ export async function awaitEnding(
   { plainMs, waits, realm }: Patience,
   isGivenUp = (): boolean => false,
 ): Promise<Ending> {
-  const hasDelay = (): boolean => entriesOf([trial.scope]).some((entry) => isDelay(entry, trial));
+  const hasDelay = (): boolean => entriesOf([trial.scope]).some((entry) => isDelay(entry, trial, waits));
   const isBusy = (): boolean => entriesOf([trial.scope]).some(isAtWork) || workInFlight.list().length > 0;
   const ownMs = plainMs * PLAIN_RUNS;
   let [quietMs, totalMs, progress] = [0, 0, 0];
   while (!trial.outcome || isGivenUp()) {
     const hasCrashed = trial.crashes.length > 0;
-    const quietEnough = hasCrashed ? waits.idle : waits.busy / 2 + ownMs;
+    const quietEnough = hasCrashed ? waits.idle : waits.busy / 4 + ownMs;
     if (quietMs >= quietEnough || totalMs >= waits.busy * BUSY_WAITS + ownMs) {
       if (hasCrashed) return 'crashed';
       return quietMs < quietEnough || 'clock' in realm.setTimeout ? 'undecided' : 'hung';

@@ -1,8 +1,9 @@
-// One test file under `leakproof faults`. Its adapter runs each test as often as it is told, and the body through here.
+// One test file under `leakproof faults`: it lists the steps of each body, or has one fail and judges what is left.
 import type { PathFinding, PlannedPath } from '../../core/faults-run.js';
 import type { Finding } from '../../core/finding.js';
 import { hasTrait } from '../../core/kinds.js';
 import type { Settings } from '../../core/options.js';
+import type { Origin } from '../../core/origin.js';
 import type { Readings } from '../../core/record.js';
 import { entriesOf, isEntry, isOutstanding, type Entry } from '../../core/scope.js';
 import type { TestFile } from '../../core/test-file.js';
@@ -10,6 +11,8 @@ import { workingDirectory } from '../../host/built-ins/unmocked.js';
 import { portablePath, projectRootOf } from '../../host/project/project-root.js';
 import type { Realm } from '../../host/realms/realm.js';
 import { locate } from '../../host/stacks/location.js';
+import { siteAt } from '../../host/stacks/site-copies.js';
+import { Stack } from '../../host/stacks/stack.js';
 import { judge } from '../../judge/judge.js';
 import { isBrief, isInFlight, lastTeardownAround } from '../../judge/settling/due.js';
 import { toGroups } from '../../judge/wording/groups.js';
@@ -21,20 +24,12 @@ import { takeReadings } from '../readings.js';
 import { isOfFailedCall, isProjectsCrash, isProjectStuck, placeOfEntry } from './blame.js';
 import { crashOf, hangOf } from './breakdowns.js';
 import { awaitEnding } from './ending.js';
+import type { Body, Faults } from './faults.js';
 import { Lines } from './lines.js';
 import { Round } from './round.js';
 import { testCodeOf } from './test-code.js';
 import { Trial } from './trial.js';
-import { endRequests, settleTrial, withAdvice } from './verdict.js';
-
-export interface Body {
-  /** The test's place in its file. */
-  index: number;
-  title: string;
-  run(): unknown;
-  /** For a runner whose time limit is a part of `run`. */
-  isTimeOut?(error: unknown): boolean;
-}
+import { endRequests, isOwnFinding, settleTrial, withAdvice } from './verdict.js';
 
 /** A path whose leaks a hook may yet release. */
 interface Awaited {
@@ -51,11 +46,13 @@ const { uptime } = process;
 const holdsOthersUp = (entry: Entry): boolean =>
   hasTrait(entry.kind, 'starves') || entry.kind === 'session' || isInFlight(entry);
 
-export class FileFailures {
+export class FileFailures implements Faults {
   readonly round: Round;
   readonly #checks: Checks;
   readonly #root = projectRootOf(workingDirectory);
   readonly #lines: Lines;
+  /** Stands for the line of a request or a query that a test returns unstarted. */
+  readonly #start: Origin;
   readonly #left: Set<string>;
   #awaited: Awaited[] = [];
   /** Ends the listing of a body that its runner has given up. */
@@ -70,6 +67,7 @@ export class FileFailures {
     this.#checks = new Checks(engine, { realm, loadedModules: {} });
     this.round = new Round(folder, file);
     this.#lines = new Lines(testCodeOf(file.path, this.#root));
+    this.#start = new Stack([siteAt(file.path, 1, 1)]);
     this.#left = new Set(this.round.plan?.left);
   }
 
@@ -78,20 +76,17 @@ export class FileFailures {
     return this.#checks.preferences.settings;
   }
 
-  /** Where a step fails, what the body throws is dropped. */
   run(body: Body): unknown {
     if (!this.round.plan) return this.#checks.withCheck((check) => this.#list(check, body));
     const path = this.round.takePath(body.index);
     return path ? this.#checks.withCheck((check) => this.#try(check, body, path)) : body.run();
   }
 
-  /** Called after the test's hooks. */
   endTest(): void {
     this.#giveUp?.();
     this.#conclude(false);
   }
 
-  /** Called after the file's hooks, before anything is closed for it. */
   endFile(): void {
     this.#conclude(true);
     this.round.tell({ type: 'ended', disabled: [...this.#checks.engine.detectors.disabled] });
@@ -100,12 +95,15 @@ export class FileFailures {
   readonly #isNew = (entry: Entry): boolean => !this.#left.has(placeOfEntry(entry, this.#lines));
 
   #begin({ scope }: Check, path?: PlannedPath): Trial {
-    return new Trial(this.#checks.engine.detectors.followSteps(), scope, this.#lines, path);
+    return new Trial(this.#checks.engine.detectors, this.#checks.realm, scope, this.#lines, path);
   }
 
   async #list(check: Check, { index, title, run }: Body): Promise<void> {
     const [trial, began] = [this.#begin(check), uptime()];
-    const outcome = await Promise.race([trial.start(run), new Promise<void>((resolve) => (this.#giveUp = resolve))]);
+    const outcome = await Promise.race([
+      trial.start(run, this.#start),
+      new Promise<void>((resolve) => (this.#giveUp = resolve)),
+    ]);
     const plainMs = (uptime() - began) * 1000;
     const open = outcome ? await settleTrial(check, this.#settings, this.#isNew) : [];
     trial.end();
@@ -127,7 +125,7 @@ export class FileFailures {
     trial.onFailed = () => this.round.tell({ type: 'failed', id });
     const isGivenUp = (): boolean => 'error' in trial.outcome! && body.isTimeOut?.(trial.outcome.error) === true;
     const patience = { plainMs: path.test.plainMs, waits: settings.waits, realm };
-    const ending = await awaitEnding(trial, trial.start(body.run), patience, isGivenUp);
+    const ending = await awaitEnding(trial, trial.start(body.run, this.#start), patience, isGivenUp);
     const isStuck = ending === 'hung' && trial.failed !== undefined && isProjectStuck(trial);
 
     const isTests = ({ origin }: Entry): boolean => this.#lines.isTests(origin);
@@ -135,7 +133,9 @@ export class FileFailures {
     const open = await settleTrial(check, settings, (entry) => !isTests(entry) && this.#isNew(entry));
     const undoings = trial.end();
     const isJudged = trial.failed !== undefined && ending !== 'undecided';
-    const leaked = isJudged ? open.filter(({ origin }) => isOfFailedCall(trial, origin)) : [];
+    const leaked = isJudged
+      ? open.filter((entry) => isOwnFinding(entry, ending) && isOfFailedCall(trial, entry.origin))
+      : [];
     if (isJudged) this.#await(id, trial, leaked, isStuck);
     else this.round.tell({ type: trial.failed ? 'undecided' : 'not reached', id });
 

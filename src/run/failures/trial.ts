@@ -5,6 +5,8 @@ import type { FailurePath, Fault, Step } from '../../core/steps.js';
 import { causes, type Tracer } from '../../host/async/causes.js';
 import { context, runningTests } from '../../host/async/context.js';
 import { nextTick } from '../../host/built-ins/unmocked.js';
+import type { Realm } from '../../host/realms/realm.js';
+import type { Detectors } from '../../detectors/index.js';
 import type { Offer, StepRun, Steps } from '../../detectors/toolkit/steps.js';
 import { interceptCrashes, type CrashEvent } from './crashes.js';
 import { keyOf, type Lines } from './lines.js';
@@ -29,6 +31,7 @@ export class Trial implements StepRun, Tracer {
   readonly taken = new Set<unknown>();
   readonly crashes: Crash[] = [];
   readonly pending: Set<object> | undefined;
+  readonly listeners: { stream: object; origin: Origin }[] = [];
   /** Set once the path's step has been made to fail. */
   failed: TakenStep | undefined;
   outcome: Outcome | undefined;
@@ -36,14 +39,18 @@ export class Trial implements StepRun, Tracer {
   progress = 0;
   onFailed: (() => void) | undefined;
   readonly #undoings: (() => unknown)[] = [];
+  readonly #all: Steps;
   readonly #stopTracing: () => void;
 
   constructor(
-    private readonly all: Steps,
+    private readonly detectors: Detectors,
+    private readonly realm: Realm,
     readonly scope: Scope,
     readonly lines: Lines,
     readonly path?: FailurePath,
   ) {
+    const all = (this.#all = detectors.followSteps());
+    if (all.runs.size === 0) detectors.tell('stepsBegin', realm);
     all.runs.set(scope, this);
     this.#stopTracing = causes.follow(all.findRun as () => Trial | undefined);
     if (!path) return;
@@ -51,12 +58,16 @@ export class Trial implements StepRun, Tracer {
     interceptCrashes(noteCrashesOf(all));
   }
 
+  get mayFail(): boolean {
+    return this.path !== undefined;
+  }
+
   /** Resolves when the work has settled. No stack of the work leads to the caller, so each run has the same stacks. */
-  start(work: () => unknown, call?: Origin): Promise<Outcome> {
+  start(work: () => unknown, call: Origin): Promise<Outcome> {
     return new Promise((resolve) => {
       const end = (outcome: Outcome): void => resolve((this.outcome = outcome));
       const begin = (): void => {
-        if (call) causes.beginWith(call);
+        causes.beginWith(call);
         new Promise((settle) => settle(work())).then(
           (value) => end({ value }),
           (error: unknown) => end({ error }),
@@ -86,14 +97,20 @@ export class Trial implements StepRun, Tracer {
     this.#undoings.push(undo);
   }
 
+  noteListener(stream: object, origin: Origin): void {
+    if (this.mayFail) this.listeners.push({ stream, origin });
+  }
+
   shorten(chain: Origin): Origin[] {
     return this.lines.essentials(chain);
   }
 
   /** What follows is no step of the run's. Gives what its detectors have to undo. */
   end(): (() => unknown)[] {
-    if (this.all.runs.delete(this.scope)) this.#stopTracing();
-    return this.#undoings.splice(0);
+    this.#all.runs.delete(this.scope);
+    this.#stopTracing();
+    if (this.#all.runs.size === 0) this.detectors.tell('stepsEnd', this.realm);
+    return this.failed ? this.#undoings : [];
   }
 }
 

@@ -1,5 +1,6 @@
 // What a run has left when one of its steps has failed.
 import type { Finding } from '../../core/finding.js';
+import { hasTrait } from '../../core/kinds.js';
 import type { Settings } from '../../core/options.js';
 import { entriesOf, isClosed, type Entry, type Scope } from '../../core/scope.js';
 import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
@@ -9,6 +10,7 @@ import { isSuspect } from '../../judge/settling/suspects.js';
 import { adviseOnPath } from '../../judge/wording/failure-path.js';
 import type { Release } from '../../release/release.js';
 import type { Check } from '../checks/checks.js';
+import type { Ending } from './ending.js';
 import type { Trial } from './trial.js';
 
 /** Until its client has gone, a server rightly keeps what it has opened for a request. */
@@ -41,6 +43,10 @@ export async function settleTrial(
   const left = hasLoan ? [] : listSettings(scope).filter((entry) => isWanted(entry) && wouldFail(entry, settings));
   return [...new Set([...open, ...left])];
 }
+
+/** What a library holds for a call that has not ended, such as a test client's server, is no finding beside that. */
+export const isOwnFinding = (entry: Entry, ending: Ending): boolean =>
+  ending === 'settled' || hasTrait(entry.kind, 'of a driver') || entry.origin.caller?.source === 'user';
 
 export const withAdvice = (findings: Finding[], { failed }: Trial): Finding[] =>
   findings.map((finding) => ({ ...finding, fix: adviseOnPath(finding, failed!.origin) }));

@@ -47,9 +47,9 @@ function isRelease(statement: string, { taken }: StepRun): boolean {
   return false;
 }
 
-/** A pool opens another, and a client of the run's own ends with the run. */
+/** A pool opens another, and a client of the run's own ends with the run. A hook's has to last. */
 export const mayLose = ({ loan, entry }: Connection, { scope }: StepRun): boolean =>
-  loan?.isOver === false || entry?.owner === scope;
+  (loan?.isOver === false && loan.borrower === scope) || entry?.owner === scope;
 
 /** Called as a script is sent. If it has to fail, this gives what to send in its place, of which the last fails. */
 export function failingScript(
