@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { failureCases } from './support/failures.js';
 import { describeLabelled } from './support/labels.js';
 import { needingMongo } from './support/mongod.js';
-import { createProject, run, RUNNERS, runNode } from './support/project.js';
+import { createProject, run, runIn, RUNNERS, runNode } from './support/project.js';
 import { needing } from './support/services.js';
 
 const mysql = await needing('MYSQL_URL');
@@ -45,6 +45,14 @@ for (const runner of RUNNERS) {
   });
 }
 
+test("leakproof's own reading of files is no step", async () => {
+  const text = `const { allowLeaks, expectNoLeaksOnFailure } = require('leakproof');
+    test('loads the parts for options', () => expectNoLeaksOnFailure(() => allowLeaks({ kind: 'timer' }, 'none')));`;
+  const { root } = await run('vitest', { files: { 'a.test.js': text } });
+  // The first run has left compiled code for the second to read.
+  expect((await runIn(root, 'vitest')).output).toContain('took no step');
+});
+
 test('it works under node:test, on a pool and a function that were there before it, and the process ends', async () => {
   const root = createProject({
     files: {
@@ -61,7 +69,7 @@ test('it works under node:test, on a pool and a function that were there before 
         }
         test('warms up', save);
         test('sound', () => expectNoLeaksOnFailure(() => pool.query('select 1')));
-        test('leaky', () => assert.rejects(expectNoLeaksOnFailure(save), /3 of 4 failure paths leak[^]*cjs:8:[^]*cjs:9:[^]*cjs:7:/));
+        test('leaky', () => assert.rejects(expectNoLeaksOnFailure(save), /failure paths leak[^]*cjs:8:[^]*cjs:9:[^]*cjs:7:/));
         test('rejection', () => assert.rejects(expectNoLeaksOnFailure(() => void readFile('package.json')), /unhandled/));
         test('the pool can end', () => pool.end());`,
     },

@@ -73,7 +73,7 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
           export const shutDown = () => clearInterval(flusher);
           export function startJob() {
             const job = new EventEmitter();
-            fs.promises.readFile('package.json').then(() => job.emit('done'), () => job.emit('failed'));
+            fs.promises.open('package.json').then((file) => file.close()).then(() => job.emit('done'), () => job.emit('failed'));
             return job;
           }
           export const download = () => fs.createReadStream('package.json');
@@ -96,7 +96,7 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
           test('does not await', async () => void save());
           test('asserts in a callback', () => new Promise((resolve) => list((error) => resolve(expect(error).toBeNull()))));`,
       },
-      7,
+      6,
     ));
 
   test('no step of a hook, a test file or a test helper fails, and each path has its hooks', async () => {

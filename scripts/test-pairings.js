@@ -23,6 +23,7 @@ const SUITES = [
   'run-reports',
   'own-jsdom',
   'shared-connection',
+  'gate/failures',
 ].map((name) => `/${name}.test.js`);
 
 async function testPairing([name, { node: major, runners, packages }]) {

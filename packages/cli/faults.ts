@@ -80,7 +80,7 @@ export const faults: Command = {
 
 Runs the project's Vitest or Jest once, to list the statements, checkouts, requests and file
 operations of the project's own code. Each is then made to fail once, in one test that reaches it.
-It edits no file. Those tests stop half-way, so use a database that you can throw away.
+It needs no edit. Those tests stop half-way, so use a database that you can throw away.
 It follows the test script as scan does, and what follows -- goes to the runner, such as --shard.
 
 Options:
@@ -106,7 +106,7 @@ Exit codes: 0 no path leaks; 1 new leaks; 2 bad usage, or it could not tell.`,
         results.push(result);
         await result.run(launcher);
         if (result.outcome === 'failed')
-          console.error(result.output.split('\n').slice(-MOST_LINES_OF_RUNNER).join('\n'));
+          console.error(maskText(result.output.split('\n').slice(-MOST_LINES_OF_RUNNER).join('\n')));
         if (result.outcome === 'interrupted') break;
       }
       const records = results.map((result) => toRecord(result, startedAt));

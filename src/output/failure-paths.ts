@@ -66,6 +66,7 @@ export function toPathFailure(paths: PathReport[], status: Finding['status']): F
 
 /** For a test that has timed out in the middle of the check. */
 export function toPathRemark(paths: PathReport[]): Remark {
-  const message = `expectNoLeaksOnFailure() had not finished: ${toPathFailure(paths, 'failed')?.message ?? formatUntried(paths)}`;
+  const found = toPathFailure(paths, 'failed')?.message ?? formatUntried(paths);
+  const message = `expectNoLeaksOnFailure() had not finished: ${found || 'the run with no step failing had not ended.'}`;
   return { name: 'Note', message, stack: `Note: ${message}` };
 }

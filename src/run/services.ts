@@ -20,7 +20,7 @@ export class Services {
   readonly release = new Release();
   readonly exitHolders = new ExitHolders();
   readonly notes = new Notes();
-  /** By the test in which an explicit check is under way: what that has found so far. */
+  /** By the test in which an explicit check is under way: what stops that, and tells what it has found. */
   readonly unfinished = new WeakMap<Scope, () => Remark>();
   /** The disabled detectors for which a file has failed. One red file for each is enough to fail the run. */
   readonly failedFor = new Set<Disabled>();

@@ -4,6 +4,7 @@ import { Stream } from 'node:stream';
 import type { Origin } from '../../core/origin.js';
 import { fileBinding, type FileRequest } from '../../host/built-ins/private-fields.js';
 import { types } from '../../host/built-ins/unspied.js';
+import { isOwnFile } from '../../host/stacks/frames.js';
 import type { Detector } from '../toolkit/detector.js';
 import { systemErrorOf } from '../toolkit/failing.js';
 import type { StepRun } from '../toolkit/steps.js';
@@ -29,13 +30,28 @@ const OPERATIONS = {
   copyFile: WRITE,
 };
 
+/** Since Node 26 these open, read or write, and close in one go. What `run` returns is the caller's error. */
+const JOBS = { ReadFileJob: READ, WriteFileJob: WRITE };
+
 const NO_DESCRIPTOR = 2 ** 31 - 1;
 
 /** What one run has opened, by descriptor. */
 type Openings = Map<unknown, Origin>;
 
+/** leakproof reads its own parts and the user's source in the middle of the user's calls. A patch only passes a call on. */
+const isOwnUse = ({ innerSites }: Origin): boolean =>
+  innerSites.some((caller, index) => {
+    const isOfSync =
+      innerSites[index - 1]?.getFileName() === 'node:fs' &&
+      /Sync$/.test(innerSites[index - 1]!.getFunctionName() ?? '');
+    return (
+      isOfSync && isOwnFile(caller.getFileName() ?? '') && !/^(proceed|apply)$/.test(caller.getFunctionName() ?? '')
+    );
+  });
+
 /** The origin that a step on this path or descriptor has. Undefined where it is none. */
 function originOfStep(file: unknown, own: Origin, openings: Openings): Origin | undefined {
+  if (isOwnUse(own)) return undefined;
   if (typeof file !== 'number') return String(file).includes('node_modules') ? undefined : own;
   const isOwnCall = own.userFrames.length > 0 && !own.innerFrames.some((frame) => /stream/.test(frame.file));
   // A stream works whenever its neighbour in a pipe lets it. And a failure would be the end of one that outlives the run.
@@ -124,6 +140,15 @@ export default {
         if (run.mayFail && overwrites(Number(flags))) watch.unowned(() => files.keep(String(file)));
         if (operation !== OPEN) return proceed();
         return callWith(proceed, args, (_error, opened) => files.noteOpened(opened, file, origin));
+      });
+    }
+    for (const [name, operation] of Object.entries(JOBS).filter(([each]) => each in binding)) {
+      watch.around((Reflect.get(binding, name) as { prototype: object }).prototype, 'run', (proceed, _job, [file]) => {
+        const run = watch.stepRun;
+        const origin = run && originOfStep(file, watch.capture(), new Map());
+        if (!origin || !run.offer({ name: operation.name, origin })) return proceed();
+        const error = new Error(operation.code);
+        return (reword(error, operation, file), error);
       });
     }
     watch.after<Stream>(Stream.prototype, 'on', (stream) => watch.stepRun?.noteListener(stream, watch.capture()));

@@ -2,6 +2,7 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Status } from '../../core/resource.js';
 import { withoutQuery } from '../../core/units.js';
+import { context } from '../../host/async/context.js';
 import { holdsProcess } from '../../host/built-ins/private-fields.js';
 import { queueTick } from '../../host/built-ins/unmocked.js';
 import type { Resource } from '../../core/scope.js';
@@ -9,8 +10,11 @@ import type { Detector } from '../toolkit/detector.js';
 import { networkError } from '../toolkit/failing.js';
 import { mute } from '../toolkit/quietly.js';
 import { hasMethods } from '../toolkit/shapes.js';
+import type { Watch } from '../toolkit/watch.js';
 
-export const REQUEST_STEP = 'an HTTP request';
+/** A call of the global fetch() is one step, whatever it goes on to use. */
+export const isRequestToFail = (watch: Watch): boolean =>
+  watch.stepRun !== undefined && !context.details?.isInFetch && watch.step('an HTTP request') !== undefined;
 
 const responseOf = (request: ClientRequest) => (request as { res?: IncomingMessage | null }).res;
 
@@ -70,7 +74,7 @@ export default {
       constructed(request) {
         watch.open(requestResource(request));
         // Ahead of the tick in which it gets its socket.
-        if (watch.step(REQUEST_STEP)) queueTick(() => request.destroy(networkError('read', 'ECONNRESET')));
+        if (isRequestToFail(watch)) queueTick(() => request.destroy(networkError('read', 'ECONNRESET')));
       },
     });
   },

@@ -5,7 +5,7 @@ import type { Detector } from '../toolkit/detector.js';
 import { networkError } from '../toolkit/failing.js';
 import type { Watch } from '../toolkit/watch.js';
 import type { UndiciRequest } from './fetch.js';
-import { REQUEST_STEP } from './http.js';
+import { isRequestToFail } from './http.js';
 
 /** nock and MSW answer in the place of the global, and so undici hears nothing. They may have put it there just now. */
 function followGlobal(watch: Watch): void {
@@ -14,7 +14,7 @@ function followGlobal(watch: Watch): void {
     const { fetch } = realm;
     if (typeof fetch !== 'function') return;
     watch.around(realm, 'fetch', (proceed) => {
-      if (!watch.step(REQUEST_STEP)) return watch.stepRun ? context.runWith({ isInFetch: true }, proceed) : proceed();
+      if (!isRequestToFail(watch)) return watch.stepRun ? context.runWith({ isInFetch: true }, proceed) : proceed();
       return Promise.reject(new TypeError('fetch failed', { cause: networkError('read', 'ECONNRESET') }));
     });
     originals.set(realm.fetch, fetch);
@@ -31,8 +31,7 @@ export default {
   install(watch) {
     followGlobal(watch);
     watch.onChannel<{ request: UndiciRequest }>('undici:request:create', ({ request }) => {
-      if (request.method !== 'CONNECT' && !context.details?.isInFetch && watch.step(REQUEST_STEP))
-        request.error = networkError('read', 'ECONNRESET');
+      if (request.method !== 'CONNECT' && isRequestToFail(watch)) request.error = networkError('read', 'ECONNRESET');
     });
   },
 } satisfies Detector;

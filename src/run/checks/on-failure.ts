@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import type { Finding } from '../../core/finding.js';
 import type { Origin } from '../../core/origin.js';
-import { entriesOf, type Entry } from '../../core/scope.js';
+import { entriesOf, type Entry, type Scope } from '../../core/scope.js';
 import { faultsOf, nameOfPath, type FailurePath } from '../../core/steps.js';
 import { ownership } from '../../host/async/ownership.js';
 import { fields, flag, parse, wholeNumberIn } from '../../host/schema.js';
@@ -13,7 +13,7 @@ import { crashOf, hangOf } from '../failures/breakdowns.js';
 import { awaitEnding } from '../failures/ending.js';
 import { Lines } from '../failures/lines.js';
 import { Trial, type TakenStep } from '../failures/trial.js';
-import { endRequests, isOwnFinding, listSettings, settleTrial, withAdvice } from '../failures/verdict.js';
+import { endRequests, isOwnFinding, listHeld, settleTolerated, settleTrial, withAdvice } from '../failures/verdict.js';
 import type { Checks } from './checks.js';
 
 const MOST_RUNS = 100;
@@ -34,9 +34,13 @@ export interface Tried {
 
 export class FailureCheck {
   readonly #lines = new Lines();
+  readonly #test = ownership.owner?.test;
+  readonly #wasTearingDown = this.#test?.isTearingDown;
+  #paths: PathReport[] = [];
+  #latest: Trial | undefined;
   #plainMs = 0;
-  /** The settings that the plain run leaves on its connections. */
-  #settingsLeft: string[] = [];
+  /** The places of what the plain run holds at its end without leaking it, such as a setting. */
+  #held: string[] = [];
 
   constructor(
     private readonly checks: Checks,
@@ -51,51 +55,61 @@ export class FailureCheck {
       options,
       "expectNoLeaksOnFailure()'s options",
     );
-    const test = ownership.owner?.test;
-    const wasTearingDown = test?.isTearingDown;
-    const isGivenUp = (): boolean => test !== undefined && (test.hasEnded || test.isTearingDown !== wasTearingDown);
-    const { steps, ...plain } = await this.#runPlainly();
-    if (plain.findings.some(({ status }) => status === 'failed')) return { ...plain, paths: [] };
+    const [test, { unfinished }] = [this.#test, this.checks.engine];
+    if (test) unfinished.set(test, () => (this.#latest?.end(), toPathRemark(this.#paths)));
+    try {
+      const { steps, ...plain } = await this.#runPlainly();
+      if (!plain.findings.some(({ status }) => status === 'failed'))
+        await this.#tryEach(steps, lostConnections, maxRuns);
+      return { ...plain, paths: this.#paths };
+    } finally {
+      if (test && !this.#isGivenUp) unfinished.delete(test);
+    }
+  }
 
+  /** The runner has timed the test out, so further runs would be in the middle of later tests. */
+  get #isGivenUp(): boolean {
+    return this.#test !== undefined && (this.#test.hasEnded || this.#test.isTearingDown !== this.#wasTearingDown);
+  }
+
+  readonly #isNew = (entry: Entry): boolean => !this.#held.includes(placeOfEntry(entry, this.#lines));
+
+  #begin(scope: Scope, path?: FailurePath): Trial {
+    return (this.#latest = new Trial(this.checks.engine.detectors, this.checks.realm, scope, this.#lines, path));
+  }
+
+  async #tryEach(steps: TakenStep[], lostConnections: boolean, maxRuns: number): Promise<void> {
     const planned = steps.flatMap((step) =>
       TURNS.slice(0, step.count).flatMap((turn) =>
-        faultsOf(step, lostConnections).map((fault) => ({ step, path: { key: step.key, turn, fault } })),
+        faultsOf(step, lostConnections).map((fault) => ({ ...step, turn, fault })),
       ),
     );
-    const paths = planned.map(({ step: { name, frames }, path }, index): PathReport => {
-      return {
-        name: nameOfPath(name, path),
-        frames,
-        findings: [],
-        state: index < maxRuns ? 'out of time' : 'over the limit',
-      };
-    });
-    const { unfinished } = this.checks.engine;
-    if (test) unfinished.set(test, () => toPathRemark(paths));
-    for (const [index, { path }] of planned.slice(0, maxRuns).entries()) {
-      // Its runner has given the test up, and further runs would be in the middle of later tests.
-      if (isGivenUp()) break;
-      Object.assign(paths[index]!, await this.#try(path));
-    }
-    if (test && !isGivenUp()) unfinished.delete(test);
-    return { ...plain, paths };
+    this.#paths = planned.map((path, index) => ({
+      name: nameOfPath(path.name, path),
+      frames: path.frames,
+      findings: [],
+      state: index < maxRuns ? 'out of time' : 'over the limit',
+    }));
+    for (const [index, path] of planned.slice(0, maxRuns).entries())
+      if (!this.#isGivenUp) Object.assign(this.#paths[index]!, await this.#try(path));
   }
 
   async #runPlainly(): Promise<Omit<Tried, 'paths'> & { steps: TakenStep[] }> {
-    let trial: Trial | undefined;
     try {
       const checked = await this.checks.checkCallback(async () => {
-        const began = uptime();
-        trial = new Trial(this.checks.engine.detectors, this.checks.realm, ownership.owner!, this.#lines);
+        const [trial, began] = [this.#begin(ownership.owner!), uptime()];
         const outcome = await trial.start(this.work, this.call);
         this.#plainMs = (uptime() - began) * 1000;
-        this.#settingsLeft = listSettings(trial.scope).map((entry) => placeOfEntry(entry, this.#lines));
+        const held = listHeld(trial.scope).filter(
+          (entry) => entry.kind === 'session' || !wouldFail(entry, this.checks.settings),
+        );
+        this.#held = held.map((entry) => placeOfEntry(entry, this.#lines));
         if ('error' in outcome) throw outcome.error;
         return outcome.value;
       });
-      return { ...checked, steps: [...trial!.steps.values()] };
+      return { ...checked, steps: [...this.#latest!.steps.values()] };
     } finally {
-      trial?.end();
+      this.#latest?.end();
     }
   }
 
@@ -103,18 +117,15 @@ export class FailureCheck {
     const { checks } = this;
     const { settings, engine, ledger, realm } = checks;
     return checks.withCheck(async (check) => {
-      const trial = new Trial(engine.detectors, realm, check.scope, this.#lines, path);
+      const trial = this.#begin(check.scope, path);
       const patience = { plainMs: this.#plainMs, waits: settings.waits, realm };
       const ending = await awaitEnding(trial, trial.start(this.work, this.call), patience);
       if (ending !== 'settled') endRequests(trial, engine.release, settings, () => true);
-      const leaked = await settleTrial(
-        check,
-        settings,
-        (entry) => !this.#settingsLeft.includes(placeOfEntry(entry, this.#lines)),
-      );
+      const leaked = await settleTrial(check, settings, this.#isNew);
+      const tolerated = await settleTolerated(check.scope, settings, this.#isNew);
       const undoings = trial.end();
 
-      const toTakeBack = leaked.filter((entry) => wouldFail(entry, settings));
+      const toTakeBack = [...leaked.filter((entry) => wouldFail(entry, settings)), ...tolerated];
       const findings = checks.handOver(leaked).filter(({ candidate }) => isOwnFinding(candidate as Entry, ending));
       await engine.release.afterFailure(toTakeBack, undoings, settings.waits);
       ledger.forget(entriesOf([check.scope]));

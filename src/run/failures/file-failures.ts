@@ -13,7 +13,7 @@ import type { Realm } from '../../host/realms/realm.js';
 import { locate } from '../../host/stacks/location.js';
 import { siteAt } from '../../host/stacks/site-copies.js';
 import { Stack } from '../../host/stacks/stack.js';
-import { judge } from '../../judge/judge.js';
+import { judge, wouldFail } from '../../judge/judge.js';
 import { isBrief, isInFlight, lastTeardownAround } from '../../judge/settling/due.js';
 import { toGroups } from '../../judge/wording/groups.js';
 import { describeGroup } from '../../baseline/describe-group.js';
@@ -29,7 +29,7 @@ import { Lines } from './lines.js';
 import { Round } from './round.js';
 import { testCodeOf } from './test-code.js';
 import { Trial } from './trial.js';
-import { endRequests, isOwnFinding, settleTrial, withAdvice } from './verdict.js';
+import { endRequests, isOwnFinding, listHeld, settleTolerated, settleTrial, withAdvice } from './verdict.js';
 
 /** A path whose leaks a hook may yet release. */
 interface Awaited {
@@ -108,7 +108,8 @@ export class FileFailures implements Faults {
     const open = outcome ? await settleTrial(check, this.#settings, this.#isNew) : [];
     trial.end();
 
-    const left = [...new Set(open.map((entry) => placeOfEntry(entry, this.#lines)))];
+    const allowed = listHeld(check.scope).filter((entry) => !wouldFail(entry, this.#settings));
+    const left = [...new Set([...open, ...allowed].map((entry) => placeOfEntry(entry, this.#lines)))];
     for (const place of left) this.#left.add(place);
     const steps = [...trial.steps.values()].map(({ key, name, count, mayLoseConnection, frames }) => {
       const lines = frames.map(locate).map((line) => ({ ...line, file: portablePath(this.#root, line.file) }));
@@ -131,6 +132,7 @@ export class FileFailures implements Faults {
     const isTests = ({ origin }: Entry): boolean => this.#lines.isTests(origin);
     endRequests(trial, engine.release, settings, (entry) => isTests(entry) && this.#isNew(entry));
     const open = await settleTrial(check, settings, (entry) => !isTests(entry) && this.#isNew(entry));
+    const tolerated = await settleTolerated(check.scope, settings, this.#isNew);
     const undoings = trial.end();
     const isJudged = trial.failed !== undefined && ending !== 'undecided';
     const leaked = isJudged
@@ -144,7 +146,7 @@ export class FileFailures implements Faults {
     const toTakeBack = entriesOf([check.scope]).filter(
       (entry) => isLeft(entry) && this.#isNew(entry) && (holdsOthersUp(entry) || !leaked.includes(entry)),
     );
-    await engine.release.afterFailure(toTakeBack, undoings, settings.waits);
+    await engine.release.afterFailure([...toTakeBack, ...tolerated], undoings, settings.waits);
     // The test's own verdict is not shown, and need not wait for these.
     ledger.forget(toTakeBack);
   }

@@ -107,9 +107,10 @@ export class Trial implements StepRun, Tracer {
 
   /** What follows is no step of the run's. Gives what its detectors have to undo. */
   end(): (() => unknown)[] {
-    this.#all.runs.delete(this.scope);
-    this.#stopTracing();
-    if (this.#all.runs.size === 0) this.detectors.tell('stepsEnd', this.realm);
+    if (this.#all.runs.delete(this.scope)) {
+      this.#stopTracing();
+      if (this.#all.runs.size === 0) this.detectors.tell('stepsEnd', this.realm);
+    }
     return this.failed ? this.#undoings : [];
   }
 }

@@ -2,8 +2,9 @@
 import type { Finding } from '../../core/finding.js';
 import { hasTrait } from '../../core/kinds.js';
 import type { Settings } from '../../core/options.js';
-import { entriesOf, isClosed, type Entry, type Scope } from '../../core/scope.js';
+import { entriesOf, isClosed, isOutstanding, type Entry, type Scope } from '../../core/scope.js';
 import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
+import { waitUntil } from '../../host/async/waiting.js';
 import { wouldFail } from '../../judge/judge.js';
 import { settle } from '../../judge/settling/settle.js';
 import { isSuspect } from '../../judge/settling/suspects.js';
@@ -25,8 +26,26 @@ export function endRequests(
 }
 
 /** A setting is otherwise no leak until a later borrower has run under it, and here that would be the next run. */
-export const listSettings = (scope: Scope): Entry[] =>
+const listSettings = (scope: Scope): Entry[] =>
   entriesOf([scope]).filter((entry) => entry.kind === 'session' && !isClosed(entry));
+
+/** What would be in the way of later runs, even if it is allowed. */
+export const listHeld = (scope: Scope): Entry[] => [
+  ...entriesOf([scope]).filter((entry) => hasTrait(entry.kind, 'starves') && isOutstanding(entry)),
+  ...listSettings(scope),
+];
+
+/** Those of them that are no finding. It is leakproof that has caused them, so they are taken back all the same. */
+export async function settleTolerated(
+  scope: Scope,
+  settings: Settings,
+  isNew: (entry: Entry) => boolean,
+): Promise<Entry[]> {
+  const list = (): Entry[] => listHeld(scope).filter((entry) => !wouldFail(entry, settings) && isNew(entry));
+  const isBusy = (): boolean => list().some(({ resource }) => resource.status() === 'busy');
+  if (list().length > 0) await waitUntil(() => list().length === 0, isBusy, settings.waits);
+  return list();
+}
 
 export async function settleTrial(
   { scope, sweep }: Check,
