@@ -248,6 +248,27 @@ describe.each(RUNNERS)('leakproof faults under %s', (runner) => {
     expect(exitCode).toBe(2);
   });
 
+  test("it exits with 2 when a layer's driver is one whose statements it cannot fail", async () => {
+    const root = project({
+      'src/db.js': `import knex from 'knex';
+        import Client from 'knex/lib/client.js';
+        class Unknown extends Client {
+          _driver() {}
+          async acquireRawConnection() { return {}; }
+          async destroyRawConnection() {}
+          async _query(_connection, query) { return query; }
+          processResponse() { return []; }
+        }
+        Unknown.prototype.driverName = 'unknown';
+        export const db = knex({ client: Unknown, connection: {} });
+        export const list = async () => void (await db.raw('select 1'));`,
+      'test/a.test.js': `import { db, list } from '../src/db.js';\nafterAll(() => db.destroy());\ntest('lists', () => list());`,
+    });
+    const { output, exitCode } = await faults(root);
+    expect(output).toContain('No statement of knex was made to fail');
+    expect(exitCode).toBe(2);
+  });
+
   describe('its records', () => {
     let root, found;
     beforeAll(async () => {

@@ -3,7 +3,7 @@ import { FAULTS_FOLDER } from '../../src/core/faults-run.js';
 import { groupBy } from '../../src/core/group-by.js';
 import { printable } from '../../src/core/printable.js';
 import type { FileRecord } from '../../src/core/record.js';
-import { describeStep, UNTRIED } from '../../src/core/steps.js';
+import { describeStep, describeUnseen, UNTRIED } from '../../src/core/steps.js';
 import { writeAtomically } from '../../src/host/files/atomic-write.js';
 import { folderWith } from '../../src/host/project/project-root.js';
 import { maskText } from '../../src/host/secrets/mask.js';
@@ -27,7 +27,7 @@ import type { Plan } from './scan/suites.js';
 const MOST_LINES_OF_RUNNER = 60;
 
 /** Each is a reason why it could not tell, as lines. */
-function doubtsOf({ suite, outcome, tests, paths, disabled }: SuiteTrial): string[][] {
+function doubtsOf({ suite, outcome, tests, paths, disabled, unseen }: SuiteTrial): string[][] {
   const untried = groupBy(paths, ({ state }) => state);
   return [
     outcome === 'interrupted' && ['It was interrupted.'],
@@ -36,6 +36,7 @@ function doubtsOf({ suite, outcome, tests, paths, disabled }: SuiteTrial): strin
     ],
     outcome === 'passed' && tests === 0 && !suite.name && ['No test ran. Check that the arguments select some.'],
     ...[...new Set(disabled.map(({ name }) => name))].map((name) => [`The ${name} detector is disabled.`]),
+    ...unseen.map((layer) => [describeUnseen(layer)]),
     ...Object.entries(UNTRIED).map(([state, words]) => {
       const own = untried.get(state as keyof typeof UNTRIED);
       const steps = own?.map((each) => `${describeStep(each)}, in "${each.route.test.title}"`);

@@ -38,7 +38,7 @@ export interface Plan {
 export type PathFinding = Omit<RecordedFinding, 'test'>;
 
 export type FaultsEvent =
-  | { type: 'listed'; test: ListedTest; steps: (Step & { lines: Source[] })[]; left: string[] }
+  | { type: 'listed'; test: ListedTest; steps: (Step & { lines: Source[] })[]; left: string[]; unseen: string[] }
   | { type: 'failed' | 'not reached' | 'undecided'; id: number }
   | { type: 'tried'; id: number; findings: PathFinding[]; readings: Readings }
   | { type: 'ended'; disabled: DetectorName[] };

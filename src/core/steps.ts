@@ -46,3 +46,6 @@ export const UNTRIED = {
 };
 
 export type PathState = 'tried' | keyof typeof UNTRIED;
+
+export const describeUnseen = (layer: string): string =>
+  `No statement of ${layer} was made to fail, since leakproof does not know the driver under it, or that version.`;

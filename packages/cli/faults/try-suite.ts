@@ -23,6 +23,7 @@ export class SuiteTrial implements Director {
   tests = 0;
   paths: SuitePath[] = [];
   readonly disabled: DetectorName[] = [];
+  unseen: string[] = [];
   #isNewStart = true;
   #said = '';
 
@@ -74,6 +75,7 @@ export class SuiteTrial implements Director {
   #takeListing({ outcome, events, readOutput }: RoundResult): string[] {
     const listed = listedIn(events);
     Object.assign(this, { outcome, tests: listed.length, paths: listPaths(listed, this.lostConnections) });
+    this.unseen = [...new Set(listed.flatMap(({ unseen }) => unseen))];
     if (outcome === 'failed') this.output = readOutput();
     return [...new Set(listed.flatMap(({ left }) => left))];
   }

@@ -21,6 +21,8 @@ export interface StepRun {
   readonly mayFail: boolean;
   /** For a detector to remember what the run has taken, so that it knows the step that gives this back. */
   readonly taken: Set<unknown>;
+  /** The layers that it has used over a driver whose statements are no steps. */
+  readonly unseen: Set<string>;
   /** Tells how the step has to fail, if it does. */
   offer(step: Offer): Fault | undefined;
   /** For what a failure does that only its detector can undo. */

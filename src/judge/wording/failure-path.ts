@@ -15,11 +15,11 @@ function lineOf({ userFrames: [line] }: Origin): string | undefined {
 
 export function adviseOnPath({ candidate, kind, origin, fix }: Finding, step: Origin): string {
   if (candidate.breaksDown) return fix;
-  const library = librariesOf(origin).findLast((name) => !isDriver(name));
+  const library = librariesOf(origin).find((name) => !isDriver(name));
   const isOneLine = lineOf(origin) === lineOf(step);
-  // One call into a layer has taken it and then failed, and that layer has no call that releases it.
-  if (isOneLine && library && hasTrait(kind, 'starves') && !layerOf(candidate))
-    return `${library} took it within this call, and gives you nothing to release. Upgrade ${library}, or ${toAllow(kind, library)}`;
+  // One call into a layer has opened it and then failed, and that layer has no call that releases it.
+  if (isOneLine && library && hasTrait(kind, 'of a driver') && !layerOf(candidate))
+    return `${library} opened it within this call, and gives you nothing to release. Upgrade ${library}, or ${toAllow(kind, library)}`;
   const ofOthers =
     isOneLine && !library ? ' Promise.all() drops the others when one fails; Promise.allSettled() does not.' : '';
   return `Move the step inside a try block that cleans up after it.${ofOthers} ${fix}`;

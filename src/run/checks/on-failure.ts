@@ -3,8 +3,9 @@ import * as v from 'valibot';
 import type { Finding } from '../../core/finding.js';
 import type { Origin } from '../../core/origin.js';
 import { entriesOf, type Entry, type Scope } from '../../core/scope.js';
-import { faultsOf, nameOfPath, type FailurePath } from '../../core/steps.js';
+import { describeUnseen, faultsOf, nameOfPath, type FailurePath } from '../../core/steps.js';
 import { ownership } from '../../host/async/ownership.js';
+import { warn } from '../../host/built-ins/unmocked.js';
 import { fields, flag, parse, wholeNumberIn } from '../../host/schema.js';
 import { judge, wouldFail } from '../../judge/judge.js';
 import { toPathRemark, type PathReport } from '../../output/failure-paths.js';
@@ -107,6 +108,7 @@ export class FailureCheck {
         if ('error' in outcome) throw outcome.error;
         return outcome.value;
       });
+      for (const layer of this.#latest!.unseen) warn(`expectNoLeaksOnFailure(): ${describeUnseen(layer)}`);
       return { ...checked, steps: [...this.#latest!.steps.values()] };
     } finally {
       this.#latest?.end();

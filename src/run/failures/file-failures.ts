@@ -116,7 +116,7 @@ export class FileFailures implements Faults {
       return { key, name, count, mayLoseConnection, lines };
     });
     const test = { file: this.file.path, project: this.round.project, index, title, plainMs };
-    this.round.tell({ type: 'listed', test, steps, left });
+    this.round.tell({ type: 'listed', test, steps, left, unseen: [...trial.unseen] });
     if (outcome && 'error' in outcome) throw outcome.error;
   }
 

@@ -29,6 +29,7 @@ export type Outcome = { value: unknown } | { error: unknown };
 export class Trial implements StepRun, Tracer {
   readonly steps = new Map<string, TakenStep>();
   readonly taken = new Set<unknown>();
+  readonly unseen = new Set<string>();
   readonly crashes: Crash[] = [];
   readonly pending: Set<object> | undefined;
   readonly listeners: { stream: object; origin: Origin }[] = [];

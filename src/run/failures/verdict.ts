@@ -5,6 +5,7 @@ import type { Settings } from '../../core/options.js';
 import { entriesOf, isClosed, isOutstanding, type Entry, type Scope } from '../../core/scope.js';
 import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
 import { waitUntil } from '../../host/async/waiting.js';
+import { Stack } from '../../host/stacks/stack.js';
 import { wouldFail } from '../../judge/judge.js';
 import { settle } from '../../judge/settling/settle.js';
 import { isSuspect } from '../../judge/settling/suspects.js';
@@ -12,6 +13,7 @@ import { adviseOnPath } from '../../judge/wording/failure-path.js';
 import type { Release } from '../../release/release.js';
 import type { Check } from '../checks/checks.js';
 import type { Ending } from './ending.js';
+import type { Lines } from './lines.js';
 import type { Trial } from './trial.js';
 
 /** Until its client has gone, a server rightly keeps what it has opened for a request. */
@@ -67,5 +69,16 @@ export async function settleTrial(
 export const isOwnFinding = (entry: Entry, ending: Ending): boolean =>
   ending === 'settled' || hasTrait(entry.kind, 'of a driver') || entry.origin.caller?.source === 'user';
 
-export const withAdvice = (findings: Finding[], { failed }: Trial): Finding[] =>
-  findings.map((finding) => ({ ...finding, fix: adviseOnPath(finding, failed!.origin) }));
+/** What a layer opens on a stack with no line of the user's gets the line that led to it. */
+function withLine(finding: Finding, lines: Lines): Finding {
+  const { origin } = finding;
+  const cause = origin.userFrames.length === 0 ? lines.nearest(origin) : undefined;
+  return cause
+    ? { ...finding, origin: new Stack([...origin.frames, ...cause.frames].map(({ site }) => site)) }
+    : finding;
+}
+
+export const withAdvice = (findings: Finding[], { failed, lines }: Trial): Finding[] =>
+  findings
+    .map((finding) => withLine(finding, lines))
+    .map((finding) => ({ ...finding, fix: adviseOnPath(finding, failed!.origin) }));
