@@ -34,7 +34,6 @@ const rulingOn = (facts, options) => classify(candidate(facts), { ...DEFAULT_SET
 
 const CASES = [
   ['failed-assertion', 'fail', { isAsserted: true, allowances: [{ kind: 'timer' }] }],
-  ['broken-by-failure', 'fail', { kind: 'work', breaksDown: true }],
   ['growth', 'fail', { kind: 'heap', grows: true }],
   ['not-yours', 'off', { openedBy: 'runner' }],
   ['not-yours', 'off', { kind: 'server', openedBy: 'outside' }],
@@ -42,6 +41,7 @@ const CASES = [
   ['allowed', 'off', { ...UNKNOWN, allowances: [{ from: 'framework', file: 'orders.test' }] }],
   ['allowed', 'off', { ...through('cron'), allowances: [{ description: 'cron job' }] }],
   ['allowed', 'off', { kind: 'state', allowances: [{ kind: 'state' }] }],
+  ['broken-by-failure', 'fail', { kind: 'work', breaksDown: true }],
   ['unreferenced-pile', 'note', { pile: 'unreferenced' }],
   ['left-state', 'note', { kind: 'state' }],
   ['unawaited-work', 'note', { kind: 'work' }],
