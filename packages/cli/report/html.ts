@@ -3,7 +3,7 @@ import { countOf, formatCount } from '../../../src/core/units.js';
 import type { Page, PageFinding, Part, Plot, TestAxis } from '../../page/page.js';
 import { renderPage } from '../../page/render.js';
 import type { Cause, Culprit, Report } from '../../../src/output/causes/report.js';
-import { describeFailedSteps, plural, someOf, splitCauses } from '../../../src/output/causes/wording.js';
+import { describeFailedSteps, hasOnlyPaths, plural, someOf, splitCauses } from '../../../src/output/causes/wording.js';
 
 const leaksOf = ({ culprits }: Cause): Culprit[] => culprits.filter(({ status }) => status !== 'noted');
 
@@ -85,7 +85,10 @@ function plotsOf(tests: RecordedTest[]): Plot[] {
 
 export function reportToHtml(report: Report): string {
   const { files, tests, leakingTests, leaks, knownLeaks } = report.totals;
-  const totals = { Files: files, Tests: tests, 'Leaking tests': leakingTests, Leaks: leaks, 'Known leaks': knownLeaks };
+  const tried = hasOnlyPaths(report)
+    ? { 'Failure paths': tests, 'Leaking paths': leakingTests }
+    : { Files: files, Tests: tests, 'Leaking tests': leakingTests };
+  const totals = { ...tried, Leaks: leaks, 'Known leaks': knownLeaks };
   return renderPage({
     title: 'leakproof report',
     verdict: verdictOf(report),

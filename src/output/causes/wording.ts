@@ -18,6 +18,8 @@ export function someOf(lines: string[]): string[] {
 
 const isOfPaths = ({ file }: { file: string }): boolean => file.endsWith(FAILURE_PATHS);
 
+export const hasOnlyPaths = ({ files }: Report): boolean => files.length > 0 && files.every(isOfPaths);
+
 export const describeFailedSteps = ({ failedSteps = [] }: Pick<Cause, 'failedSteps'>): string[] => [
   ...new Set(failedSteps.map((step) => `${describeStep(step)}${step.test ? `, in ${step.test}` : ''}`)),
 ];
@@ -43,7 +45,7 @@ export function summaryOf(report: Report): string {
   const { files, tests, leakingTests, leaks, knownLeaks } = report.totals;
   const causes = report.causes.filter(({ culprits }) => culprits.some(({ status }) => status !== 'noted'));
   const suite = `${plural(tests, 'test')} in ${plural(files, 'file')}`;
-  const isPaths = files > 0 && report.files.every(isOfPaths);
+  const isPaths = hasOnlyPaths(report);
   const tried = `Tried ${plural(tests, 'failure path')}`;
   if (causes.length === 0)
     return isPaths ? `${tried}, and none leaked.` : `No leaks in ${plural(tests, 'test')} of ${plural(files, 'file')}.`;
