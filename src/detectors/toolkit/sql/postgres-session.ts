@@ -212,6 +212,8 @@ export abstract class PostgresSession implements Session {
 
   /** Runs the statement if the transaction has failed. */
   async recover(sql: string): Promise<void> {
+    // The error can be a packet ahead of the ReadyForQuery. An empty query waits for that, and never fails.
+    if (this.#status === 'T') await this.hasRows('');
     if (this.#status === 'E') await this.hasRows(sql);
   }
 
