@@ -35,7 +35,7 @@ function doubtsOf({ suite, outcome, tests, paths, disabled, unseen }: SuiteTrial
       `${suite.name ?? 'The suite'} fails with no step failing, so it may have steps that were not listed.`,
     ],
     outcome === 'passed' && tests === 0 && !suite.name && ['No test ran. Check that the arguments select some.'],
-    ...[...new Set(disabled.map(({ name }) => name))].map((name) => [`The ${name} detector is disabled.`]),
+    ...[...disabled].map((name) => [`The ${name} detector is disabled.`]),
     ...unseen.map((layer) => [describeUnseen(layer)]),
     ...Object.entries(UNTRIED).map(([state, words]) => {
       const own = untried.get(state as keyof typeof UNTRIED);

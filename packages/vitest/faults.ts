@@ -1,6 +1,6 @@
 // Under `leakproof faults`, each test runs as often as its round says, one at a time.
 import type { Faults } from '../../src/run/entry-points/runner.js';
-import { isTimeOut, type SuiteApi, type Task, type Test, type TestRunner } from './vitest-api.js';
+import { isLeftOut, isTimeOut, type SuiteApi, type Task, type Test, type TestRunner } from './vitest-api.js';
 
 const runs = new WeakMap<Test, (body: () => unknown) => unknown>();
 const followed = new WeakSet<TestRunner>();
@@ -11,7 +11,7 @@ const testsIn = (task: Task): Test[] => task.tasks?.flatMap(testsIn) ?? [task as
 function prune(task: Task): boolean {
   task.concurrent = false;
   if (task.tasks && !task.tasks.map(prune).includes(true)) task.mode = 'skip';
-  return task.mode !== 'skip' && task.mode !== 'todo';
+  return !isLeftOut(task);
 }
 
 export function arrangeTests(

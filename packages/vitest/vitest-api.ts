@@ -33,6 +33,8 @@ export interface Test extends Task {
 
 export type Hook = (...args: unknown[]) => unknown;
 
+export const isLeftOut = ({ mode }: Task): boolean => mode === 'skip' || mode === 'todo';
+
 interface Hooks {
   beforeAll: Hook[];
   beforeEach: Hook[];

@@ -11,6 +11,7 @@ import { holdWeakly } from './fixtures.js';
 import { surroundingsOf } from './surroundings.js';
 import {
   countModules,
+  isLeftOut,
   isTimeOut,
   linkOf,
   restorersOf,
@@ -33,8 +34,6 @@ function suitesAround(task: Task): Task[] {
 function titleOf(task: Task): string {
   return task.suite && !('filepath' in task.suite) ? `${titleOf(task.suite)} > ${task.name}` : task.name;
 }
-
-const isLeftOut = ({ mode }: Task): boolean => mode === 'skip' || mode === 'todo';
 
 function listTests(task: Task, isInRun = true): ReturnType<TestFile['listTests']> {
   const willRun = isInRun && !isLeftOut(task);

@@ -1,4 +1,4 @@
-// What passes between `leakproof faults` and the processes that run its test files, through one folder for each round.
+// What passes between `leakproof faults` and the processes that run its test files, through a temporary folder.
 import type { DetectorName } from './disabled.js';
 import type { Readings, RecordedFinding, Source } from './record.js';
 import type { FailurePath, Step } from './steps.js';

@@ -70,14 +70,8 @@ export class Release {
     await this.done(waits);
     // A failed transaction refuses all else.
     const inOrder = entries.toSorted((a, b) => Number(b.kind === 'transaction') - Number(a.kind === 'transaction'));
-    for (const undo of [
-      ...undoings,
-      ...inOrder.map(
-        ({ resource }) =>
-          () =>
-            resource.undo?.(),
-      ),
-    ]) {
+    const ofEntries = inOrder.map((entry) => () => entry.resource.undo?.());
+    for (const undo of [...undoings, ...ofEntries]) {
       this.#start(undo);
       await this.done(waits);
     }

@@ -64,7 +64,7 @@ export function toRecord({ suite, paths, disabled }: SuiteTrial, startedAt: Date
     startedAt: startedAt.toISOString(),
     tests: tried.map((each) => ({ title: titleOf(each), hasFailed: false, ...each.readings! })),
     skipped: paths.filter(({ state }) => state !== 'tried').map(titleOf),
-    disabled: disabled.length > 0 ? [...new Set(disabled.map(({ name }) => name))] : undefined,
+    disabled: disabled.size > 0 ? [...disabled] : undefined,
     findings: tried.flatMap((each) => findingsOf(each, root)),
   });
   return withBaseline(record, root);

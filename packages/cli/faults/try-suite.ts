@@ -3,7 +3,6 @@
 // The first round after the listing repeats only the chosen tests. A step may not come then, since its test needs the
 // tests ahead of it, or trips over its own rows. So further rounds run those tests too, for as long as that gets
 // anywhere, and then once more from a new start, with its global setup.
-import type { DetectorName } from '../../../src/core/disabled.js';
 import type { FaultsEvent, Plan } from '../../../src/core/faults-run.js';
 import { groupBy } from '../../../src/core/group-by.js';
 import { plural } from '../../../src/output/causes/wording.js';
@@ -22,7 +21,8 @@ export class SuiteTrial implements Director {
   output = '';
   tests = 0;
   paths: SuitePath[] = [];
-  readonly disabled: DetectorName[] = [];
+  /** The names of detectors. */
+  readonly disabled = new Set<string>();
   unseen: string[] = [];
   #isNewStart = true;
   #said = '';
@@ -49,7 +49,8 @@ export class SuiteTrial implements Director {
   endRound(result: RoundResult): boolean {
     const { plan } = this;
     const before = this.#pending.length;
-    this.disabled.push(...result.events.flatMap((event) => (event.type === 'ended' ? event.disabled : [])));
+    const disabled = result.events.flatMap((event) => (event.type === 'ended' ? event.disabled : []));
+    for (const { name } of disabled) this.disabled.add(name);
     const left = plan?.left ?? this.#takeListing(result);
     if (plan) this.#takeVerdicts(plan, result);
     if (result.outcome === 'interrupted') return false;

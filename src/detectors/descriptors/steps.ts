@@ -36,7 +36,7 @@ const JOBS = { ReadFileJob: READ, WriteFileJob: WRITE };
 const NO_DESCRIPTOR = 2 ** 31 - 1;
 
 /** What one run has opened, by descriptor. */
-type Openings = Map<unknown, Origin>;
+type Openings = Map<unknown, { path: string; origin: Origin }>;
 
 /** leakproof reads its own parts and the user's source in the middle of the user's calls. A patch only passes a call on. */
 const isOwnUse = ({ innerSites }: Origin): boolean =>
@@ -55,7 +55,7 @@ function originOfStep(file: unknown, own: Origin, openings: Openings): Origin | 
   if (typeof file !== 'number') return String(file).includes('node_modules') ? undefined : own;
   const isOwnCall = own.userFrames.length > 0 && !own.innerFrames.some((frame) => /stream/.test(frame.file));
   // A stream works whenever its neighbour in a pipe lets it. And a failure would be the end of one that outlives the run.
-  if (openings.has(file)) return isOwnCall ? own : openings.get(file);
+  if (openings.has(file)) return isOwnCall ? own : openings.get(file)!.origin;
   return isOwnCall && own.packages.length === 0 ? own : undefined;
 }
 
@@ -94,7 +94,6 @@ function reword(error: unknown, { syscall, code }: Operation, file: unknown): vo
 
 class RunsFiles {
   readonly openings: Openings = new Map();
-  readonly #paths = new Map<unknown, string>();
   readonly #kept = new Set<string>();
   /** The one to which a write has failed. */
   #spoiled: string | undefined;
@@ -109,12 +108,11 @@ class RunsFiles {
 
   noteOpened(opened: unknown, file: unknown, origin: Origin): void {
     const fd = (opened as { fd?: number } | undefined)?.fd ?? opened;
-    this.openings.set(fd, origin);
-    this.#paths.set(fd, String(file));
+    this.openings.set(fd, { path: String(file), origin });
   }
 
   noteFailed(file: unknown): void {
-    this.#spoiled = this.#paths.get(file);
+    this.#spoiled = this.openings.get(file)?.path;
   }
 }
 

@@ -58,8 +58,13 @@ export function resetOf({ constructor: { name } }: Command): { changesUser: bool
 }
 
 /** Fails a command in the way that the driver would. */
+function fail(command: Command, error: Error): void {
+  if (command.onResult) command.onResult(error);
+  else command.emit('error', error);
+}
+
 export function refuse(command: Command, error: Error): Command {
-  void nextTick().then(() => (command.onResult ? command.onResult(error) : command.emit('error', error)));
+  void nextTick().then(() => fail(command, error));
   return command;
 }
 
@@ -71,8 +76,7 @@ export function textOf({ sql, statement }: Command): string | undefined {
 export function sendInPlaceOf(connection: MysqlConnection, command: Command, script: string[]): Command {
   for (const sql of script.slice(0, -1)) connection.query(sql, () => {});
   connection.query(script.at(-1)!, (error) => {
-    if (command.onResult) command.onResult(error as Error);
-    else command.emit('error', error as Error);
+    fail(command, error as Error);
     command.emit('end');
   });
   return command;

@@ -68,11 +68,13 @@ export function activeQueryOf(client: PgClient): PgQuery | undefined {
 export const textOf = (query: string | PgQuery): string =>
   String(typeof query === 'string' ? query : ((query.cursor as PgQuery | undefined) ?? query).text);
 
+const callbackIn = (args: unknown[]): unknown =>
+  args.findLast((arg) => typeof arg === 'function') ?? (args[0] as PgQuery).callback;
+
 /** Makes these arguments of query() send another statement, whose answer goes where the first one's would have. */
 export function replaceStatement(args: unknown[], text: string): void {
   const config = args[0] as PgQuery;
-  const callback = args.findLast((arg) => typeof arg === 'function') ?? config.callback;
-  if (!config.submit) return void args.splice(0, args.length, text, callback);
+  if (!config.submit) return void args.splice(0, args.length, text, callbackIn(args));
   // A cursor prepares its statement, and so can send only one.
   const last = cursorOf(config) ? text.replace(/^savepoint \w+; /, '') : text;
   Object.assign(config.cursor ?? config, { text: last, values: undefined, name: undefined });
@@ -99,7 +101,7 @@ export function isAtWork(client: PgClient): boolean {
 /** Fails a call of query() in the way that the driver would. */
 export function refuse(client: PgClient, args: unknown[], error: Error): unknown {
   const config = args[0] as PgQuery;
-  const callback = args.findLast((arg) => typeof arg === 'function') ?? config.callback;
+  const callback = callbackIn(args);
   if (!callback && !config.submit) return Promise.reject(error);
   void nextTick().then(() =>
     typeof callback === 'function' ? (callback(error) as unknown) : config.handleError!(error, client.connection),

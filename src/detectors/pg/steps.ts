@@ -1,5 +1,5 @@
 import { isClosed } from '../../core/scope.js';
-import { Connections } from '../toolkit/connections.js';
+import { callsBackFromRelease, Connections } from '../toolkit/connections.js';
 import { driverError, failCheckouts } from '../toolkit/failing.js';
 import { failingScript, mayLose, POSTGRES } from '../toolkit/sql/failing-statements.js';
 import type { StepRun } from '../toolkit/steps.js';
@@ -28,7 +28,7 @@ export function addStatements(watch: Watch, prototype: object): void {
     const text = textOf(args[0] as string | PgQuery);
     const own = watch.capture();
     // The pool sends a waiter's statement from within somebody else's release().
-    const origin = (own.packages.includes('pg-pool') && own.cause) || own;
+    const origin = (own.packages.some(callsBackFromRelease) && own.cause) || own;
     const statement = { text, origin, mayLoseConnection: mayLose(connection, run) };
     const script = failingScript(run, POSTGRES, statement);
     if (script) replaceStatement(args, keepOuterTransaction(run, connection.session as PgSession, script).join('; '));

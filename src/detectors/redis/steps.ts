@@ -9,14 +9,15 @@ const RELEASES = ['QUIT', 'RESET', 'DISCARD', 'UNWATCH', 'UNSUBSCRIBE', 'PUNSUBS
 const NO_STEPS = new Set([...SETS_UP, ...RELEASES, 'MULTI', 'EXEC']);
 const MAY_UNLOCK = ['DEL', 'UNLINK', 'GETDEL', 'EVAL', 'EVALSHA'];
 
+const asKey = (arg: unknown): string => `key ${String(arg)}`;
+
 function hasToFail(watch: Watch, command: string, args: unknown[]): boolean {
   const run = watch.stepRun;
   if (!run) return false;
   const name = command.toUpperCase();
-  const keys = args.map((arg) => `key ${String(arg)}`);
-  if (NO_STEPS.has(name) || (MAY_UNLOCK.includes(name) && keys.some((key) => run.taken.has(key)))) return false;
+  if (NO_STEPS.has(name) || (MAY_UNLOCK.includes(name) && args.some((arg) => run.taken.has(asKey(arg))))) return false;
   if (name === 'SETNX' || (name === 'SET' && args.slice(2).some((arg) => /^nx$/i.test(String(arg)))))
-    run.taken.add(keys[0]);
+    run.taken.add(asKey(args[0]));
   return watch.step(`Redis ${name}`) !== undefined;
 }
 

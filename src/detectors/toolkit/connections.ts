@@ -33,7 +33,7 @@ export interface Session {
   undo(loan: Borrowed): Promise<unknown>;
 }
 
-const callsBackFromRelease = packageWith('calls back from a release');
+export const callsBackFromRelease = packageWith('calls back from a release');
 
 /** These look the connection up in its pool, which knows only the object itself. */
 const CLOSING_METHODS: PropertyKey[] = ['end', 'destroy'];

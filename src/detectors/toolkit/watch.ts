@@ -76,8 +76,8 @@ export class Watch extends Guard {
   }
 
   /** Called as a step is taken. Tells how it has to fail, if it does. */
-  step(name: string, mayLoseConnection?: boolean): Fault | undefined {
-    return this.stepRun?.offer({ name, origin: this.capture(), mayLoseConnection });
+  step(name: string): Fault | undefined {
+    return this.stepRun?.offer({ name, origin: this.capture() });
   }
 
   /** For a resource that is opened later, on another stack. */

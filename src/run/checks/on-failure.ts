@@ -10,7 +10,7 @@ import { fields, flag, parse, wholeNumberIn } from '../../host/schema.js';
 import { judge, wouldFail } from '../../judge/judge.js';
 import { toPathRemark, type PathReport } from '../../output/failure-paths.js';
 import { placeOfEntry } from '../failures/blame.js';
-import { crashOf, hangOf } from '../failures/breakdowns.js';
+import { breakdownsOf } from '../failures/breakdowns.js';
 import { awaitEnding } from '../failures/ending.js';
 import { Lines } from '../failures/lines.js';
 import { Trial, type TakenStep } from '../failures/trial.js';
@@ -22,9 +22,6 @@ const MOST_RUNS = 100;
 const TURNS = [1, 2];
 
 const OPTIONS = v.optional(fields({ lostConnections: v.optional(flag), maxRuns: v.optional(wholeNumberIn(1)) }), {});
-
-/** Fake timers replace the global. */
-const { uptime } = process;
 
 export interface Tried {
   value: unknown;
@@ -98,9 +95,9 @@ export class FailureCheck {
   async #runPlainly(): Promise<Omit<Tried, 'paths'> & { steps: TakenStep[] }> {
     try {
       const checked = await this.checks.checkCallback(async () => {
-        const [trial, began] = [this.#begin(ownership.owner!), uptime()];
+        const trial = this.#begin(ownership.owner!);
         const outcome = await trial.start(this.work, this.call);
-        this.#plainMs = (uptime() - began) * 1000;
+        this.#plainMs = trial.elapsedMs;
         const held = listHeld(trial.scope).filter(
           (entry) => entry.kind === 'session' || !wouldFail(entry, this.checks.settings),
         );
@@ -134,10 +131,7 @@ export class FailureCheck {
       if (!trial.failed)
         return { state: trial.outcome && 'value' in trial.outcome ? 'not reached' : 'not repeated', findings: [] };
       if (ending === 'undecided') return { state: 'undecided', findings: [] };
-      const breakdowns = [
-        ...trial.crashes.map((crash) => crashOf(trial, crash)),
-        ...(ending === 'hung' ? [hangOf(trial)] : []),
-      ];
+      const breakdowns = breakdownsOf(trial, trial.crashes, ending === 'hung');
       return { state: 'tried', findings: withAdvice([...judge(breakdowns, settings), ...findings], trial) };
     });
   }

@@ -7,14 +7,14 @@ import type { Entry } from '../../core/scope.js';
 import { causes, findInChain } from '../../host/async/causes.js';
 import { types } from '../../host/built-ins/unspied.js';
 import { authorshipOf } from '../../host/stacks/frames.js';
-import { keyOf, type Lines } from './lines.js';
+import { hasLine, keyOf, type Lines } from './lines.js';
 import type { Crash, Trial } from './trial.js';
 
 const FILE_IN_FRAME = /^\s+at (?:async )?(?:.*? \()?(.+):\d+:\d+\)?$/gm;
 
 /** The same in each run. What a file shares is opened by whichever caller comes first, and a checkout is not shared. */
 export function placeOfEntry({ kind, origin }: Entry, lines: Lines): string {
-  const lined = findInChain(origin, ({ userFrames }) => userFrames.length > 0);
+  const lined = findInChain(origin, hasLine);
   const callers = lined && hasTrait(kind, 'starves') ? lines.underTest(lined).slice(1) : [];
   return `${kind} ${keyOf([...(lined?.userFrames ?? origin.frames).slice(0, 1), ...callers])}`;
 }

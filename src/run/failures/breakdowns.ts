@@ -29,9 +29,12 @@ const breakdownOf = ({ scope, failed }: Trial, words: typeof HANG, origin = fail
   breaksDown: true,
 });
 
-export const hangOf = (trial: Trial): Candidate => breakdownOf(trial, HANG);
-
-export const crashOf = (trial: Trial, { promise }: Crash): Candidate =>
+const crashOf = (trial: Trial, { promise }: Crash): Candidate =>
   promise
     ? breakdownOf(trial, REJECTION, trial.lines.nearest(causes.originOf(promise)))
     : breakdownOf(trial, trial.path!.fault === 'error' ? EXCEPTION : LOST_CONNECTION);
+
+export const breakdownsOf = (trial: Trial, crashes: Crash[], hasHung: boolean): Candidate[] => [
+  ...crashes.map((crash) => crashOf(trial, crash)),
+  ...(hasHung ? [breakdownOf(trial, HANG)] : []),
+];

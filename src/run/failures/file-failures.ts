@@ -22,7 +22,7 @@ import { Checks, type Check } from '../checks/checks.js';
 import type { Engine } from '../engine.js';
 import { takeReadings } from '../readings.js';
 import { isOfFailedCall, isProjectsCrash, isProjectStuck, placeOfEntry } from './blame.js';
-import { crashOf, hangOf } from './breakdowns.js';
+import { breakdownsOf } from './breakdowns.js';
 import { awaitEnding } from './ending.js';
 import type { Body, Faults } from './faults.js';
 import { Lines } from './lines.js';
@@ -39,8 +39,6 @@ interface Awaited {
   /** Those that were still there when they were due. */
   sure: Finding[];
 }
-
-const { uptime } = process;
 
 /** Anything else is left for the hooks, as it is in a plain run. */
 const holdsOthersUp = (entry: Entry): boolean =>
@@ -99,12 +97,12 @@ export class FileFailures implements Faults {
   }
 
   async #list(check: Check, { index, title, run }: Body): Promise<void> {
-    const [trial, began] = [this.#begin(check), uptime()];
+    const trial = this.#begin(check);
     const outcome = await Promise.race([
       trial.start(run, this.#start),
       new Promise<void>((resolve) => (this.#giveUp = resolve)),
     ]);
-    const plainMs = (uptime() - began) * 1000;
+    const plainMs = trial.elapsedMs;
     const open = outcome ? await settleTrial(check, this.#settings, this.#isNew) : [];
     trial.end();
 
@@ -153,7 +151,7 @@ export class FileFailures implements Faults {
 
   #await(id: number, trial: Trial, leaked: Entry[], isStuck: boolean): void {
     const crashes = trial.crashes.filter((crash) => isProjectsCrash(trial, crash));
-    const breakdowns = [...crashes.map((crash) => crashOf(trial, crash)), ...(isStuck ? [hangOf(trial)] : [])];
+    const breakdowns = breakdownsOf(trial, crashes, isStuck);
     const hasTeardown = lastTeardownAround(trial.scope.test!, this.#settings) !== undefined;
     const awaited: Awaited = { id, readings: takeReadings(this.#checks.engine.detectors), leaks: [], sure: [] };
     for (const finding of withAdvice(judge([...breakdowns, ...leaked], this.#settings), trial)) {

@@ -7,7 +7,7 @@ import { causes, findInChain } from '../../host/async/causes.js';
 /** Enough to get from a driver's wrapper, through a repository and a service, to a handler. */
 const MOST_CALLERS = 6;
 
-const hasLine = ({ userFrames }: Origin): boolean => userFrames.length > 0;
+export const hasLine = ({ userFrames }: Origin): boolean => userFrames.length > 0;
 
 const isRunners = (origin: Origin): boolean => origin.isLoadingModule || isOpenedByRunner(origin);
 

@@ -26,6 +26,9 @@ export interface Crash {
 
 export type Outcome = { value: unknown } | { error: unknown };
 
+/** Fake timers replace the other clocks. */
+const { uptime } = process;
+
 export class Trial implements StepRun, Tracer {
   readonly steps = new Map<string, TakenStep>();
   readonly taken = new Set<unknown>();
@@ -42,6 +45,7 @@ export class Trial implements StepRun, Tracer {
   readonly #undoings: (() => unknown)[] = [];
   readonly #all: Steps;
   readonly #stopTracing: () => void;
+  #startedAt = 0;
 
   constructor(
     private readonly detectors: Detectors,
@@ -63,8 +67,13 @@ export class Trial implements StepRun, Tracer {
     return this.path !== undefined;
   }
 
+  get elapsedMs(): number {
+    return (uptime() - this.#startedAt) * 1000;
+  }
+
   /** Resolves when the work has settled. No stack of the work leads to the caller, so each run has the same stacks. */
   start(work: () => unknown, call: Origin): Promise<Outcome> {
+    this.#startedAt = uptime();
     return new Promise((resolve) => {
       const end = (outcome: Outcome): void => resolve((this.outcome = outcome));
       const begin = (): void => {
