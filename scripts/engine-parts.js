@@ -14,10 +14,11 @@ const PARTS = {
   // Nothing announces postgres.js, so the files that look out for it are in the core.
   drivers: /^src\/detectors\/(postgres-js\/(?!postgres-js\.ts|discovery\.ts)|waits\/(sql|replies)\.ts)/,
   options: /^src\/run\/option-schemas\.ts$/,
+  collections: /^src\/host\/v8\/collections\.ts$/,
   statements: /^src\/host\/realms\/statements\.ts$/,
   pnpm: /^src\/host\/project\/pnpm-workspace\.ts$/,
   'baseline-file': /^src\/baseline\/read-baseline\.ts$/,
-  parser: /^src\/host\/stacks\/helpers\.ts$/,
+  parser: /^src\/host\/stacks\/(declarations|helpers|syntax)\.ts$/,
   children: /^src\/detectors\/children\/(log|reports|senders)\.ts$/,
   commands: /^src\/output\/commands\.ts$/,
   failures: anyOf(

@@ -6,6 +6,7 @@ import type { Realm } from '../../src/host/realms/realm.js';
 import { beginFile, Scope, type FileRun, type Surroundings } from '../../src/run/entry-points/runner.js';
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
 import { arrangeTests } from './faults.js';
+import { HeldErrors } from './held-errors.js';
 import { inTurn, isJestsOwnHook, isTimeOut } from './jest-internals.js';
 import { linkOf } from './link.js';
 import { listTests, titleOf } from './titles.js';
@@ -51,6 +52,7 @@ export class JestFile {
   readonly #attempts = new WeakMap<TestEntry, Scope>();
   /** What to do after Jest's own `beforeEach` hook, and after the last of each suite's. */
   readonly #afterSetUps = new WeakMap<object, () => void>();
+  readonly #heldErrors: HeldErrors;
   #state: CircusState | undefined;
   #isCollecting = true;
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
@@ -58,6 +60,7 @@ export class JestFile {
 
   constructor(realm: Realm, config: ProjectConfig, path: string, surroundings: Surroundings, mockMakers: object[]) {
     const link = linkOf(config);
+    this.#heldErrors = new HeldErrors(realm);
     this.run = beginFile(realm, {
       file: {
         runner: 'jest',
@@ -105,9 +108,11 @@ export class JestFile {
       case 'test_done':
         return this.#endTest(event.test);
       case 'run_describe_finish':
-        return event.describeBlock.parent && this.run.endSuite(this.#scopeOf(event.describeBlock));
+        return (
+          event.describeBlock.parent && this.#heldErrors.during(this.run.endSuite(this.#scopeOf(event.describeBlock)))
+        );
       case 'run_finish':
-        return this.run.end().then(this.onEnd);
+        return this.#heldErrors.during(this.run.end(), true)!.then(this.onEnd);
       default:
     }
   };
@@ -127,7 +132,7 @@ export class JestFile {
 
   #endTest(test: TestEntry): Promise<void> | void {
     const outcome = test.failing ? 'expected to fail' : test.errors.length > 0 ? 'failed' : 'passed';
-    return inTurn(this.run.endTest(this.#attemptOf(test), outcome), () => {
+    return inTurn(this.#heldErrors.during(this.run.endTest(this.#attemptOf(test), outcome)), () => {
       // Jest keeps the test until the file ends, and only a failed one can be tried again.
       if (test.errors.length === 0) this.#attempts.delete(test);
     });

@@ -10,6 +10,10 @@ export interface Facts {
   readonly callsProjectCode?: boolean;
   /** For a listener: its target is the test's window or a part of its document, or else the process. */
   readonly livesWith?: 'window' | 'process' | undefined;
+  /** For a library's listener: the library adds one for each call, and nothing has undone this call. */
+  readonly isKeptForCall?: boolean;
+  /** Whether the components that its test has mounted are still there. Undefined when none was seen. */
+  readonly isStillMounted?: boolean | undefined;
   /** It stands for many listeners from one line on one object, or is one of many unref'd things from one line. */
   readonly pile?: 'listeners' | 'unreferenced' | undefined;
   /** A driver opened it for a client or pool, and all of those have closed. */

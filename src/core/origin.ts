@@ -25,6 +25,8 @@ export interface Origin {
   readonly isLoadingPackage: boolean;
   /** jsdom or happy-dom, which are left out of `frames`, stand between the resource and the user's line. */
   readonly passesThroughDom: boolean;
+  /** The platform's function that was called, where a package stands in for it. That package is left out of `frames`. */
+  readonly wrappedCall: string | undefined;
   /** Where the promise, timer or the like was made whose callback this is. Known only while steps are followed. */
   readonly cause: Origin | undefined;
   /** Whether the call went through a module of Node's, such as `node:internal/worker`. */

@@ -47,6 +47,8 @@ export interface Resource {
   callback?(): unknown;
   /** For a listener whose target is the test's window or a part of its document, or else the process. */
   livesWith?(): 'window' | 'process' | undefined;
+  /** For a listener that belongs to one call of the user's, which has not been undone. */
+  isKeptForCall?(): boolean;
   /** For what has no stack to tell who opened it. */
   openedBy?(): 'project' | 'package';
   /** For a timeout that was seen to set itself again. */
@@ -91,6 +93,8 @@ export interface Candidate extends Facts, Readonly<Description> {
   readonly origin: Origin;
   /** Who answers for it, where that is not the owner's test. */
   readonly culprit?: Scope;
+  /** The user's call of RxJS's subscribe() that it serves, while that subscription is open. */
+  readonly subscribedAt?: Origin | undefined;
   /** For memory, the path that holds it. */
   readonly heldBy?: string | undefined;
 }
@@ -106,6 +110,8 @@ export interface Entry extends Candidate {
   readonly isFilesOwn: boolean;
   /** The baseline lists it. */
   isKnown: boolean;
+  /** Gives `subscribedAt`. */
+  findSubscription?: (() => Origin | undefined) | undefined;
   with(changes: Partial<Pick<Entry, 'resource' | 'owner'>>): Entry;
 }
 
@@ -127,6 +133,13 @@ export function isOutstanding(entry: Entry): boolean {
  * so what it opens is due with the file.
  */
 export type ScopeKind = 'run' | 'file' | 'suite' | 'test' | 'check' | 'job' | 'remnant';
+
+/** A tree of components, as a test has rendered it. */
+export interface Mount {
+  /** The name of its row in the catalogue of frameworks. */
+  readonly framework: string;
+  readonly isMounted: boolean;
+}
 
 /** Something that can own resources. It holds nothing of the runner's, since sockets keep it beyond the file. */
 export class Scope {
@@ -153,6 +166,8 @@ export class Scope {
   keepsItsResult = false;
   /** A check of growth. It finds a pile by itself, and would count a record of each object as the user's memory. */
   isMeasured = false;
+  /** For a test that has rendered components. */
+  mounts: Mount[] | undefined;
   /** Applies source maps, for code to which the runner does not. */
   toOriginal: ((site: NodeJS.CallSite) => NodeJS.CallSite) | undefined;
 
@@ -181,6 +196,10 @@ export class Scope {
 
 /** Owns what must not be tracked: the detector's own work, and what outlives the file by design. */
 export const NOBODY = new Scope('file');
+
+/** Undefined when the test has mounted nothing that was seen. */
+export const isStillMounted = (owner: Scope): boolean | undefined =>
+  (owner.test ?? owner).mounts?.some(({ isMounted }) => isMounted);
 
 export function entriesOf(owners: Iterable<Scope>): Entry[] {
   return [...owners].flatMap((owner) => [...owner.entries]);

@@ -4,6 +4,8 @@ import { driver } from './toolkit/driver.js';
 
 export { default as mockAnswers } from './answers/mocks.js';
 export { default as children } from './children/children.js';
+export { default as fakeIntervals } from './components/fake-intervals.js';
+export { default as mounts } from './components/mounts.js';
 export { default as descriptors } from './descriptors/descriptors.js';
 export { default as nativeDescriptors } from './descriptors/native-descriptors.js';
 export { default as watchers } from './descriptors/watchers.js';
@@ -16,6 +18,7 @@ export { default as eventTargets } from './listeners/event-targets.js';
 export { default as nativeReadCalls } from './memory/native-read-calls.js';
 export { default as userCollections } from './memory/user-collections.js';
 export { default as webassembly } from './memory/webassembly.js';
+export { default as importedPackages } from './modules/imported-packages.js';
 export { default as modules } from './modules/modules.js';
 export { default as postgresJs } from './postgres-js/postgres-js.js';
 export { default as processes } from './processes/processes.js';
@@ -27,6 +30,9 @@ export { default as servers } from './sockets/servers.js';
 export { default as sockets } from './sockets/sockets.js';
 export { default as udp } from './sockets/udp.js';
 export { default as state } from './state/state.js';
+export { default as externalStores } from './stores/external-stores.js';
+export { default as mobx } from './stores/mobx.js';
+export { default as stores } from './stores/stores.js';
 export { default as temp } from './temp/temp.js';
 export { default as timerCalls } from './timers/timer-calls.js';
 export { default as timers } from './timers/timers.js';
@@ -37,6 +43,7 @@ export { default as imports } from './work/imports.js';
 export { default as work } from './work/work.js';
 export { default as ports } from './workers/ports.js';
 export { default as workers } from './workers/workers.js';
+export { default as wrappers } from './wrappers/wrappers.js';
 
 // A driver's line has its signs: a package's folder, or a method of one of its classes of emitters.
 export const amqplib = driver(() => require('./amqplib/amqplib.js'), '/amqplib/', 'createConfirmChannel');

@@ -26,10 +26,14 @@ const isPackages = ({ kind, openedBy }: Candidate): boolean => hasTrait(kind, 'h
 
 function isProjectsCall(candidate: Candidate): boolean {
   // A row of the catalogue knows which packages work for its library.
-  if (idiomOf(candidate)?.isCalledByProject) return true;
+  if (idiomOf(candidate)?.isCalledByProject || candidate.subscribedAt) return true;
   // A package uses a channel to put work off, and keeps both its ends, so its caller has nothing to close.
   return candidate.isCalledByProject === true && candidate.form !== 'message channel';
 }
+
+/** The page ends with the file. What a library keeps there is no leak while it serves the library or a live component. */
+const goesWithPage = ({ livesWith, isKeptForCall, isStillMounted }: Candidate): boolean =>
+  livesWith === 'window' && (isKeptForCall !== true || isStillMounted === true);
 
 export const RULES: readonly Rule[] = [
   {
@@ -138,8 +142,7 @@ export const RULES: readonly Rule[] = [
   {
     id: 'started-by-your-call',
     why: 'Your own call had a package start it, and nothing has stopped it.',
-    // A listener on the window goes with the file.
-    when: (candidate) => isPackages(candidate) && candidate.livesWith !== 'window' && isProjectsCall(candidate),
+    when: (candidate) => isPackages(candidate) && isProjectsCall(candidate) && !goesWithPage(candidate),
     level: 'fail',
   },
   {

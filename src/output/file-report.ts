@@ -46,10 +46,11 @@ export class FileReport {
 
     const title = this.culprits.titleOf(culprit);
     const noun = title === undefined ? 'this file' : 'this test';
-    // The runner does not place a note or a warning.
+    // The runner does not place a warning.
     const place = displayPath(this.file.path) + (title === undefined ? '' : ` > ${title}`);
     const { noted, warned, failed } = Object.fromEntries(byStatus);
-    if (noted && !resultsFolder) this.terminal?.print(noted, place);
+    if (noted && !resultsFolder)
+      this.terminal?.print(noted, this.file.runner, displayPath(this.file.path), title ?? null);
     if (warned && this.terminal) warn(`${place}: ${toFailure(noun, warned).message}`);
     if (!failed) return;
     const nearMatches = this.baseline?.describeNearMatches(culprit, failed) ?? [];

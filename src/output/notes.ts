@@ -1,25 +1,27 @@
-// With only a setup entry there is no summary, so a note is printed by the first file of the run that meets its cause.
+// A run says one line about its notes. With only a setup entry there is no summary, so the first file with a note does.
 import type { Finding } from '../core/finding.js';
 import { hasTrait } from '../core/kinds.js';
+import type { RunnerName } from '../core/runner-versions.js';
 import { warn, workingDirectory } from '../host/built-ins/unmocked.js';
 import { isFirstInRun } from '../host/project/once-per-run.js';
 import { toGroups } from '../judge/wording/groups.js';
 import { describeGroup } from '../baseline/describe-group.js';
-import { causeKeyOf } from './causes/merge.js';
-import { formatGroup, formatRules } from './message.js';
+import { causesOf } from './causes/merge.js';
+import { describeNotes } from './causes/summary.js';
 
 export class Notes {
-  readonly #met = new Set<string>();
+  #hasSpoken = false;
 
-  /** `place` is the file and the test. */
-  print(findings: Finding[], place: string): void {
+  print(findings: Finding[], runner: RunnerName, file: string, test: string | null): void {
     const spoken = findings.filter(({ kind }) => !hasTrait(kind, 'silent'));
-    const placed = spoken.map((each) => (each.kind === 'work' ? { ...each, blame: `started by ${place}` } : each));
-    for (const group of toGroups(placed)) {
-      const cause = causeKeyOf({ ...describeGroup(group, workingDirectory), status: 'noted' });
-      if (!this.#met.has(cause) && isFirstInRun(cause))
-        warn(`a note, which fails nothing\n\n${formatGroup(group)}\n\n${formatRules([group])}`);
-      this.#met.add(cause);
-    }
+    if (this.#hasSpoken || spoken.length === 0) return;
+    this.#hasSpoken = true;
+    if (!isFirstInRun('notes')) return;
+    const noted = toGroups(spoken).map((group) => ({
+      ...describeGroup(group, workingDirectory),
+      test,
+      status: 'noted' as const,
+    }));
+    warn(describeNotes(causesOf([{ file, findings: noted }]), runner, 'a note, which fails nothing'));
   }
 }

@@ -5,9 +5,10 @@ import type { Resource } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
+import { FRAME_LOOP } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
-import { followWindows, type DomWindow } from './windows.js';
+import { followWindows, type DomWindow } from '../toolkit/windows.js';
 
 class AnimationFrame implements Resource {
   readonly kind = 'timer';
@@ -25,13 +26,8 @@ class AnimationFrame implements Resource {
     return 'brief';
   }
 
-  /** A single frame fires while the verdict waits, so one that is reported was requested by another. */
   describe(): Description {
-    return {
-      description: 'animation-frame loop',
-      fix: 'Keep the latest id from requestAnimationFrame() and pass it to cancelAnimationFrame().',
-      form: 'animation frame',
-    };
+    return FRAME_LOOP;
   }
 }
 

@@ -4,18 +4,15 @@ import type { Resource } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import type { Timer } from '../../host/built-ins/private-fields.js';
 import type { Detector } from '../toolkit/detector.js';
-import { describeInterval, remainingOf } from '../toolkit/timers.js';
+import { describeInterval, isJsdomsTimer, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
-import { followWindows, type DomWindow } from './windows.js';
+import { followWindows, type DomWindow } from '../toolkit/windows.js';
 
 interface Chain {
   link?: object | undefined;
   isInCallback: boolean;
 }
-
-/** Vitest leaves Node's own function in place, and fake timers put theirs there. */
-const isJsdoms = (setInterval: unknown): boolean => String(setInterval).includes('timerInitializationSteps');
 
 class Chains extends InnerTimers {
   readonly #byLink = new WeakMap<object, Chain>();
@@ -76,7 +73,8 @@ export default {
   install(watch) {
     let timers: Chains | undefined;
     followWindows(watch, (window) => {
-      if (isJsdoms(window.setInterval)) watchIntervals(watch, window, (timers ??= new Chains(watch)));
+      // zone.js gives the text of what it wraps.
+      if (isJsdomsTimer(String(window.setInterval))) watchIntervals(watch, window, (timers ??= new Chains(watch)));
     });
   },
 } satisfies Detector;

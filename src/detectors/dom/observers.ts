@@ -1,7 +1,6 @@
 // Observers are seen through the methods of their class, so no global is added or replaced.
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
-import { runningTests } from '../../host/async/context.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import { definerOf } from '../toolkit/shapes.js';
@@ -14,7 +13,7 @@ import {
   type ObserverName,
   type Target,
 } from './observation.js';
-import { followWindows } from './windows.js';
+import { followWindows, lookForStubs } from '../toolkit/windows.js';
 
 /** Usually imported where it is needed, and never made a global. */
 const RESIZE_PONYFILL = /\/resize-observer-polyfill\/dist\/ResizeObserver\.js$/;
@@ -143,29 +142,12 @@ export default {
   only: 'tests',
   install(watch) {
     const seen = new Observers(watch);
-    const documentClasses = new WeakSet<object>();
-
-    const lookForClasses = (): void => {
-      const window = currentWindow();
-      if (window) for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
-    };
-    const lookDuringTest = (): void => {
-      if (runningTests.size > 0) lookForClasses();
-    };
-    const currentWindow = followWindows(watch, ({ document }) => {
-      seen.beginDocument();
-      const definer = definerOf(document, 'createElement');
-      if (documentClasses.has(definer)) return;
-      documentClasses.add(definer);
-      // For a stub that the test itself installs: a component makes its element before it observes it.
-      watch.after(definer, 'createElement', lookDuringTest);
+    followWindows(watch, () => seen.beginDocument());
+    lookForStubs(watch, (window) => {
+      for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
     });
     watch.on('sweep', () => seen.detachOrigins(({ isEmpty }) => !isEmpty));
     watch.on('beforeCollection', () => seen.detachOrigins());
-    watch.on('realm', lookForClasses);
-    watch.on('testBegins', lookForClasses);
-    // For a stub from `beforeEach`: both runners set a time limit before each hook and before the test's body.
-    watch.onInit('Timeout', lookDuringTest);
     watch.onModule(RESIZE_PONYFILL, (type) => seen.instrument('ResizeObserver', type));
   },
 } satisfies Detector;

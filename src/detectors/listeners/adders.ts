@@ -52,13 +52,15 @@ export class Adders {
     const signature = signatureOf(listener, event);
     const known = signature === undefined ? undefined : this.#bySignature.get(signature);
     if (known && !wanted.includes(known)) return undefined;
-    const origin = captureStack(SHALLOW_DEPTH);
+    // A library can be many calls deep.
+    const origin = captureStack(known === undefined || known === 'library' ? undefined : SHALLOW_DEPTH);
     // Reading a stack costs more than capturing it, and most of the user's listeners are removed before it matters.
     if (known === 'user') return { adder: known, origin };
     if (origin === Stack.UNKNOWN) return undefined;
     const adder = adderOf(origin, this.#parts);
     if (this.#bySignature.size >= MOST_REMEMBERED) this.#bySignature.clear();
-    if (signature !== undefined) this.#bySignature.set(signature, adder);
+    // A wrapper gives everybody's listeners the same text.
+    if (signature !== undefined && !origin.wrappedCall) this.#bySignature.set(signature, adder);
     return wanted.includes(adder) && !origin.isLoadingModule ? { adder, origin } : undefined;
   }
 }

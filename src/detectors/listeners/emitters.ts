@@ -43,12 +43,11 @@ function watchAdding(
       const listener = (args[1] as { listener?: object }).listener ?? (args[1] as object);
       const addition = { type, target, event, listener };
       const traced = isShared ? adders.trace(listener, String(event), ['user', 'library']) : undefined;
-      const isSuspect =
-        traced !== undefined &&
-        (traced.adder === 'user' || listeners.isRepeatOfLibrary(addition, traced.origin, owner));
-      const rank = isSuspect ? type.count(target, event, listener) : 0;
-      if (rank > 0) listeners.open(addition, rank, traced!.origin, owner);
-      if (total > 1 && (traced || !isShared)) piles?.note(addition, owner, traced?.origin, rank > 0);
+      const rank = traced ? type.count(target, event, listener) : 0;
+      const isUsers = rank > 0 && traced!.adder === 'user';
+      if (isUsers) listeners.open(addition, rank, traced!.origin, owner);
+      const hasOwnEntry = isUsers || (rank > 0 && listeners.openForLibrary(addition, rank, traced!.origin, owner));
+      if (total > 1 && (traced || !isShared)) piles?.note(addition, owner, traced?.origin, hasOwnEntry);
     });
   }
   if (areAliases) methods.addListener = methods.on;

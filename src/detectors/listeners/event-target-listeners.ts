@@ -56,7 +56,16 @@ function ownSymbolField(object: object, name: string): unknown {
   return symbol && Reflect.get(object, symbol);
 }
 
-export function listenersOf(target: object, event: string): object[] {
+/** zone.js keeps the listeners itself, and gives the target one that calls them all. */
+export const keepsOwnList = (holder: object): holder is { eventListeners(event: string): object[] } =>
+  'eventListeners' in holder;
+
+export const listenersOf = (target: object, event: string): object[] =>
+  keepsOwnList(target)
+    ? [...nativeListenersOf(target, event), ...target.eventListeners(event)]
+    : nativeListenersOf(target, event);
+
+function nativeListenersOf(target: object, event: string): object[] {
   if (Object.prototype.isPrototypeOf.call(NODES_EVENT_TARGET, target))
     return getEventListeners(target as EventTarget, event);
   const jsdom = jsdomTargetOf(target);

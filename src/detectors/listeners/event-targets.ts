@@ -1,12 +1,16 @@
 // Listeners on `window`, `document`, nodes in the document, and shared signals and event targets.
 import type { Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
+import { isStandIn } from '../../host/built-ins/patch.js';
+import { ownValueOf } from '../../host/built-ins/reflection.js';
 import type { Realm } from '../../host/realms/realm.js';
 import type { Detector, Use } from '../toolkit/detector.js';
 import { definerOf } from '../toolkit/shapes.js';
+import { isStub } from '../toolkit/stubs.js';
 import type { Watch } from '../toolkit/watch.js';
 import { Adders } from './adders.js';
-import { realWindowOf } from './event-target-listeners.js';
+import { EarlierElements } from './earlier-elements.js';
+import { keepsOwnList, realWindowOf } from './event-target-listeners.js';
 import { contentType, eventTargetType, isContent, isElement, type Target } from './event-target-types.js';
 import { Listeners } from './listener.js';
 import { ListenerPiles } from './piles.js';
@@ -28,12 +32,15 @@ class EventTargets {
   readonly #instrumented = new WeakSet<object>();
   readonly #listeners: Listeners;
   readonly #piles: ListenerPiles | undefined;
+  readonly #earlierElements: EarlierElements;
+  #definer: WeakRef<object> | undefined;
 
   constructor(
     private readonly watch: Watch,
     use: Use,
   ) {
     this.#listeners = new Listeners(watch);
+    this.#earlierElements = new EarlierElements(watch);
     this.#piles = use === 'tests' ? new ListenerPiles(watch) : undefined;
   }
 
@@ -43,9 +50,21 @@ class EventTargets {
       this.watch.creators.noteLongLived(target);
       this.#names.set(target, name);
     }
-    this.watchAdding(definerOf(document, 'addEventListener'));
+    const definer = definerOf(document, 'addEventListener');
+    this.#definer = new WeakRef(definer);
+    this.watchAdding(definer);
+    this.#earlierElements.watchEvents(definer);
     // A method that was bound to the window earlier does not pass through the prototype.
     if (Object.hasOwn(realm, 'addEventListener')) this.watchAdding(realm, window);
+  }
+
+  /** What is never handed on to the target can be seen only from outside. */
+  watchAddingToOwnList(): void {
+    const definer = this.#definer?.deref();
+    const add = definer && keepsOwnList(definer) && ownValueOf(definer, 'addEventListener');
+    if (!add || isStandIn(add) || isStub(add)) return;
+    this.#instrumented.delete(definer);
+    this.watchAdding(definer);
   }
 
   watchAdding(holder: object, window?: object): void {
@@ -58,9 +77,11 @@ class EventTargets {
       const target = (window ?? self) as Target | undefined;
       if (!owner || !target || Object(listener) !== listener || typeof event !== 'string') return proceed();
       const addition = { type: isContent(target) ? content : this.#type, target, event, listener: listener as object };
+      const add = keepsOwnList(holder) ? (): unknown => watch.unowned(proceed) : proceed;
+      if (addition.type === content) this.#earlierElements.note(target, owner);
       if (isElement(target) || watch.creators.outlives(target, owner))
-        return this.#noteAddition(addition, owner, options, proceed);
-      const result = proceed();
+        return this.#noteAddition(addition, owner, options, add);
+      const result = add();
       if (addition.type.list(target, event).length > 1) this.#piles?.note(addition, owner);
       return result;
     });
@@ -75,14 +96,12 @@ class EventTargets {
     const before = type.count(target, event, listener);
     const result = add();
     const rank = type.count(target, event, listener);
-    const isSuspect = (): boolean =>
-      traced.adder === 'user' ||
-      this.#isUsersSignal(target) ||
-      this.#listeners.isRepeatOfLibrary(addition, traced.origin, owner, String(captureFlagOf(options)));
     // A duplicate, or one with a signal that is aborted already, adds nothing.
     if (rank <= before) return result;
-    const hasOwnEntry = isSuspect();
-    if (hasOwnEntry) this.#listeners.open(addition, rank, traced.origin, owner);
+    const isUsers = traced.adder === 'user' || this.#isUsersSignal(target);
+    if (isUsers) this.#listeners.open(addition, rank, traced.origin, owner);
+    const hasOwnEntry =
+      isUsers || this.#listeners.openForLibrary(addition, rank, traced.origin, owner, String(captureFlagOf(options)));
     if (!isElement(target)) this.#piles?.note(addition, owner, traced.origin, hasOwnEntry);
     return result;
   }
@@ -109,6 +128,7 @@ export default {
       if (realm.EventTarget) watch.afterNew(realm, 'EventTarget', noteTarget);
       if (realm.AbortController) watch.afterNew(realm, 'AbortController', noteController);
     });
+    watch.on('testBegins', () => targets.watchAddingToOwnList());
     // Its listeners go with its test.
     watch.on('runnersSignal', (signal) => {
       creators.forget(signal);

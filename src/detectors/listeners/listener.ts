@@ -1,9 +1,10 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
-import { callSiteOf, type Origin } from '../../core/origin.js';
+import type { Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource, Scope } from '../../core/scope.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
+import { LibraryLines, type LibraryListener } from './library-lines.js';
 import { OnTarget } from './on-target.js';
 import type { Addition } from './target-type.js';
 
@@ -25,6 +26,7 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
     private readonly records: Records,
     private readonly watch: Watch,
     private readonly owner: Scope,
+    private readonly ofLibrary: LibraryListener | undefined,
   ) {
     super(addition, watch.shared(CollectionForSuspects));
     this.#listener = new WeakRef(addition.listener);
@@ -42,11 +44,15 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
 
   status(): Status {
     const found = this.#resolve();
+    if (
+      found &&
+      this.type.count(found.target, found.event, found.listener) >= found.rank &&
+      !found.origin.isLoadingModule
+    )
+      return this.#isExcused(found.target) ? 'dormant' : 'idle';
+    this.ofLibrary?.line.noteRemoval();
     if (!found) return 'closed';
-    const { target, listener, event, rank, origin } = found;
-    const isPresent = this.type.count(target, event, listener) >= rank;
-    if (isPresent && !origin.isLoadingModule)
-      return this.type.isDead(target) || this.watch.creators.wasFirstStartedBy(target, this.owner) ? 'dormant' : 'idle';
+    const { target, listener } = found;
     const byListener = this.records.get(target)!;
     const copies = byListener.get(listener)!;
     copies.delete(this);
@@ -55,7 +61,23 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
     return 'closed';
   }
 
+  /** A later call may yet show that the library adds one each time. */
+  get #mayBeLibrarysOwn(): boolean {
+    return this.ofLibrary?.line.isPerCall === false;
+  }
+
+  #isExcused(target: Target): boolean {
+    return (
+      this.#mayBeLibrarysOwn || this.type.isDead(target) || this.watch.creators.wasFirstStartedBy(target, this.owner)
+    );
+  }
+
+  isKeptForCall(): boolean {
+    return this.ofLibrary?.isForgottenByLibrary !== true;
+  }
+
   lifetime(): Lifetime {
+    if (this.#mayBeLibrarysOwn) return 'clearable';
     const target = this.holder();
     return (target && this.type.lifetime?.(target)) ?? 'opened';
   }
@@ -73,19 +95,20 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
   }
 }
 
-interface First {
-  listener: WeakRef<object>;
-  owner: Scope;
-}
-
 export class Listeners {
   readonly #records: Records = new WeakMap();
-  readonly #firstsOfLibraries = new WeakMap<object, Map<string, First>>();
+  readonly #libraryLines = new LibraryLines();
 
   constructor(private readonly watch: Watch) {}
 
   /** Called when the function has been added, and is now there `rank` times. */
-  open<Target extends object>(addition: Addition<Target>, rank: number, origin: Origin, owner: Scope): void {
+  open<Target extends object>(
+    addition: Addition<Target>,
+    rank: number,
+    origin: Origin,
+    owner: Scope,
+    ofLibrary?: LibraryListener,
+  ): void {
     const { target, listener, event } = addition;
     const byListener = this.#records.get(target) ?? new WeakMap<object, Map<object, Record>>();
     this.#records.set(target, byListener);
@@ -94,30 +117,25 @@ export class Listeners {
     // A copy of this rank was removed since, and must not seem to be back.
     for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
 
-    const resource = new Listener(addition, this.#records, this.watch, owner);
+    const resource = new Listener(addition, this.#records, this.watch, owner, ofLibrary);
     copies.set(resource, { event, rank, origin });
     this.watch.open(resource, resource.weakOrigin(), owner);
   }
 
-  /**
-   * A library may install one listener for itself, for good. It leaks when the same line of it adds another to the same
-   * event in a later test, while the first is still there.
-   */
-  isRepeatOfLibrary<Target extends object>(
-    { type, target, event, listener }: Addition<Target>,
+  /** The same for a library's listener. Tells whether it is a suspect already. */
+  openForLibrary<Target extends object>(
+    addition: Addition<Target>,
+    rank: number,
     origin: Origin,
     owner: Scope,
     flavour = '',
   ): boolean {
-    const key = `${callSiteOf(origin.frames.find(({ source }) => source === 'package'))}:${String(event)}:${flavour}`;
-    const firsts = this.#firstsOfLibraries.get(target) ?? new Map<string, First>();
-    this.#firstsOfLibraries.set(target, firsts);
-    const first = firsts.get(key);
-    const earlier = first?.listener.deref();
-    if (earlier && type.count(target, event, earlier) > (earlier === listener ? 1 : 0)) {
-      return first!.owner !== owner && origin.userFrames.length > 0;
-    }
-    firsts.set(key, { listener: new WeakRef(listener), owner });
-    return false;
+    const added = this.#libraryLines.note(addition, rank, origin, owner, flavour);
+    if (origin.userFrames.length === 0) return false;
+    // Outside the page, a library's first is left to it: a driver or a framework has many for its own use.
+    const isInPage = addition.type.livesWith(addition.target) === 'window';
+    if (!isInPage && added.line.first!.call.owner === owner) return false;
+    this.open(addition, rank, origin, owner, added);
+    return added.line.isPerCall;
   }
 }

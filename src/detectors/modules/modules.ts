@@ -7,6 +7,7 @@ import { projectCode } from '../../host/realms/project-code.js';
 import { isOwnFile } from '../../host/stacks/frames.js';
 import type { Detector } from '../toolkit/detector.js';
 import { ModuleListeners } from '../toolkit/module-listeners.js';
+import { PackageExports } from '../toolkit/package-exports.js';
 import type { Watch } from '../toolkit/watch.js';
 
 /** A runner compiles a module to a function that takes its `module` object, and calls that. */
@@ -36,6 +37,11 @@ export default {
   kind: 'pool',
   install(watch) {
     const listeners = watch.shared(ModuleListeners);
+    const packages = watch.shared(PackageExports);
+    listeners.add({ test: (file) => packages.wants(file) }, (exports: unknown, file, module) => {
+      const followed = packages.ofCommonJs(file, exports);
+      if (followed !== exports) module.exports = followed;
+    });
     watch.after<NodeJS.Module>(Module.prototype, 'load', (module) => {
       if (!isOwnFile(module.filename)) moduleLoads.note();
       projectCode.note(module.filename);

@@ -1,12 +1,13 @@
 // RxJS 6 and 7. One call of subscribe() makes many more on its way to the sources, and the outermost answers for them.
 import type { Origin } from '../../core/origin.js';
 import type { Description, Status } from '../../core/resource.js';
-import { isOutstanding, type Entry, type Resource, type Scope } from '../../core/scope.js';
+import { isOutstanding, type Entry, type Resource } from '../../core/scope.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 import { onAssigned } from '../toolkit/shapes.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
+import { entriesSince, followScheduling, Served } from './served.js';
 
 const OBSERVABLE_FILE = /\/rxjs\/(dist\/cjs\/)?internal\/Observable\.js$/;
 const SUBJECT_FILE = /\/rxjs\/(dist\/cjs\/)?internal\/Subject\.js$/;
@@ -121,11 +122,6 @@ function isMadeByUser(origin: Origin): boolean {
   return isDirect && origin.userFrames.length > 0 && !origin.isLoadingModule;
 }
 
-function entriesSince(test: Scope, count: number): Entry[] {
-  const entries = test.entries.size > count ? [...test.entries].slice(count) : [];
-  return entries.filter(({ resource }) => resource.kind === 'timer' || resource.kind === 'listener');
-}
-
 class Subscribing {
   /** A stack holds the objects of its frames, so it lives no longer than its subscriber. */
   readonly traces = new WeakMap<Subscriber, Trace>();
@@ -135,40 +131,49 @@ class Subscribing {
   readonly #reached: Attachment[] = [];
   #depth = 0;
 
-  constructor(readonly watch: Watch) {}
+  readonly served: Served;
+
+  constructor(readonly watch: Watch) {
+    this.served = new Served(watch, isMadeByUser);
+  }
 
   instrument(prototype: object): void {
-    const { watch, established } = this;
+    const { watch, established, served } = this;
     const reached = this.#reached;
     watch.around<Subject>(prototype, 'subscribe', (proceed, source, [observer]) => {
       const isOutermost = this.#depth === 0;
       const { test } = watch;
       const reachedBefore = reached.length;
       const entriesBefore = test?.entries.size ?? 0;
+      const outerSource = served.source;
+      served.source = source;
       this.#depth += 1;
       try {
         const subscriber = proceed() as Subscriber;
         const isOpen = !subscriber.closed;
         if (isOpen && isOutermost) established.add(subscriber);
         if (!test) return subscriber;
+        const sources = entriesSince(test, entriesBefore);
+        served.link(sources, subscriber);
+        // An operator may set a timer at any later time.
+        const mayOpen = isOpen && !isSubscriber(observer) && (isPipeline(source) || sources.length > 0);
+        const taken = mayOpen ? watch.capture() : undefined;
+        if (taken) served.noteSubscriber(subscriber, taken);
         if (isOpen && !isPipeline(source) && watch.creators.outlives(source, test))
           this.#noteAttachment(source, subscriber);
         if (reached.length === reachedBefore) return subscriber;
         followRelays(reached.slice(reachedBefore), subscriber, observer);
         if (!isOpen || (!isOutermost && isSubscriber(observer))) return subscriber;
 
-        const origin = watch.capture();
+        const origin = taken ?? watch.capture();
         if (!isOutermost && !isMadeByObserver(origin)) return subscriber;
         established.add(subscriber);
-        this.traces.set(subscriber, {
-          origin,
-          attachments: reached.splice(reachedBefore),
-          sources: entriesSince(test, entriesBefore),
-        });
+        this.traces.set(subscriber, { origin, attachments: reached.splice(reachedBefore), sources });
         const subscription = new Subscription(subscriber, this);
         watch.open(subscription, subscription.origin(), test);
         return subscriber;
       } finally {
+        served.source = outerSource;
         this.#depth -= 1;
         if (isOutermost && reached.length > 0) reached.length = 0;
       }
@@ -202,6 +207,7 @@ export default {
     watch.onModule<{ Observable: { prototype: object } }>(OBSERVABLE_FILE, ({ Observable }) =>
       subscribing.instrument(Observable.prototype),
     );
+    followScheduling(watch, subscribing.served);
     // The constructor assigns this field. Hearing that leaves the class itself, and so `constructor`, as it is.
     watch.onModule<{ Subject: { prototype: object } }>(SUBJECT_FILE, ({ Subject }) =>
       onAssigned(Subject.prototype, 'thrownError', noteSubject),

@@ -1,3 +1,4 @@
+import { behindStandIns } from '../../host/built-ins/patch.js';
 import { types } from '../../host/built-ins/unspied.js';
 import { escapeRegExp } from '../../core/words.js';
 import type { Change } from '../toolkit/changes.js';
@@ -30,8 +31,8 @@ function callGetter(get: () => unknown, holder: object): unknown {
 
 /** A getter stands for itself, and is not called, unless it is the one that is `trusted`. */
 function readField(holder: object, key: string, trusted: unknown, property = propertyOf(holder, key)): unknown {
-  if (!property?.get) return property?.value;
-  return property.get === trusted ? callGetter(property.get, holder) : property.get;
+  if (!property?.get) return behindStandIns(property?.value);
+  return property.get === trusted ? behindStandIns(callGetter(property.get, holder)) : property.get;
 }
 
 /** The runners' environments keep the value of many a global behind a getter and a setter. Gives that getter. */
@@ -68,7 +69,7 @@ export class Field extends Slot {
   /** The usual answer, at a fraction of the cost of `compare`. There can be hundreds of fields. */
   isUntouched(): boolean {
     const value: unknown = Object.getOwnPropertyDescriptor(this.store ?? this.holder, this.key)?.value;
-    return value === this.latest && value !== undefined && this.announced === undefined;
+    return behindStandIns(value) === this.latest && value !== undefined && this.announced === undefined;
   }
 
   read(): unknown {

@@ -13,7 +13,7 @@ import { sourceOf } from '../../host/built-ins/reflection.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 import type { Parts } from '../toolkit/parts.js';
-import { describeInterval, remainingOf } from '../toolkit/timers.js';
+import { describeInterval, FRAME_LOOP, remainingOf } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { TimerOrigins } from './timer-origins.js';
 import { placeOf, Remnant, Remnants } from './timer-remnants.js';
@@ -136,6 +136,7 @@ class Timeout implements Resource {
       const description = `${form} of ${delayMs} ms, from timers/promises`;
       return { description, fix: 'Await it, or pass it a signal and abort that.', form };
     }
+    if (this.origin.wrappedCall === 'requestAnimationFrame') return FRAME_LOOP;
     if (form === 'interval') return describeInterval(delayMs);
     const fix = 'Keep its latest handle and pass it to clearTimeout().';
     if (this.#hasRearmedInWait) return { description: `timeout that re-arms itself, every ${delayMs} ms`, fix };

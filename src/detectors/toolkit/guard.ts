@@ -51,6 +51,7 @@ const OPTIONAL_METHODS = [
   ...(['lifetime', 'loan', 'holder', 'callback', 'livesWith', 'openedBy', 'isUnreferenced', 'remainingMs'] as const),
   ...([
     'holdsProcess',
+    'isKeptForCall',
     'hasRearmed',
     'mayRearm',
     'hasFiredOnce',

@@ -1,7 +1,7 @@
 import type { Modules } from '../../host/realms/host-modules.js';
 
 export type Pattern = Pick<RegExp, 'test'>;
-type Listener = (exports: never, file: string) => void;
+type Listener = (exports: never, file: string, module: { exports: unknown }) => void;
 
 /** Undefined for a file of no package. */
 const portablePathOf = (file: unknown): string | undefined =>
@@ -27,7 +27,7 @@ export class ModuleListeners {
     const portable = portablePathOf(file)!;
     // A listener can add further ones, which this loop then meets.
     for (const { pattern, listener } of this.#listeners)
-      if (pattern.test(portable)) listener(module.exports as never, file);
+      if (pattern.test(portable)) listener(module.exports as never, file, module);
   }
 
   /** For the modules that were loaded before the detectors were in. */

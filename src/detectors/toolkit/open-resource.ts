@@ -6,7 +6,7 @@ import { authorOf, isOpenedByRunner, isSetByNode } from '../../core/openers.js';
 import type { Origin } from '../../core/origin.js';
 import { listFacts, packageWith } from '../../core/package-roles.js';
 import type { Description } from '../../core/resource.js';
-import type { Entry, Resource, Scope } from '../../core/scope.js';
+import { isStillMounted, type Entry, type Resource, type Scope } from '../../core/scope.js';
 import { ownership } from '../../host/async/ownership.js';
 import { sourceOf } from '../../host/built-ins/reflection.js';
 import { projectCode } from '../../host/realms/project-code.js';
@@ -31,6 +31,7 @@ function isProjectFunction(fn: object): boolean {
 export class OpenResource implements Entry {
   readonly isLate: boolean;
   isKnown = false;
+  findSubscription: Entry['findSubscription'];
   #callsProjectCode: boolean | undefined;
 
   constructor(
@@ -74,6 +75,18 @@ export class OpenResource implements Entry {
     // RxJS adds a listener to the window only for a subscription of its caller's.
     const target = this.resource.livesWith?.();
     return target === 'window' && librariesOf(this.origin).every(listensForCaller) ? undefined : target;
+  }
+
+  get subscribedAt(): Origin | undefined {
+    return this.findSubscription?.();
+  }
+
+  get isKeptForCall(): boolean {
+    return this.resource.isKeptForCall?.() === true;
+  }
+
+  get isStillMounted(): boolean | undefined {
+    return isStillMounted(this.owner);
   }
 
   get pile(): Facts['pile'] {

@@ -9,6 +9,16 @@ export const describeInterval = (delay: number): Description => ({
   form: 'interval',
 });
 
+/** A single frame fires while the verdict waits, so one that is reported was requested by another. */
+export const FRAME_LOOP: Description = {
+  description: 'animation-frame loop',
+  fix: 'Keep the latest id from requestAnimationFrame() and pass it to cancelAnimationFrame().',
+  form: 'animation frame',
+};
+
+/** Vitest leaves Node's own functions in place, and fake timers put theirs there. */
+export const isJsdomsTimer = (source: string): boolean => source.includes('timerInitializationSteps');
+
 // Fake timers replace these on the module, too.
 const real = { setTimeout, clearTimeout };
 

@@ -7,7 +7,7 @@ import type { Fault } from '../../core/steps.js';
 import { context } from '../../host/async/context.js';
 import { onCallback, onInit } from '../../host/async/hooks.js';
 import { ownership } from '../../host/async/ownership.js';
-import { hideOwnFrames, prepareNew, replace, replaceClass } from '../../host/built-ins/patch.js';
+import { hideOwnFrames, prepareNew, replace, replaceClass, standInFor } from '../../host/built-ins/patch.js';
 import { captureStack } from '../../host/stacks/capture.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
@@ -17,6 +17,7 @@ import { Guard, GuardedResource } from './guard.js';
 import type { DetectorEvents, Hub, Shareable } from './hub.js';
 import { ModuleListeners, type Pattern } from './module-listeners.js';
 import { OpenResource } from './open-resource.js';
+import { PackageExports, type Follow } from './package-exports.js';
 import type { Parts, Whole } from './parts.js';
 import type { StepRun } from './steps.js';
 
@@ -24,7 +25,6 @@ type Method = (...args: unknown[]) => unknown;
 /** Calls `proceed` at most once, and returns its result or a stand-in for it. It may replace elements of `args` first. */
 type Interceptor<Self> = (proceed: () => unknown, self: Self, args: unknown[]) => unknown;
 
-/** A proxy keeps the method's name, length, properties and promisified form. */
 function replaceMethod<Self>(
   target: object,
   key: PropertyKey,
@@ -32,7 +32,7 @@ function replaceMethod<Self>(
 ): void {
   const original: unknown = Reflect.get(target, key);
   if (typeof original !== 'function') throw new TypeError(`${String(key)} is not a function`);
-  replace(target, key, new Proxy(original as Method, { apply }));
+  replace(target, key, standInFor(original as Method, { apply }));
 }
 
 export class Watch extends Guard {
@@ -154,6 +154,20 @@ export class Watch extends Guard {
   /** Hands over the exports of each CommonJS module whose path, written with `/`, matches. Under Jest, once per file. */
   onModule<Exports>(pattern: Pattern, listener: (exports: Exports, file: string) => void): void {
     this.shared(ModuleListeners).add(pattern, this.guard(listener));
+  }
+
+  /** Lets `follow` give a stand-in for these exports of these packages. `default` is also a module that is one function. */
+  onExport(packages: readonly string[], names: readonly string[], follow: Follow): void {
+    this.shared(PackageExports).add(packages, names, (value, exports) =>
+      this.attempt(() => follow(value, exports), value),
+    );
+  }
+
+  /** `around`, for a function that is handed on rather than kept in a field. */
+  wrap<Self>(fn: unknown, intercept: Interceptor<Self>): object {
+    const holder = { fn: fn as object };
+    this.around(holder, 'fn', intercept);
+    return holder.fn;
   }
 
   around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {

@@ -1,16 +1,12 @@
-// Each import() that a runner serves. Vitest compiles it to a call of one of the module's parameters, and Jest gives Node a
-// function to call, in its mode for ES modules.
+// Each import() that a runner serves. Jest gives Node a function to call, in its mode for ES modules.
 import vm from 'node:vm';
 import type { Description } from '../../core/resource.js';
 import { workInFlight } from '../../host/async/work-in-flight.js';
-import { sourceOf } from '../../host/built-ins/reflection.js';
 import { inspect } from '../../host/built-ins/unspied.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
+import { DYNAMIC_IMPORT, followImports } from '../toolkit/vite-modules.js';
 import type { Watch } from '../toolkit/watch.js';
-
-const PARAMETER = '__vite_ssr_dynamic_import__';
-const PARAMETERS = /^[^(]{0,40}\(([^)]*)\)/;
 
 /** A handler of our own would keep a rejection from being reported as unhandled. */
 const isPending = (promise: unknown): boolean =>
@@ -31,19 +27,6 @@ function following(watch: Watch, load: unknown): unknown {
   return holder.load;
 }
 
-function withImportsFollowed(watch: Watch, compiled: unknown): unknown {
-  const source = typeof compiled === 'function' ? sourceOf(compiled) : '';
-  if (!source.includes(`${PARAMETER}(`)) return compiled;
-  const index = PARAMETERS.exec(source)?.[1]?.split(',').indexOf(PARAMETER) ?? -1;
-  if (index === -1) return compiled;
-  const holder = { compiled };
-  watch.around(holder, 'compiled', (proceed, _self, args) => {
-    args[index] = following(watch, args[index]);
-    return proceed();
-  });
-  return holder.compiled;
-}
-
 function followOption(watch: Watch, args: unknown[], index: number): void {
   const options = args[index] as { importModuleDynamically?: unknown } | undefined;
   const load = options?.importModuleDynamically;
@@ -55,10 +38,7 @@ export default {
   kind: 'heap',
   only: 'tests',
   install(watch) {
-    const follow = (proceed: () => unknown): unknown => withImportsFollowed(watch, proceed());
-    watch.around(vm, 'runInThisContext', follow);
-    // The vm pools. vm.runInContext() passes here too.
-    watch.around(vm.Script.prototype, 'runInContext', follow);
+    followImports(watch, [DYNAMIC_IMPORT], (load) => following(watch, load));
 
     // Without the flag that adds this class, Node refuses every import() in a sandbox.
     if (!('SourceTextModule' in vm)) return;

@@ -30,6 +30,20 @@ export function replace(target: object, key: PropertyKey, standIn: object): void
   if (prototype && prototype.constructor === original) assign(prototype, 'constructor', standIn);
 }
 
+const originals = new WeakMap<object, object>();
+
+/** A proxy keeps the function's name, length, properties and promisified form. */
+export function standInFor<Fn extends object>(original: Fn, handler: ProxyHandler<Fn>): Fn {
+  const standIn = new Proxy(original, handler);
+  originals.set(standIn, behindStandIns(original) as object);
+  return standIn;
+}
+
+export const isStandIn = (value: unknown): boolean => originals.has(value as object);
+
+/** What would be there without leakproof. */
+export const behindStandIns = (value: unknown): unknown => originals.get(value as object) ?? value;
+
 /** Leads from a class, and from its stand-in, to the stand-in. */
 const classStandIns = new WeakMap<object, Class>();
 

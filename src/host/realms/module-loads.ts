@@ -4,10 +4,12 @@ import { ownership } from '../async/ownership.js';
 class ModuleLoads {
   /** The files that a runner has compiled for a sandbox. Its adapter empties this as each test file begins. */
   readonly filesInSandbox = new Set<string>();
+  readonly listeners: (() => void)[] = [];
   #seen = 0;
 
   note(): void {
     this.#seen += 1;
+    for (const listener of this.listeners) listener();
   }
 
   /** Changes with each load. */

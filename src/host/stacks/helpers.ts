@@ -1,8 +1,7 @@
 // Whether the function on a line only works for its caller. This chooses the line to name, and never a level.
-import { parse } from '@babel/parser';
 import type { Node } from '@babel/types';
-import { readSource } from '../files/source-files.js';
 import type { Location } from './location.js';
+import { childrenOf, syntaxAt } from './syntax.js';
 
 /** What a function does with the call on one line. */
 export interface CallUse {
@@ -20,8 +19,6 @@ const CARRIES =
   /^(Await|TSAs|TSSatisfies|TSNonNull|Conditional|Logical|Object|Array|New)Expression$|^(TSTypeAssertion|ObjectProperty|SpreadElement)$/;
 const CALL = /^(Call|OptionalCall|New|Await)Expression$/;
 
-const isNode = (value: unknown): value is Node => typeof (value as Node | null | undefined)?.type === 'string';
-const childrenOf = (node: Node): Node[] => Object.values(node).flat().filter(isNode);
 const isFunction = (node: Node): boolean => 'params' in node && 'body' in node;
 const namesIn = (nodes: Node[]): string[] => nodes.flatMap((node) => (node.type === 'Identifier' ? node.name : []));
 
@@ -30,13 +27,6 @@ const nodesIn = (node: Node): Node[] => (isFunction(node) ? [] : [node, ...child
 
 const carriedBy = (node: Node | null | undefined): Node[] =>
   node ? [node, ...(CARRIES.test(node.type) ? childrenOf(node).flatMap(carriedBy) : [])] : [];
-
-/** Outermost first. */
-function pathTo(node: Node, place: Location): Node[] {
-  const compare = ({ line, column }: Omit<Location, 'file'>): number => line - place.line || column + 1 - place.column;
-  const child = childrenOf(node).find(({ loc }) => loc && compare(loc.start) <= 0 && compare(loc.end) > 0);
-  return [node, ...(child ? pathTo(child, place) : [])];
-}
 
 /** The variables that get the call's result. */
 const variablesOf = (call: Node, nodes: Node[]): string[] =>
@@ -77,18 +67,8 @@ function useAt(path: Node[]): CallUse | undefined {
 }
 
 function readUse(place: Location): CallUse | undefined {
-  try {
-    const { program } = parse(readSource(place.file) ?? '', {
-      sourceType: 'unambiguous',
-      errorRecovery: true,
-      attachComment: false,
-      plugins: ['typescript', 'decorators-legacy', ...(/\.[cm]?ts$/.test(place.file) ? [] : ['jsx' as const])],
-    });
-    return useAt(pathTo(program, place));
-  } catch {
-    // The file is in a language of its own, such as Vue's.
-    return KEEPS;
-  }
+  const path = syntaxAt(place);
+  return path ? useAt(path) : KEEPS;
 }
 
 const uses = new Map<string, CallUse | undefined>();

@@ -2,6 +2,7 @@ import type { Frame, Origin } from '../../core/origin.js';
 import { filesWith } from '../../core/package-roles.js';
 import { callSitesOf, toFrame } from './frames.js';
 import { copyOf } from './site-copies.js';
+import { wrappers } from './wrappers.js';
 
 const MODULE_LOADER = filesWith('module loader');
 const DOM_PACKAGE = filesWith('dom');
@@ -70,7 +71,18 @@ export class Stack implements Origin {
   get frames(): readonly Frame[] {
     const { source } = this;
     if (typeof source === 'function') return (this.#frames ??= source().frames);
-    return (this.#frames ??= source ? callSitesOf(source).flatMap((site) => toFrame(site) ?? []) : []);
+    if (this.#frames) return this.#frames;
+    const all = this.#allFrames();
+    return (this.#frames = all.slice(wrappers.find(all)?.depth));
+  }
+
+  #allFrames(): Frame[] {
+    const { source } = this.#chosen() as Stack;
+    return typeof source === 'object' ? callSitesOf(source).flatMap((site) => toFrame(site) ?? []) : [];
+  }
+
+  get wrappedCall(): string | undefined {
+    return wrappers.find(this.#allFrames())?.name;
   }
 
   get cause(): Origin | undefined {

@@ -54,6 +54,8 @@ export interface Internals {
   target(): object | undefined;
   /** The variables that it closes over, as one object for each scope, or else a bound function's target and arguments. */
   holdings(): object[];
+  /** Those of them that are its module's. */
+  moduleScope(): object[];
 }
 
 export function internalsOf(inspector: Inspector, fn: object): Internals {
@@ -66,13 +68,18 @@ export function internalsOf(inspector: Inspector, fn: object): Internals {
     return (remote?.objectId === undefined ? remote?.value : inspector.valueOf(remote.objectId)) as T | undefined;
   }
   const target = (): object | undefined => read('TargetFunction');
+  function listScopes(): { description: string; object: object }[] | undefined {
+    const scopes = read<ArrayLike<{ description: string; object: object }>>('Scopes');
+    return scopes && Array.from(scopes).filter(({ description }) => description !== 'Global');
+  }
   return {
     location: () => read('FunctionLocation'),
     target,
-    holdings() {
-      const scopes = read<ArrayLike<{ description: string; object: object }>>('Scopes');
-      if (!scopes) return [[target()], read('BoundArgs') ?? []];
-      return Array.from(scopes).flatMap(({ description, object }) => (description === 'Global' ? [] : [object]));
+    holdings: () => listScopes()?.map(({ object }) => object) ?? [[target()], read('BoundArgs') ?? []],
+    moduleScope() {
+      const scopes = listScopes() ?? [];
+      // Vitest puts a module's code in a block, inside the function that it makes of it.
+      return scopes.slice(scopes.at(-2)?.description === 'Block' ? -2 : -1).map(({ object }) => object);
     },
   };
 }

@@ -1,5 +1,6 @@
 import type { Idiom } from './idiom.js';
 
+export const UNSUBSCRIBE = 'Keep the subscription and call its unsubscribe().';
 const UNMOUNT = 'Unmount the component that uses it.';
 const RESET_API = 'Call store.dispatch(api.util.resetApiState()) after unmounting.';
 const IN_SCOPE = 'Use it in a component that you unmount, or in an effectScope() that you stop().';
@@ -105,7 +106,13 @@ export const FRONT_ENDS: readonly Idiom[] = [
     what: "a mock database's channel to other tabs",
     isHousekeeping: true,
   },
-  { package: 'xstate', kind: 'timer', what: "an actor's delayed transition or event", fix: 'Call actor.stop().' },
+  {
+    package: 'xstate',
+    kind: 'timer',
+    what: "an actor's delayed transition or event",
+    fix: 'Call actor.stop().',
+    isCleanUp: true,
+  },
   // The listener starts and stops the timer as the tab is shown and hidden.
   {
     package: '@supabase/auth-js',
@@ -159,11 +166,12 @@ export const FRONT_ENDS: readonly Idiom[] = [
   // Debouncing and other timing
   {
     package: 'lodash',
-    aliases: ['lodash-es', 'lodash.debounce', 'lodash.throttle'],
+    aliases: ['lodash-es', 'lodash.debounce', 'lodash.throttle', 'es-toolkit', 'underscore', 'throttle-debounce'],
     kind: 'timer',
-    in: /^(debounced|timerExpired)$/,
+    in: /^(debounced|throttled|timerExpired|later|wrapper)$/,
     what: 'a debounced or throttled call',
     fix: 'Call cancel() on the function that debounce() or throttle() returned.',
+    isCleanUp: true,
   },
   // Unmounting drops the call, but leaves its timer.
   {
@@ -173,20 +181,24 @@ export const FRONT_ENDS: readonly Idiom[] = [
     fix: 'Cancel it on unmounting: useEffect(() => () => debounced.cancel(), [debounced]).',
     isHousekeeping: true,
   },
+  // Nothing cancels it.
   {
     package: '@vueuse/shared',
     kind: 'timer',
     in: /^wrapper$/,
     what: 'a debounced or throttled call',
     fix: 'Await the promise that the call returns.',
+    isHousekeeping: true,
   },
   { package: '@vueuse/shared', kind: 'timer', in: /^(resume|start)$/, what: "a composable's timer", fix: IN_SCOPE },
   {
     package: 'rxjs',
     kind: 'timer',
     what: 'a subscription that waits on a timer',
-    fix: 'Call subscription.unsubscribe().',
+    fix: UNSUBSCRIBE,
+    isCleanUp: true,
   },
+  { package: 'rxjs', kind: 'listener', what: 'a subscription with a listener', fix: UNSUBSCRIBE, isCleanUp: true },
 
   // Interface
   { package: '@vueuse/core', kind: 'listener', what: "a composable's listener", fix: IN_SCOPE },
@@ -195,6 +207,7 @@ export const FRONT_ENDS: readonly Idiom[] = [
     kind: ['listener', 'observer', 'timer'],
     what: 'the tracking of a floating element',
     fix: 'Call the function that autoUpdate() returned.',
+    isCleanUp: true,
   },
   // One loop serves every animation, so an endless one cannot be told from a component library's fade.
   {
@@ -213,6 +226,7 @@ export const FRONT_ENDS: readonly Idiom[] = [
     fix: 'Give the <Toaster> toastOptions={{ removeDelay: 0 }}, and unmount it.',
     isHousekeeping: true,
   },
+  { package: 'file-saver', kind: 'timer', what: "the timer that frees a download's URL", isHousekeeping: true },
 
   // Testing Library
   {

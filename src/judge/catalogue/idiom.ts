@@ -20,6 +20,8 @@ export interface Idiom {
   what: string;
   /** Absent where the library offers no way to release it. */
   fix?: string;
+  /** The fix is a call that a component makes as it cleans up. */
+  isCleanUp?: boolean;
   /** Overrules the general rule: true for what the library keeps for itself, false for what runs the project's code. */
   isHousekeeping?: boolean;
 }

@@ -3,20 +3,24 @@
 import { originalOf, type Finding } from '../../core/finding.js';
 import { hasTrait, type Kind } from '../../core/kinds.js';
 import { libraryOf } from '../../core/libraries.js';
-import type { Origin } from '../../core/origin.js';
+import { callSiteOf, type Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
 import { quoted } from '../../core/words.js';
 import { projectCode } from '../../host/realms/project-code.js';
+import { Stack } from '../../host/stacks/stack.js';
+import { UNSUBSCRIBE } from '../catalogue/front-ends.js';
 import { layerOf } from '../catalogue/layers.js';
 import { idiomOf } from '../catalogue/recognise.js';
 import type { Ruling } from '../rules.js';
+import { adviseInComponent } from './components.js';
 import { countHelpers } from './helpers.js';
 
 type Words = Pick<Finding, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy' | 'library' | 'helpers'>;
 
 /** Their detectors know the library's own calls. */
 const isKnownToDetector = [packageWith('fetch'), packageWith('websocket')];
+const RELEASED_BY_COMPONENTS: Kind[] = ['timer', 'listener', 'observer', 'subscription'];
 /** Room for what a transformer puts between a call's position and its name, such as `new __vite_ssr_import_0__.`. */
 const AROUND_A_NAME = 30;
 
@@ -34,15 +38,18 @@ function nameOfCall({ innerFrames, userFrames: [line] }: Origin): string {
   return `your call to ${site.isConstructor() ? 'new ' : ''}${name}()`;
 }
 
-function adviseWithoutIdiom({ kind, origin, fix }: Words, library: string): string {
+function adviseWithoutIdiom(candidate: Candidate, { kind, origin, fix }: Words, library: string): string {
   const hasLine = origin.userFrames.length > 0;
   // A library may well hand over a server or a process, and never does a timer or a listener.
-  const ownWay = hasLine
-    ? 'Await this call, or stop, close or unmount what it started.'
-    : 'Stop, close or unmount what uses it.';
+  const undoing =
+    kind === 'timer'
+      ? 'Await this call, or stop, close or unmount what it started.'
+      : 'Keep what this call returns, and call that, or its destroy(), dispose() or the like.';
+  const ownWay = (): string =>
+    hasLine ? adviseInComponent(undoing, candidate, origin) : 'Stop, close or unmount what uses it.';
   return [
     hasLine ? `It comes from ${nameOfCall(origin)}.` : `${library} opened it with no line of yours on the stack.`,
-    hasTrait(kind, 'housekeeping') ? ownWay : fix,
+    hasTrait(kind, 'housekeeping') ? ownWay() : fix,
     `If ${library} gives you no way to, ${toAllow(kind, library)}`,
   ].join(' ');
 }
@@ -63,14 +70,41 @@ function describeLeftOver({ kind, description, origin }: Words): Partial<Words> 
 const nothingToFix = (library = 'a package'): string =>
   `It is kept by ${library} for itself, so there is nothing to fix.`;
 
-export function describe(candidate: Candidate, { rule, isLeak }: Ruling): Words {
+/** The line of subscribe() is cited, and the one that opened it follows as a helper's would. */
+function describeSubscribed(words: Words, subscribedAt: Origin): Words {
+  const opener = words.origin.userFrames[0];
+  const isOpenedElsewhere = opener !== undefined && callSiteOf(opener) !== callSiteOf(subscribedAt.userFrames[0]);
+  const sites = [...(isOpenedElsewhere ? [opener] : []), ...subscribedAt.frames].map(({ site }) => site);
+  return {
+    ...words,
+    origin: new Stack(sites),
+    helpers: Number(isOpenedElsewhere),
+    library: 'rxjs',
+    description:
+      words.kind === 'timer'
+        ? 'a subscription that waits on a timer'
+        : `a subscription with a listener (${words.description})`,
+    fix: UNSUBSCRIBE,
+  };
+}
+
+/** Only what a component's clean-up can release is put in the component's terms. */
+const inCleanUp = (candidate: Candidate, words: Words, { isLeak }: Ruling): Words =>
+  isLeak && RELEASED_BY_COMPONENTS.includes(words.kind) && candidate.pile === undefined
+    ? { ...words, fix: adviseInComponent(words.fix, candidate, candidate.subscribedAt ?? words.origin) }
+    : words;
+
+export function describe(candidate: Candidate, ruling: Ruling): Words {
+  const { rule, isLeak } = ruling;
   const { kind, description, fix, heldBy } = candidate;
   const origin = originalOf(candidate);
   const words = { kind, description, fix, heldBy, origin, helpers: countHelpers(candidate, origin) };
   if (candidate.outlivesClient) return { ...words, ...describeLeftOver(words) };
   const layer = isLeak ? layerOf(candidate) : undefined;
   if (layer) return { ...words, fix: layer.fix, library: origin.userFrames.length > 0 ? layer.library : undefined };
-  if (candidate.openedBy !== 'package') return words;
+  const { subscribedAt } = candidate;
+  if (subscribedAt) return inCleanUp(candidate, describeSubscribed(words, subscribedAt), ruling);
+  if (candidate.openedBy !== 'package') return inCleanUp(candidate, words, ruling);
 
   const isHousekeeping = rule.option === 'housekeeping';
   const isNote = isHousekeeping && !isLeak;
@@ -82,15 +116,16 @@ export function describe(candidate: Candidate, { rule, isLeak }: Ruling): Words 
   // What another package asked for is the reader's to release only if it runs the reader's code.
   const isReaders = hasTrait(kind, 'housekeeping') ? !isHousekeeping : !isCalledByPackage;
   if (idiom && (idiom.isHousekeeping ? isHousekeeping : isReaders)) {
-    return {
+    const inOwnTerms = {
       ...words,
       library: named,
       // A timer's delay says nothing, where an address, a path or an event does.
       description: kind === 'timer' ? idiom.what : `${idiom.what} (${description})`,
-      fix: idiom.fix ?? (isNote ? nothingToFix(named) : adviseWithoutIdiom(words, named)),
+      fix: idiom.fix ?? (isNote ? nothingToFix(named) : adviseWithoutIdiom(candidate, words, named)),
     };
+    return idiom.isCleanUp ? inCleanUp(candidate, inOwnTerms, ruling) : inOwnTerms;
   }
   if (isNote) return { ...words, fix: nothingToFix(library) };
   if (hasTrait(kind, 'of a driver') || isKnownToDetector.some((isKnown) => isKnown(library))) return words;
-  return { ...words, fix: adviseWithoutIdiom(words, library) };
+  return { ...words, fix: adviseWithoutIdiom(candidate, words, library) };
 }

@@ -40,6 +40,19 @@ function section(title: string, causes: Cause[], runner: RunnerName): string[] {
   return [title, ...shown.flatMap(linesOf), ...(hidden > 0 ? [more] : [])];
 }
 
+/** What is the reader's own comes before a library's, and what has a line before what has none. */
+const rankOfNote = ({ kind, library, source, rule }: Cause): number =>
+  2 * Number(hasTrait(kind, 'housekeeping') && rule !== 'unreferenced-pile') + Number(!source && !library);
+
+/** One line, with the note that is most likely to be of use. */
+export function describeNotes(notes: Cause[], runner: RunnerName, lead: string): string {
+  const note = notes.toSorted((a, b) => rankOfNote(a) - rankOfNote(b))[0]!;
+  // Work fails no test, and what it goes on to print names none.
+  const starter = note.kind === 'work' ? `, started by ${someCulprits(note)[0]}` : '';
+  const example = `${notes.length > 1 ? ', such as' : ':'} ${note.description} (${placeOf(note)})${starter}`;
+  return printable(`${lead}${example}. \`${leakproofCommand()} scan --runner ${runner}\` tells more.`);
+}
+
 function describeFixed(results: FileResult[], runner: RunnerName): string[] {
   const count = results.reduce((sum, { fixed }) => sum + fixed, 0);
   if (count === 0) return [];
@@ -93,13 +106,14 @@ export function formatSummary(
   const { fresh, notes: allNotes } = splitCauses({ causes: causesOf(results) });
   const notes = allNotes.filter(({ kind }) => !hasTrait(kind, 'silent'));
   const outcome = runFails ? ' The run fails.' : '';
+  const counted = `${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing`;
   const parts = [
     section(`${plural(fresh.length, 'cause')} of leaks, the most harmful first.${outcome}`, fresh, runner),
-    section(`${plural(notes.length, 'note')}, which ${notes.length === 1 ? 'fails' : 'fail'} nothing.`, notes, runner),
+    notes.length > 0 ? [describeNotes(notes, runner, counted)] : [],
     describeFixed(results, runner),
     describeUnwatched(unwatched),
     describeAllDisabled(results),
-    listRulePages([...fresh, ...notes]),
+    listRulePages(fresh),
   ];
   return parts.flatMap((lines) => lines.map(printable).join('\n') || []).join('\n\n');
 }

@@ -1,0 +1,90 @@
+// A store of the project's own, as useSyncExternalStore() is given it. React ends each subscription as it unmounts, so
+// the store is asked whether it has let go of the listener.
+import { getOrAdd } from '../../core/group-by.js';
+import type { Origin } from '../../core/origin.js';
+import type { Description, Status } from '../../core/resource.js';
+import { isStillMounted, type Resource, type Scope } from '../../core/scope.js';
+import { sourceOf } from '../../host/built-ins/reflection.js';
+import { projectCode } from '../../host/realms/project-code.js';
+import { Stack } from '../../host/stacks/stack.js';
+import { keepsInCollection } from '../../host/v8/collections.js';
+import { originOfFunction } from '../../host/v8/function-place.js';
+import type { Detector } from '../toolkit/detector.js';
+import { CollectionForSuspects } from '../toolkit/unreachable.js';
+import type { Watch } from '../toolkit/watch.js';
+
+class ExternalSubscription implements Resource {
+  readonly kind = 'subscription';
+  readonly isWeak = true;
+  #polls = 0;
+
+  constructor(
+    private readonly watch: Watch,
+    private readonly owner: Scope,
+    private readonly listener: WeakRef<object>,
+    /** The functions that close over the store, by the listener. A store that the test has made goes with both. */
+    private readonly readers: WeakMap<object, object[]>,
+  ) {}
+
+  get subscribe(): object | undefined {
+    return this.readers.get(this.listener.deref()!)?.[0];
+  }
+
+  status(): Status {
+    const listener = this.listener.deref();
+    if (!listener) return 'closed';
+    // What is mounted holds its store, so it cannot be told whose that is, unless a module has it.
+    const isMounted = isStillMounted(this.owner) !== false;
+    if (keepsInCollection(this.readers.get(listener)!, listener, { ofModuleOnly: isMounted })) return 'idle';
+    return isMounted ? 'dormant' : 'closed';
+  }
+
+  suspect(): void {
+    this.watch.shared(CollectionForSuspects).notePoll((this.#polls += 1));
+  }
+
+  describe(): Description {
+    return {
+      description: 'subscription of useSyncExternalStore() to a shared store',
+      fix: isStillMounted(this.owner)
+        ? 'Unmount the component that uses it when the test ends.'
+        : 'Have this function return one that removes the listener that it was given.',
+    };
+  }
+}
+
+const originOf = (subscription: ExternalSubscription): Origin =>
+  Stack.chosenLater(() => (subscription.subscribe ? originOfFunction(subscription.subscribe) : Stack.UNKNOWN));
+
+export default {
+  name: 'external stores',
+  kind: 'subscription',
+  only: 'tests',
+  install(watch) {
+    /** React subscribes anew whenever it is given another function. */
+    const standIns = new WeakMap<object, object>();
+    const readers = new WeakMap<object, object[]>();
+
+    function follow(subscribe: object, getSnapshot: object): object {
+      if (projectCode.containing(sourceOf(subscribe)).length === 0) return subscribe;
+      return watch.wrap(subscribe, (proceed, _self, [listener]) => {
+        const owner = watch.test;
+        if (owner && typeof listener === 'function') {
+          readers.set(listener, [subscribe, getSnapshot]);
+          const subscription = new ExternalSubscription(watch, owner, new WeakRef(listener), readers);
+          watch.open(subscription, originOf(subscription), owner);
+        }
+        return proceed();
+      });
+    }
+
+    watch.onExport(['react'], ['useSyncExternalStore'], (hook) =>
+      watch.wrap(hook, (proceed, _self, args) => {
+        const [subscribe, getSnapshot] = args;
+        if (typeof subscribe === 'function' && typeof getSnapshot === 'function')
+          args[0] = getOrAdd(standIns, subscribe, () => follow(subscribe, getSnapshot));
+        return proceed();
+      }),
+    );
+  },
+} satisfies Detector;

@@ -1,0 +1,54 @@
+// Finds the stores of the catalogue, through the exports that make them.
+import { MEDIA_QUERY, STORES, type StoreLibrary } from '../../core/stores.js';
+import { isStandIn } from '../../host/built-ins/patch.js';
+import type { Detector } from '../toolkit/detector.js';
+import type { Watch } from '../toolkit/watch.js';
+import { lookForStubs } from '../toolkit/windows.js';
+import { StoreWatch } from './store-watch.js';
+
+function followMaker(watch: Watch, stores: StoreWatch, maker: object, isLongLived: boolean): object {
+  if (typeof maker !== 'function') return maker;
+  return watch.wrap(maker, (proceed) => {
+    let made: unknown;
+    stores.making += 1;
+    try {
+      made = proceed();
+    } finally {
+      stores.making -= 1;
+    }
+    if (Object(made) !== made || stores.follow(made as object, isLongLived)) return made;
+    return followMaker(watch, stores, made as object, isLongLived);
+  });
+}
+
+function followLibrary(watch: Watch, library: StoreLibrary): void {
+  const { packages, makers = [], getters = [], singletons = [] } = library;
+  const stores = new StoreWatch(watch, library);
+  watch.onExport(packages, makers, (maker) => followMaker(watch, stores, maker, false));
+  watch.onExport(packages, getters, (getter) => followMaker(watch, stores, getter, true));
+  watch.onExport(packages, singletons, (singleton) => {
+    stores.follow(typeof singleton === 'function' ? (singleton.prototype as object) : singleton, true);
+    return singleton;
+  });
+}
+
+function followMediaQueries(watch: Watch): void {
+  const queries = new StoreWatch(watch, MEDIA_QUERY);
+  lookForStubs(watch, (window) => {
+    const matchMedia: unknown = Reflect.get(window, 'matchMedia');
+    if (typeof matchMedia !== 'function' || isStandIn(matchMedia)) return;
+    watch.after(window, 'matchMedia', (_self, _args, query) => {
+      if (Object(query) === query) queries.follow(query as object, true);
+    });
+  });
+}
+
+export default {
+  name: 'stores',
+  kind: 'subscription',
+  only: 'tests',
+  install(watch) {
+    for (const library of STORES) followLibrary(watch, library);
+    followMediaQueries(watch);
+  },
+} satisfies Detector;

@@ -1,0 +1,68 @@
+// Gives whoever imports a package a stand-in for some of its exports, however the package is built and loaded.
+import { getOrAdd } from '../../core/group-by.js';
+import { isStandIn } from '../../host/built-ins/patch.js';
+import { ownValueOf } from '../../host/built-ins/reflection.js';
+import { isStub } from './stubs.js';
+
+/** Gives a stand-in for the value, or the value itself. It is called once for each value. */
+export type Follow = (value: object, exports: object) => object;
+
+/** The last package in a path, or the one that a bare specifier begins with. */
+const PACKAGE = /^(?:.*[\\/]node_modules[\\/])?((?:@[^\\/]+[\\/])?[^\\/]+)/;
+
+const packageIn = (id: string): string => PACKAGE.exec(id)?.[1]?.replace('\\', '/') ?? '';
+
+export class PackageExports {
+  readonly #byPackage = new Map<string, Map<string, Follow>>();
+  readonly #standIns = new WeakMap<object, object>();
+
+  add(packages: readonly string[], names: readonly string[], follow: Follow): void {
+    for (const name of packages) {
+      const followed = getOrAdd(this.#byPackage, name, () => new Map<string, Follow>());
+      for (const exported of names) followed.set(exported, follow);
+    }
+  }
+
+  /** `id` is a module's path, or what an import names. */
+  wants(id: string): boolean {
+    return this.#byPackage.has(packageIn(id));
+  }
+
+  /** For a CommonJS module that has just loaded. A plain field is replaced, so that reading the others costs nothing. */
+  ofCommonJs(id: string, exports: unknown): unknown {
+    const followed = this.#byPackage.get(packageIn(id));
+    if (!followed || Object(exports) !== exports) return exports;
+    const holder = exports as Record<string, unknown>;
+    if (typeof exports === 'function') return this.#standInOf(exports, followed.get('default'), holder);
+    for (const [name, follow] of followed) {
+      const value = ownValueOf(holder, name);
+      if (value) Reflect.set(holder, name, this.#standInOf(value, follow, holder));
+    }
+    const hasGetter = (name: string): boolean => Object.getOwnPropertyDescriptor(holder, name)?.get !== undefined;
+    return [...followed.keys()].some(hasGetter) ? this.#viewOf(holder, followed) : exports;
+  }
+
+  /** For what an import gives, which cannot be changed. */
+  ofImport(id: string, namespace: object): object {
+    const followed = this.#byPackage.get(packageIn(id))!;
+    const isWanted = (name: string): boolean => name in namespace && !isStandIn(ownValueOf(namespace, name));
+    return [...followed.keys()].some(isWanted) ? this.#viewOf(namespace, followed) : namespace;
+  }
+
+  #viewOf(exports: object, followed: Map<string, Follow>): object {
+    const get = (_exports: object, name: string | symbol): unknown => {
+      const value: unknown = Reflect.get(exports, name);
+      const follow = followed.get(name as string);
+      // A proxy must give a constant as it is.
+      const isConstant = follow && Object.getOwnPropertyDescriptor(exports, name)?.writable === false;
+      return isConstant ? value : this.#standInOf(value, follow, exports);
+    };
+    return getOrAdd(this.#standIns, exports, () => new Proxy(exports, { get }));
+  }
+
+  /** Tests compare a mock by identity. */
+  #standInOf(value: unknown, follow: Follow | undefined, exports: object): unknown {
+    if (!follow || Object(value) !== value || isStandIn(value) || isStub(value)) return value;
+    return getOrAdd(this.#standIns, value as object, () => follow(value as object, exports));
+  }
+}
