@@ -22,7 +22,7 @@ import { asArgument } from './scan/next-steps.js';
 import { readOptions } from './scan/options.js';
 import { openRecordFolder, type RecordFolder } from './scan/record-folder.js';
 import { announce, Launcher } from './scan/run-suites.js';
-import type { Plan } from './scan/suites.js';
+import type { Plan } from './scan/suite.js';
 
 const MOST_LINES_OF_RUNNER = 60;
 

@@ -11,7 +11,7 @@ import {
 } from '../../../src/core/faults-run.js';
 import { joinArguments } from '../scan/runner-arguments.js';
 import type { Launcher, Outcome } from '../scan/run-suites.js';
-import type { Suite } from '../scan/suites.js';
+import type { Suite } from '../scan/suite.js';
 
 const PROGRESS_MS = 5000;
 
@@ -41,8 +41,10 @@ const readEvents = (folder: string): FaultsEvent[] =>
     .map((line) => JSON.parse(line) as FaultsEvent);
 
 /** Vitest sets its reporters and its coverage up before the launcher can change them, and both write files. */
-function argumentsOf({ runner, args }: Suite): string[] {
+function argumentsOf({ runner, host, args }: Suite): string[] {
   if (runner.name !== 'vitest') return args;
+  if (host)
+    return [...args.slice(0, 2), ...joinArguments('ng', args.slice(2), ['--reporters=dot', '--coverage=false'])];
   const others = args.filter((word) => !/^--coverage(=|$)/.test(word));
   return joinArguments('vitest', others, ['--reporter=dot', '--coverage.enabled=false']);
 }

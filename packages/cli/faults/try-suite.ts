@@ -7,7 +7,7 @@ import type { FaultsEvent, Plan } from '../../../src/core/faults-run.js';
 import { groupBy } from '../../../src/core/group-by.js';
 import { plural } from '../../../src/output/causes/wording.js';
 import type { Launcher, Outcome } from '../scan/run-suites.js';
-import type { Suite } from '../scan/suites.js';
+import type { Suite } from '../scan/suite.js';
 import { listPaths, spread, toPlanned, type Listed, type SuitePath } from './paths.js';
 import { runRounds, type Director, type RoundResult } from './rounds.js';
 

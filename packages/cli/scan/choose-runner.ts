@@ -31,16 +31,20 @@ export function parseRunnerName(asked: string | undefined): RunnerName | undefin
 export const configFilesIn = (root: string, name: RunnerName): string[] =>
   readdirSync(root).filter((file) => new RegExp(`^${name}\\.(config|workspace|projects)\\.\\w+$`).test(file));
 
+export function runnersInScripts(root: string): RunnerName[] {
+  const words = Object.values(readManifest(root).scripts ?? {}).flatMap((script) => String(script).split(/[\s;&|/]+/));
+  return NAMES.filter((name) => words.includes(name));
+}
+
 /** The first sign that names any runner decides, and the surest comes first. */
 export function runnersNamedIn(root: string): RunnerName[] | undefined {
   const manifest = readManifest(root);
   const { dependencies, devDependencies, scripts } = manifest;
-  const scriptWords = Object.values(scripts ?? {}).flatMap((script) => String(script).split(/[\s;&|/]+/));
   const testScript = parseTestScript(scripts ?? {}, root);
   const signs = [
     (name: RunnerName) => testScript?.runner === name,
     (name: RunnerName) => name in { ...dependencies, ...devDependencies },
-    (name: RunnerName) => scriptWords.includes(name),
+    (name: RunnerName) => runnersInScripts(root).includes(name),
     (name: RunnerName) => name in manifest || configFilesIn(root, name).length > 0,
   ];
   return signs.map((sign) => NAMES.filter(sign)).find((names) => names.length > 0);

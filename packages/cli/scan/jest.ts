@@ -1,9 +1,10 @@
 // Jest's --setupFilesAfterEnv would replace the user's list, so the entry is added to what `readConfigs` returns.
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { loadSchedulerPrototype, type Results, type Test } from '../../jest/run/scheduler.js';
+import { around, listRanFiles, loadSchedulerPrototype, type Results, type Test } from '../../jest/run/scheduler.js';
 import type * as WholeRun from '../../jest/run/whole-run.js';
 import type { RunRounds } from '../faults/launch.js';
+import type { TellFilesRun } from './files-run.js';
 import { entryFinder, loadWholeRun } from './packages.js';
 
 interface ProjectConfig {
@@ -56,18 +57,26 @@ async function repeatRuns(core: string, runRounds: RunRounds): Promise<void> {
   };
 }
 
+async function countFiles(core: string, tell: TellFilesRun): Promise<void> {
+  around<unknown, unknown[], Results>(await loadSchedulerPrototype(core), 'scheduleTests', async (proceed) => {
+    const results = await proceed();
+    tell(listRanFiles(results).length);
+    return results;
+  });
+}
+
 function withEntry(config: ProjectConfig, entry: string): ProjectConfig {
   if (config.setupFilesAfterEnv.includes(entry)) return config;
   return Object.freeze({ ...config, setupFilesAfterEnv: [entry, ...config.setupFilesAfterEnv] });
 }
 
-export function prepareJest(jestFolder: string, runRounds: RunRounds | undefined): void {
+export function prepareJest(jestFolder: string, runRounds: RunRounds | undefined, tell: TellFilesRun): void {
   const core = coreOf(jestFolder);
   const jestConfig = createRequire(core)('jest-config') as JestConfig;
   const { readConfigs } = jestConfig;
   jestConfig.readConfigs = async (argv, ...rest) => {
     // Ahead of the whole run's own patch, to which all the rounds are then one.
-    if (runRounds) await repeatRuns(core, runRounds);
+    await (runRounds ? repeatRuns(core, runRounds) : countFiles(core, tell));
     loadWholeRun<typeof WholeRun>('jest').watchRun({});
     // In place, because Jest reads `argv.watch` again afterwards.
     const resolved = await readConfigs(Object.assign(argv, RUN_ONCE), ...rest);

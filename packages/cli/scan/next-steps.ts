@@ -3,7 +3,8 @@ import { printable } from '../../../src/core/printable.js';
 import { leakproofCommand, shellWord } from '../../../src/output/commands.js';
 import { plural } from '../../../src/output/causes/wording.js';
 import { bold } from '../terminal.js';
-import type { Runner } from './choose-runner.js';
+import { isUnitTestBuilder } from './angular-targets.js';
+import type { Suite } from './suite.js';
 
 const SETUP = {
   vitest: [
@@ -16,8 +17,21 @@ const SETUP = {
   ],
 };
 
+/** Angular's builder reads no configuration of Vitest's unless it is told to. */
+const ANGULAR_SETUP = [
+  'Set "runnerConfig": true in the options of the test target in angular.json, and write vitest-base.config.mts:',
+  SETUP.vitest[0]!,
+  'export default { plugins: [leakproof()] };',
+];
+
+/** A sentence, and then the lines to add. */
+export function setUpOf({ runner, host }: Suite): string[] {
+  if (host && isUnitTestBuilder(host.builder)) return ANGULAR_SETUP;
+  return [`Switch it on in ${runner.title}'s configuration:`, ...SETUP[runner.name]];
+}
+
 interface Situation {
-  runners: Runner[];
+  suites: Suite[];
   directory: string;
   otherRecords: number;
   hasLeaks: boolean;
@@ -31,17 +45,14 @@ export function asArgument(directory: string): string {
   return shellWord((isClear ? relative : directory).replaceAll(path.sep, '/'));
 }
 
-export function formatNextSteps({ runners, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {
+export function formatNextSteps({ suites, directory, otherRecords, hasLeaks, isInstalled }: Situation): string {
   const [leakproof, folder] = [leakproofCommand(), asArgument(directory)];
   const steps = [
     ['See the run as a page:', `${leakproof} report ${folder} --format html --output leakproof-report.html`],
     hasLeaks && ["Accept today's leaks, so that only new ones fail:", `${leakproof} baseline ${folder}`],
     // It is in no registry, so there is no command to print.
     !isInstalled && ['Install leakproof as a development dependency, from its tarball or its git URL.'],
-    ...[...new Map(runners.map(({ name, title }) => [name, title]))].map(([name, title]) => [
-      `Switch it on in ${title}'s configuration:`,
-      ...SETUP[name],
-    ]),
+    ...new Map(suites.map(setUpOf).map((step) => [step[0], step])).values(),
   ];
   const lines = steps.flatMap((step) =>
     step ? step.map((line, index) => `${index === 0 ? '  ' : '    '}${line}`) : [],

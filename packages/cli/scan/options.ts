@@ -3,7 +3,8 @@ import { projectRootOf } from '../../../src/host/project/project-root.js';
 import { parseArguments } from '../arguments.js';
 import { InputError } from '../command.js';
 import { parseRunnerName } from './choose-runner.js';
-import { planScan, type Plan } from './suites.js';
+import type { Plan } from './suite.js';
+import { planScan } from './suites.js';
 
 type Options = Parameters<typeof parseArguments>[1];
 type Values = ReturnType<typeof parseArguments>['values'];

@@ -1,9 +1,13 @@
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { killTree } from '../../../src/host/processes/kill-tree.js';
 import { printable } from '../../../src/core/printable.js';
-import type { Suite } from './suites.js';
+import { parseRecord } from '../report/parse.js';
+import { takeFilesRun } from './files-run.js';
+import { isRecord } from './record-folder.js';
+import type { Suite } from './suite.js';
 
 export type Outcome = 'passed' | 'failed' | 'interrupted';
 
@@ -12,10 +16,11 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** For a runner that does not end on a signal, because the code under test listens for it or blocks the loop. */
 const GRACE_MS = 5000;
 
-export function announce({ name, runner, ignoresScript }: Suite, activity: string): void {
-  if (name !== undefined) console.error(printable(`leakproof: ${activity} ${name} with ${runner.title}`));
+export function announce({ name, runner, host, ignoresScript }: Suite, activity: string): void {
+  const program = host ? `${host.command} on ${runner.title}` : runner.title;
+  if (name !== undefined) console.error(printable(`leakproof: ${activity} ${name} with ${program}`));
   if (ignoresScript)
-    console.error(`leakproof: ${runner.title} starts without the arguments and variables of the test script.`);
+    console.error(`leakproof: ${program} starts without the arguments and variables of the test script.`);
 }
 
 /** For a runner that is asked for one round after another. */
@@ -36,9 +41,10 @@ export class Launcher {
   }
 
   async run(suite: Suite, own: NodeJS.ProcessEnv, conversation?: Conversation): Promise<Outcome> {
-    const { directory, runner, variables, nodeArgs, args } = suite;
+    const { directory, runner, host, variables, nodeArgs, args } = suite;
     const env = { ...process.env, ...variables, LEAKPROOF: 'warn', LEAKPROOF_QUIET: '1', ...own };
-    const command = [...process.execArgv, ...nodeArgs, LAUNCHER, runner.name, runner.folder, runner.bin, ...args];
+    const { bin } = host ?? runner;
+    const command = [...process.execArgv, ...nodeArgs, LAUNCHER, runner.name, runner.folder, bin, ...args];
     const stdio: StdioOptions = conversation ? ['ignore', conversation.output, conversation.output, 'ipc'] : 'inherit';
     const child = (this.#child = spawn(process.execPath, command, { cwd: directory, env, stdio }));
     child.on('message', (message) => child.send(!this.#deadline && conversation!.answer(message), () => {}));
@@ -57,14 +63,31 @@ export class Launcher {
   }
 }
 
-/** Runs one after another, and gives the outcome of each that was started. */
-export async function runSuites(suites: Suite[], reportDir: string): Promise<Outcome[]> {
+export interface SuiteResult {
+  suite: Suite;
+  outcome: Outcome;
+  /** The files in which a test has run. */
+  filesRun: number;
+  filesWatched: number;
+}
+
+function isOfTestFile(file: string): boolean {
+  const parsed = parseRecord(readFileSync(file, 'utf8'));
+  return 'record' in parsed && !parsed.record.isMainProcess && parsed.record.tests.length > 0;
+}
+
+/** Runs one after another, and gives the result of each that was started. */
+export async function runSuites(suites: Suite[], reportDir: string): Promise<SuiteResult[]> {
   const launcher = new Launcher();
-  const outcomes: Outcome[] = [];
+  const results: SuiteResult[] = [];
   for (const suite of suites) {
     announce(suite, 'scanning');
-    outcomes.push(await launcher.run(suite, { LEAKPROOF_REPORT_DIR: reportDir }));
-    if (outcomes.includes('interrupted')) break;
+    const earlier = new Set(readdirSync(reportDir));
+    const outcome = await launcher.run(suite, { LEAKPROOF_REPORT_DIR: reportDir });
+    const own = readdirSync(reportDir).filter((name) => isRecord(name) && !earlier.has(name));
+    const filesWatched = own.filter((name) => isOfTestFile(path.join(reportDir, name))).length;
+    results.push({ suite, outcome, filesRun: takeFilesRun(reportDir), filesWatched });
+    if (outcome === 'interrupted') break;
   }
-  return outcomes;
+  return results;
 }

@@ -1,5 +1,5 @@
 // Joins the arguments of a test script with those that were given to scan.
-import type { RunnerName } from '../../../src/core/runner-versions.js';
+import type { Program } from './test-script.js';
 
 const VITEST_COMMANDS = /^(run|watch|dev|related)$/;
 const ALIASES: Record<string, string> = {
@@ -29,7 +29,7 @@ function without(args: string[], names: Set<string | undefined>): string[] {
 }
 
 /** An option that is given replaces the script's, since the runners refuse most options twice. */
-export function joinArguments(runner: RunnerName, ofScript: string[], given: string[]): string[] {
+export function joinArguments(runner: Program, ofScript: string[], given: string[]): string[] {
   const isCommand = (word = ''): boolean => runner === 'vitest' && VITEST_COMMANDS.test(word);
   const [scripted, own] = [ofScript, given].map((args) => args.slice(Number(isCommand(args[0])))) as [
     string[],

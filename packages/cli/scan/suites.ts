@@ -1,31 +1,15 @@
-// What a scan runs: one project, or at the root of a workspace each package that has tests.
+// Finds the suites: one project, or at the root of a workspace each package that has tests.
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { RunnerName } from '../../../src/core/runner-versions.js';
 import { InputError } from '../command.js';
-import { chooseRunner, configFilesIn, NAMES, runnersNamedIn, type Runner } from './choose-runner.js';
+import { planAngular } from './angular.js';
+import { chooseRunner, configFilesIn, NAMES, runnersNamedIn } from './choose-runner.js';
 import { readManifest } from './manifest.js';
 import { joinArguments } from './runner-arguments.js';
-import { readTestScript, type TestScript } from './test-script.js';
+import type { Plan, Suite } from './suite.js';
+import { readTestScript } from './test-script.js';
 import { listMembers } from './workspace-members.js';
-
-export interface Suite extends Omit<TestScript, 'runner'> {
-  /** The way to it from the workspace's root. Undefined for a project that is scanned alone. */
-  name?: string;
-  /** Where the runner starts. */
-  directory: string;
-  runner: Runner;
-  /** It has a `test` script, which is not followed. */
-  ignoresScript: boolean;
-}
-
-export interface Plan {
-  suites: Suite[];
-  /** Sentences on the packages that cannot be scanned. */
-  problems: string[];
-  /** Packages that have a `test` script, and neither runner. */
-  passedOver: string[];
-}
 
 const hasTestScript = (root: string): boolean => readManifest(root).scripts?.test !== undefined;
 
@@ -41,7 +25,7 @@ function suiteIn(root: string, directory: string, asked: RunnerName | undefined,
 
 /** Where the root only installs a runner for its packages, or calls their scripts, it has no suite of its own. */
 function runnerOfRoot(root: string): RunnerName | undefined {
-  if (hasTestScript(root)) return readTestScript(root)?.runner;
+  if (hasTestScript(root)) return NAMES.find((name) => name === readTestScript(root)?.runner);
   return NAMES.find((name) => configFilesIn(root, name).length > 0);
 }
 
@@ -71,8 +55,17 @@ export function planScan(root: string, asked: RunnerName | undefined, given: str
     plan.suites.push({ ...suite, name });
   };
 
+  const addAngular = (member?: string): boolean => {
+    const found = planAngular(path.join(root, member ?? ''), asked, given, member);
+    plan.suites.push(...(found?.suites ?? []));
+    plan.problems.push(...(found?.problems ?? []));
+    return found !== undefined;
+  };
+
+  addAngular();
   for (const name of packages) {
     try {
+      if (addAngular(name)) continue;
       const runners = runnersNamedIn(path.join(root, name));
       if (runners && (!asked || runners.includes(asked))) add(name, asked);
       else if (!runners && !covered && hasTestScript(path.join(root, name))) plan.passedOver.push(name);

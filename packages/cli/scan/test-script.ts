@@ -3,8 +3,11 @@ import type { RunnerName } from '../../../src/core/runner-versions.js';
 import { readManifest } from './manifest.js';
 import { expand, splitWords, textOf } from './shell-words.js';
 
+/** `ng` stands for `ng test`, which starts a runner in its turn. */
+export type Program = RunnerName | 'ng';
+
 export interface TestScript {
-  runner: RunnerName;
+  runner: Program;
   variables: Record<string, string>;
   nodeArgs: string[];
   args: string[];
@@ -13,7 +16,7 @@ export interface TestScript {
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 /** They only find the program, or set variables for it. */
 const PREFIXES = new Set(['cross-env', 'env', 'npx', 'npm', 'pnpm', 'yarn', 'exec', 'run', '--']);
-const RUNNER = /(?:^|\/)(vitest|jest)(?:\.m?js)?$/;
+const RUNNER = /(?:^|\/)(vitest|jest|ng)(?:\.m?js)?$/;
 const MOST_SCRIPTS_FOLLOWED = 5;
 
 /** `folder` is where the script runs. */
@@ -47,8 +50,10 @@ export function parseTestScript(
   }
   const command = program === 'node' ? rest : [program, ...rest];
   const at = program === 'node' ? command.findIndex((word) => word.includes('node_modules/') && RUNNER.test(word)) : 0;
-  const runner = RUNNER.exec(command[at] ?? '')?.[1] as RunnerName | undefined;
-  return runner && { runner, variables, nodeArgs: command.slice(0, at), args: command.slice(at + 1) };
+  const runner = RUNNER.exec(command[at] ?? '')?.[1] as Program | undefined;
+  const args = command.slice(at + 1);
+  if (runner === 'ng' && !/^t(est)?$/.test(args.shift() ?? '')) return undefined;
+  return runner && { runner, variables, nodeArgs: command.slice(0, at), args };
 }
 
 /** Undefined when there is none, or it is not plain. */

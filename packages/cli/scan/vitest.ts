@@ -1,7 +1,14 @@
 // Vitest has no flag for setup files, so the entry is added as the run starts.
-import { addSetupEntry, leaveNoTrace, loadVitestPrototype, type Vitest } from '../../vitest/run/node-api.js';
+import {
+  addSetupEntry,
+  leaveNoTrace,
+  listRanFiles,
+  loadVitestPrototype,
+  type Vitest,
+} from '../../vitest/run/node-api.js';
 import type * as WholeRun from '../../vitest/run/whole-run.js';
 import type { RunRounds } from '../faults/launch.js';
+import type { TellFilesRun } from './files-run.js';
 import { entryFinder, loadWholeRun } from './packages.js';
 
 function repeatRuns(prototype: Vitest, runRounds: RunRounds): void {
@@ -20,7 +27,11 @@ function repeatRuns(prototype: Vitest, runRounds: RunRounds): void {
   };
 }
 
-export async function prepareVitest(vitestFolder: string, runRounds: RunRounds | undefined): Promise<void> {
+export async function prepareVitest(
+  vitestFolder: string,
+  runRounds: RunRounds | undefined,
+  tell: TellFilesRun,
+): Promise<void> {
   // Ahead of the whole run's own patch, to which all the rounds are then one.
   if (runRounds) repeatRuns(await loadVitestPrototype(vitestFolder), runRounds);
   await loadWholeRun<typeof WholeRun>('vitest').watchRun(vitestFolder, {});
@@ -33,6 +44,6 @@ export async function prepareVitest(vitestFolder: string, runRounds: RunRounds |
     const entryFor = entryFinder(roots, 'vitest.js');
     for (const project of this.projects) addSetupEntry(project, entryFor(project.config.root));
     if (runRounds) leaveNoTrace(this);
-    return start.apply(this, args);
+    return start.apply(this, args).finally(() => tell(listRanFiles(this).length));
   };
 }

@@ -10,6 +10,7 @@ import {
   around,
   hasJestsRunners,
   lastTeardownOf,
+  listRanFiles,
   loadTransformerPrototype,
   type Results,
   type Scheduler,
@@ -23,10 +24,8 @@ function isExpected(config: Test['context']['config'], isOnlyProject: boolean): 
   return config.setupFiles.length === 0;
 }
 
-function listRan(tests: Test[], { testResults }: Results, { _globalConfig }: Scheduler): RanInProject[] {
-  const ran = new Set(
-    testResults.flatMap((file) => (file.numPassingTests + file.numFailingTests > 0 ? file.testFilePath : [])),
-  );
+function listRan(tests: Test[], results: Results, { _globalConfig }: Scheduler): RanInProject[] {
+  const ran = new Set(listRanFiles(results));
   return [...groupBy(tests, ({ context }) => context)].map(([{ config }, own]) => ({
     files: own.flatMap(({ path }) => (ran.has(path) ? path : [])),
     isExpected: isExpected(config, !_globalConfig.projects?.length),

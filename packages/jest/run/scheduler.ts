@@ -55,6 +55,10 @@ export const findCore = (): string | undefined => findLoaded((exported) => 'crea
 /** Jest loads `jest-runner` only when it has tests to run. */
 export const hasRunTests = (): boolean => findLoaded((exported) => 'EmittingTestRunner' in exported) !== undefined;
 
+/** The files in which a test has run. */
+export const listRanFiles = ({ testResults }: Results): string[] =>
+  testResults.flatMap((file) => (file.numPassingTests + file.numFailingTests > 0 ? file.testFilePath : []));
+
 /** A custom runner need not run setup files. */
 export const hasJestsRunners = ({ runner, testRunner }: ResolvedConfig): boolean =>
   /[\\/]jest-runner[\\/]/.test(runner) && /[\\/]jest-circus[\\/]/.test(testRunner);
