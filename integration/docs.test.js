@@ -33,6 +33,9 @@ const SURROUNDINGS = `
     var analytics, brokenStream, Chart, inTransaction, load, React, render, Report, startPoller, upload;
   }`;
 
+/** frameworks.test.js installs these packages, and runs their examples. */
+const UNTYPED = ['*/database.mjs', '@nuxt/test-utils/config', '@sveltejs/kit/vite', '@testing-library/svelte/vite'];
+
 /** Detectors are internal, so no entry leads to these types. This is the way from a project to the package. */
 const DETECTOR_TOOLKIT = '../../node_modules/leakproof/dist/types/esm/src/detectors/toolkit';
 
@@ -84,7 +87,7 @@ test('the code type-checks', async () => {
     files: {
       ...Object.fromEntries(examples),
       'surroundings.ts': SURROUNDINGS,
-      'untyped.d.ts': `declare module '*/database.mjs';`,
+      'untyped.d.ts': UNTYPED.map((name) => `declare module '${name}';`).join('\n'),
       'package.json': '{ "type": "module" }',
       'tsconfig.json': JSON.stringify({ compilerOptions }),
     },
