@@ -15,6 +15,7 @@ test.each([
   ['P="$PATH x" Q=\'$PATH\' jest', { runner: 'jest', variables: { P: `${process.env.PATH} x`, Q: '$PATH' } }],
   ['node --expose-gc ./node_modules/jest/bin/jest.js -i', { runner: 'jest', nodeArgs: ['--expose-gc'], args: ['-i'] }],
   ['A=1 npm run unit -- --silent', { runner: 'jest', variables: { A: '1', B: '2' }, args: ['--ci', '--silent'] }],
+  ['TZ=UTC ng test app --no-watch', { runner: 'ng', variables: { TZ: 'UTC' }, args: ['app', '--no-watch'] }],
   ['yarn unit', { runner: 'jest', variables: { B: '2' }, args: ['--ci'] }],
 ])('%s is followed', (script, expected) => {
   expect(parseTestScript({ test: script, unit: 'B=2 jest --ci' }, '.')).toEqual({ ...plain, ...expected });
@@ -26,6 +27,7 @@ test.each([
   'jest "$(ls)"',
   'jest "open',
   'mocha',
+  'ng lint',
   'npm run unit --workspaces',
   'npm run test',
   'node a.js',
