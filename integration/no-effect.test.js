@@ -63,6 +63,19 @@ describe('under Vitest', () => {
     expect(exitCode).toBe(1);
   });
 
+  test('a plugin that is under `test` fails ng test too', async () => {
+    const ng = 'node_modules/@angular/cli/bin/ng.js';
+    const files = {
+      ...vitestConfig('{ test: { globals: true, plugins: [leakproof()] } }'),
+      'node_modules/@angular/cli/package.json': '{}',
+      [ng]: `import('vitest/node').then(({ startVitest }) => startVitest('test', [], { watch: false }));`,
+      'a.test.js': SOUND,
+    };
+    const { output, exitCode } = await runNode([ng], { cwd: createProject({ files }) });
+    expect(output).toContain('What leakproof() returns must be in `plugins`');
+    expect(exitCode).toBe(1);
+  });
+
   test('a project that drops the setup entry fails the run', async () => {
     const files = {
       ...configWithEntry('vitest'),

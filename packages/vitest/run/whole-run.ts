@@ -56,7 +56,11 @@ export function watchRun(vitestFolder: string, options: Options): Promise<void> 
 
 /** Vitest passes over the configuration of a project that --project leaves out. */
 function whyUnlisted(): string | undefined {
-  if (isListed || !isProgramOf('vitest') || process.argv.some((word) => /^(--project|-p)(=|$)/.test(word)))
+  if (
+    isListed ||
+    !isProgramOf('vitest', '@angular/cli') ||
+    process.argv.some((word) => /^(--project|-p)(=|$)/.test(word))
+  )
     return undefined;
   return 'What leakproof() returns must be in `plugins`, at the top of the configuration and not under `test`.';
 }
