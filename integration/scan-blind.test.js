@@ -106,6 +106,18 @@ test('a script that the bare runner cannot stand in for gets lines that work', a
   expect((await runAsPrinted(root, commandsIn(output)[0])).output).toMatch(/every 1111 ms\n +a\.check\.js:1/);
 });
 
+test('a package whose script is not followed fails the scan if no test ran, unless a filter explains that', async () => {
+  const files = {
+    'package.json': json({ workspaces: ['*'] }),
+    'api/package.json': manifest('jest'),
+    'api/a.test.js': polling(1111),
+    'web/package.json': manifest('tsc && jest --rootDir built'),
+  };
+  const [whole, filtered] = [await scan(files), await scan(files, '--', 'a.test')];
+  expect(whole).toMatchObject({ output: expect.stringContaining('web was not scanned'), exitCode: 2 });
+  expect(filtered).toMatchObject({ output: expect.stringContaining('No test ran in: web.'), exitCode: 0 });
+});
+
 describe('files that run where leakproof is not', () => {
   const OFF = { globals: true, name: 'off', include: ['off.test.js'], env: { LEAKPROOF: 'off' } };
   const ON = { globals: true, name: 'on', include: ['on.test.js'] };

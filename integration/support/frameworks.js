@@ -18,6 +18,7 @@ const forEach = (components, filesOf) =>
 const ANGULAR = ['core', 'common', 'compiler', 'compiler-cli', 'platform-browser']
   .map((name) => `@angular/${name}@22`)
   .concat('typescript@6.0', 'rxjs@7', 'tslib@2');
+const ON_VITEST = { script: 'vitest run', type: 'module' };
 const JEST = ['jest@30', 'jest-environment-jsdom@30', '@types/jest@30'];
 
 function angularFiles(types, test) {
@@ -104,8 +105,7 @@ export const FRAMEWORKS = [
   {
     name: 'Nuxt',
     section: 'Nuxt 4',
-    script: 'vitest run',
-    type: 'module',
+    ...ON_VITEST,
     packages: ['nuxt@4', '@nuxt/test-utils@4', '@vue/test-utils@2', 'vitest@5', 'happy-dom@21'],
     files: forEach(COMPONENTS, (name, mount, unmount) => ({
       'nuxt.config.js': 'export default { telemetry: false };',
@@ -123,8 +123,7 @@ export const FRAMEWORKS = [
   {
     name: 'SvelteKit',
     section: 'SvelteKit 2',
-    script: 'vitest run',
-    type: 'module',
+    ...ON_VITEST,
     packages: ['@sveltejs/kit@2', 'svelte@5', '@testing-library/svelte@5', 'vitest@4', 'jsdom@31'],
     files: forEach(COMPONENTS, (name, mount, unmount) => ({
       'src/app.html': '%sveltekit.head% <div>%sveltekit.body%</div>',

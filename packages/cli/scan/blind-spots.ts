@@ -3,6 +3,7 @@ import { plural } from '../../../src/output/causes/wording.js';
 import { leakproofCommand } from '../../../src/output/commands.js';
 import { setUpOf } from './next-steps.js';
 import type { SuiteResult } from './run-suites.js';
+import type { Suite } from './suite.js';
 
 const FOLDER = 'leakproof-records';
 const OUT_OF_BROWSER = [
@@ -10,9 +11,12 @@ const OUT_OF_BROWSER = [
   "  test: { environment: 'jsdom' }",
 ];
 
-/** In a workspace, a package with a plain script may simply have no tests yet. */
+/** With a plain script a package may simply have no tests yet, and a shard or a filter may leave it none. */
+const shouldHaveTests = ({ host, ignoresScript, args }: Suite): boolean =>
+  host !== undefined || (ignoresScript && args.every((word) => word === '--passWithNoTests'));
+
 export const isBlind = ({ suite, outcome, filesRun, filesWatched }: SuiteResult): boolean =>
-  outcome !== 'interrupted' && filesWatched === 0 && (filesRun > 0 || suite.ignoresScript || suite.host !== undefined);
+  outcome !== 'interrupted' && filesWatched === 0 && (filesRun > 0 || shouldHaveTests(suite));
 
 export function whyUnwatched({ suite: { runner, host }, outcome, filesRun }: SuiteResult): string {
   const program = host?.command ?? runner.title;
