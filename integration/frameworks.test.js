@@ -14,6 +14,8 @@ const NODE = 24;
 const LEAKS = {
   Clock: ['interval, every 1000 ms', 'setInterval('],
   Width: ["listener for 'resize'", 'addEventListener('],
+  Turn: ["listener for 'change' on a React Native emitter", 'addEventListener('],
+  Sleep: ["listener for 'change' on a React Native emitter", 'addEventListener('],
 };
 
 let node;

@@ -129,8 +129,11 @@ describe("an error of a page's timer that only a verdict's wait lets fire", () =
     expect(exitCode).toBe(0);
   });
 
-  test('still fails the test that would have met it', async () => {
-    const { tests } = await runWith(`test('next', () => new Promise((resolve) => setTimeout(resolve, 200)));`);
-    expect(tests.next.message).toContain('too late');
+  test('still fails a file whose tests would have let it fire', async () => {
+    const { exitCode, output } = await runWith(
+      `test('next', () => new Promise((resolve) => setTimeout(resolve, 200)));`,
+    );
+    expect(output).toContain('too late');
+    expect(exitCode).toBe(1);
   });
 });

@@ -52,11 +52,21 @@ function angularFiles(types, test) {
 }
 
 const nativeFiles = forEach(
-  { Clock: COMPONENTS.Clock, Clean: ['const timer = setInterval(() => {}, 1000);', 'clearInterval(timer);'] },
+  {
+    Clock: COMPONENTS.Clock,
+    Turn: ["Dimensions.addEventListener('change', () => {});", ''],
+    Sleep: ["AppState.addEventListener('change', () => {});", ''],
+    Clean: [
+      `const timer = setInterval(() => {}, 1000);
+      const subscriptions = [Dimensions, AppState, Keyboard, new NativeEventEmitter({})].map((each) => (each.addEventListener ?? each.addListener).call(each, each === Keyboard ? 'keyboardDidShow' : 'change', () => {}));
+      DeviceEventEmitter.addListener('ping', () => {});`,
+      "clearInterval(timer); subscriptions.forEach((each) => each.remove()); DeviceEventEmitter.removeAllListeners('ping');",
+    ],
+  },
   (name, mount, unmount) => ({
     'babel.config.js': `module.exports = { presets: ['module:@react-native/babel-preset'] };`,
     [`src/${name}.js`]: `import { useEffect } from 'react';
-      import { Text } from 'react-native';
+      import { AppState, DeviceEventEmitter, Dimensions, Keyboard, NativeEventEmitter, Text } from 'react-native';
       export function ${name}() {
         useEffect(() => {
           ${mount}

@@ -114,3 +114,7 @@ function isRunBy({ packages, callsOther, files, hooks }: Framework, { frames, us
 /** The framework, if a component's code has opened it. */
 export const frameworkOf = (origin: Origin): Framework | undefined =>
   origin.userFrames.length > 0 ? FRAMEWORKS.find((framework) => isRunBy(framework, origin)) : undefined;
+
+/** Whether a framework stands between the resource and the user's line. */
+export const passesThroughFramework = ({ packages }: Origin): boolean =>
+  FRAMEWORKS.some((framework) => framework.packages.some((name) => packages.includes(name)));

@@ -21,6 +21,8 @@ export type Role =
   | 'keeps its timers'
   /** It adds a listener only when asked to, on its caller's behalf. */
   | 'listens for its caller'
+  /** Each call of the user's adds a listener of its own, and gives a way to remove it. */
+  | 'listens for each call'
   /** It is seldom called but by another library, which is then the one to name. */
   | 'works for its caller'
   /** It calls a waiter back from within somebody else's release(), whose line is then on the stack. */
@@ -116,6 +118,7 @@ export const CATALOGUE: readonly Library[] = [
   { packages: ['react', 'preact', 'next'], globals: /^__(p?react|next)/i },
   { packages: ['@testing-library/react'], globals: /^IS_REACT_ACT_ENVIRONMENT$/ },
   { packages: ['@angular/core'], globals: /^ngDevMode$/ },
+  { packages: ['@angular/platform-browser'], roles: ['listens for each call'] },
   { packages: ['zone.js'], globals: /^__(zone|ng)/i },
   { packages: ['svelte'], globals: /^__svelte/i },
   { packages: ['solid-js'], globals: /^(Solid\$\$|_\$HY)$/ },

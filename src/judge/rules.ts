@@ -1,4 +1,5 @@
 // The first rule that matches a candidate sets its level. Each has a page in docs/rules.
+import { passesThroughFramework } from '../core/frameworks.js';
 import { hasTrait } from '../core/kinds.js';
 import type { KindLevel, Settings } from '../core/options.js';
 import { isForeign, type Candidate } from '../core/scope.js';
@@ -27,6 +28,9 @@ const isPackages = ({ kind, openedBy }: Candidate): boolean => hasTrait(kind, 'h
 function isProjectsCall(candidate: Candidate): boolean {
   // A row of the catalogue knows which packages work for its library.
   if (idiomOf(candidate)?.isCalledByProject || candidate.subscribedAt) return true;
+  // A framework on the way adds what its components need, whatever call of the project's it is serving.
+  if (candidate.livesWith === 'window' && candidate.isKeptForCall)
+    return candidate.isCalledByProject === true || !passesThroughFramework(candidate.origin);
   // A package uses a channel to put work off, and keeps both its ends, so its caller has nothing to close.
   return candidate.isCalledByProject === true && candidate.form !== 'message channel';
 }

@@ -3,12 +3,14 @@
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
+import { isStandIn } from '../../host/built-ins/patch.js';
+import { ownValueOf } from '../../host/built-ins/reflection.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import { FRAME_LOOP } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
-import { followWindows, type DomWindow } from '../toolkit/windows.js';
+import { followWindows, lookForStubs, type DomWindow } from '../toolkit/windows.js';
 
 class AnimationFrame implements Resource {
   readonly kind = 'timer';
@@ -57,6 +59,13 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
   watch.after(window, 'cancelAnimationFrame', (_self, [id]) => pending.delete(id));
 }
 
+/** jsdom has no animations. The timers of a stub for them stand for the browser's own, which nobody has to clear. */
+function excuseAnimations(watch: Watch, { Element }: { Element?: { prototype: object } }): void {
+  const animate = Element && ownValueOf(Element.prototype, 'animate');
+  if (typeof animate === 'function' && !isStandIn(animate))
+    watch.around(Element!.prototype, 'animate', (proceed) => watch.unowned(proceed));
+}
+
 export default {
   name: 'animation frames',
   kind: 'timer',
@@ -64,5 +73,6 @@ export default {
   install(watch) {
     let timers: InnerTimers | undefined;
     followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new InnerTimers(watch))));
+    lookForStubs(watch, (window) => excuseAnimations(watch, window as { Element?: { prototype: object } }));
   },
 } satisfies Detector;

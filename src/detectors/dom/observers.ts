@@ -1,9 +1,10 @@
-// Observers are seen through the methods of their class, so no global is added or replaced.
+// Observers are seen through the methods of their class. Only a stub that gives each instance its own gets a stand-in.
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import { definerOf } from '../toolkit/shapes.js';
+import { isStub } from '../toolkit/stubs.js';
 import type { Watch } from '../toolkit/watch.js';
 import {
   Leftovers,
@@ -19,7 +20,9 @@ import { followWindows, lookForStubs } from '../toolkit/windows.js';
 const RESIZE_PONYFILL = /\/resize-observer-polyfill\/dist\/ResizeObserver\.js$/;
 
 const isObject = (value: unknown): value is object => Object(value) === value;
-const isMock = (method: object): boolean => '_isMockFunction' in method;
+const isOfClass = (prototype: unknown): boolean =>
+  isObject(prototype) &&
+  ['observe', 'disconnect'].every((name) => name in prototype && !isStub(Reflect.get(prototype, name)));
 
 const MOST_UNDETACHED = 1000;
 
@@ -44,33 +47,43 @@ class Observers {
     for (const { observation, origin } of this.#undetached.splice(0)) if (isNeeded(observation)) origin.detach();
   }
 
-  instrument(name: ObserverName, type: unknown): void {
+  instrumentGlobal(window: object, name: ObserverName): void {
+    const type: unknown = Reflect.get(window, name);
+    if (typeof type !== 'function' || this.#classes.has(type)) return;
+    if (isOfClass(type.prototype)) return this.instrumentClass(name, type);
+    this.watch.afterNew<Observer>(window, name, (observer) => this.#instrument(name, observer));
+    this.#classes.add(Reflect.get(window, name) as object);
+  }
+
+  instrumentClass(name: ObserverName, type: unknown): void {
     if (typeof type !== 'function' || this.#classes.has(type)) return;
     this.#classes.add(type);
-    this.#wrap(type.prototype, 'observe', (proceed, observer, target) =>
-      this.#observe(name, observer, target, proceed),
-    );
-    this.#wrap(type.prototype, 'unobserve', (proceed, observer, target) => {
+    this.#instrument(name, type.prototype);
+  }
+
+  #instrument(name: ObserverName, holder: unknown): void {
+    this.#wrap(holder, 'observe', (proceed, observer, target) => this.#observe(name, observer, target, proceed));
+    this.#wrap(holder, 'unobserve', (proceed, observer, target) => {
       this.#unobserve(observer, target);
       return proceed();
     });
-    this.#wrap(type.prototype, 'disconnect', (proceed, observer) => {
+    this.#wrap(holder, 'disconnect', (proceed, observer) => {
       for (const observation of this.#observations.get(observer)?.values() ?? []) observation.clear();
       this.#observations.delete(observer);
       return proceed();
     });
   }
 
-  /** A mock is left as it is, since tests compare it by identity. */
   #wrap(
-    prototype: unknown,
+    holder: unknown,
     key: string,
     intercept: (proceed: () => unknown, observer: Observer, target: Target) => unknown,
   ): void {
-    if (!isObject(prototype) || !(key in prototype)) return;
-    const definer = definerOf(prototype, key);
-    const method: unknown = Object.getOwnPropertyDescriptor(definer, key)?.value;
-    if (typeof method !== 'function' || isMock(method) || this.#wrappers.has(method)) return;
+    if (!isObject(holder) || !(key in holder)) return;
+    const method: unknown = Reflect.get(holder, key);
+    if (typeof method !== 'function' || this.#wrappers.has(method)) return;
+    // A class's mock stays where it is, since tests compare it by identity.
+    const definer = isStub(method) ? holder : definerOf(holder, key);
     this.watch.around<Observer>(definer, key, (proceed, self, [target]) => intercept(proceed, self, target as Target));
     const wrapper = Reflect.get(definer, key) as object;
     if (wrapper !== method) this.#wrappers.add(wrapper);
@@ -78,7 +91,8 @@ class Observers {
 
   /** Where a spy or a field has taken the place of a method, a sound clean-up might pass unseen. */
   #canSeeEnd({ disconnect, unobserve }: Observer): boolean {
-    return [disconnect, unobserve].every((method) => method === undefined || this.#wrappers.has(method as object));
+    const enders = [disconnect, unobserve].filter((method) => method !== undefined);
+    return enders.length > 0 && enders.every((method) => this.#wrappers.has(method as object));
   }
 
   #observe(name: ObserverName, observer: Observer, target: Target, proceed: () => unknown): unknown {
@@ -144,10 +158,10 @@ export default {
     const seen = new Observers(watch);
     followWindows(watch, () => seen.beginDocument());
     lookForStubs(watch, (window) => {
-      for (const name of OBSERVER_NAMES) seen.instrument(name, Reflect.get(window, name));
+      for (const name of OBSERVER_NAMES) seen.instrumentGlobal(window, name);
     });
     watch.on('sweep', () => seen.detachOrigins(({ isEmpty }) => !isEmpty));
     watch.on('beforeCollection', () => seen.detachOrigins());
-    watch.onModule(RESIZE_PONYFILL, (type) => seen.instrument('ResizeObserver', type));
+    watch.onModule(RESIZE_PONYFILL, (type) => seen.instrumentClass('ResizeObserver', type));
   },
 } satisfies Detector;

@@ -1,11 +1,24 @@
 // A library may add one listener for itself, for good. One that it adds again with each call belongs to that call.
 import { getOrAdd } from '../../core/group-by.js';
 import { callSiteOf, type Origin } from '../../core/origin.js';
+import { packageWith } from '../../core/package-roles.js';
 import type { Scope } from '../../core/scope.js';
+import { holdsInstanceOf } from '../../host/v8/closures.js';
 import type { Addition, TargetType } from './target-type.js';
+
+const listensForEachCall = packageWith('listens for each call');
+
+/** Whether one listener is enough to tell: the catalogue says so, or it holds the instance that the user has made. */
+export function showsOneCall({ innerFrames }: Origin, listener: object): boolean {
+  const called = innerFrames.findLast(({ source }) => source === 'package');
+  if (listensForEachCall(called?.package)) return true;
+  return called?.site.isConstructor() === true && holdsInstanceOf(listener, called.site.getFunctionName());
+}
 
 /** One listener that a library has added. It keeps neither the function nor the target alive. */
 export class LibraryListener {
+  /** The same line's listener from an earlier test was still there. */
+  followsEarlierTest = false;
   readonly #type: TargetType<object>;
   readonly #event: string | symbol;
   readonly #target: WeakRef<object>;
@@ -62,6 +75,7 @@ class Line extends Added {
   override add(listener: LibraryListener): void {
     super.add(listener);
     this.isPerCall ||= this.first!.call !== listener.call;
+    listener.followsEarlierTest = this.first!.call.owner !== listener.call.owner;
   }
 
   noteRemoval(): void {

@@ -1,10 +1,10 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
 import type { Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
-import type { Resource, Scope } from '../../core/scope.js';
+import { isStillMounted, type Resource, type Scope } from '../../core/scope.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
-import { LibraryLines, type LibraryListener } from './library-lines.js';
+import { LibraryLines, showsOneCall, type LibraryListener } from './library-lines.js';
 import { OnTarget } from './on-target.js';
 import type { Addition } from './target-type.js';
 
@@ -20,6 +20,7 @@ type Records = WeakMap<object, WeakMap<object, Map<object, Record>>>;
 
 class Listener<Target extends object> extends OnTarget<Target> implements Resource {
   readonly #listener: WeakRef<object>;
+  #knownPerCall: boolean | undefined;
 
   constructor(
     addition: Addition<Target>,
@@ -63,7 +64,14 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
 
   /** A later call may yet show that the library adds one each time. */
   get #mayBeLibrarysOwn(): boolean {
-    return this.ofLibrary?.line.isPerCall === false;
+    const { ofLibrary, owner } = this;
+    if (!ofLibrary || ofLibrary.followsEarlierTest) return false;
+    return isStillMounted(owner) === true || !(ofLibrary.line.isPerCall || this.#isKnownPerCall());
+  }
+
+  #isKnownPerCall(): boolean {
+    const found = this.#resolve();
+    return (this.#knownPerCall ??= found !== undefined && showsOneCall(found.origin, found.listener));
   }
 
   #isExcused(target: Target): boolean {
@@ -134,8 +142,8 @@ export class Listeners {
     if (origin.userFrames.length === 0) return false;
     // Outside the page, a library's first is left to it: a driver or a framework has many for its own use.
     const isInPage = addition.type.livesWith(addition.target) === 'window';
-    if (!isInPage && added.line.first!.call.owner === owner) return false;
+    if (!isInPage && !added.followsEarlierTest) return false;
     this.open(addition, rank, origin, owner, added);
-    return added.line.isPerCall;
+    return added.followsEarlierTest;
   }
 }

@@ -1,7 +1,7 @@
 // RxJS 6 and 7. One call of subscribe() makes many more on its way to the sources, and the outermost answers for them.
 import type { Origin } from '../../core/origin.js';
 import type { Description, Status } from '../../core/resource.js';
-import { isOutstanding, type Entry, type Resource } from '../../core/scope.js';
+import { isOutstanding, type Entry, type Resource, type Scope } from '../../core/scope.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Detector } from '../toolkit/detector.js';
 import { onAssigned } from '../toolkit/shapes.js';
@@ -158,9 +158,9 @@ class Subscribing {
         // An operator may set a timer at any later time.
         const mayOpen = isOpen && !isSubscriber(observer) && (isPipeline(source) || sources.length > 0);
         const taken = mayOpen ? watch.capture() : undefined;
-        if (taken) served.noteSubscriber(subscriber, taken);
+        if (taken) served.noteCall(subscriber, { owner: test, origin: taken });
         if (isOpen && !isPipeline(source) && watch.creators.outlives(source, test))
-          this.#noteAttachment(source, subscriber);
+          this.#noteAttachment(source, subscriber, test);
         if (reached.length === reachedBefore) return subscriber;
         followRelays(reached.slice(reachedBefore), subscriber, observer);
         if (!isOpen || (!isOutermost && isSubscriber(observer))) return subscriber;
@@ -168,9 +168,7 @@ class Subscribing {
         const origin = taken ?? watch.capture();
         if (!isOutermost && !isMadeByObserver(origin)) return subscriber;
         established.add(subscriber);
-        this.traces.set(subscriber, { origin, attachments: reached.splice(reachedBefore), sources });
-        const subscription = new Subscription(subscriber, this);
-        watch.open(subscription, subscription.origin(), test);
+        this.#open(subscriber, test, { origin, attachments: reached.splice(reachedBefore), sources });
         return subscriber;
       } finally {
         served.source = outerSource;
@@ -180,12 +178,21 @@ class Subscribing {
     });
   }
 
-  #noteAttachment(subject: Subject, subscriber: Subscriber): void {
+  #noteAttachment(subject: Subject, subscriber: Subscriber, test: Scope): void {
     const attachment = { subject: new WeakRef(subject), subscribers: [new WeakRef(subscriber)], isAtRelay: false };
     const outer = this.#establishedAround(subscriber);
     if (!outer) return void this.#reached.push(attachment);
     const trace = this.traces.get(outer);
+    const made = this.served.callOf(outer);
     if (trace) trace.attachments = [...trace.attachments.filter(isLive), attachment];
+    else if (made?.owner === test)
+      this.#open(outer, test, { origin: made.origin, attachments: [attachment], sources: [] });
+  }
+
+  #open(subscriber: Subscriber, test: Scope, trace: Trace): void {
+    this.traces.set(subscriber, trace);
+    const subscription = new Subscription(subscriber, this);
+    this.watch.open(subscription, subscription.origin(), test);
   }
 
   /** The outermost subscription that is already in place downstream, as when switchMap() is fed. */

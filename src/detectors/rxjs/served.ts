@@ -1,6 +1,7 @@
 // A timer or a listener that an observable has opened ends with its subscription. So its line is that of subscribe().
 import type { Origin } from '../../core/origin.js';
 import type { Entry, Scope } from '../../core/scope.js';
+import type { Call } from '../toolkit/call.js';
 import { Scheduling, type Scheduled } from '../toolkit/scheduling.js';
 import type { Watch } from '../toolkit/watch.js';
 
@@ -28,7 +29,7 @@ export function entriesSince(test: Scope, count: number): Entry[] {
 
 export class Served {
   /** A stack holds the objects of its frames, so it lives no longer than its subscriber. */
-  readonly #origins = new WeakMap<object, Origin>();
+  readonly #calls = new WeakMap<object, Call>();
   readonly #repeating = new WeakSet<object>();
   /** The observable that is being subscribed to. */
   source: object | undefined;
@@ -38,8 +39,12 @@ export class Served {
     private readonly isMadeByUser: (origin: Origin) => boolean,
   ) {}
 
-  noteSubscriber(subscriber: object, origin: Origin): void {
-    this.#origins.set(subscriber, origin);
+  noteCall(subscriber: object, call: Call): void {
+    this.#calls.set(subscriber, call);
+  }
+
+  callOf(subscriber: object): Call | undefined {
+    return this.#calls.get(subscriber);
   }
 
   /** For what interval() gives, and timer() with a period. */
@@ -77,7 +82,7 @@ export class Served {
     const lineage = new Set(subscription ? [subscription] : []);
     for (const each of lineage) lineage.add(parentOf(each) ?? each);
     const open = [...lineage].filter((each) => !(each as { closed: boolean }).closed);
-    return open.flatMap((each) => this.#origins.get(each) ?? []).findLast(this.isMadeByUser);
+    return open.flatMap((each) => this.#calls.get(each)?.origin ?? []).findLast(this.isMadeByUser);
   }
 }
 

@@ -27,7 +27,8 @@ function followLibrary(watch: Watch, library: StoreLibrary): void {
   watch.onExport(packages, makers, (maker) => followMaker(watch, stores, maker, false));
   watch.onExport(packages, getters, (getter) => followMaker(watch, stores, getter, true));
   watch.onExport(packages, singletons, (singleton) => {
-    stores.follow(typeof singleton === 'function' ? (singleton.prototype as object) : singleton, true);
+    const { prototype } = singleton as { prototype?: object };
+    if (!stores.follow(singleton, true) && prototype) stores.follow(prototype, true);
     return singleton;
   });
 }

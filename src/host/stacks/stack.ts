@@ -1,5 +1,5 @@
 import type { Frame, Origin } from '../../core/origin.js';
-import { filesWith } from '../../core/package-roles.js';
+import { filesWith, packageWith } from '../../core/package-roles.js';
 import { callSitesOf, toFrame } from './frames.js';
 import { copyOf } from './site-copies.js';
 import { wrappers } from './wrappers.js';
@@ -9,7 +9,11 @@ const DOM_PACKAGE = filesWith('dom');
 /** Choosing a stack means reading it, so that is put off for this many links. */
 const MOST_UNREAD = 16;
 
-const isLoader = ({ file }: Frame): boolean => file.startsWith('node:internal/modules/') || MODULE_LOADER.test(file);
+const isOfMocks = packageWith('mocks');
+
+/** Jest's loader also has the functions that advance a fake clock. */
+const isLoader = ({ file }: Frame, index: number, frames: readonly Frame[]): boolean =>
+  file.startsWith('node:internal/modules/') || (MODULE_LOADER.test(file) && !isOfMocks(frames[index - 1]?.package));
 
 export class Stack implements Origin {
   #frames: readonly Frame[] | undefined;

@@ -30,3 +30,18 @@ export function closesOver(start: object, isSought: (fn: object) => boolean, ste
   }
   return false;
 }
+
+/** Whether the function is bound to an instance of a class of this name, or has one in its innermost variables. */
+export function holdsInstanceOf(fn: object, className: string | null): boolean {
+  const isInstance = (value: unknown): boolean =>
+    typeof value === 'object' && value !== null && !types.isProxy(value) && value.constructor?.name === className;
+  try {
+    const [receiver, [variables = {}]] = inspecting((inspector) => {
+      const internals = internalsOf(inspector, fn);
+      return [internals.receiver(), internals.holdings()] as const;
+    });
+    return [receiver, ...Object.values(variables)].some(isInstance);
+  } catch {
+    return false;
+  }
+}

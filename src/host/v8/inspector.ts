@@ -52,6 +52,8 @@ export interface Internals {
   location(): Debugger.Location | undefined;
   /** For a bound function, the one that it calls. */
   target(): object | undefined;
+  /** For a bound function, its `this`. */
+  receiver(): unknown;
   /** The variables that it closes over, as one object for each scope, or else a bound function's target and arguments. */
   holdings(): object[];
   /** Those of them that are its module's. */
@@ -75,6 +77,7 @@ export function internalsOf(inspector: Inspector, fn: object): Internals {
   return {
     location: () => read('FunctionLocation'),
     target,
+    receiver: () => read('BoundThis'),
     holdings: () => listScopes()?.map(({ object }) => object) ?? [[target()], read('BoundArgs') ?? []],
     moduleScope() {
       const scopes = listScopes() ?? [];
