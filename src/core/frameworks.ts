@@ -54,8 +54,8 @@ export const FRAMEWORKS: readonly Framework[] = [
         unmountedBy: { method: 'unmount' },
       },
     ],
-    cleanUp: 'the clean-up that an effect returns, or componentWillUnmount()',
-    unmount: "call unmount(), or Testing Library's cleanup() in afterEach",
+    cleanUp: 'the clean-up that an effect returns, or in componentWillUnmount()',
+    unmount: "Call unmount(), or Testing Library's cleanup() in afterEach.",
   },
   {
     name: 'Vue',
@@ -69,8 +69,8 @@ export const FRAMEWORKS: readonly Framework[] = [
         unmountedBy: { method: 'unmount' },
       },
     ],
-    cleanUp: 'onUnmounted(), or the unmounted hook',
-    unmount: 'call unmount(), or enableAutoUnmount(afterEach) from @vue/test-utils',
+    cleanUp: 'onUnmounted(), or in the unmounted hook',
+    unmount: 'Call unmount(), or enableAutoUnmount(afterEach) from @vue/test-utils.',
   },
   {
     name: 'Svelte',
@@ -86,8 +86,8 @@ export const FRAMEWORKS: readonly Framework[] = [
         unmountedBy: { method: '$destroy', export: 'destroy_component' },
       },
     ],
-    cleanUp: 'onDestroy(), or the function that onMount() or $effect() returns',
-    unmount: "call unmount(), or Testing Library's cleanup() in afterEach",
+    cleanUp: 'onDestroy(), or in the function that onMount() or $effect() returns',
+    unmount: "Call unmount(), or Testing Library's cleanup() in afterEach.",
   },
   {
     name: 'Angular',
@@ -96,9 +96,9 @@ export const FRAMEWORKS: readonly Framework[] = [
     hooks: /^ng[A-Z]/,
     // Its roots are found in the document.
     renderers: [],
-    cleanUp: 'ngOnDestroy(), or the onDestroy() of its DestroyRef',
-    unsubscribe: 'end its pipe with takeUntilDestroyed(destroyRef), with a DestroyRef from inject()',
-    unmount: 'call fixture.destroy(), or leave teardown.destroyAfterEach on in TestBed',
+    cleanUp: 'ngOnDestroy(), or through DestroyRef',
+    unsubscribe: 'Or end its pipe with takeUntilDestroyed(destroyRef), where destroyRef is inject(DestroyRef).',
+    unmount: 'Call fixture.destroy(), or leave teardown.destroyAfterEach on in TestBed.',
   },
 ];
 

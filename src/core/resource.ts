@@ -22,7 +22,15 @@ export interface Description {
   description: string;
   fix: string;
   /** Which sort of its kind it is. Code goes by this and by `subject`, and never reads the sentences above. */
-  form?: 'interval' | 'timeout' | 'animation frame' | 'message channel' | 'unread response' | 'unanswered' | undefined;
+  form?:
+    | 'interval'
+    | 'timeout'
+    | 'animation frame'
+    | 'message channel'
+    | 'observable'
+    | 'unread response'
+    | 'unanswered'
+    | undefined;
   /** A listener's event, or a descriptor's path. */
   subject?: string | undefined;
 }

@@ -98,6 +98,7 @@ class Subscription implements Resource {
     return {
       description: `RxJS subscription to a shared ${subject?.constructor.name || 'Subject'}`,
       fix: 'Keep the subscription and call unsubscribe(), or end it with take() or takeUntil().',
+      form: 'observable',
     };
   }
 }

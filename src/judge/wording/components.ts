@@ -37,8 +37,9 @@ export function adviseInComponent(fix: string, candidate: Candidate, origin: Ori
   const component = findComponent(candidate, origin);
   if (!component) return fix;
   const { name, framework } = component;
-  const otherWay = candidate.subscribedAt && framework.unsubscribe ? `, or ${framework.unsubscribe}` : '';
-  const inCleanUp = `${fix} In ${name}, do that in ${framework.cleanUp}${otherWay}.`;
+  const isObservable = candidate.subscribedAt !== undefined || candidate.form === 'observable';
+  const otherWay = isObservable && framework.unsubscribe ? ` ${framework.unsubscribe}` : '';
+  const inCleanUp = `${fix} In ${name}, do that in ${framework.cleanUp}.${otherWay}`;
   if (!candidate.isStillMounted) return inCleanUp;
-  return `The test leaves a component mounted, so ${framework.unmount}. If it leaks then too: ${inCleanUp}`;
+  return `The test leaves a component mounted. ${framework.unmount} If it leaks then too: ${inCleanUp}`;
 }

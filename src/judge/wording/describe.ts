@@ -2,7 +2,7 @@
 // opened is put in that library's terms, or else in terms of the reader's own call.
 import { originalOf, type Finding } from '../../core/finding.js';
 import { hasTrait, type Kind } from '../../core/kinds.js';
-import { libraryOf } from '../../core/libraries.js';
+import { librariesOf, libraryOf } from '../../core/libraries.js';
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
@@ -44,7 +44,7 @@ function adviseWithoutIdiom(candidate: Candidate, { kind, origin, fix }: Words, 
   const undoing =
     kind === 'timer'
       ? 'Await this call, or stop, close or unmount what it started.'
-      : 'Keep what this call returns, and call that, or its destroy(), dispose() or the like.';
+      : 'Keep what this call returns. Call it if it is a function, or else its destroy() or dispose().';
   const ownWay = (): string =>
     hasLine ? adviseInComponent(undoing, candidate, origin) : 'Stop, close or unmount what uses it.';
   return [
@@ -113,6 +113,11 @@ export function describe(candidate: Candidate, ruling: Ruling): Words {
   if (candidate.pile && !isHousekeeping) return { ...words, fix: adviseOnPile(library) };
 
   const { idiom, isCalledByPackage, library: named = library } = idiomOf(candidate) ?? {};
+  // The reader holds nothing on which to make the row's call, and knows only the package that they called.
+  if (idiom?.isCleanUp && isCalledByPackage && !isNote && origin.userFrames.length > 0) {
+    const called = librariesOf(candidate.origin).at(-1)!;
+    return { ...words, library: called, fix: adviseWithoutIdiom(candidate, words, called) };
+  }
   // What another package asked for is the reader's to release only if it runs the reader's code.
   const isReaders = hasTrait(kind, 'housekeeping') ? !isHousekeeping : !isCalledByPackage;
   if (idiom && (idiom.isHousekeeping ? isHousekeeping : isReaders)) {

@@ -49,7 +49,8 @@ export function describeNotes(notes: Cause[], runner: RunnerName, lead: string):
   const note = notes.toSorted((a, b) => rankOfNote(a) - rankOfNote(b))[0]!;
   // Work fails no test, and what it goes on to print names none.
   const starter = note.kind === 'work' ? `, started by ${someCulprits(note)[0]}` : '';
-  const example = `${notes.length > 1 ? ', such as' : ':'} ${note.description} (${placeOf(note)})${starter}`;
+  const place = note.library && note.source?.file.includes('node_modules/') ? `in ${note.library}` : placeOf(note);
+  const example = `${notes.length > 1 ? ', such as' : ':'} ${note.description} (${place})${starter}`;
   return printable(`${lead}${example}. \`${leakproofCommand()} scan --runner ${runner}\` tells more.`);
 }
 
