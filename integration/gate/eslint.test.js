@@ -3,9 +3,9 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import parser from '@typescript-eslint/parser';
-import { RuleTester } from 'eslint';
+import { ESLint, RuleTester } from 'eslint';
 import { describe, expect, inject, test } from 'vitest';
-import { CASES } from '../support/eslint-cases.js';
+import { APPLICATION, CASES } from '../support/eslint-cases.js';
 import { createProject, runNode } from '../support/project.js';
 
 const load = createRequire(path.join(inject('workspace'), 'index.js'));
@@ -42,6 +42,37 @@ describe.each(Object.keys(plugin.rules))('the page of %s', (name) => {
   new RuleTester().run(name, plugin.rules[name], { valid: [good], invalid: [{ code: bad, errors: 1 }] });
 });
 
+test.each([
+  ['without types', {}, /\/\/ leak$/],
+  ['with types', { project: './tsconfig.json' }, /\/\/ (typed )?leak$/],
+])('in an application %s, reports what is known to outlive its component', async (_name, options, mark) => {
+  const cwd = createProject({ files: APPLICATION });
+  const languageOptions = { parser, parserOptions: { ...options, tsconfigRootDir: cwd } };
+  const overrideConfig = [{ files: ['*.{ts,tsx}'], languageOptions }, plugin.configs.recommended];
+  const results = await new ESLint({ cwd, overrideConfigFile: true, overrideConfig }).lintFiles('.');
+  const reported = results.flatMap(({ filePath, messages, source }) =>
+    messages.map(({ line }) => `${path.basename(filePath)}: ${source.split('\n')[line - 1]}`),
+  );
+  const marked = Object.entries(APPLICATION).flatMap(([file, text]) =>
+    text.split('\n').flatMap((line) => (mark.test(line) ? `${file}: ${line}` : [])),
+  );
+  expect(reported.toSorted()).toEqual(marked.toSorted());
+});
+
+test("the top level of Vue's <script setup> belongs to the component", async () => {
+  // Like Vue's parser, it keeps the file's text and offsets.
+  const parse = (text) =>
+    parser.parseForESLint(
+      text.replace(/<[^>]*>/g, (tag) => ' '.repeat(tag.length)),
+      { range: true, sourceType: 'module' },
+    );
+  const overrideConfig = [{ languageOptions: { parser: { parseForESLint: parse } } }, plugin.configs.recommended];
+  const [{ messages }] = await new ESLint({ overrideConfigFile: true, overrideConfig }).lintText(
+    '<script>setInterval(tick, 5);</script>\n<script setup lang="ts">setInterval(tick, 5);</script>',
+  );
+  expect(messages).toMatchObject([{ ruleId: 'leakproof/global-interval', line: 2 }]);
+});
+
 describe.each([
   ['eslint', 'eslint.config.mjs', "import leakproof from 'leakproof/eslint'; export default"],
   ['eslint9', 'eslint.config.cjs', "const leakproof = require('leakproof/eslint'); module.exports ="],
@@ -58,17 +89,16 @@ describe.each([
 
   test('gives each rule its level, as JSON', async () => {
     const { output, exitCode } = await lint(
-      `const seen = new Set();
-       export function start(id) {
+      `import { interval } from 'rxjs'; const seen = new Set();
+       export const useClock = (id) => useEffect(() => {
          seen.add(id);
-         ticks.subscribe(tick);
+         interval(10).subscribe(tick);
          setInterval(tick, 10);
          window.addEventListener('resize', tick);
-       }`,
+       }, []);`,
       '--format=json',
     );
     expect(JSON.parse(output)[0].messages.map(({ ruleId, severity, line }) => [ruleId, severity, line])).toEqual([
-      ['leakproof/module-cache-unbounded', 1, 1],
       ['leakproof/subscription-leak', 2, 4],
       ['leakproof/global-interval', 2, 5],
       ['leakproof/global-event-listener', 1, 6],
@@ -77,7 +107,7 @@ describe.each([
   });
 
   test('passes on warnings alone', async () => {
-    const code = "export const start = () => window.addEventListener('resize', tick);";
+    const code = "useEffect(() => { window.addEventListener('resize', tick); }, []);";
     expect(await lint(code, '--quiet')).toEqual({ exitCode: 0, output: '' });
   });
 });

@@ -22,12 +22,22 @@ function sourceOf({ sourceCode }: EslintRule.RuleContext): Source {
   return sourceCode as unknown as Source;
 }
 
-function toEslintRule(name: string, { description, messages, hasSuggestions, create }: Rule): EslintRule.RuleModule {
+function toEslintRule(
+  name: string,
+  { description, level, messages, hasSuggestions, create }: Rule,
+): EslintRule.RuleModule {
   // The pages ship in the package, so the link fits the installed version and needs no network.
   const url = new URL(`../docs/rules/${name}.md`, import.meta.url).href;
   return {
-    meta: { type: 'problem', docs: { description, recommended: true, url }, messages, hasSuggestions, schema: [] },
-    create: (context) => create(sourceOf(context), (problem) => context.report(problem as never)) as never,
+    meta: {
+      type: 'problem',
+      docs: { description, recommended: level !== 'off', url },
+      messages,
+      hasSuggestions,
+      schema: [],
+    },
+    create: (context) =>
+      create(sourceOf(context), (problem) => context.report(problem as never), context.filename) as never,
   };
 }
 

@@ -3,8 +3,13 @@ import type { Source } from './analysis/syntax.js';
 
 export interface Rule<Message extends string = string> {
   description: string;
-  level: 'warn' | 'error';
+  /** In `recommended`. */
+  level: 'off' | 'warn' | 'error';
   messages: Record<Message, string>;
   hasSuggestions: boolean;
-  create(source: Source, report: (problem: TSESLint.ReportDescriptor<Message>) => void): TSESLint.RuleListener;
+  create(
+    source: Source,
+    report: (problem: TSESLint.ReportDescriptor<Message>) => void,
+    filename: string,
+  ): TSESLint.RuleListener;
 }

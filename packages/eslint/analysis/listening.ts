@@ -114,8 +114,9 @@ function isSameListener(source: Source, added: Listening, { listener: removed, i
   return isSameValue(source, listener, removed) || travelsTo(source, listener, removed);
 }
 
+export const isForSameEvent = (source: Source, added: Listening, removal: Listening): boolean =>
+  added.target === removal.target && isSameEvent(source, added.event, removal.event);
+
 /** The capture flag aside. */
 export const isRemovedBy = (source: Source, added: Listening, removal: Listening): boolean =>
-  added.target === removal.target &&
-  isSameEvent(source, added.event, removal.event) &&
-  isSameListener(source, added, removal);
+  isForSameEvent(source, added, removal) && isSameListener(source, added, removal);

@@ -5,12 +5,9 @@ import {
   callGiven,
   callOf,
   closest,
-  descendantsOf,
   isFunction,
-  keyOf,
   literalOf,
   wrapped,
-  type ClassNode,
   type FunctionNode,
   type Node,
   type Source,
@@ -61,22 +58,4 @@ export function runsOnlyOnLoad(source: Source, node: Node, callers: Node[] = [])
   const variable = variableHolding(source, fn);
   const calls = (variable ? readsOf(variable) : [fn]).map(callThatRuns);
   return calls.length > 0 && calls.every((call) => call && runsOnlyOnLoad(source, call, [...callers, fn]));
-}
-
-/** Angular makes a module or a root service once, and it lives as long as the application. */
-export function isSingleton(source: Source, owner: ClassNode | undefined): boolean {
-  return (owner?.decorators ?? []).some(({ expression }) => {
-    if (expression.type === 'CallExpression' && calleeName(expression) === 'NgModule') return true;
-    return descendantsOf(source, expression, 'Property').some(
-      (setting) =>
-        setting.type === 'Property' && keyOf(setting) === 'providedIn' && literalOf(setting.value) === 'root',
-    );
-  });
-}
-
-export function isInSingletonConstructor(source: Source, node: Node): boolean {
-  const method = closest(node, isFunction)?.parent;
-  return (
-    method?.type === 'MethodDefinition' && method.kind === 'constructor' && isSingleton(source, method.parent.parent)
-  );
 }

@@ -1,8 +1,9 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import { freeName, returnCleanUp } from '../analysis/effects.js';
-import { isRemovedBy, readListening, type Listening } from '../analysis/listening.js';
+import { isForSameEvent, isRemovedBy, readListening, type Listening } from '../analysis/listening.js';
+import { hasPassingOwner } from '../analysis/owners.js';
 import { calleeName, closest, isFunction, literalOf, type Source } from '../analysis/syntax.js';
-import { isInSingletonConstructor, isNeverCalled, runsOnlyOnLoad } from '../analysis/timing.js';
+import { isNeverCalled } from '../analysis/timing.js';
 import type { Rule } from '../rule.js';
 
 type Message = 'unremovable' | 'notRemoved' | 'otherCapture' | 'returnCleanUp';
@@ -43,7 +44,7 @@ export const globalEventListener: Rule<Message> = {
       'This listener is removed from {{target}} with another capture flag, which removes nothing. Pass the same flag to both calls.',
     returnCleanUp: 'Remove it in a clean-up that the effect returns.',
   },
-  create(source, report) {
+  create(source, report, filename) {
     const added: Listening[] = [];
     const removed: Listening[] = [];
     return {
@@ -57,9 +58,14 @@ export const globalEventListener: Rule<Message> = {
         const removals = removed.filter(({ call }) => !isNeverCalled(source, closest(call, isFunction)));
         for (const listening of added) {
           const { call, target, capture, isFresh, mayEndByItself } = listening;
-          if (mayEndByItself || runsOnlyOnLoad(source, call) || isInSingletonConstructor(source, call)) continue;
+          if (mayEndByItself) continue;
           const matches = removals.filter((removal) => isRemovedBy(source, listening, removal));
           if (matches.some((removal) => capture === undefined || (removal.capture ?? capture) === capture)) continue;
+          // A removal that cannot work shows that the listener was meant to end, whoever owns it.
+          const isMeantToEnd =
+            matches.length > 0 ||
+            removals.some((removal) => removal.isFresh && isForSameEvent(source, listening, removal));
+          if (!isMeantToEnd && !hasPassingOwner(source, filename, call)) continue;
           const messageId = matches.length > 0 ? 'otherCapture' : isFresh ? 'unremovable' : 'notRemoved';
           report({ node: call, messageId, data: { target }, suggest: suggestionsFor(source, listening) });
         }

@@ -2,6 +2,7 @@ import type { TSESLint } from '@typescript-eslint/utils';
 import { globalNameOf, importOf } from '../analysis/bindings.js';
 import { isEffect, keepAndRelease } from '../analysis/effects.js';
 import { fateOf, isHandedOn } from '../analysis/handles.js';
+import { hasPassingOwner } from '../analysis/owners.js';
 import { calleeName, type Call, type Source } from '../analysis/syntax.js';
 import type { Use } from '../analysis/uses.js';
 import type { Rule } from '../rule.js';
@@ -43,10 +44,11 @@ export const globalInterval: Rule<Message> = {
     returnCleanUp: 'Clear it in a clean-up that the effect returns.',
     unref: 'Call unref(), so that it does not hold the process open.',
   },
-  create: (source, report) => ({
+  create: (source, report, filename) => ({
     CallExpression(call) {
       const fate = isSetInterval(source, call) && fateOf(source, call, releases);
-      if (fate) report({ node: call, ...fate, suggest: suggestionsFor(source, call) });
+      if (fate && hasPassingOwner(source, filename, call))
+        report({ node: call, ...fate, suggest: suggestionsFor(source, call) });
     },
   }),
 };

@@ -65,7 +65,8 @@ function findGrowth(source: Source, uses: Use[]): Call | undefined {
 
 export const moduleCacheUnbounded: Rule<'unbounded'> = {
   description: 'Require that a module-level Map or Set which grows also shrinks',
-  level: 'warn',
+  // One file does not show whether the keys are few, and mostly they are.
+  level: 'off',
   hasSuggestions: false,
   messages: {
     unbounded:
