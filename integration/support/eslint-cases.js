@@ -254,6 +254,7 @@ const listener = {
     inComponent(
       'names.forEach((a) => document.addEventListener(a, handler)); for (const b of names) document.removeEventListener(b, handler);',
     ),
+    `export const outside = { mounted(el) { ${add('el.onResize')} }, unmounted(el) { ${remove('el.onResize')} } };`,
     add('() => {}'),
     `function init() { ${add('() => {}')} } init();`,
     `document.addEventListener('DOMContentLoaded', () => { ${add('() => {}')} });`,

@@ -63,8 +63,9 @@ export function readListening(source: Source, call: Call): Listening | undefined
   return { call, target, event, listener, isFresh, ...readOptions(source, options) };
 }
 
-/** A parameter or a loop's variable, which takes many values. */
+/** A parameter, a loop's variable or a field of one, which takes many values. */
 function isVarying(source: Source, node: Node): boolean {
+  if (node.type === 'MemberExpression') return isVarying(source, unwrap(node.object));
   const definition = variableOf(source, node)?.defs[0];
   return definition?.type === 'Parameter' || /^For(Of|In)Statement$/.test(definition?.parent?.parent?.type ?? '');
 }
@@ -90,13 +91,11 @@ function isSameEvent(source: Source, one: Node, other: Node): boolean {
   );
 }
 
-/** The listener is passed to a function or put in a field, and the removal reads a parameter or a field of that name. */
+/** The listener is put in a variable or a field, and the removal reads one of that name. */
 function travelsTo(source: Source, listener: Node, removed: Node): boolean {
   const field = removed.type === 'MemberExpression' ? keyOf(removed) : undefined;
   return (variableOf(source, listener)?.references ?? []).some(({ identifier }) => {
     const { parent } = identifier;
-    if (parent.type === 'CallExpression')
-      return calleeName(parent) !== 'addEventListener' && isVarying(source, removed);
     if (parent.type === 'Property') return field !== undefined && keyOf(parent) === field;
     if (parent.type !== 'AssignmentExpression' || parent.right !== identifier) return false;
     return parent.left.type === 'MemberExpression'
@@ -110,8 +109,7 @@ function isSameListener(source: Source, added: Listening, { listener: removed, i
   if (isFresh) return false;
   if (added.isFresh)
     return listener.type === 'FunctionExpression' && variableOf(source, removed)?.defs[0]?.name === listener.id;
-  if (isVarying(source, listener) && isVarying(source, removed)) return true;
-  return isSameValue(source, listener, removed) || travelsTo(source, listener, removed);
+  return isVarying(source, removed) || isSameValue(source, listener, removed) || travelsTo(source, listener, removed);
 }
 
 export const isForSameEvent = (source: Source, added: Listening, removal: Listening): boolean =>
