@@ -101,13 +101,15 @@ describe.each([
     expect(JSON.parse(output)[0].messages.map(({ ruleId, severity, line }) => [ruleId, severity, line])).toEqual([
       ['leakproof/subscription-leak', 2, 4],
       ['leakproof/global-interval', 2, 5],
-      ['leakproof/global-event-listener', 1, 6],
     ]);
     expect(exitCode).toBe(1);
   });
 
-  test('passes on warnings alone', async () => {
+  test('passes on the warning of a rule that is turned on by name', async () => {
     const code = "useEffect(() => { window.addEventListener('resize', tick); }, []);";
-    expect(await lint(code, '--quiet')).toEqual({ exitCode: 0, output: '' });
+    expect(await lint(code, '--rule=leakproof/global-event-listener: warn')).toEqual({
+      exitCode: 0,
+      output: expect.stringContaining('never removed from window'),
+    });
   });
 });

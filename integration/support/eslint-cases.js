@@ -129,7 +129,7 @@ const subscription = {
     sound: [
       inAngular('constructor() { ticks.subscribe(tick); } ngOnDestroy() {}', "@Injectable({ providedIn: 'root' })"),
       inAngular('add(tab: Tab) { tab.titles.subscribe(tick); }', "@Injectable({ providedIn: 'root' })"),
-      inAngular('constructor() { ticks.subscribe(tick); }', '@Injectable()'),
+      inAngular('constructor() { ticks.subscribe(tick); } ngOnDestroy() {}', '@Injectable()'),
       inAngular('constructor() { ticks.subscribe(tick); }', '@NgModule({})'),
       inAngular('sub = ticks.subscribe(tick);', '@AutoUnsubscribe() @Component({})'),
       inAngular('constructor(route: ActivatedRoute) { route.params.subscribe(tick); }'),
@@ -151,7 +151,6 @@ const subscription = {
         'constructor() { inject(Router).events.subscribe(tick); }',
         "document = inject(DOCUMENT); start() { fromEvent(this.document, 'click').subscribe(tick); }",
       ].map((members) => [inAngular(members), 'dropped']),
-      [inAngular('constructor() { ticks.subscribe(tick); } ngOnDestroy() {}', '@Injectable()'), 'dropped'],
       [inAngular('private sub?: Subscription; start() { this.sub = ticks!.subscribe(tick) as Subscription; }'), 'kept'],
     ],
   }),
@@ -402,6 +401,8 @@ export const APPLICATION = {
         this.own.subscribe();
       }
     }`,
+  'index.html': '<body><app-shop></app-shop></body>',
+  'shop.component.ts': page('Shop', 'app-shop'),
   'frame.component.html': '<app-header></app-header><app-avatar /><router-outlet />',
   'frame.component.ts': page('FrameComponent', 'app-frame'),
   'header.component.html': '<app-search />',

@@ -1,5 +1,5 @@
 // What makes a piece of code a component, in the frameworks' own terms.
-import { angularDecoratorOf, settingOf } from './decorators.js';
+import { angularDecoratorOf } from './decorators.js';
 import {
   calleeName,
   callGiven,
@@ -37,10 +37,8 @@ const hasLifecycle = (members: Node[]): boolean =>
 
 function isComponentClass(node: ClassNode): boolean {
   const decorator = angularDecoratorOf(node);
-  const kind = decorator && calleeName(decorator);
-  // These are made once, whatever methods they have.
-  if (kind === 'NgModule' || settingOf(decorator, 'providedIn')) return false;
-  return (kind !== undefined && kind !== 'Injectable') || hasLifecycle(node.body.body);
+  // A service or a module is mostly made once, whatever methods it has.
+  return decorator ? !/^(Injectable|NgModule)$/.test(calleeName(decorator)!) : hasLifecycle(node.body.body);
 }
 
 /** The top level of Vue's `<script setup>` runs for each instance. */

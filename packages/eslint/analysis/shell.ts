@@ -8,7 +8,7 @@ const ROOT_NAME = /^(App|Root|AppRoot)(Component)?$/;
 const ROOT_FILE = /(^|[\\/])_?(app|root|main|shell|[\w-]*layout)(\.component)?\.(vue|svelte|html|[jt]sx?)$/i;
 /** Where a router puts the page, or the whole application is started. */
 const OUTLET =
-  /<(router-outlet|router-view|RouterView|NuxtPage|Nuxt|Outlet|RouterProvider)[\s/>]|\b(createRoot\(|render\(\s*<)/;
+  /<(body|router-outlet|router-view|RouterView|NuxtPage|Nuxt|Outlet|RouterProvider)[\s/>]|\b(createRoot\(|render\(\s*<)/;
 /** A layout, its header, and the header's search box. */
 const MOST_LEVELS = 2;
 

@@ -33,7 +33,8 @@ function suggestionsFor(
 
 export const globalEventListener: Rule<Message> = {
   description: 'Require that a listener on window, document or globalThis is removed',
-  level: 'warn',
+  // Too often its component is the only one that the page ever shows, which the source does not tell.
+  level: 'off',
   hasSuggestions: true,
   messages: {
     unremovable:
