@@ -178,6 +178,8 @@ const interval = {
     `export let timer; ${inComponent('timer = setInterval(tick, 5);')}`,
     `const timer = useRef(); ${inEffect('timer.current = setInterval(tick, 5);', 'return () => clearInterval(timer.current);')}`,
     `import { setInterval } from 'node:timers/promises'; ${inComponent('setInterval(5);')}`,
+    // As in a minified bundle, where the handle has too many paths to follow.
+    inComponent(`let a = setInterval(tick, 5); a = { ${Array.from({ length: 40 }, (_, key) => `k${key}: a`)} };`),
     'setInterval(tick, 5);',
     inFunction('setInterval(handler, 5);'),
     "server.on('listening', () => setInterval(tick, 5));",

@@ -24,6 +24,8 @@ export type Use =
 type Path = string[];
 
 const LONGEST_PATH = 6;
+/** In a minified bundle a value can reach nearly everything, by more paths than can be followed. */
+const MOST_STEPS = 20_000;
 /** These make an object that nothing else has. */
 const BOX_MAKERS = /^(useRef|createRef|ref|shallowRef|reactive|create)$/;
 
@@ -40,10 +42,13 @@ const isExported = ({ defs }: Variable): boolean => defs[0]?.parent?.parent?.typ
 class Follower {
   readonly uses: Use[] = [];
   readonly #visited = new Map<Place['root'], Set<string>>();
+  #steps = 0;
 
   constructor(private readonly source: Source) {}
 
   follow(expression: Node, path: Path): void {
+    if (this.#steps++ === MOST_STEPS) this.#note('escaped', expression);
+    if (this.#steps > MOST_STEPS) return;
     const node = wrapped(expression);
     const parent = node.parent!;
     switch (parent.type) {
