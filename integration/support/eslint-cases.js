@@ -131,6 +131,7 @@ const subscription = {
       inAngular('add(tab: Tab) { tab.titles.subscribe(tick); }', "@Injectable({ providedIn: 'root' })"),
       inAngular('constructor() { ticks.subscribe(tick); } ngOnDestroy() {}', '@Injectable()'),
       inAngular('constructor() { ticks.subscribe(tick); }', '@NgModule({})'),
+      inAngular('constructor() { ticks.subscribe(tick); }', '@Directive()'),
       inAngular('sub = ticks.subscribe(tick);', '@AutoUnsubscribe() @Component({})'),
       inAngular('constructor(route: ActivatedRoute) { route.params.subscribe(tick); }'),
       inAngular(
@@ -151,6 +152,8 @@ const subscription = {
         'constructor() { inject(Router).events.subscribe(tick); }',
         "document = inject(DOCUMENT); start() { fromEvent(this.document, 'click').subscribe(tick); }",
       ].map((members) => [inAngular(members), 'dropped']),
+      [inAngular('constructor() { ticks.subscribe(tick); }', "@Directive({ selector: '[a]' })"), 'dropped'],
+      [inAngular('ngOnInit() { ticks.subscribe(tick); }', '@Directive()'), 'dropped'],
       [inAngular('private sub?: Subscription; start() { this.sub = ticks!.subscribe(tick) as Subscription; }'), 'kept'],
     ],
   }),

@@ -1,5 +1,5 @@
 // What makes a piece of code a component, in the frameworks' own terms.
-import { angularDecoratorOf } from './decorators.js';
+import { angularDecoratorOf, settingOf } from './decorators.js';
 import {
   calleeName,
   callGiven,
@@ -37,8 +37,11 @@ const hasLifecycle = (members: Node[]): boolean =>
 
 function isComponentClass(node: ClassNode): boolean {
   const decorator = angularDecoratorOf(node);
+  const kind = decorator && calleeName(decorator)!;
+  // With no selector a directive is a base class, which services may extend too.
+  if (!kind || (kind === 'Directive' && !settingOf(decorator, 'selector'))) return hasLifecycle(node.body.body);
   // A service or a module is mostly made once, whatever methods it has.
-  return decorator ? !/^(Injectable|NgModule)$/.test(calleeName(decorator)!) : hasLifecycle(node.body.body);
+  return kind !== 'Injectable' && kind !== 'NgModule';
 }
 
 /** The top level of Vue's `<script setup>` runs for each instance. */
