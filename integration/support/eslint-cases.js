@@ -52,7 +52,7 @@ const cache = {
 
 const RXJS =
   "import { Subject, combineLatest, filter, first, fromEvent, interval, map, merge, of, switchMap, take, takeUntil, timer } from 'rxjs'; const ticks = new Subject();";
-const ANGULAR = `${RXJS} import { ActivatedRoute, Router } from '@angular/router'; import { Store, select } from '@ngrx/store';`;
+const ANGULAR = `${RXJS} import { ActivatedRoute, Router } from '@angular/router'; import { Store, select } from '@ngrx/store'; import { BreakpointObserver } from '@angular/cdk/layout';`;
 const withImports = (imports, { sound, leaky }) => ({
   sound: sound.map((code) => `${imports}\n${code}`),
   leaky: leaky.map(([code, messageId, fixed]) => [`${imports}\n${code}`, messageId, fixed && `${imports}\n${fixed}`]),
@@ -149,6 +149,7 @@ const subscription = {
         'constructor(private router: Router) {} start() { this.router.events.pipe(filter(f)).subscribe(tick); }',
         'constructor(store: Store<State>) { store.pipe(select(all)).subscribe(tick); }',
         'store = inject(Store<State>); all = this.store.select(all); start() { this.all.subscribe(tick); }',
+        'constructor(sizes: BreakpointObserver) { sizes.observe(small).subscribe(tick); }',
         'constructor() { inject(Router).events.subscribe(tick); }',
         "document = inject(DOCUMENT); start() { fromEvent(this.document, 'click').subscribe(tick); }",
       ].map((members) => [inAngular(members), 'dropped']),
