@@ -40,6 +40,13 @@ const TIPS = packageOf(
     replaced = listen('scroll');
     return { destroy: listen('resize') };
   };
+  exports.Slider = class Slider {
+    constructor() {
+      forGood ??= listen('keydown');
+      document.addEventListener('touchmove', this.move.bind(this));
+    }
+    move() {}
+  };
   // Its destroy() forgets the capture flag.
   exports.pick = () => {
     const removers = [listen('click'), listen('focus', true)];
@@ -84,6 +91,7 @@ for (const runner of RUNNERS) {
             `test('forgets first', () => void tips.create());`,
             `test('forgets second', () => void tips.create());`,
           ),
+          'instance.test.js': file(`test('makes one', () => void new tips.Slider());`),
           'own.test.js': file(...[1, 2].map((n) => `test('has done its part ${n}', () => tips.pick().destroy());`)),
         },
       });
@@ -92,9 +100,11 @@ for (const runner of RUNNERS) {
         forgets: 'failed',
         'forgets first': 'failed',
         'forgets second': 'failed',
+        'makes one': 'failed',
         'has done its part 1': 'passed',
         'has done its part 2': 'passed',
       });
+      expect(tests['makes one'].message).toMatch(/leaked 1 resource\s+listener for 'touchmove'/);
       for (const title of ['forgets', 'forgets first', 'forgets second'])
         expect(tests[title].message).toMatch(/leaked 1 resource\s+listener for 'resize'[^]*create\(\)[^]*destroy\(\)/);
     });

@@ -8,6 +8,10 @@ const TESTS = `const listener = () => {};
   test('document', () => document.addEventListener('keydown', listener, true));
   test('body', () => document.body.addEventListener('click', listener));
   test('interval', () => new Promise((resolve) => void window.setInterval(resolve, 7)));
+  test('queried', () => {
+    document.body.appendChild(document.createElement('li')).rows = Array.from({ length: 3e6 }, Math.random);
+    document.querySelectorAll('body li')[0].remove();
+  });
   test('tidy', async () => {
     const controller = new window.AbortController();
     window.addEventListener('scroll', listener, { signal: controller.signal });
@@ -33,6 +37,7 @@ async function expectWatched(runner, config, files) {
     document: 'failed',
     body: 'failed',
     interval: 'failed',
+    queried: 'passed',
     tidy: 'passed',
   });
   expect(tests.window.message).toMatch(/listener for 'resize' on window[^]*a\.test\.js:2:/);

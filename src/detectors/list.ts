@@ -11,6 +11,7 @@ export { default as nativeDescriptors } from './descriptors/native-descriptors.j
 export { default as watchers } from './descriptors/watchers.js';
 export { default as animationFrames } from './dom/animation-frames.js';
 export { default as jsdomIntervals } from './dom/jsdom-intervals.js';
+export { default as lastQuery } from './dom/last-query.js';
 export { default as observers } from './dom/observers.js';
 export { default as globals } from './globals/globals.js';
 export { default as emitters } from './listeners/emitters.js';

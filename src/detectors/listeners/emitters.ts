@@ -42,6 +42,8 @@ function watchAdding(
       if (!isShared && (total < 2 || !piles)) return;
       const listener = (args[1] as { listener?: object }).listener ?? (args[1] as object);
       const addition = { type, target, event, listener };
+      // A test may take the runner's listeners off for a while.
+      if (isShared && listeners.isPutBack(addition)) return;
       const traced = isShared ? adders.trace(listener, String(event), ['user', 'library']) : undefined;
       const rank = traced ? type.count(target, event, listener) : 0;
       const isUsers = rank > 0 && traced!.adder === 'user';
@@ -50,6 +52,10 @@ function watchAdding(
       if (total > 1 && (traced || !isShared)) piles?.note(addition, owner, traced?.origin, hasOwnEntry);
     });
   }
+  for (const method of ['listeners', 'rawListeners'])
+    watch.after<EventEmitter, object[]>(holder, method, (target, _args, listed) => {
+      if (watch.test && watch.creators.outlives(target, watch.test)) listeners.noteListed(target, listed);
+    });
   if (areAliases) methods.addListener = methods.on;
 }
 

@@ -1,4 +1,5 @@
 // One listener on a target that outlives the test. Removal is never watched: the target is asked how many it has.
+import { getOrAdd } from '../../core/group-by.js';
 import type { Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import { isStillMounted, type Resource, type Scope } from '../../core/scope.js';
@@ -105,9 +106,20 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
 
 export class Listeners {
   readonly #records: Records = new WeakMap();
+  /** Those that a target has handed out, and for which no test answers. */
+  readonly #listed = new WeakMap<object, WeakSet<object>>();
   readonly #libraryLines = new LibraryLines();
 
   constructor(private readonly watch: Watch) {}
+
+  noteListed(target: object, listed: object[]): void {
+    for (const listener of listed.filter((each) => !this.#records.get(target)?.has(each)))
+      getOrAdd(this.#listed, target, () => new WeakSet()).add(listener);
+  }
+
+  isPutBack<Target extends object>({ type, target, event, listener }: Addition<Target>): boolean {
+    return this.#listed.get(target)?.has(listener) === true && type.count(target, event, listener) === 1;
+  }
 
   /** Called when the function has been added, and is now there `rank` times. */
   open<Target extends object>(
