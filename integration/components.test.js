@@ -8,7 +8,7 @@ for (const runner of RUNNERS) {
   describeLabelled(`components under ${runner} and happy-dom`, runner, ['cases/components'], { config });
 }
 
-describeLabelled('zone.js ahead of the entry', 'jest', ['cases/zone'], {
+describeLabelled('zone.js ahead of the entry', 'jest', ['cases/zone/zone.test.js'], {
   config: DOMS.jest[0],
   setup: ['zone.js', 'leakproof/jest'],
 });

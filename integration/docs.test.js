@@ -30,7 +30,7 @@ const SURROUNDINGS = `
   declare global {
     ${['allowLeaks', 'configure', 'expectCollected', 'expectNoGrowth', 'expectNoLeaks', 'expectPoolHealthy', 'findLeaks', 'ResourceTracker', 'tempDir'].map((name) => `const ${name}: typeof leakproof.${name};`).join('\n')}
     const pool: import('pg').Pool;
-    var analytics, brokenStream, Chart, inTransaction, load, React, render, Report, startPoller, upload;
+    var analytics, brokenStream, Chart, inTransaction, load, render, Report, startPoller, upload;
   }`;
 
 /** frameworks.test.js installs these packages, and runs their examples. */

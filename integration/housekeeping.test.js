@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { recordsIn } from './support/cli.js';
+import { leakproof, recordsIn } from './support/cli.js';
 import { MADE_UP_PACKAGES } from './support/made-up-packages.js';
 import { createProject, run, runIn, RUNNERS, writeConfig, writeFiles } from './support/project.js';
 
@@ -66,11 +66,12 @@ describe.each(RUNNERS)('packages that the catalogue does not know, under %s', (r
       env: { LEAKPROOF_REPORT_DIR: 'records' },
     });
 
-  test('their housekeeping fails nothing, and is printed once per cause', async () => {
+  test('their housekeeping fails nothing, gets one line, and is reported by cause', async () => {
     const { exitCode, output, root } = await runWith(SOUND, '{}', forceExit);
     expect(exitCode).toBe(0);
-    const printed = [...output.matchAll(/a note, which fails nothing\n\n {2}(.*)\n {2}(.*)/g)];
-    expect(printed.map(([, what, place]) => `${what}: ${/through (.*)/.exec(place)?.[1]}`).sort()).toEqual([
+    expect(output.match(/^leakproof: .*/gm)).toEqual([expect.stringContaining('a note, which fails nothing')]);
+    const { causes } = JSON.parse((await leakproof(root, ['report', 'records', '--format', 'json'])).output);
+    expect(causes.map(({ description, library }) => `${description}: ${library}`).sort()).toEqual([
       'BroadcastChannel: on-import',
       "global 'GreeterIsMounted', added and not removed: undefined",
       "global 'i', added and not removed: undefined",
@@ -108,13 +109,10 @@ describe.each(RUNNERS)('packages that the catalogue does not know, under %s', (r
       ['a server behind another package', /through listener\n[^]*your call to listen\(\)/],
       ['a second listener on the process', /'beforeExit' on process/],
       ['a global of the project', /delete globalThis\.order42/],
+      ['router 1', /'pagehide' on window[^]*your call to createRouter\(\)/],
+      ['router 2', /'pagehide' on window/],
       ['shortcut 2', /'keydown' on window/],
     ])('fail: %s', (title, message) => expect(result.tests[title].message).toMatch(message));
-
-    test("a listener on the test's window is a note, unless it calls the project", () => {
-      expect(result.statuses).toMatchObject({ 'router 1': 'passed', 'router 2': 'passed' });
-      expect(result.output).toMatch(/a note, which fails nothing\n\n +listener for 'pagehide' on window/);
-    });
 
     test('the allowLeaks call of each failure, pasted as it stands, makes that test pass', async () => {
       const failures = Object.entries(result.files['leaky.test.js'].tests).filter(([, { message }]) =>

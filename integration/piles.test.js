@@ -1,5 +1,6 @@
 // Listeners, unref'd timers and handles that pile up, and the streams of a shared HTTP/2 session.
 import { beforeAll, describe, expect, test } from 'vitest';
+import { leakproof } from './support/cli.js';
 import { DOMS, run, RUNNERS } from './support/project.js';
 import { runWhole } from './support/whole-run.js';
 
@@ -51,20 +52,21 @@ const FILES = {
 
 describe.each(RUNNERS)('under %s', (runner) => {
   describe("what is unref'd", () => {
-    let result;
+    let result, report;
     beforeAll(async () => {
-      result = await runWhole(runner, { files: FILES, options: { kinds: { sandbox: 'off' } } });
+      result = await runWhole(runner, { files: FILES, options: { kinds: { sandbox: 'off' }, reportDir: 'records' } });
+      report = (await leakproof(result.root, ['report', 'records'])).output;
     });
 
     test('fails nothing', () => expect(result.exitCode, result.output).toBe(0));
 
     test.each([
-      /interval, every 61000 ms, unref'd and piling up\n +sweeper\.test\.js:2:\d+, in 1 test/,
-      /timeout of 620000 ms, unref'd and piling up\n +across\.test\.js:1:\d+, in 1 file/,
+      /interval, every 61000 ms, unref'd and piling up\n +sweeper\.test\.js:2:\d+\n.*\n.*\n.* in 1 test:/,
+      /timeout of 620000 ms, unref'd and piling up\n +across\.test\.js:1:\d+\n.*\n.*\n.* in 1 file:/,
       /server, listening on .*, unref'd and piling up\n +servers\.test\.js:2:/,
       /every 63000 ms, unref'd and piling up\n +limiter\.test\.js:2:\d+, through express-rate-limit/,
       /idle timer of an HTTP\/2 session, 300000 ms, unref'd and piling up\n +sdk\.test\.js:8:\d+, through node-http-handler/,
-    ])('is a note when ten come from one line: %s', (note) => expect(result.summary).toMatch(note));
+    ])('is a note when ten come from one line: %s', (note) => expect(report).toMatch(note));
 
     test('is nothing otherwise', () => expect(result.summary).toMatch(/^5 notes/));
   });
@@ -82,7 +84,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
         },
       });
       expect(statuses).toEqual({ mounts: 'passed' });
-      expect(output).toMatch(/note, which fails nothing\s+pile of listeners for 'resize' on window/);
+      expect(output).toMatch(/note, which fails nothing: pile of listeners for 'resize' on window/);
     },
   );
 

@@ -1,5 +1,6 @@
 // Under Jest, finished files that stay in memory.
 import { expect, test } from 'vitest';
+import { leakproof } from './support/cli.js';
 import { run } from './support/project.js';
 import { runWhole } from './support/whole-run.js';
 
@@ -21,10 +22,12 @@ const HARMLESS = `require('node:os').hostname = () => 'test';
   if (!process.stderr.listenerCount('finish')) process.stderr.on('finish', () => {});`;
 
 test('a patch that wraps the one before is a note, with its line and the size of a file', async () => {
-  const { summary, output, exitCode } = await runWhole('jest', suiteWith(`${PATCH}\n${HARMLESS}`));
-  expect(summary).toMatch(
-    /^1 note.*\n.*stay in memory, about [12]\d(\.\d)? MiB for each\n +library\.js:3:\d+\n.*patches https\.request/,
-  );
+  const { summary, output, exitCode, root } = await runWhole('jest', {
+    ...suiteWith(`${PATCH}\n${HARMLESS}`),
+    env: { LEAKPROOF_REPORT_DIR: 'records' },
+  });
+  expect(summary).toMatch(/^1 note.*stay in memory, about [12]\d(\.\d)? MiB for each \(library\.js:3:\d+\)/);
+  expect((await leakproof(root, ['report', 'records'])).output).toMatch(/library\.js:3:[^]*patches https\.request/);
   expect(output.match(/stay in memory/g)).toHaveLength(1);
   expect(exitCode).toBe(0);
 });

@@ -165,7 +165,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(tests.replaced.message).toContain('lease ***,');
     expect(output).toContain('suite ***,');
     expect(output).toContain('warned ***,');
-    expect(output).toMatch(/a note, which fails nothing\s+global '\*\*\*'/);
+    expect(output).toMatch(/a note, which fails nothing: global '\*\*\*'/);
 
     // With none of the variables, as in a later job.
     const outputs = [output, read(root, 'report.json'), ...readAll(root, 'records')];

@@ -117,7 +117,9 @@ test.each(RUNNERS)('%s in watch mode follows an edit', async (runner) => {
   });
   const shows = (pattern) => vi.waitFor(() => expect(watcher.read()).toMatch(pattern), { timeout: 60_000 });
 
-  await shows(/LeakError[^]*(Watching for file changes|Ran all test suites)/);
+  // These come through two pipes, in either order.
+  await shows(/LeakError/);
+  await shows(/Watching for file changes|Ran all test suites/);
   writeFiles(root, { 'a.test.js': `test('edited', () => { clearInterval(setInterval(() => {}, 1000)); });` });
   await shows(/LeakError[^]*Tests:? +1 passed/);
 });

@@ -77,7 +77,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
           String.raw`leakproof: 2 causes of leaks.*`,
           String.raw` +1\. interval, every 1000 ms\n +poller\.js:1:\d+, in 2 tests\n.*clearInterval\(\)\.`,
           String.raw` +2\. file descriptor.*\n +a\.test\.js:3:\d+, in 3 tests\n.*\n`,
-          String.raw`1 note, which fails nothing\.\n +1\. server.*\n +a\.test\.js:5:\d+, in 2 tests\n.*\n`,
+          String.raw`1 note, which fails nothing: server.* \(a\.test\.js:5:\d+\).*\n`,
           String.raw`1 baseline entry is now fixed`,
         ].join('\n'),
       ),

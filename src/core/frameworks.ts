@@ -80,7 +80,7 @@ export const FRAMEWORKS: readonly Framework[] = [
       { packages: ['svelte'], exports: ['mount', 'hydrate'], unmountedBy: { export: 'unmount' } },
       // Svelte 4.
       {
-        packages: ['svelte'],
+        packages: ['svelte/runtime'],
         exports: ['init'],
         argument: 0,
         unmountedBy: { method: '$destroy', export: 'destroy_component' },

@@ -68,7 +68,7 @@ export const STORES: readonly StoreLibrary[] = [
     fix: 'Keep the function that this call returns, and call it. Or subscribe in setup(), without `detached`.',
   },
   {
-    packages: ['svelte'],
+    packages: ['svelte/store'],
     makers: ['writable', 'readable', 'derived'],
     kind: 'subscription',
     what: 'Svelte store',

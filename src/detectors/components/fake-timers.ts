@@ -42,7 +42,7 @@ class Clocks {
   /** For the functions that a clock has just installed, or has put back. A test's own mock is left alone. */
   follow(areFake: boolean): void {
     const realm = this.#realm?.deref();
-    if (!realm) return;
+    if (!realm || (!areFake && this.#pending.size === 0)) return;
     const isNew = (fn: unknown): boolean => typeof fn === 'function' && !isStandIn(fn) && (areFake || !isStub(fn));
     for (const name of CLEARERS.filter((each) => isNew(realm[each])))
       this.watch.before(realm, name, (_self, [handle]) => this.#pending.size > 0 && this.#clear(idOf(handle)));

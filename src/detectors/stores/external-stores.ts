@@ -13,6 +13,25 @@ import type { Detector } from '../toolkit/detector.js';
 import { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
 
+/** Asking is dear. A function that has not kept so many of its listeners is taken to keep none. */
+const MOST_FRUITLESS = 3;
+
+/** Knows the functions that close over each listener's store. A store that a test has made goes with both. */
+class Stores {
+  readonly readers = new WeakMap<object, object[]>();
+  /** By the text of a function, and what was asked. */
+  readonly fruitless = new Map<string, number>();
+
+  keeps(listener: object, ofModuleOnly: boolean): boolean {
+    const readers = this.readers.get(listener)!;
+    const key = `${ofModuleOnly} ${sourceOf(readers[0])}`;
+    const fruitless = this.fruitless.get(key) ?? 0;
+    if (fruitless < MOST_FRUITLESS && keepsInCollection(readers, listener, { ofModuleOnly })) return true;
+    this.fruitless.set(key, fruitless + 1);
+    return false;
+  }
+}
+
 class ExternalSubscription implements Resource {
   readonly kind = 'subscription';
   readonly isWeak = true;
@@ -22,12 +41,11 @@ class ExternalSubscription implements Resource {
     private readonly watch: Watch,
     private readonly owner: Scope,
     private readonly listener: WeakRef<object>,
-    /** The functions that close over the store, by the listener. A store that the test has made goes with both. */
-    private readonly readers: WeakMap<object, object[]>,
+    private readonly stores: Stores,
   ) {}
 
   get subscribe(): object | undefined {
-    return this.readers.get(this.listener.deref()!)?.[0];
+    return this.stores.readers.get(this.listener.deref()!)?.[0];
   }
 
   status(): Status {
@@ -35,7 +53,7 @@ class ExternalSubscription implements Resource {
     if (!listener) return 'closed';
     // What is mounted holds its store, so it cannot be told whose that is, unless a module has it.
     const isMounted = isStillMounted(this.owner) !== false;
-    if (keepsInCollection(this.readers.get(listener)!, listener, { ofModuleOnly: isMounted })) return 'idle';
+    if (this.stores.keeps(listener, isMounted)) return 'idle';
     return isMounted ? 'dormant' : 'closed';
   }
 
@@ -63,15 +81,16 @@ export default {
   install(watch) {
     /** React subscribes anew whenever it is given another function. */
     const standIns = new WeakMap<object, object>();
-    const readers = new WeakMap<object, object[]>();
+    const stores = new Stores();
+    watch.on('mocks', () => stores.fruitless.clear());
 
     function follow(subscribe: object, getSnapshot: object): object {
       if (projectCode.containing(sourceOf(subscribe)).length === 0) return subscribe;
       return watch.wrap(subscribe, (proceed, _self, [listener]) => {
         const owner = watch.test;
         if (owner && typeof listener === 'function') {
-          readers.set(listener, [subscribe, getSnapshot]);
-          const subscription = new ExternalSubscription(watch, owner, new WeakRef(listener), readers);
+          stores.readers.set(listener, [subscribe, getSnapshot]);
+          const subscription = new ExternalSubscription(watch, owner, new WeakRef(listener), stores);
           watch.open(subscription, originOf(subscription), owner);
         }
         return proceed();

@@ -1,6 +1,7 @@
 // A MobX reaction subscribes to whatever it reads, so it has no one store. MobX numbers all that it makes.
 import type { Description } from '../../core/resource.js';
 import { runningTests } from '../../host/async/context.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
 import { Subscription } from './subscription.js';
 
@@ -46,7 +47,7 @@ export default {
         const disposer = proceed();
         const [owner, last] = [watch.test, lastBeforeTest];
         if (!owner) return disposer;
-        const origin = watch.capture();
+        const origin = watch.capture(SHALLOW_DEPTH);
         const isKept = (): boolean => readsUpTo(mobx.getDependencyTree(disposer), last);
         watch.open(new Subscription('subscription', WORDS, origin, isKept), origin, owner);
         return disposer;

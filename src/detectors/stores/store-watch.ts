@@ -4,6 +4,7 @@ import type { Scope } from '../../core/scope.js';
 import type { StoreType } from '../../core/stores.js';
 import { isStandIn } from '../../host/built-ins/patch.js';
 import { ownValueOf } from '../../host/built-ins/reflection.js';
+import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import { keepsInCollection } from '../../host/v8/collections.js';
 import type { Watch } from '../toolkit/watch.js';
 import { Subscription } from './subscription.js';
@@ -70,7 +71,7 @@ export class StoreWatch {
         !options?.once &&
         !options?.signal?.aborted &&
         (!type.isAsked || keepsInCollection([isFunction(result) ? result : adder], listener));
-      const origin = watch.capture();
+      const origin = watch.capture(SHALLOW_DEPTH);
       const event = eventIn(args);
       const subscription = new Subscription(type.kind, this.#describe(event), origin, isKept);
       const handle = this.#followHandle(result, subscription);

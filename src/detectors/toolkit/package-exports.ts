@@ -7,32 +7,40 @@ import { isStub } from './stubs.js';
 /** Gives a stand-in for the value, or the value itself. It is called once for each value. */
 export type Follow = (value: object, exports: object) => object;
 
-/** The last package in a path, or the one that a bare specifier begins with. */
-const PACKAGE = /^(?:.*[\\/]node_modules[\\/])?((?:@[^\\/]+[\\/])?[^\\/]+)/;
+/** The last package in a path, or the one that a bare specifier begins with, and what follows it. */
+const PACKAGE = /^(?:.*\/node_modules\/)?((?:@[^/]+\/)?[^/]+)(.*)/;
 
-const packageIn = (id: string): string => PACKAGE.exec(id)?.[1]?.replace('\\', '/') ?? '';
+function split(id: string): { name: string; rest: string } {
+  const [, name = '', rest = ''] = PACKAGE.exec(id.replaceAll('\\', '/')) ?? [];
+  return { name, rest };
+}
 
 export class PackageExports {
-  readonly #byPackage = new Map<string, Map<string, Follow>>();
+  readonly #byPackage = new Map<string, { folder: string; name: string; follow: Follow }[]>();
   readonly #standIns = new WeakMap<object, object>();
 
+  /** A package's name may go on with a folder, as in `svelte/store`, which can lie anywhere in it. */
   add(packages: readonly string[], names: readonly string[], follow: Follow): void {
-    for (const name of packages) {
-      const followed = getOrAdd(this.#byPackage, name, () => new Map<string, Follow>());
-      for (const exported of names) followed.set(exported, follow);
-    }
+    for (const { name: library, rest: folder } of packages.map(split))
+      getOrAdd(this.#byPackage, library, () => []).push(...names.map((name) => ({ folder, name, follow })));
   }
 
   /** `id` is a module's path, or what an import names. */
   wants(id: string): boolean {
-    return this.#byPackage.has(packageIn(id));
+    return this.#byPackage.has(split(id).name);
+  }
+
+  #followedIn(id: string): Map<string, Follow> {
+    const { name, rest } = split(id);
+    const rows = this.#byPackage.get(name)?.filter(({ folder }) => rest.includes(folder));
+    return new Map(rows?.map((row) => [row.name, row.follow]));
   }
 
   /** For a CommonJS module that has just loaded. A plain field is replaced, so that reading the others costs nothing. */
   ofCommonJs(id: string, exports: unknown): unknown {
-    const followed = this.#byPackage.get(packageIn(id));
-    if (!followed || Object(exports) !== exports) return exports;
-    const holder = exports as Record<string, unknown>;
+    if (Object(exports) !== exports) return exports;
+    const followed = this.#followedIn(id);
+    const holder = exports as object;
     if (typeof exports === 'function') return this.#standInOf(exports, followed.get('default'), holder);
     for (const [name, follow] of followed) {
       const value = ownValueOf(holder, name);
@@ -44,7 +52,7 @@ export class PackageExports {
 
   /** For what an import gives, which cannot be changed. */
   ofImport(id: string, namespace: object): object {
-    const followed = this.#byPackage.get(packageIn(id))!;
+    const followed = this.#followedIn(id);
     const isWanted = (name: string): boolean => name in namespace && !isStandIn(ownValueOf(namespace, name));
     return [...followed.keys()].some(isWanted) ? this.#viewOf(namespace, followed) : namespace;
   }
