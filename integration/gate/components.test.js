@@ -109,6 +109,22 @@ for (const runner of RUNNERS) {
         expect(tests[title].message).toMatch(/leaked 1 resource\s+listener for 'resize'[^]*create\(\)[^]*destroy\(\)/);
     });
 
+    test("a library's observable is not taken for the project's, on the same event", async () => {
+      const { statuses } = await run(runner, {
+        config,
+        files: {
+          ...packageOf(
+            'ruler',
+            `exports.measure = () => void require('rxjs').fromEvent(window, 'resize').subscribe();`,
+          ),
+          'a.test.js': `test('own', () => require('rxjs').fromEvent(window, 'resize').subscribe().unsubscribe());
+            const ruler = require('ruler');
+            test("the library's", () => ruler.measure());`,
+        },
+      });
+      expect(statuses).toEqual({ own: 'passed', "the library's": 'passed' });
+    });
+
     test('a run says one line about its notes', async () => {
       const files = {
         ...packageOf('keeper', `setInterval(() => {}, 1000); setInterval(() => {}, 2000); new BroadcastChannel('a');`),

@@ -47,7 +47,9 @@ export function describeIdioms(idioms, folder, { hasDom }) {
       test(titleOf(idiom), () => expectProof(idiom, result.tests));
 
     test('the tests that prove no row pass', () => {
-      const others = Object.entries(result.tests).filter(([title]) => !/^(by default|leaks|fixed): /.test(title));
+      // Two files may have tests of one title.
+      const all = Object.values(result.files).flatMap(({ tests }) => Object.entries(tests));
+      const others = all.filter(([title]) => !/^(by default|leaks|fixed): /.test(title));
       expect(others.filter(([, { status }]) => status !== 'passed')).toEqual([]);
     });
 

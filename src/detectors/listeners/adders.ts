@@ -59,8 +59,9 @@ export class Adders {
     if (origin === Stack.UNKNOWN) return undefined;
     const adder = adderOf(origin, this.#parts);
     if (this.#bySignature.size >= MOST_REMEMBERED) this.#bySignature.clear();
-    // A wrapper gives everybody's listeners the same text.
-    if (signature !== undefined && !origin.wrappedCall) this.#bySignature.set(signature, adder);
+    // A wrapper gives everybody's listeners the same text, and so does an observable.
+    const isOwnText = !origin.wrappedCall && !listensForCaller(origin.caller?.package);
+    if (signature !== undefined && isOwnText) this.#bySignature.set(signature, adder);
     return wanted.includes(adder) && !origin.isLoadingModule ? { adder, origin } : undefined;
   }
 }

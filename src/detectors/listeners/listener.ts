@@ -82,7 +82,7 @@ class Listener<Target extends object> extends OnTarget<Target> implements Resour
   }
 
   isKeptForCall(): boolean {
-    return this.ofLibrary?.isForgottenByLibrary !== true;
+    return this.ofLibrary?.isForgottenByLibrary === false;
   }
 
   lifetime(): Lifetime {

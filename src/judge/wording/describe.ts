@@ -6,8 +6,6 @@ import { librariesOf, libraryOf } from '../../core/libraries.js';
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
-import { quoted } from '../../core/words.js';
-import { projectCode } from '../../host/realms/project-code.js';
 import { Stack } from '../../host/stacks/stack.js';
 import { UNSUBSCRIBE } from '../catalogue/front-ends.js';
 import { layerOf } from '../catalogue/layers.js';
@@ -15,48 +13,13 @@ import { idiomOf } from '../catalogue/recognise.js';
 import type { Ruling } from '../rules.js';
 import { adviseInComponent } from './components.js';
 import { countHelpers } from './helpers.js';
+import { adviseOnPile, adviseWithoutIdiom, nothingToFix, toAllow } from './unknown-libraries.js';
 
 type Words = Pick<Finding, 'kind' | 'origin' | 'description' | 'fix' | 'heldBy' | 'library' | 'helpers'>;
 
 /** Their detectors know the library's own calls. */
 const isKnownToDetector = [packageWith('fetch'), packageWith('websocket')];
 const RELEASED_BY_COMPONENTS: Kind[] = ['timer', 'listener', 'observer', 'subscription'];
-/** Room for what a transformer puts between a call's position and its name, such as `new __vite_ssr_import_0__.`. */
-const AROUND_A_NAME = 30;
-
-export const toAllow = (kind: Kind, library: string): string =>
-  "import allowLeaks from 'leakproof' and put this at the top of the test file: " +
-  `allowLeaks({ kind: '${kind}', from: ${quoted(library)} }, ${quoted(`${library} offers no way to release it`)})`;
-
-/** The library's name for its function counts only if the reader has typed it too. */
-function nameOfCall({ innerFrames, userFrames: [line] }: Origin): string {
-  const { site } = innerFrames.findLast((frame) => frame.package !== undefined)!;
-  const name = /[\w$]{2,}$/.exec(site.getFunctionName() ?? '')?.[0] ?? '';
-  const [position, reach] = [line!.site.getPosition(), name.length + AROUND_A_NAME];
-  const around = projectCode.of(line!.file).slice(Math.max(0, position - reach), position + reach);
-  if (!name || !around.split(/[^\w$]+/).includes(name)) return 'your call on this line';
-  return `your call to ${site.isConstructor() ? 'new ' : ''}${name}()`;
-}
-
-function adviseWithoutIdiom(candidate: Candidate, { kind, origin, fix }: Words, library: string): string {
-  const hasLine = origin.userFrames.length > 0;
-  // A library may well hand over a server or a process, and never does a timer or a listener.
-  const undoing =
-    kind === 'timer'
-      ? 'Await this call, or stop, close or unmount what it started.'
-      : 'Keep what this call returns. Call it if it is a function, or else its destroy() or dispose().';
-  const ownWay = (): string =>
-    hasLine ? adviseInComponent(undoing, candidate, origin) : 'Stop, close or unmount what uses it.';
-  return [
-    hasLine ? `It comes from ${nameOfCall(origin)}.` : `${library} opened it with no line of yours on the stack.`,
-    hasTrait(kind, 'housekeeping') ? ownWay() : fix,
-    `If ${library} gives you no way to, ${toAllow(kind, library)}`,
-  ].join(' ');
-}
-
-const adviseOnPile = (library: string): string =>
-  `${library} adds one for each call, and has not removed them. Stop or close what each call started. ` +
-  `If there is nothing to close, upgrade ${library}, or ${toAllow('listener', library)}`;
 
 function describeLeftOver({ kind, description, origin }: Words): Partial<Words> {
   const library = origin.packages[0]!;
@@ -66,9 +29,6 @@ function describeLeftOver({ kind, description, origin }: Words): Partial<Words> 
     fix: `${library} should have ended it with the client, so upgrade ${library}. If that does not help, ${toAllow(kind, library)}`,
   };
 }
-
-const nothingToFix = (library = 'a package'): string =>
-  `It is kept by ${library} for itself, so there is nothing to fix.`;
 
 /** The line of subscribe() is cited, and the one that opened it follows as a helper's would. */
 function describeSubscribed(words: Words, subscribedAt: Origin): Words {
@@ -116,7 +76,7 @@ export function describe(candidate: Candidate, ruling: Ruling): Words {
   // The reader holds nothing on which to make the row's call, and knows only the package that they called.
   if (idiom?.isCleanUp && isCalledByPackage && !isNote && origin.userFrames.length > 0) {
     const called = librariesOf(candidate.origin).at(-1)!;
-    return { ...words, library: called, fix: adviseWithoutIdiom(candidate, words, called) };
+    return { ...words, library: called, fix: adviseWithoutIdiom(candidate, origin, called) };
   }
   // What another package asked for is the reader's to release only if it runs the reader's code.
   const isReaders = hasTrait(kind, 'housekeeping') ? !isHousekeeping : !isCalledByPackage;
@@ -126,11 +86,11 @@ export function describe(candidate: Candidate, ruling: Ruling): Words {
       library: named,
       // A timer's delay says nothing, where an address, a path or an event does.
       description: kind === 'timer' ? idiom.what : `${idiom.what} (${description})`,
-      fix: idiom.fix ?? (isNote ? nothingToFix(named) : adviseWithoutIdiom(candidate, words, named)),
+      fix: idiom.fix ?? (isNote ? nothingToFix(named) : adviseWithoutIdiom(candidate, origin, named)),
     };
     return idiom.isCleanUp ? inCleanUp(candidate, inOwnTerms, ruling) : inOwnTerms;
   }
   if (isNote) return { ...words, fix: nothingToFix(library) };
   if (hasTrait(kind, 'of a driver') || isKnownToDetector.some((isKnown) => isKnown(library))) return words;
-  return { ...words, fix: adviseWithoutIdiom(candidate, words, library) };
+  return { ...words, fix: adviseWithoutIdiom(candidate, origin, library) };
 }

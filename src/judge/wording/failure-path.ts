@@ -5,7 +5,7 @@ import { librariesOf } from '../../core/libraries.js';
 import type { Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import { layerOf } from '../catalogue/layers.js';
-import { toAllow } from './describe.js';
+import { toAllow } from './unknown-libraries.js';
 
 const isDriver = packageWith('works for its caller');
 
