@@ -23,6 +23,8 @@ const TRACER = packageOf(
   globalThis.requestAnimationFrame = (fn) => setTimeout(fn, 16);
   const { on } = require('node:events').prototype;
   require('node:events').prototype.on = function (event, fn) { return on.call(this, event, fn); };
+  const { toString } = Function.prototype;
+  Function.prototype.toString = function () { return this.name === 'wrapped' ? 'function setTimeout() {}' : toString.call(this); };
   exports.start = () => void setInterval(() => {}, 2000);`,
 );
 
@@ -138,6 +140,15 @@ for (const runner of RUNNERS) {
     });
   });
 }
+
+test("what a factory of vi.mock() gives is not taken for the package's", async () => {
+  const source = `import { configureStore } from '@reduxjs/toolkit';
+    const unsubscribe = vi.hoisted(() => () => {});
+    vi.mock('@reduxjs/toolkit', () => ({ configureStore: () => ({ subscribe: () => unsubscribe }) }));
+    const store = configureStore();
+    test('subscribes', () => expect(store.subscribe(() => {})).toBe(unsubscribe));`;
+  expect((await run('vitest', { files: { 'a.test.js': source } })).statuses).toEqual({ subscribes: 'passed' });
+});
 
 describeLabelled('zone.js under jest', 'jest', ['cases/zone'], {
   config: DOMS.jest[0],

@@ -11,6 +11,8 @@ export interface Renderer {
   mountedBy?: string;
   /** A method of the tree, or an export that takes it. */
   unmountedBy: { method?: string; export?: string };
+  /** Outside act(), its components clean up on a timer. */
+  needsAct?: boolean;
 }
 
 export interface Framework {
@@ -47,11 +49,13 @@ export const FRAMEWORKS: readonly Framework[] = [
         exports: ['render', 'hydrate'],
         argument: 1,
         unmountedBy: { export: 'unmountComponentAtNode' },
+        needsAct: true,
       },
       {
         packages: ['react-test-renderer', 'test-renderer'],
         exports: ['create', 'createRoot'],
         unmountedBy: { method: 'unmount' },
+        needsAct: true,
       },
     ],
     cleanUp: 'the clean-up that an effect returns, or in componentWillUnmount()',

@@ -139,6 +139,8 @@ export interface Mount {
   /** The name of its row in the catalogue of frameworks. */
   readonly framework: string;
   readonly isMounted: boolean;
+  /** Its components have had their turn to. That can come later than the unmounting, and on a fake clock never. */
+  readonly hasCleanedUp: boolean;
 }
 
 /** Something that can own resources. It holds nothing of the runner's, since sockets keep it beyond the file. */

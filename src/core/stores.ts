@@ -8,7 +8,7 @@ export interface StoreType {
   what: string;
   /** The methods that subscribe. */
   adders: string[];
-  /** Further methods that end a subscription: the one with this listener, or else all for this event, or else all. */
+  /** Methods that end the subscription with this listener, or else all for this event. The first undoes the first adder. */
   removers?: string[];
   /** It ends subscriptions by itself too, so it is asked whether it still has the listener. */
   isAsked?: boolean;

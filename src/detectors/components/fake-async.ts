@@ -7,7 +7,7 @@ interface Task {
   source: string;
   state: string;
   callback: unknown;
-  data?: { delay?: number };
+  data?: { delay?: number; handleId?: unknown };
 }
 
 interface WithZone {
@@ -25,7 +25,8 @@ export function followFakeAsync(watch: Watch, onSet: (interval: FakeInterval) =>
     instrumented.add(prototype);
     watch.after<unknown, Task>(prototype, 'onScheduleTask', (_spec, _args, task) => {
       const isCleared = (): boolean => task.state === 'notScheduled';
-      if (task.source === 'setInterval') onSet({ callback: task.callback, delay: task.data?.delay, isCleared });
+      if (task.source === 'setInterval')
+        onSet({ callback: task.callback, delay: task.data?.delay, handle: task.data?.handleId, isCleared });
     });
   });
 }

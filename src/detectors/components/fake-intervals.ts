@@ -1,7 +1,8 @@
 // A fake timer goes with its clock. But an interval that outlives its component would do so on any clock.
 // Tests swap clocks before they unmount, so what counts is whether the component ever asks for it to be cleared.
 import { frameworkOf } from '../../core/frameworks.js';
-import { isStillMounted, type Resource } from '../../core/scope.js';
+import type { Resource } from '../../core/scope.js';
+import { holds } from '../../host/v8/closures.js';
 import type { Detector } from '../toolkit/detector.js';
 import { Scheduling } from '../toolkit/scheduling.js';
 import { describeInterval } from '../toolkit/timers.js';
@@ -9,18 +10,25 @@ import type { Watch } from '../toolkit/watch.js';
 import { followFakeAsync } from './fake-async.js';
 import { followFakeTimers, type FakeInterval } from './fake-timers.js';
 
-function open(watch: Watch, { callback, delay, isCleared }: FakeInterval): void {
+/** On a real clock, a shorter one gets a few turns while the verdict waits. Here nobody gives it those. */
+const SHORT_MS = 100;
+
+function open(watch: Watch, { callback, delay, handle, isCleared }: FakeInterval): void {
   const owner = watch.test;
   const scheduled = watch.shared(Scheduling).current;
+  const everyMs = Math.max(1, Math.round(Number(delay)) || 0);
   if (!owner || scheduled?.repeats === false) return;
   const origin = watch.capture();
   const hasOutlivedComponent = (): boolean =>
-    isStillMounted(owner) === false && frameworkOf(scheduled?.subscribedAt() ?? origin) !== undefined;
-  const words = describeInterval(Math.max(1, Math.round(Number(delay)) || 0));
+    (owner.test ?? owner).mounts?.every(({ hasCleanedUp }) => hasCleanedUp) === true &&
+    frameworkOf(scheduled?.subscribedAt() ?? origin) !== undefined;
+  const mayClearItself = (): boolean =>
+    everyMs < SHORT_MS && typeof callback === 'function' && holds(callback, (value) => value === handle);
+  const words = describeInterval(everyMs);
   const interval: Resource = {
     kind: 'timer',
     isClosed: isCleared,
-    status: () => (isCleared() ? 'closed' : hasOutlivedComponent() ? 'idle' : 'dormant'),
+    status: () => (isCleared() ? 'closed' : hasOutlivedComponent() && !mayClearItself() ? 'idle' : 'dormant'),
     holdsProcess: () => false,
     callback: () => callback,
     describe: () => ({ ...words, description: `${words.description}, on a fake clock` }),

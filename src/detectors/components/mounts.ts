@@ -1,42 +1,56 @@
 // Whether what a test has rendered is still mounted. That decides whether the component or the test has to clean up.
 import { FRAMEWORKS, type Renderer } from '../../core/frameworks.js';
+import type { Origin } from '../../core/origin.js';
 import type { Mount } from '../../core/scope.js';
-import { followWindows } from '../toolkit/windows.js';
+import { isStandIn } from '../../host/built-ins/patch.js';
 import type { Detector } from '../toolkit/detector.js';
 import { definerOf } from '../toolkit/shapes.js';
+import { isStub } from '../toolkit/stubs.js';
+import { Unmounting } from '../toolkit/unmounting.js';
 import type { Watch } from '../toolkit/watch.js';
+import { followWindows } from '../toolkit/windows.js';
 
 type Tree = Record<string, unknown>;
 
 function note({ test }: Watch, mount: Mount): void {
   const scope = test?.test ?? test;
-  if (scope) scope.mounts = [...(scope.mounts ?? []).filter(({ isMounted }) => isMounted), mount];
+  if (scope) scope.mounts = [...(scope.mounts ?? []).filter(({ hasCleanedUp }) => !hasCleanedUp), mount];
 }
 
+const isInAct = ({ frames }: Origin): boolean =>
+  frames.some(({ source, site }) => source === 'package' && /\b(act|actWith\w+)$/.test(site.getFunctionName() ?? ''));
+
 function followRenderer(watch: Watch, framework: string, renderer: Renderer): void {
-  const { packages, exports, argument, mountedBy, unmountedBy } = renderer;
-  const mounts = new WeakMap<Tree, { framework: string; isMounted: boolean }>();
+  const { packages, exports, argument, mountedBy, unmountedBy, needsAct } = renderer;
+  const mounts = new WeakMap<Tree, { -readonly [Key in keyof Mount]: Mount[Key] }>();
 
   function mount(tree: Tree): void {
     if (mounts.get(tree)?.isMounted) return;
-    mounts.set(tree, { framework, isMounted: true });
+    mounts.set(tree, { framework, isMounted: true, hasCleanedUp: false });
     note(watch, mounts.get(tree)!);
   }
 
   function unmount(tree: unknown): void {
     const mounted = mounts.get(tree as Tree);
-    if (mounted) mounted.isMounted = false;
+    if (!mounted?.isMounted) return;
+    for (const listener of watch.shared(Unmounting).listeners) listener();
+    mounted.isMounted = false;
+    mounted.hasCleanedUp = !needsAct || isInAct(watch.capture());
   }
 
-  const followed = new WeakSet<Tree>();
+  /** A tree's own method may be called apart from it. */
+  function followMethodOf(tree: Tree, name: string | undefined, listener: (tree: Tree) => void): void {
+    if (!name || typeof tree[name] !== 'function' || isStandIn(tree[name]) || isStub(tree[name])) return;
+    const definer = definerOf(tree, name);
+    const own = definer === tree ? tree : undefined;
+    watch.before<Tree>(definer, name, own ? () => listener(own) : listener);
+  }
+
   function follow(tree: Tree): void {
     if (Object(tree) !== tree) return;
     if (!mountedBy) mount(tree);
-    if (followed.has(tree)) return;
-    followed.add(tree);
-    if (mountedBy) watch.before(tree, mountedBy, () => mount(tree));
-    const { method } = unmountedBy;
-    if (method && typeof tree[method] === 'function') watch.after(tree, method, () => unmount(tree));
+    followMethodOf(tree, mountedBy, mount);
+    followMethodOf(tree, unmountedBy.method, unmount);
   }
 
   watch.onExport(packages, exports, (render) =>
@@ -59,6 +73,10 @@ class AngularRoot implements Mount {
 
   get isMounted(): boolean {
     return this.element.deref()?.isConnected === true;
+  }
+
+  get hasCleanedUp(): boolean {
+    return !this.isMounted;
   }
 }
 

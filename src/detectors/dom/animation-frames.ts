@@ -3,10 +3,9 @@
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
-import { isStandIn } from '../../host/built-ins/patch.js';
-import { ownValueOf } from '../../host/built-ins/reflection.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
+import { followMethod } from '../toolkit/stubbed-methods.js';
 import { FRAME_LOOP } from '../toolkit/timers.js';
 import type { Watch } from '../toolkit/watch.js';
 import { InnerTimers, isRunning } from './inner-timers.js';
@@ -61,9 +60,8 @@ function watchFrames(watch: Watch, window: DomWindow, timers: InnerTimers): void
 
 /** jsdom has no animations. The timers of a stub for them stand for the browser's own, which nobody has to clear. */
 function excuseAnimations(watch: Watch, { Element }: { Element?: { prototype: object } }): void {
-  const animate = Element && ownValueOf(Element.prototype, 'animate');
-  if (typeof animate === 'function' && !isStandIn(animate))
-    watch.around(Element!.prototype, 'animate', (proceed) => watch.unowned(proceed));
+  if (Element)
+    followMethod(Element.prototype, 'animate', (stub) => watch.wrap(stub, (proceed) => watch.unowned(proceed)));
 }
 
 export default {

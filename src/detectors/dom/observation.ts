@@ -1,6 +1,7 @@
 // What one test has one observer watch. It holds no node strongly, and its verdict does not depend on the collector.
 import type { Description, Lifetime, Status } from '../../core/resource.js';
 import type { Resource } from '../../core/scope.js';
+import { isFollowed } from '../toolkit/stubbed-methods.js';
 
 export const OBSERVER_NAMES = ['MutationObserver', 'IntersectionObserver', 'ResizeObserver'] as const;
 export type ObserverName = (typeof OBSERVER_NAMES)[number];
@@ -13,6 +14,12 @@ export interface Observer {
 export interface Target {
   nodeName?: unknown;
   isConnected?: boolean;
+}
+
+/** Where a spy has taken the place of a method, a sound clean-up might pass unseen. */
+export function canSeeEnd({ disconnect, unobserve }: Observer): boolean {
+  const enders = [disconnect, unobserve].filter((method) => method !== undefined);
+  return enders.length > 0 && enders.every(isFollowed);
 }
 
 const PERMANENT_NODES = new Set<unknown>(['#document', 'HTML', 'HEAD', 'BODY']);

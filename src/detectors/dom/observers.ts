@@ -1,12 +1,15 @@
 // Observers are seen through the methods of their class. Only a stub that gives each instance its own gets a stand-in.
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Scope } from '../../core/scope.js';
+import { standInFor } from '../../host/built-ins/patch.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import type { Detector } from '../toolkit/detector.js';
-import { definerOf } from '../toolkit/shapes.js';
+import { followMethod, isFollowed } from '../toolkit/stubbed-methods.js';
 import { isStub } from '../toolkit/stubs.js';
+import { Unmounting } from '../toolkit/unmounting.js';
 import type { Watch } from '../toolkit/watch.js';
 import {
+  canSeeEnd,
   Leftovers,
   Observation,
   OBSERVER_NAMES,
@@ -28,14 +31,18 @@ const MOST_UNDETACHED = 1000;
 
 class Observers {
   readonly #classes = new WeakSet<object>();
-  readonly #wrappers = new WeakSet<object>();
   readonly #observations = new WeakMap<Observer, Map<Scope, Observation>>();
   readonly #ownedByLibraries = new WeakSet<Observer>();
   #firstsOfLibraries = new Map<string, Observation>();
   #leftovers = new Leftovers();
-  readonly #undetached: { observation: Observation; origin: Origin }[] = [];
+  readonly #undetached: { observation: Observation; origin: Origin; observer: Observer }[] = [];
 
   constructor(private readonly watch: Watch) {}
+
+  /** Called as a component is unmounted, and as a test ends. A mock may have come or been reset meanwhile. */
+  excuseUnseen(): void {
+    for (const { observation, observer } of this.#undetached) if (!canSeeEnd(observer)) observation.clear();
+  }
 
   beginDocument(): void {
     this.#firstsOfLibraries = new Map();
@@ -49,10 +56,23 @@ class Observers {
 
   instrumentGlobal(window: object, name: ObserverName): void {
     const type: unknown = Reflect.get(window, name);
-    if (typeof type !== 'function' || this.#classes.has(type)) return;
-    if (isOfClass(type.prototype)) return this.instrumentClass(name, type);
-    this.watch.afterNew<Observer>(window, name, (observer) => this.#instrument(name, observer));
-    this.#classes.add(Reflect.get(window, name) as object);
+    if (typeof type !== 'function' || this.#classes.has(type) || isFollowed(type)) return;
+    if (!isStub(type) && isOfClass(type.prototype)) return this.instrumentClass(name, type);
+    const made = (observer: unknown): object => (
+      this.watch.attempt(() => this.#instrument(name, observer), undefined),
+      observer as object
+    );
+    followMethod(window, name, (stub) =>
+      standInFor(stub as typeof Object, {
+        construct: (target, args, newTarget) => made(Reflect.construct(target, args, newTarget)),
+        // This is how Jest's mocks call it.
+        apply(target, self, args): unknown {
+          const result: unknown = Reflect.apply(target, self, args);
+          made(isObject(result) ? result : self);
+          return result;
+        },
+      }),
+    );
   }
 
   instrumentClass(name: ObserverName, type: unknown): void {
@@ -79,27 +99,17 @@ class Observers {
     key: string,
     intercept: (proceed: () => unknown, observer: Observer, target: Target) => unknown,
   ): void {
-    if (!isObject(holder) || !(key in holder)) return;
-    const method: unknown = Reflect.get(holder, key);
-    if (typeof method !== 'function' || this.#wrappers.has(method)) return;
-    // A class's mock stays where it is, since tests compare it by identity.
-    const definer = isStub(method) ? holder : definerOf(holder, key);
-    this.watch.around<Observer>(definer, key, (proceed, self, [target]) => intercept(proceed, self, target as Target));
-    const wrapper = Reflect.get(definer, key) as object;
-    if (wrapper !== method) this.#wrappers.add(wrapper);
-  }
-
-  /** Where a spy or a field has taken the place of a method, a sound clean-up might pass unseen. */
-  #canSeeEnd({ disconnect, unobserve }: Observer): boolean {
-    const enders = [disconnect, unobserve].filter((method) => method !== undefined);
-    return enders.length > 0 && enders.every((method) => this.#wrappers.has(method as object));
+    if (!isObject(holder)) return;
+    followMethod(holder, key, (method) =>
+      this.watch.wrap<Observer>(method, (proceed, self, [target]) => intercept(proceed, self, target as Target)),
+    );
   }
 
   #observe(name: ObserverName, observer: Observer, target: Target, proceed: () => unknown): unknown {
     const owner = this.watch.test;
     if (!owner || !isObject(observer) || !isObject(target)) return proceed();
     // Noted first, because a stub may call back at once, and the callback may disconnect.
-    const isNew = this.#canSeeEnd(observer) && this.#note(name, observer, target, owner);
+    const isNew = canSeeEnd(observer) && this.#note(name, observer, target, owner);
     try {
       // A polyfill's own listeners, timers and MutationObserver are parts of the observer.
       return this.watch.unowned(proceed);
@@ -132,7 +142,7 @@ class Observers {
     const isExcused = origin.isLoadingModule || this.#isLibrarysOwn(observer, observation, origin);
     if (isExcused) return true;
     this.watch.open(observation, origin, owner);
-    this.#undetached.push({ observation, origin });
+    this.#undetached.push({ observation, origin, observer });
     if (this.#undetached.length >= MOST_UNDETACHED) this.detachOrigins();
     return true;
   }
@@ -160,6 +170,8 @@ export default {
     lookForStubs(watch, (window) => {
       for (const name of OBSERVER_NAMES) seen.instrumentGlobal(window, name);
     });
+    watch.shared(Unmounting).listeners.push(watch.guard(() => seen.excuseUnseen()));
+    watch.on('sweep', () => seen.excuseUnseen());
     watch.on('sweep', () => seen.detachOrigins(({ isEmpty }) => !isEmpty));
     watch.on('beforeCollection', () => seen.detachOrigins());
     watch.onModule(RESIZE_PONYFILL, (type) => seen.instrumentClass('ResizeObserver', type));

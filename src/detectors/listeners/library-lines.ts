@@ -3,7 +3,7 @@ import { getOrAdd } from '../../core/group-by.js';
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import { packageWith } from '../../core/package-roles.js';
 import type { Scope } from '../../core/scope.js';
-import { holdsInstanceOf } from '../../host/v8/closures.js';
+import { holds } from '../../host/v8/closures.js';
 import type { Addition, TargetType } from './target-type.js';
 
 const listensForEachCall = packageWith('listens for each call');
@@ -12,7 +12,9 @@ const listensForEachCall = packageWith('listens for each call');
 export function showsOneCall({ innerFrames }: Origin, listener: object): boolean {
   const called = innerFrames.findLast(({ source }) => source === 'package');
   if (listensForEachCall(called?.package)) return true;
-  return called?.site.isConstructor() === true && holdsInstanceOf(listener, called.site.getFunctionName());
+  if (!called?.site.isConstructor()) return false;
+  const name = called.site.getFunctionName();
+  return holds(listener, (value) => typeof value === 'object' && value?.constructor?.name === name);
 }
 
 /** One listener that a library has added. It keeps neither the function nor the target alive. */

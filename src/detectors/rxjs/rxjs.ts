@@ -157,7 +157,8 @@ class Subscribing {
         const sources = entriesSince(test, entriesBefore);
         served.link(sources, subscriber);
         // An operator may set a timer at any later time.
-        const mayOpen = isOpen && !isSubscriber(observer) && (isPipeline(source) || sources.length > 0);
+        const mayOpen =
+          isOpen && !isSubscriber(observer) && (isPipeline(source) || served.repeats(source) || sources.length > 0);
         const taken = mayOpen ? watch.capture() : undefined;
         if (taken) served.noteCall(subscriber, { owner: test, origin: taken });
         if (isOpen && !isPipeline(source) && watch.creators.outlives(source, test))

@@ -52,6 +52,10 @@ export class Served {
     this.#repeating.add(observable);
   }
 
+  repeats(observable: object): boolean {
+    return this.#repeating.has(observable);
+  }
+
   /** The innermost subscription comes first, and counts. */
   link(entries: Entry[], subscription: object): void {
     const reference = new WeakRef(subscription);

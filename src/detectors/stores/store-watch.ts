@@ -2,10 +2,11 @@
 import type { Description } from '../../core/resource.js';
 import type { Scope } from '../../core/scope.js';
 import type { StoreType } from '../../core/stores.js';
-import { isStandIn } from '../../host/built-ins/patch.js';
 import { ownValueOf } from '../../host/built-ins/reflection.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import { keepsInCollection } from '../../host/v8/collections.js';
+import { followed, followMethod, isFollowed } from '../toolkit/stubbed-methods.js';
+import { isStub } from '../toolkit/stubs.js';
 import type { Watch } from '../toolkit/watch.js';
 import { Subscription } from './subscription.js';
 
@@ -15,6 +16,14 @@ interface Made {
   store: Store;
   event: string | undefined;
   listener: unknown;
+}
+
+interface Adding {
+  store: Store;
+  name: string;
+  adder: object;
+  /** Several stubs can share one method. */
+  self: Store | undefined;
 }
 
 const isFunction = (value: unknown): value is object => typeof value === 'function';
@@ -42,45 +51,57 @@ export class StoreWatch {
   /** Tells whether it is a store. Without `isLongLived`, it lives as long as the scope that is at work. */
   follow(store: object, isLongLived: boolean): boolean {
     const { watch, type } = this;
+    if (!this.#seen.has(store)) {
+      this.#seen.add(store);
+      if (isLongLived) watch.creators.noteLongLived(store);
+      else watch.creators.note(store);
+    }
+    // A stub's mocks may have been reset since it was last given out.
     const has = (name: string): boolean => isFunction(methodOf(store, name));
-    if (this.#seen.has(store)) return type.adders.some(has);
-    this.#seen.add(store);
-    if (isLongLived) watch.creators.noteLongLived(store);
-    else watch.creators.note(store);
-    // Several stores can share their methods, as a stub's do.
-    const isNew = (name: string): boolean => has(name) && !isStandIn(methodOf(store, name));
-    const removers = type.removers?.filter(has) ?? [];
-    for (const name of removers.filter(isNew))
-      watch.after<Store | undefined>(store, name, (self, args) => this.#remove(self ?? (store as Store), args));
-    for (const name of type.adders.filter(isNew)) this.#followAdder(store as Store, name, removers);
+    const isNew = (name: string): boolean => has(name) && !isFollowed(methodOf(store, name));
+    for (const name of type.removers?.filter(isNew) ?? [])
+      followMethod(store, name, (remover) =>
+        watch.wrap<Store | undefined>(
+          remover,
+          (proceed, self, args) => (this.#remove(self ?? (store as Store), args), proceed()),
+        ),
+      );
+    for (const name of type.adders.filter(isNew))
+      followMethod(store, name, (adder) =>
+        watch.wrap<Store | undefined>(adder, (proceed, self, args) =>
+          this.#add({ store: store as Store, name, adder, self }, args, proceed()),
+        ),
+      );
     return type.adders.some(has);
   }
 
-  #followAdder(store: Store, name: string, removers: string[]): void {
+  /** Gives what the subscriber gets. */
+  #add({ store, name, adder, self = store }: Adding, args: unknown[], result: unknown): unknown {
     const { watch, type } = this;
-    const adder = methodOf(store, name) as object;
-    watch.around<Store | undefined>(store, name, (proceed, self, args) => {
-      const result = proceed();
-      const owner = watch.test;
-      const listener = args.findLast(isFunction);
-      if (!owner || !listener || this.making > 0 || !this.#outlives(store, owner)) return result;
-      const options = args.at(-1) as { once?: boolean; signal?: { aborted: boolean } } | undefined;
-      const isKept = (): boolean =>
-        // A mock that has taken a remover's place may have been called.
-        removers.every((remover) => isStandIn(methodOf(store, remover))) &&
-        !options?.once &&
-        !options?.signal?.aborted &&
-        (!type.isAsked || keepsInCollection([isFunction(result) ? result : adder], listener));
-      const origin = watch.capture(SHALLOW_DEPTH);
-      const event = eventIn(args);
-      const subscription = new Subscription(type.kind, this.#describe(event), origin, isKept);
-      const handle = this.#followHandle(result, subscription);
-      // Where a stub gives no way to end it, nobody can tell a leak.
-      if (!handle && removers.length === 0) return result;
-      this.#open.set(subscription, { store: self ?? store, event, listener });
-      watch.open(subscription, origin, owner);
-      return handle ?? result;
-    });
+    const owner = watch.test;
+    const listener = args.findLast(isFunction);
+    if (!owner || !listener || this.making > 0 || !this.#outlives(store, owner)) return result;
+    const made = { store: self, event: eventIn(args), listener };
+    const handle = this.#followHandle(result, made);
+    // Where a stub gives no way to end it, nobody can tell a leak.
+    if (!handle && !isFunction(methodOf(store, type.removers?.[type.adders.indexOf(name)] ?? ''))) return result;
+
+    const options = args.at(-1) as { once?: boolean; signal?: { aborted: boolean } } | undefined;
+    const listEnders = (): unknown[] => [
+      (handle as Store | undefined)?.remove,
+      ...(type.removers ?? []).map((each) => methodOf(self, each)),
+    ];
+    const isKept = (): boolean =>
+      // A mock that has taken the place of one may have been called.
+      listEnders().filter(isFunction).every(isFollowed) &&
+      !options?.once &&
+      !options?.signal?.aborted &&
+      (!type.isAsked || keepsInCollection([isFunction(result) ? result : adder], listener));
+    const origin = watch.capture(SHALLOW_DEPTH);
+    const subscription = new Subscription(type.kind, this.#describe(made.event), origin, isKept);
+    this.#open.set(subscription, made);
+    watch.open(subscription, origin, owner);
+    return handle ?? result;
   }
 
   #outlives(store: Store, owner: Scope): boolean {
@@ -89,12 +110,16 @@ export class StoreWatch {
   }
 
   /** Gives what the subscriber gets instead, or nothing where its use would pass unseen. */
-  #followHandle(handle: unknown, subscription: Subscription): unknown {
-    const end = (proceed: () => unknown): unknown => (this.#end(subscription), proceed());
-    if (isFunction(handle)) return this.watch.wrap(handle, end);
-    if (Object(handle) !== handle || !isFunction((handle as Store).remove) || Object.isFrozen(handle)) return undefined;
-    this.watch.around(handle as object, 'remove', end);
-    return handle;
+  #followHandle(handle: unknown, { store, event, listener }: Made): unknown {
+    // A set has a function only once, however often it was added.
+    const toStandIn = (end: object): object =>
+      this.watch.wrap(end, (proceed) => (this.#remove(store, [event, listener]), proceed()));
+    if (isFunction(handle)) return isStub(handle) ? undefined : toStandIn(handle);
+    if (Object(handle) !== handle || !isFunction((handle as Store).remove)) return undefined;
+    // A stub may give every subscriber the same one.
+    const { remove } = handle as { remove: object };
+    const next = followed(remove, toStandIn);
+    return next === remove || Reflect.set(handle as object, 'remove', next) ? handle : undefined;
   }
 
   #describe(event: string | undefined): Description {
@@ -111,13 +136,10 @@ export class StoreWatch {
     for (const [subscription, made] of this.#open) {
       const isOfEvent = event === undefined || made.event === undefined || made.event === event;
       // Emitters that share one list also clear it together.
-      if (isOfEvent && (!listener || (made.listener === listener && made.store === store))) this.#end(subscription);
+      if (!isOfEvent || (listener && (made.listener !== listener || made.store !== store))) continue;
+      subscription.end();
+      this.#open.delete(subscription);
     }
-  }
-
-  #end(subscription: Subscription): void {
-    subscription.end();
-    this.#open.delete(subscription);
   }
 
   #forgetEnded(): void {

@@ -1,7 +1,7 @@
 // Finds the stores of the catalogue, through the exports that make them.
 import { MEDIA_QUERY, STORES, type StoreLibrary } from '../../core/stores.js';
-import { isStandIn } from '../../host/built-ins/patch.js';
 import type { Detector } from '../toolkit/detector.js';
+import { followMethod } from '../toolkit/stubbed-methods.js';
 import type { Watch } from '../toolkit/watch.js';
 import { lookForStubs } from '../toolkit/windows.js';
 import { StoreWatch } from './store-watch.js';
@@ -35,13 +35,13 @@ function followLibrary(watch: Watch, library: StoreLibrary): void {
 
 function followMediaQueries(watch: Watch): void {
   const queries = new StoreWatch(watch, MEDIA_QUERY);
-  lookForStubs(watch, (window) => {
-    const matchMedia: unknown = Reflect.get(window, 'matchMedia');
-    if (typeof matchMedia !== 'function' || isStandIn(matchMedia)) return;
-    watch.after(window, 'matchMedia', (_self, _args, query) => {
+  const toStandIn = (matchMedia: object): object =>
+    watch.wrap(matchMedia, (proceed) => {
+      const query = proceed();
       if (Object(query) === query) queries.follow(query as object, true);
+      return query;
     });
-  });
+  lookForStubs(watch, (window) => followMethod(window, 'matchMedia', toStandIn));
 }
 
 export default {

@@ -2,6 +2,7 @@
 import { getOrAdd } from '../../core/group-by.js';
 import { isStandIn } from '../../host/built-ins/patch.js';
 import { ownValueOf } from '../../host/built-ins/reflection.js';
+import { types } from '../../host/built-ins/unspied.js';
 import { isStub } from './stubs.js';
 
 /** Gives a stand-in for the value, or the value itself. It is called once for each value. */
@@ -41,17 +42,18 @@ export class PackageExports {
     if (Object(exports) !== exports) return exports;
     const followed = this.#followedIn(id);
     const holder = exports as object;
-    if (typeof exports === 'function') return this.#standInOf(exports, followed.get('default'), holder);
     for (const [name, follow] of followed) {
       const value = ownValueOf(holder, name);
       if (value) Reflect.set(holder, name, this.#standInOf(value, follow, holder));
     }
+    if (typeof exports === 'function') return this.#standInOf(exports, followed.get('default'), holder);
     const hasGetter = (name: string): boolean => Object.getOwnPropertyDescriptor(holder, name)?.get !== undefined;
     return [...followed.keys()].some(hasGetter) ? this.#viewOf(holder, followed) : exports;
   }
 
-  /** For what an import gives, which cannot be changed. */
+  /** For what an import gives, which cannot be changed. Vitest gives a proxy for a mock's factory, and for CommonJS. */
   ofImport(id: string, namespace: object): object {
+    if (types.isProxy(namespace)) return namespace;
     const followed = this.#followedIn(id);
     const isWanted = (name: string): boolean => name in namespace && !isStandIn(ownValueOf(namespace, name));
     return [...followed.keys()].some(isWanted) ? this.#viewOf(namespace, followed) : namespace;

@@ -56,7 +56,7 @@ export function replaceClass(
   const original = Reflect.get(target, key) as Class;
   const standIn: Class =
     classStandIns.get(original) ??
-    standInFor(original, {
+    new Proxy(original, {
       construct(type, args, newTarget) {
         const instance = Reflect.construct(type, args, newTarget === standIn ? type : newTarget) as object;
         onNew(instance, args);

@@ -15,7 +15,9 @@ const nameOf = (node: Node | null | undefined): string => (node?.type === 'Ident
 function declarationOf(node: Node): Declaration | undefined {
   const name = 'id' in node ? nameOf(node.id) : '';
   if (node.type !== 'ClassDeclaration') {
-    if (/^use[A-Z]/.test(name)) return { name, form: 'hook' };
+    // What a call gives, as defineStore() does, is no hook of the reader's.
+    if (/^use[A-Z]/.test(name))
+      return 'init' in node && node.init?.type === 'CallExpression' ? undefined : { name, form: 'hook' };
     return /^[A-Z].*[a-z]/.test(name) ? { name, form: 'component' } : undefined;
   }
   const decorators = node.decorators?.map(({ expression }) =>

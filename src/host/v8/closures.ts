@@ -31,16 +31,14 @@ export function closesOver(start: object, isSought: (fn: object) => boolean, ste
   return false;
 }
 
-/** Whether the function is bound to an instance of a class of this name, or has one in its innermost variables. */
-export function holdsInstanceOf(fn: object, className: string | null): boolean {
-  const isInstance = (value: unknown): boolean =>
-    typeof value === 'object' && value !== null && !types.isProxy(value) && value.constructor?.name === className;
+/** Whether the function is bound to a value that is sought, or has one in its innermost variables. */
+export function holds(fn: object, isSought: (value: unknown) => boolean): boolean {
   try {
     const [receiver, [variables = {}]] = inspecting((inspector) => {
       const internals = internalsOf(inspector, fn);
       return [internals.receiver(), internals.holdings()] as const;
     });
-    return [receiver, ...Object.values(variables)].some(isInstance);
+    return [receiver, ...Object.values(variables)].some((value) => !types.isProxy(value) && isSought(value));
   } catch {
     return false;
   }

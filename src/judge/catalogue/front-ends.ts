@@ -166,9 +166,9 @@ export const FRONT_ENDS: readonly Idiom[] = [
   // Debouncing and other timing
   {
     package: 'lodash',
-    aliases: ['lodash-es', 'lodash.debounce', 'lodash.throttle', 'es-toolkit', 'underscore', 'throttle-debounce'],
+    aliases: ['lodash-es', 'lodash.debounce', 'lodash.throttle', 'es-toolkit', 'throttle-debounce'],
     kind: 'timer',
-    in: /^(debounced|throttled|timerExpired|later|wrapper)$/,
+    in: /^(debounced|throttled|timerExpired|wrapper)$/,
     what: 'a debounced or throttled call',
     fix: 'Call cancel() on the function that debounce() or throttle() returned.',
     isCleanUp: true,
