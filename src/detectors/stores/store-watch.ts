@@ -1,11 +1,12 @@
 // Follows the subscriptions to stores of one type, through the stores' own methods.
+import { getOrAdd } from '../../core/group-by.js';
 import type { Description } from '../../core/resource.js';
 import type { Scope } from '../../core/scope.js';
 import type { StoreType } from '../../core/stores.js';
 import { ownValueOf } from '../../host/built-ins/reflection.js';
 import { SHALLOW_DEPTH } from '../../host/stacks/capture.js';
 import { keepsInCollection } from '../../host/v8/collections.js';
-import { followed, followMethod, isFollowed } from '../toolkit/stubbed-methods.js';
+import { followMethod, isFollowed } from '../toolkit/stubbed-methods.js';
 import { isStub } from '../toolkit/stubs.js';
 import type { Watch } from '../toolkit/watch.js';
 import { Subscription } from './subscription.js';
@@ -37,7 +38,8 @@ export class StoreWatch {
   /** While this is above 0, a store is being set up. What it subscribes to then, it keeps for life. */
   making = 0;
   readonly #seen = new WeakSet<object>();
-  readonly #open = new Map<Subscription, Made>();
+  /** By their listeners. */
+  readonly #open = new Map<unknown, Map<Subscription, Made>>();
 
   constructor(
     private readonly watch: Watch,
@@ -82,9 +84,11 @@ export class StoreWatch {
     const listener = args.findLast(isFunction);
     if (!owner || !listener || this.making > 0 || !this.#outlives(store, owner)) return result;
     const made = { store: self, event: eventIn(args), listener };
-    const handle = this.#followHandle(result, made);
-    // Where a stub gives no way to end it, nobody can tell a leak.
-    if (!handle && !isFunction(methodOf(store, type.removers?.[type.adders.indexOf(name)] ?? ''))) return result;
+    const hasHandle = isFunction(result) || isFunction((result as Store | undefined)?.remove);
+    const handle = hasHandle ? this.#followHandle(result as object, made) : undefined;
+    const remover = methodOf(store, type.removers?.[type.adders.indexOf(name)] ?? '');
+    // Where a stub gives no way to end it that can be seen, nobody can tell a leak.
+    if (hasHandle ? !handle : !isFunction(remover)) return result;
 
     const options = args.at(-1) as { once?: boolean; signal?: { aborted: boolean } } | undefined;
     const listEnders = (): unknown[] => [
@@ -99,7 +103,7 @@ export class StoreWatch {
       (!type.isAsked || keepsInCollection([isFunction(result) ? result : adder], listener));
     const origin = watch.capture(SHALLOW_DEPTH);
     const subscription = new Subscription(type.kind, this.#describe(made.event), origin, isKept);
-    this.#open.set(subscription, made);
+    getOrAdd(this.#open, listener, () => new Map<Subscription, Made>()).set(subscription, made);
     watch.open(subscription, origin, owner);
     return handle ?? result;
   }
@@ -110,16 +114,15 @@ export class StoreWatch {
   }
 
   /** Gives what the subscriber gets instead, or nothing where its use would pass unseen. */
-  #followHandle(handle: unknown, { store, event, listener }: Made): unknown {
+  #followHandle(handle: object, { store, event, listener }: Made): unknown {
     // A set has a function only once, however often it was added.
     const toStandIn = (end: object): object =>
       this.watch.wrap(end, (proceed) => (this.#remove(store, [event, listener]), proceed()));
-    if (isFunction(handle)) return isStub(handle) ? undefined : toStandIn(handle);
-    if (Object(handle) !== handle || !isFunction((handle as Store).remove)) return undefined;
-    // A stub may give every subscriber the same one.
-    const { remove } = handle as { remove: object };
-    const next = followed(remove, toStandIn);
-    return next === remove || Reflect.set(handle as object, 'remove', next) ? handle : undefined;
+    if (typeof handle === 'function') return isStub(handle) ? undefined : toStandIn(handle);
+    // A class or a stub may give every subscriber the same one.
+    if (!Object.hasOwn(handle, 'remove') || isFollowed((handle as Store).remove)) return undefined;
+    followMethod(handle, 'remove', toStandIn);
+    return isFollowed((handle as Store).remove) ? handle : undefined;
   }
 
   #describe(event: string | undefined): Description {
@@ -133,16 +136,23 @@ export class StoreWatch {
 
   #remove(store: Store, args: unknown[]): void {
     const [event, listener] = [eventIn(args), args.findLast(isFunction)];
-    for (const [subscription, made] of this.#open) {
-      const isOfEvent = event === undefined || made.event === undefined || made.event === event;
-      // Emitters that share one list also clear it together.
-      if (!isOfEvent || (listener && (made.listener !== listener || made.store !== store))) continue;
-      subscription.end();
-      this.#open.delete(subscription);
+    for (const open of listener ? [this.#open.get(listener) ?? []] : this.#open.values()) {
+      for (const [subscription, made] of open) {
+        const isOfEvent = event === undefined || made.event === undefined || made.event === event;
+        // Emitters that share one list also clear it together.
+        if (isOfEvent && (!listener || made.store === store)) subscription.end();
+      }
     }
+    if (listener) this.#forgetEndedOf(listener);
+  }
+
+  #forgetEndedOf(listener: unknown): void {
+    const open = this.#open.get(listener);
+    for (const subscription of open?.keys() ?? []) if (subscription.hasEnded) open!.delete(subscription);
+    if (open?.size === 0) this.#open.delete(listener);
   }
 
   #forgetEnded(): void {
-    for (const subscription of this.#open.keys()) if (subscription.hasEnded) this.#open.delete(subscription);
+    for (const listener of this.#open.keys()) this.#forgetEndedOf(listener);
   }
 }

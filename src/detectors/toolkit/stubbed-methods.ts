@@ -18,7 +18,7 @@ const isMock = (fn: unknown): fn is Mock => isStub(fn) && 'getMockImplementation
 export const isFollowed = (fn: unknown): boolean => isStandIn(isMock(fn) ? fn.getMockImplementation() : fn);
 
 /** Gives what has to take the function's place: a stand-in, or the mock itself. */
-export function followed(fn: object, toStandIn: (fn: object) => object): object {
+function followed(fn: object, toStandIn: (fn: object) => object): object {
   if (!isStub(fn)) return toStandIn(fn);
   if (!isMock(fn)) return fn;
   const implementation = fn.getMockImplementation() ?? (UNNAMED.has(fn.getMockName()) ? function () {} : undefined);
