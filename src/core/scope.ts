@@ -55,6 +55,8 @@ export interface Resource {
   hasRearmed?(): boolean;
   /** The same, or it looks as if it will. That is a guess, so no verdict may rest on it. */
   mayRearm?(): boolean;
+  /** For a timeout that has fired, rather than been cleared. */
+  hasRunOut?(): boolean;
   /** For a timeout that has fired since its test ended, and was followed by no other. */
   hasFiredOnce?(): boolean;
   /** For what ends by itself: the most milliseconds that it lasts. */

@@ -125,8 +125,12 @@ class Timeout implements Resource {
     return this.hasFired || this.#hasRearmedInWait || callsItsSetter(this.callback(), this.origin);
   }
 
+  hasRunOut(): boolean {
+    return this.hasFired && isSpent(this.timer);
+  }
+
   hasFiredOnce(): boolean {
-    return this.hasFired && isSpent(this.timer) && !this.chains.has(this.owner);
+    return this.hasRunOut() && !this.chains.has(this.owner);
   }
 
   describe(): Description {

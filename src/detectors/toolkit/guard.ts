@@ -54,6 +54,7 @@ const OPTIONAL_METHODS = [
     'isKeptForCall',
     'hasRearmed',
     'mayRearm',
+    'hasRunOut',
     'hasFiredOnce',
     'suspect',
     'outlastTest',

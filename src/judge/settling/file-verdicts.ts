@@ -8,7 +8,7 @@ import { withoutChains } from './chains.js';
 import { isBrief, isDueWithFile, isDueWithTest, isLasting, isOpenInside, lastTeardownAround } from './due.js';
 import { chooseHaste, isAboutToRunOut, type Haste } from './haste.js';
 import { settle } from './settle.js';
-import { isHousekeeping, isWorthWaitingFor } from './suspects.js';
+import { isHousekeeping, isWorthWaitingFor, outlivesComponents } from './suspects.js';
 
 export interface Verdict {
   leaked: Entry[];
@@ -50,9 +50,13 @@ export class FileVerdicts {
     const rule = { isTeardownToCome, strict: settings.strict };
     const listDue = (): Entry[] =>
       entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
-    const { leaked: open, haste } = await this.#settle(listDue, () =>
+    const outliving = listDue().filter((entry) => outlivesComponents(entry, settings));
+    const { leaked: left, haste } = await this.#settle(listDue, () =>
       isTeardownToCome ? [] : followUps.watched(test),
     );
+    // A poller's latest timeout stands for its first.
+    const isPolling = left.some(({ kind, isLate }) => kind === 'timer' && isLate);
+    const open = [...left, ...outliving.filter(({ resource }) => !isPolling && resource.hasRunOut?.())];
 
     // A verdict that could not wait leaves to a later one what might have closed meanwhile.
     const mayClose = (entry: Entry): boolean => !isBrief(entry) || isAboutToRunOut(entry, settings);

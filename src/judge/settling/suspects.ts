@@ -1,5 +1,6 @@
 // Which of the open entries a verdict is about.
 import { hasTrait } from '../../core/kinds.js';
+import type { Settings } from '../../core/options.js';
 import { isOutstanding, type Entry } from '../../core/scope.js';
 import { classify, isWatched, wouldFail, type Policy } from '../judge.js';
 
@@ -12,6 +13,16 @@ export function isWorthWaitingFor(entry: Entry, policy: Policy): boolean {
 
 export const isSuspect = (entry: Entry, policy: Policy): boolean =>
   isOpen(entry, policy) && isWorthWaitingFor(entry, policy);
+
+/**
+ * A timeout that is too long for the wait, and was still pending when the test had unmounted all. Rendering takes so
+ * long that it would be luck whether it runs out before its verdict.
+ */
+export const outlivesComponents = (entry: Entry, settings: Settings): boolean =>
+  entry.isStillMounted === false &&
+  (entry.resource.durationMs ?? 0) > settings.waits.idle &&
+  isSuspect(entry, settings) &&
+  entry.openedBy === 'project';
 
 /** No test waits for it, and it is due when the file ends, by when much of it has gone. */
 export function isHousekeeping(entry: Entry, policy: Policy): boolean {
