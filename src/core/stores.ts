@@ -1,5 +1,6 @@
 // What is known about the stores and emitters that are not Node's, as data. Each is proved in fixtures/cases/stores.
 import type { Kind } from './kinds.js';
+import type { Origin } from './origin.js';
 
 /** What subscribing gives ends the subscription: a function, or an object with remove(). */
 export interface StoreType {
@@ -115,3 +116,9 @@ export const MEDIA_QUERY: StoreType = {
   removers: ['removeEventListener', 'removeListener'],
   fix: 'Pass the same function to removeEventListener(), on the same object that matchMedia() returned.',
 };
+
+/** A store is made once in an application, and keeps for life what it has a library set up. */
+export const isOpenedByStore = ({ frames }: Origin): boolean =>
+  STORES.some(
+    ({ kind, packages }) => kind === 'subscription' && frames.some((frame) => packages.includes(frame.package!)),
+  );

@@ -7,6 +7,7 @@ import type { Origin } from '../../core/origin.js';
 import { listFacts, packageWith } from '../../core/package-roles.js';
 import type { Description } from '../../core/resource.js';
 import { isStillMounted, type Entry, type Resource, type Scope } from '../../core/scope.js';
+import { isOpenedByStore } from '../../core/stores.js';
 import { ownership } from '../../host/async/ownership.js';
 import { sourceOf } from '../../host/built-ins/reflection.js';
 import { projectCode } from '../../host/realms/project-code.js';
@@ -82,7 +83,7 @@ export class OpenResource implements Entry {
   }
 
   get isKeptForCall(): boolean {
-    return this.resource.isKeptForCall?.() === true;
+    return this.resource.isKeptForCall?.() === true && !isOpenedByStore(this.origin);
   }
 
   get isStillMounted(): boolean | undefined {
