@@ -24,6 +24,7 @@ const SUITES = [
   'own-jsdom',
   'shared-connection',
   'gate/failures',
+  'gate/components',
 ].map((name) => `/${name}.test.js`);
 
 async function testPairing([name, { node: major, runners, packages }]) {

@@ -15,8 +15,11 @@ export async function withoutChains(suspects: Entry[], test: Scope, waits: Waits
   const timers = new Set(suspects.filter(isBrief));
   if (timers.size === 0) return suspects;
 
+  // happy-dom sets a timer of its own after each that fires, which has no caller.
   const hasNextLink = (): boolean =>
-    [...test.entries].some((entry) => entry.isLate && entry.kind === 'timer' && isOutstanding(entry));
+    [...test.entries].some(
+      (entry) => entry.isLate && entry.kind === 'timer' && isOutstanding(entry) && entry.origin.caller,
+    );
   const isAtWork = (): boolean =>
     followUps.watched(test).length > 0 || [...test.entries].some(({ resource }) => resource.status() === 'busy');
   const hasGoneOff = (timer: Entry): boolean => !isOutstanding(timer) || !isBrief(timer);
