@@ -8,10 +8,6 @@ const TESTS = `const listener = () => {};
   test('document', () => document.addEventListener('keydown', listener, true));
   test('body', () => document.body.addEventListener('click', listener));
   test('interval', () => new Promise((resolve) => void window.setInterval(resolve, 7)));
-  test('queried', () => {
-    document.body.appendChild(document.createElement('li')).rows = Array.from({ length: 3e6 }, Math.random);
-    document.querySelectorAll('body li')[0].remove();
-  });
   test('tidy', async () => {
     const controller = new window.AbortController();
     window.addEventListener('scroll', listener, { signal: controller.signal });
@@ -37,7 +33,6 @@ async function expectWatched(runner, config, files) {
     document: 'failed',
     body: 'failed',
     interval: 'failed',
-    queried: 'passed',
     tidy: 'passed',
   });
   expect(tests.window.message).toMatch(/listener for 'resize' on window[^]*a\.test\.js:2:/);
@@ -61,3 +56,16 @@ testSince('jest', 30)('its listeners and intervals are watched in an environment
     },
   ),
 );
+
+// Before that, its selector engine keeps a result for each selector, which nothing public clears.
+testSince('jsdom', 27)("what its last query holds is not the test's memory", async () => {
+  const source = `test('queried', () => {
+    document.body.appendChild(document.createElement('li')).rows = Array.from({ length: 3e6 }, Math.random);
+    document.querySelectorAll('body li')[0].remove();
+  });`;
+  const { statuses, output } = await runWhole('vitest', {
+    config: { environment: 'jsdom' },
+    files: { 'a.test.js': source },
+  });
+  expect(statuses, output).toEqual({ queried: 'passed' });
+});
