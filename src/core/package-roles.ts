@@ -43,3 +43,9 @@ export const isIn = ({ package: name, site }: Frame, fact: 'releasesAllIn' | 'se
   name !== undefined && factOf(name, fact) === (site.getFunctionName() ?? '');
 
 export const isRunnerPackage = packageWith('runner');
+
+const MOCK_FIELDS = listFacts('stubField', 'go-between');
+
+/** A mock function or a spy, and not a fake timer. */
+export const isMockFunction = (value: unknown): boolean =>
+  typeof value === 'function' && MOCK_FIELDS.some((field) => Object.hasOwn(value, field));

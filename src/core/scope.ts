@@ -202,8 +202,10 @@ export class Scope {
 export const NOBODY = new Scope('file');
 
 /** Undefined when the test has mounted nothing that was seen. */
+export const mountsOf = (owner: Scope): Mount[] | undefined => (owner.test ?? owner).mounts;
+
 export const isStillMounted = (owner: Scope): boolean | undefined =>
-  (owner.test ?? owner).mounts?.some(({ isMounted }) => isMounted);
+  mountsOf(owner)?.some(({ isMounted }) => isMounted);
 
 export function entriesOf(owners: Iterable<Scope>): Entry[] {
   return [...owners].flatMap((owner) => [...owner.entries]);

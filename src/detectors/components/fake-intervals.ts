@@ -1,7 +1,7 @@
 // A fake timer goes with its clock. But an interval that outlives its component would do so on any clock.
 // Tests swap clocks before they unmount, so what counts is whether the component ever asks for it to be cleared.
 import { frameworkOf } from '../../core/frameworks.js';
-import type { Resource } from '../../core/scope.js';
+import { mountsOf, type Resource } from '../../core/scope.js';
 import { holds } from '../../host/v8/closures.js';
 import type { Detector } from '../toolkit/detector.js';
 import { Scheduling } from '../toolkit/scheduling.js';
@@ -20,7 +20,7 @@ function open(watch: Watch, { callback, delay, handle, isCleared }: FakeInterval
   if (!owner || scheduled?.repeats === false) return;
   const origin = watch.capture();
   const hasOutlivedComponent = (): boolean =>
-    (owner.test ?? owner).mounts?.every(({ hasCleanedUp }) => hasCleanedUp) === true &&
+    mountsOf(owner)?.every(({ hasCleanedUp }) => hasCleanedUp) === true &&
     frameworkOf(scheduled?.subscribedAt() ?? origin) !== undefined;
   const mayClearItself = (): boolean =>
     everyMs < SHORT_MS && typeof callback === 'function' && holds(callback, (value) => value === handle);

@@ -130,10 +130,8 @@ export class Listeners {
     ofLibrary?: LibraryListener,
   ): void {
     const { target, listener, event } = addition;
-    const byListener = this.#records.get(target) ?? new WeakMap<object, Map<object, Record>>();
-    this.#records.set(target, byListener);
-    const copies = byListener.get(listener) ?? new Map<object, Record>();
-    byListener.set(listener, copies);
+    const byListener = getOrAdd(this.#records, target, () => new WeakMap<object, Map<object, Record>>());
+    const copies = getOrAdd(byListener, listener, () => new Map<object, Record>());
     // A copy of this rank was removed since, and must not seem to be back.
     for (const [earlier, record] of copies) if (record.event === event && record.rank >= rank) copies.delete(earlier);
 

@@ -58,6 +58,7 @@ export class Served {
 
   /** The innermost subscription comes first, and counts. */
   link(entries: Entry[], subscription: object): void {
+    if (entries.length === 0) return;
     const reference = new WeakRef(subscription);
     for (const entry of entries)
       entry.findSubscription ??= (): Origin | undefined =>

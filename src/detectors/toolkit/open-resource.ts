@@ -4,7 +4,7 @@ import type { Kind } from '../../core/kinds.js';
 import { librariesOf, libraryOf } from '../../core/libraries.js';
 import { authorOf, isOpenedByRunner, isSetByNode } from '../../core/openers.js';
 import type { Origin } from '../../core/origin.js';
-import { listFacts, packageWith } from '../../core/package-roles.js';
+import { isMockFunction, packageWith } from '../../core/package-roles.js';
 import type { Description } from '../../core/resource.js';
 import { isStillMounted, type Entry, type Resource, type Scope } from '../../core/scope.js';
 import { isOpenedByStore } from '../../core/stores.js';
@@ -19,12 +19,11 @@ import type { Parts } from './parts.js';
 const MOST_STEPS = 3;
 /** jsdom wraps a timer's callback twice. */
 const STEPS_OF_DOM = 2;
-/** A mock function stands for the project's code. */
-const MOCK_FIELDS = listFacts('stubField', 'go-between');
 const listensForCaller = packageWith('listens for its caller');
 
 function isProjectFunction(fn: object): boolean {
-  if (MOCK_FIELDS.some((field) => Object.hasOwn(fn, field))) return true;
+  // A mock function stands for the project's code.
+  if (isMockFunction(fn)) return true;
   // Asking V8 for a function's file is dear. One that no module of the project contains cannot be in one.
   return projectCode.containing(sourceOf(fn)).length > 0 && originOfFunction(fn).userFrames.length > 0;
 }

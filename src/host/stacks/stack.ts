@@ -17,6 +17,7 @@ const isLoader = ({ file }: Frame, index: number, frames: readonly Frame[]): boo
 
 export class Stack implements Origin {
   #frames: readonly Frame[] | undefined;
+  #wrappedCall: string | undefined;
   /** How many links of a chain stand behind it unread. */
   #unread = 0;
   #isUndecided = false;
@@ -76,17 +77,16 @@ export class Stack implements Origin {
     const { source } = this;
     if (typeof source === 'function') return (this.#frames ??= source().frames);
     if (this.#frames) return this.#frames;
-    const all = this.#allFrames();
-    return (this.#frames = all.slice(wrappers.find(all)?.depth));
-  }
-
-  #allFrames(): Frame[] {
-    const { source } = this.#chosen() as Stack;
-    return typeof source === 'object' ? callSitesOf(source).flatMap((site) => toFrame(site) ?? []) : [];
+    const all = source ? callSitesOf(source).flatMap((site) => toFrame(site) ?? []) : [];
+    const wrapper = wrappers.find(all);
+    this.#wrappedCall = wrapper?.name;
+    return (this.#frames = all.slice(wrapper?.depth));
   }
 
   get wrappedCall(): string | undefined {
-    return wrappers.find(this.#allFrames())?.name;
+    if (typeof this.source === 'function') return this.source().wrappedCall;
+    // It is found as the frames are read.
+    return this.frames && this.#wrappedCall;
   }
 
   get cause(): Origin | undefined {

@@ -1,18 +1,15 @@
 // Whether a listener is in one of the collections that a function closes over, as a store's is. Nothing of it is run.
-import { listFacts } from '../../core/package-roles.js';
+import { isMockFunction } from '../../core/package-roles.js';
 import { types } from '../built-ins/unspied.js';
 import { inspecting, internalsOf } from './inspector.js';
 
 /** From a variable to its object's field, to a map's entry, to a list, and to a record that has the listener. */
 const MOST_STEPS = 4;
 const MOST_READ = 5000;
-const MOCK_FIELDS = listFacts('stubField', 'go-between');
 
 const isData = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !types.isProxy(value);
 const isCollection = (value: object): boolean => Array.isArray(value) || types.isSet(value) || types.isMap(value);
-const isMock = (value: unknown): boolean =>
-  typeof value === 'function' && MOCK_FIELDS.some((field) => Object.hasOwn(value, field));
 
 function contentsOf(holder: object): unknown[] {
   if (types.isSet(holder)) return [...Set.prototype.values.call(holder)];
@@ -20,7 +17,7 @@ function contentsOf(holder: object): unknown[] {
   if (ArrayBuffer.isView(holder) || (Array.isArray(holder) && holder.length > MOST_READ)) return [];
   const values = Object.values(Object.getOwnPropertyDescriptors(holder)).map(({ value }): unknown => value);
   // An object with mocks for methods is a test's double, which need not remove anything.
-  return !Array.isArray(holder) && values.some(isMock) ? [] : values;
+  return !Array.isArray(holder) && values.some(isMockFunction) ? [] : values;
 }
 
 /** With `ofModuleOnly`, only a module's own variables count. False where there is no inspector, and so no proof. */

@@ -1,7 +1,7 @@
 // Puts a fix in a component's terms: which one, and where its framework has it clean up. This never sets a level.
 import { FRAMEWORKS, frameworkOf, type Framework } from '../../core/frameworks.js';
 import type { Origin } from '../../core/origin.js';
-import type { Candidate } from '../../core/scope.js';
+import { mountsOf, type Candidate } from '../../core/scope.js';
 import { path } from '../../host/built-ins/unspied.js';
 import { declarationAt, type Declaration } from '../../host/stacks/declarations.js';
 import { locate } from '../../host/stacks/location.js';
@@ -28,7 +28,7 @@ function findComponent({ owner }: Candidate, origin: Origin): Component | undefi
   // After an await, the framework is no longer on the stack.
   const hook = declared.find(({ form }) => form === 'hook');
   const own = declared.find(({ form }) => form === 'component');
-  const framework = running ?? ((own ?? hook) && named((owner.test ?? owner).mounts?.at(-1)?.framework));
+  const framework = running ?? ((own ?? hook) && named(mountsOf(owner)?.at(-1)?.framework));
   return framework && { framework, name: (own ?? hook)?.name ?? 'the component' };
 }
 
