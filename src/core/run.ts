@@ -1,4 +1,5 @@
 // What passes between the runner's main process and the processes that run its test files.
+import type { Costs } from './costs.js';
 import type { Disabled } from './disabled.js';
 import type { Options } from './options.js';
 import type { RecordedFinding } from './record.js';
@@ -22,6 +23,8 @@ export interface FileResult {
   fixed: number;
   /** The lines that started a Node server in which nothing was watched. */
   unwatchedChildren?: string[] | undefined;
+  /** With LEAKPROOF_DEBUG=cost. */
+  costs?: Costs | undefined;
   /** `fails` is set in the one result that fails for it. */
   disabled?: (Disabled & { fails: boolean })[] | undefined;
 }

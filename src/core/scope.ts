@@ -43,6 +43,8 @@ export interface Resource {
   loan?(): Borrowed | undefined;
   /** The object that it is attached to, and goes with. */
   holder?(): object | undefined;
+  /** It is no leak once these are garbage, which only a collection tells. */
+  droppable?(): object[];
   /** The function that it will call. */
   callback?(): unknown;
   /** For a listener whose target is the test's window or a part of its document, or else the process. */
@@ -120,6 +122,8 @@ export interface Entry extends Candidate {
 export const isEntry = (candidate: Candidate): candidate is Entry => 'resource' in candidate;
 
 export const isClosed = ({ resource }: Entry): boolean => resource.isClosed?.() ?? resource.status() === 'closed';
+
+export const droppableOf = ({ resource }: Entry): object[] => resource.droppable?.() ?? [];
 
 export const isForeign = ({ openedBy }: Candidate): boolean => openedBy === 'runner' || openedBy === 'outside';
 

@@ -63,7 +63,11 @@ export function judge(candidates: Candidate[], policy: Policy, matchBaseline?: M
     findings.push(finding);
     if (ruling.isLeak) leaks.push(finding);
   }
+  markKnown(leaks, matchBaseline);
+  return findings;
+}
+
+export function markKnown(leaks: Finding[], matchBaseline: MatchBaseline | undefined): void {
   for (const [culprit, own] of groupBy(leaks, (finding) => finding.culprit))
     for (const known of matchBaseline?.(culprit, own) ?? []) known.status = 'known';
-  return findings;
 }

@@ -11,6 +11,7 @@ import { ownership, type RunningFile } from '../host/async/ownership.js';
 import { sharedIo } from '../host/async/shared-io.js';
 import { workInFlight } from '../host/async/work-in-flight.js';
 import { nextTick, warn } from '../host/built-ins/unmocked.js';
+import { takeCosts, timed } from '../host/costs.js';
 import type { Realm } from '../host/realms/realm.js';
 import { readEnvironment } from '../host/secrets/known.js';
 import { maskText } from '../host/secrets/mask.js';
@@ -34,6 +35,7 @@ import { FileClues } from './file-clues.js';
 import { FileMemory } from './file-memory.js';
 import { FileTests, type RunnersTest } from './file-tests.js';
 import { Pipeline } from './pipeline.js';
+import { Postponed } from './postponed.js';
 import type { Preferences } from './preferences.js';
 import { takeReadings } from './readings.js';
 import type { Services } from './services.js';
@@ -85,6 +87,7 @@ export class FileRun {
   readonly #release: FileRelease;
   readonly #pipeline: Pipeline;
   readonly #verdicts: FileVerdicts;
+  readonly #postponed: Postponed;
   readonly #memory: FileMemory;
   readonly #state: FileState;
   readonly #work: UnfinishedWork;
@@ -98,7 +101,7 @@ export class FileRun {
     runner: Runner,
     readonly scope = new Scope('file'),
   ) {
-    const { ledger, detectors, memory, sandboxes, release, baselines, notes } = services;
+    const { ledger, detectors, buffers, sandboxes, release, baselines, notes } = services;
     const { file, restorers, surroundings, collectingSuite, modulesLoaded } = runner;
     const tests = (this.#tests = new FileTests(runner, preferences.faultsFolder !== undefined));
     const titles = new StoredTitles(file, tests.titleOf);
@@ -112,8 +115,9 @@ export class FileRun {
     this.#pipeline = new Pipeline(preferences, baseline, this.#release, this.#report);
 
     this.#verdicts = new FileVerdicts(ledger, scope, preferences, (entries) => this.#pipeline.areKnown(entries));
+    this.#postponed = new Postponed(ledger, preferences, this.#pipeline);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
-    this.#memory = new FileMemory(memory, preferences, this.#pipeline);
+    this.#memory = new FileMemory(ledger, buffers, preferences, this.#pipeline);
     this.#work = new UnfinishedWork(detectors.parts);
     this.#state = new FileState({
       path: file.path,
@@ -140,7 +144,9 @@ export class FileRun {
     this.#suiteCodeRan = true;
   }
 
-  beginTest(suite: Scope, runnersTest: RunnersTest): Scope {
+  readonly beginTest = timed('each test', this.#beginTest.bind(this));
+
+  #beginTest(suite: Scope, runnersTest: RunnersTest): Scope {
     const test = new Scope('test', suite);
     test.isSettingUp = innermostSetUpOf(suite) !== undefined;
     this.#tests.set(test, runnersTest);
@@ -188,7 +194,8 @@ export class FileRun {
   /** Called when the test, its `afterEach` hooks and its fixtures are done. A clean test does not even cost a promise. */
   endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
     const collecting = this.#children.collect();
-    return collecting ? collecting.then(() => this.#endTest(test, outcome)) : this.#endTest(test, outcome);
+    const end = timed('each test', () => this.#endTest(test, outcome));
+    return collecting ? collecting.then(end) : end();
   }
 
   #endTest(test: Scope, outcome: Outcome): Promise<void> | undefined {
@@ -235,6 +242,7 @@ export class FileRun {
     const work = scope.kind === 'file' ? this.#work.list(scope, ledger.mayBeOpen(scope)) : [];
     detectors.tell('sweep', scope);
     await this.#children.collect();
+    await this.#postponed.endWaits();
     const verdict = await this.#verdicts.judgeFile();
     this.failures?.endFile();
     const open = ledger.mayBeOpen(scope);
@@ -243,7 +251,8 @@ export class FileRun {
     // Finding the line of an assignment is dear, and as a note it is only ever recorded.
     const isStateWanted = this.#levelOf('state') !== 'note' || this.preferences.settings.reportDir !== undefined;
     for (const found of [work, piles, isStateWanted ? this.#state.listLeft() : []]) this.#pipeline.conclude(found);
-    await this.#memory.endSuite(scope);
+    await this.#postponed.endFile();
+    await this.#memory.endFile(scope);
     await this.#release.endFile();
     exitHolders.prune();
     // A worker is ended by its runner.
@@ -253,7 +262,11 @@ export class FileRun {
     const unwatchedChildren = this.#children.listUnwatched();
     this.discard();
     context.unowned(() =>
-      this.#journal.write({ disabled: disabled.length > 0 ? disabled : undefined, unwatchedChildren }),
+      this.#journal.write({
+        disabled: disabled.length > 0 ? disabled : undefined,
+        unwatchedChildren,
+        costs: takeCosts(),
+      }),
     );
   }
 
@@ -269,6 +282,7 @@ export class FileRun {
     this.scope.hasEnded = true;
     const { ledger, detectors } = this.services;
     this.#release.blockers.stop();
+    this.#memory.stop();
     detectors.tempDirs.remove(detectors.tempDirs.within(this.scope));
     ledger.endFile(this.scope);
     sharedIo.forgetExchanges();
@@ -299,9 +313,9 @@ export class FileRun {
     await this.#verdicts.postponeRest(test);
   }
 
-  #conclude({ leaked, judged }: Verdict): void {
-    this.#sandbox?.noteLeft(judged);
-    this.#pipeline.conclude(leaked, judged);
+  #conclude(verdict: Verdict): void {
+    this.#sandbox?.noteLeft(verdict.judged);
+    this.#pipeline.conclude(this.#postponed.sift(verdict), verdict.judged);
   }
 
   #afterVerdict(test: Scope, outcome: Outcome, detectorsBytes: number): Promise<void> | undefined {

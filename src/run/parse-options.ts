@@ -1,4 +1,5 @@
 // From options to settings. Only what has yet to be checked loads the schemas.
+import { isCostWanted } from '../core/costs.js';
 import { LEVELS, type Level, type Options, type Settings } from '../core/options.js';
 import { anyOf, invalid } from '../host/arguments.js';
 import { parseOptions } from './option-schemas.js';
@@ -30,5 +31,7 @@ export function modeFromEnvironment(env: NodeJS.ProcessEnv): Level | undefined {
   const value = env.LEAKPROOF?.trim().toLowerCase();
   const mode = LEVELS.find((level) => level === value);
   if (value && !mode) throw invalid('the LEAKPROOF variable', value, anyOf(LEVELS));
+  if (env.LEAKPROOF_DEBUG && !isCostWanted(env))
+    throw invalid('the LEAKPROOF_DEBUG variable', env.LEAKPROOF_DEBUG, "'cost'");
   return mode;
 }

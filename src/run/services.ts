@@ -3,7 +3,7 @@ import type { Remark } from '../core/leak.js';
 import { Ledger } from '../core/ledger.js';
 import type { Scope } from '../core/scope.js';
 import { Detectors } from '../detectors/index.js';
-import { RetainedMemory } from '../detectors/memory/retained.js';
+import { BufferMemory } from '../detectors/memory/buffers.js';
 import { Sandboxes } from '../detectors/memory/sandboxes/sandboxes.js';
 import { Baselines } from '../baseline/baselines.js';
 import { Release } from '../release/release.js';
@@ -14,7 +14,7 @@ import { ExitHolders } from './exit-holders.js';
 export class Services {
   readonly ledger = new Ledger();
   readonly detectors = new Detectors(this.ledger);
-  readonly memory = new RetainedMemory(this.ledger);
+  readonly buffers = new BufferMemory(this.ledger);
   readonly sandboxes = new Sandboxes(this.ledger);
   readonly baselines = new Baselines();
   readonly release = new Release();

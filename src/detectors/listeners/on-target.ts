@@ -36,9 +36,13 @@ export abstract class OnTarget<Target extends object> {
     return target && this.type.livesWith(target);
   }
 
-  suspect(): void {
+  droppable(): Target[] {
     const target = this.holder();
+    return target && this.type.canBeDropped(target) ? [target] : [];
+  }
+
+  suspect(): void {
     this.polls += 1;
-    if (target && this.type.canBeDropped(target)) this.collection.notePoll(this.polls);
+    if (this.droppable().length > 0) this.collection.notePoll(this.polls);
   }
 }

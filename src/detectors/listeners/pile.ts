@@ -1,6 +1,7 @@
-import type { Origin } from '../../core/origin.js';
+import { getOrAdd } from '../../core/group-by.js';
+import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
-import type { Resource } from '../../core/scope.js';
+import type { Resource, Scope } from '../../core/scope.js';
 import { ownership } from '../../host/async/ownership.js';
 import { CollectionForSuspects, POLLS_UNTIL_COLLECTED } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -10,6 +11,16 @@ import type { Addition } from './target-type.js';
 
 export const FEWEST_IN_PILE = 10;
 
+/** What collections have told, so that the next pile on that target or from that line needs none. */
+class EarlierPiles {
+  readonly survivors = new WeakSet<object>();
+  /** By file. */
+  readonly linesOfGarbage = new WeakMap<Scope, Set<string>>();
+}
+
+/** A closure that is made beside the target would hold it. */
+const noteIn = (lines: Set<string>, line: string) => (): void => void lines.add(line);
+
 /** A series that has grown long enough to be a pile, if its listeners are still there and come from one line. */
 export class Pile<Target extends object> extends OnTarget<Target> implements Resource {
   readonly #event: string | symbol;
@@ -17,6 +28,7 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
   readonly #series = new WeakMap<Target, Series>();
   /** The target, once it has outlived the test. Neither its end nor its collection fixes the pile from then on. */
   #survivor: Target | undefined;
+  #noteGone: (() => void) | undefined;
 
   constructor(
     addition: Addition<Target>,
@@ -60,11 +72,20 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
   }
 
   outlastTest(): boolean {
-    const target = this.#resolve()?.target;
-    if (!target || this.type.isDead(target)) return true;
-    this.suspect();
-    if (this.polls < POLLS_UNTIL_COLLECTED) return false;
-    this.#survivor = target;
+    const found = this.#resolve();
+    const { survivors, linesOfGarbage } = this.watch.shared(EarlierPiles);
+    if (!found) this.#noteGone?.();
+    if (!found || this.type.isDead(found.target)) return true;
+    if (this.droppable().length > 0 && !survivors.has(found.target)) {
+      const lines = getOrAdd(linesOfGarbage, found.series.owner.root, () => new Set<string>());
+      const line = callSiteOf(found.origin.caller);
+      // The collection at the file's end tells, should this one be different.
+      if (lines.has(line)) return true;
+      this.#noteGone = noteIn(lines, line);
+      this.suspect();
+      if (this.polls < POLLS_UNTIL_COLLECTED) return false;
+    }
+    survivors.add((this.#survivor = found.target));
     return true;
   }
 

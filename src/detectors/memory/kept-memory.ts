@@ -1,7 +1,7 @@
 // A service that starts in one test and is shut down in `afterAll` is sound, so the verdict on memory waits for that.
-import type { Excess } from './retained.js';
+import type { Excess } from './buffers.js';
 
-/** The whole of memory, without garbage. */
+/** The memory outside the heap, without garbage. */
 export interface AroundTeardown {
   before: number;
   after: number;

@@ -89,6 +89,10 @@ class Subscription implements Resource {
     return trace.attachments.some(isLive) && !trace.sources.some(isOutstanding) ? 'idle' : 'dormant';
   }
 
+  droppable(): object[] {
+    return this.#trace?.attachments.filter(isLive).map(({ subject }) => subject.deref()!) ?? [];
+  }
+
   suspect(): void {
     this.subscribing.watch.shared(CollectionForSuspects).notePoll((this.#polls += 1));
   }

@@ -57,6 +57,11 @@ class ExternalSubscription implements Resource {
     return isMounted ? 'dormant' : 'closed';
   }
 
+  /** The store is not known, and the listener goes with it. */
+  droppable(): object[] {
+    return [this.listener.deref() ?? []].flat();
+  }
+
   suspect(): void {
     this.watch.shared(CollectionForSuspects).notePoll((this.#polls += 1));
   }

@@ -45,6 +45,7 @@ interface Fired {
 class Timeout implements Resource {
   readonly kind = 'timer';
   hasFired = false;
+  #linksBeforeFiring: number | undefined;
   /** Kept for the next timeout to find. */
   fired: Fired | undefined;
   /** Set once it has been left behind. */
@@ -60,8 +61,8 @@ class Timeout implements Resource {
     private readonly origin: Origin,
     /** The owner's timeout that fired last. */
     private readonly previous: Fired | undefined,
-    /** The owners that have set a timeout after their end. */
-    private readonly chains: WeakSet<Scope>,
+    /** How many timeouts each owner has set after its end. */
+    private readonly links: WeakMap<Scope, number>,
   ) {
     this.delayMs = Math.round(delayOf(timer));
   }
@@ -130,7 +131,12 @@ class Timeout implements Resource {
   }
 
   hasFiredOnce(): boolean {
-    return this.hasRunOut() && !this.chains.has(this.owner);
+    return this.hasRunOut() && this.links.get(this.owner) === this.#linksBeforeFiring;
+  }
+
+  noteFiring(): void {
+    this.hasFired = true;
+    this.#linksBeforeFiring = this.links.get(this.owner);
   }
 
   describe(): Description {
@@ -199,7 +205,7 @@ export default {
     const { parts } = watch;
     const remnants = new Remnants(watch);
     const origins = new TimerOrigins(watch);
-    const chains = new WeakSet<Scope>();
+    const links = new WeakMap<Scope, number>();
     // Weak, since a stack holds the objects of its frames.
     const lastFired = new WeakMap<Scope, WeakRef<Fired>>();
 
@@ -215,11 +221,12 @@ export default {
       const link = owner && origins.of(timer, owner);
       if (!link) return;
       const { origin } = link;
-      const timeout = new Timeout(watch, remnants, timer, owner, origin, lastFired.get(owner)?.deref(), chains);
-      if (owner.hasEnded) chains.add(owner);
+      const timeout = new Timeout(watch, remnants, timer, owner, origin, lastFired.get(owner)?.deref(), links);
+      // happy-dom sets a timer of its own after each that fires, which has no caller.
+      if (owner.hasEnded && origin.caller) links.set(owner, (links.get(owner) ?? 0) + 1);
       const entry = watch.open(timeout, origin, owner);
       watch.onCallback(timer, () => {
-        timeout.hasFired = true;
+        timeout.noteFiring();
         // In case it refreshes itself.
         if (timeout.remnant?.unrefs === 'repeats' && ownership.isRunOver) timer.unref();
         // What it goes on to do is not the next file's.

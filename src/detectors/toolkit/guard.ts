@@ -2,14 +2,18 @@
 import type { DetectorName, Disabled } from '../../core/disabled.js';
 import type { Description, Status } from '../../core/resource.js';
 import type { Entry, Resource } from '../../core/scope.js';
+import { timed } from '../../host/costs.js';
 
 export class Guard {
   #isDisabled = false;
+  readonly #cause: string;
 
   constructor(
     private readonly detector: DetectorName,
     private readonly onDisabled: (disabled: Disabled) => void,
-  ) {}
+  ) {
+    this.#cause = `watching ${detector.name}`;
+  }
 
   get isDisabled(): boolean {
     return this.#isDisabled;
@@ -35,14 +39,18 @@ export class Guard {
 
   guard<Args extends unknown[]>(listener: (...args: Args) => void): (...args: Args) => void {
     // Without `attempt`, since this is on the path of every event, and on every stack that is taken.
-    return (...args) => {
+    return this.timed((...args) => {
       if (this.#isDisabled) return;
       try {
         listener(...args);
       } catch (error) {
         this.disable(error);
       }
-    };
+    });
+  }
+
+  protected timed<Args extends unknown[], T>(work: (...args: Args) => T): typeof work {
+    return timed(this.#cause, work);
   }
 }
 
@@ -50,6 +58,7 @@ export class Guard {
 const OPTIONAL_METHODS = [
   ...(['lifetime', 'loan', 'holder', 'callback', 'livesWith', 'openedBy', 'isUnreferenced', 'remainingMs'] as const),
   ...([
+    'droppable',
     'holdsProcess',
     'isKeptForCall',
     'hasRearmed',

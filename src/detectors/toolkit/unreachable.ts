@@ -1,5 +1,5 @@
-// A listener or a subscription is no leak once nothing can reach its target. Only a collection tells that, so one is run
-// while the verdict waits. Otherwise the verdict would depend on whether one had happened to come.
+// A listener or a subscription is no leak once nothing can reach its target. Only a collection tells that. A verdict that
+// cannot wait for the one at the file's end has its own, or it would depend on whether one had happened to come.
 import type { Ledger } from '../../core/ledger.js';
 import { context } from '../../host/async/context.js';
 import { detachStacks } from '../../host/stacks/capture.js';

@@ -8,6 +8,7 @@ import { context } from '../../host/async/context.js';
 import { onCallback, onInit } from '../../host/async/hooks.js';
 import { ownership } from '../../host/async/ownership.js';
 import { hideOwnFrames, prepareNew, replace, replaceClass, standInFor } from '../../host/built-ins/patch.js';
+import { timed } from '../../host/costs.js';
 import { captureStack } from '../../host/stacks/capture.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { Call } from './call.js';
@@ -171,6 +172,7 @@ export class Watch extends Guard {
   }
 
   around<Self>(target: object, key: PropertyKey, intercept: Interceptor<Self>): void {
+    intercept = this.timed(intercept);
     const apply = (method: Method, self: Self, args: unknown[]): unknown => {
       if (this.isDisabled) return Reflect.apply(method, self, args);
       let state = 'not called' as 'not called' | 'threw' | 'returned';
@@ -182,7 +184,7 @@ export class Watch extends Guard {
         return result;
       };
       try {
-        return intercept(proceed, self, args);
+        return intercept(timed(undefined, proceed), self, args);
       } catch (error) {
         if (state === 'threw') {
           hideOwnFrames(error, apply);
@@ -215,6 +217,7 @@ export class Watch extends Guard {
     key: PropertyKey,
     listener: (self: Self, args: unknown[], result: Result) => void,
   ): void {
+    listener = this.timed(listener);
     const apply = (method: Method, self: Self, args: unknown[]): unknown => {
       let result: unknown;
       try {

@@ -1,6 +1,7 @@
 // Time is counted in the pauses asked for, never read from a clock, so a blocked event loop or a slow machine uses up
 // none of it.
 import type { Waits } from '../../core/options.js';
+import { timed, timedWait } from '../costs.js';
 import { context } from './context.js';
 import { workInFlight } from './work-in-flight.js';
 
@@ -15,6 +16,8 @@ interface Pace {
   longestPauseMs?: number;
   /** Such a pause counts in full, and takes one turn of the event loop. */
   isPauseNeedless?(): boolean;
+  /** Tests run meanwhile, and must not pay for the detail of a wait. */
+  isInBackground?: boolean;
 }
 
 /** Polls with back-off until `isDone`, or until the waits are used up. */
@@ -22,15 +25,16 @@ export async function waitUntil(
   isDone: () => boolean,
   isBusy: () => boolean,
   waits: Waits,
-  { longestPauseMs = LONGEST_PAUSE_MS, isPauseNeedless }: Pace = {},
+  { longestPauseMs = LONGEST_PAUSE_MS, isPauseNeedless, isInBackground = false }: Pace = {},
 ): Promise<void> {
-  waitsUnderWay += 1;
+  if (!isInBackground) waitsUnderWay += 1;
   try {
     let idleMs = 0;
     let busyMs = 0;
     for (let ms = 0; ; ms = Math.min(longestPauseMs, ms * 2 || 1)) {
-      await context.pause(isPauseNeedless?.() ? 0 : ms);
-      if (isDone()) return;
+      const pause = context.pause(isPauseNeedless?.() ? 0 : ms);
+      await (isInBackground ? pause : timedWait(pause));
+      if (timed('verdicts', isDone)()) return;
       if (busyMs < waits.busy && (isBusy() || workInFlight.list().length > 0)) {
         busyMs += ms;
         idleMs = 0;
@@ -40,7 +44,7 @@ export async function waitUntil(
       }
     }
   } finally {
-    waitsUnderWay -= 1;
+    if (!isInBackground) waitsUnderWay -= 1;
   }
 }
 

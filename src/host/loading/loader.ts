@@ -2,6 +2,9 @@
 // So the engine comes in parts, of which a clean file needs only the core, and V8's compiled code for each is kept in
 // node_modules/.cache. Without that folder everything works, a little more slowly.
 import type { Script } from 'node:vm';
+import { isCostWanted, LOADING_TIMES } from '../../core/costs.js';
+
+let startedAt = isCostWanted(process.env) ? performance.now() : undefined;
 
 // Taken now, since a part may be loaded in the middle of a test that has mocked them.
 const { getBuiltinModule } = process;
@@ -116,7 +119,10 @@ function requireInPart(request: string): unknown {
 
 export function load(name: string): unknown {
   requireInPart(`./${CORE}`);
-  return requireInPart(`./${name}.cjs`);
+  const part = requireInPart(`./${name}.cjs`);
+  if (startedAt !== undefined) Reflect.set(process, LOADING_TIMES, [performance.now() - startedAt]);
+  startedAt = undefined;
+  return part;
 }
 
 /** Called when a file has ended, since only functions that have run are compiled. */

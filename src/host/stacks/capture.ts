@@ -1,6 +1,7 @@
 import type { Origin } from '../../core/origin.js';
 import { context } from '../async/context.js';
 import { warn } from '../built-ins/unmocked.js';
+import { timed } from '../costs.js';
 import { visitInstances } from '../v8/instances.js';
 import { Stack } from './stack.js';
 
@@ -19,7 +20,9 @@ export const rationStacks = (grants: () => boolean): void => void (isGranted = g
 
 export const linkStacks = (find: typeof findCause): void => void (findCause = find);
 
-export function captureStack(depth = STACK_DEPTH): Origin {
+export const captureStack = timed('stacks', capture);
+
+function capture(depth = STACK_DEPTH): Origin {
   if (isGranted?.() === false) return Stack.UNKNOWN;
   hasNew = true;
   const limit = Error.stackTraceLimit;
@@ -43,7 +46,7 @@ export function detachStacks(): void {
   hasNew = false;
   try {
     // Detectors keep stacks in many places, and a list of them would cost every capture.
-    visitInstances(Stack.prototype, (stacks) => {
+    timed('full collections', visitInstances)(Stack.prototype, (stacks) => {
       for (const stack of stacks) if (stack instanceof Stack) stack.detach();
     });
   } catch (error) {

@@ -1,5 +1,6 @@
 import v8 from 'node:v8';
 import vm from 'node:vm';
+import { timed } from '../costs.js';
 import { currentBuiltIns } from '../realms/realm.js';
 
 type Collector = (options?: { type: 'minor' }) => void;
@@ -17,13 +18,11 @@ function exposeCollector(): Collector {
   return gc;
 }
 
-export function collectYoung(): void {
-  (collector ??= exposeCollector())({ type: 'minor' });
-}
+export const collectYoung = timed('young collections', (): void =>
+  (collector ??= exposeCollector())({ type: 'minor' }),
+);
 
-export function collectAll(): void {
-  (collector ??= exposeCollector())();
-}
+export const collectAll = timed('full collections', (): void => (collector ??= exposeCollector())());
 
 export interface Memory {
   heap: number;

@@ -7,6 +7,10 @@ import { isBrief } from './due.js';
 /** A brief timer is due within a second. Twice that leaves room for the pauses to run short. */
 const UNTIL_FIRED = { idle: 2000, busy: 0 };
 
+/** For a timer that nobody has watched fire. */
+export const hasBecomeChain = (timer: Entry): boolean =>
+  timer.resource.hasRunOut?.() ? !timer.resource.hasFiredOnce?.() : timer.kind === 'timer' && !isBrief(timer);
+
 /**
  * A poller that `afterAll` will stop looks like a one-shot timer until it fires and sets the next one.
  * So where a teardown is still to come, brief timers are watched before they are blamed.

@@ -4,16 +4,19 @@ import type { Settings } from '../../core/options.js';
 import { entriesOf, isClosed, type Entry, type Scope } from '../../core/scope.js';
 import { followUps, type FollowUp } from '../../host/async/follow-ups.js';
 import { waitUntil } from '../../host/async/waiting.js';
-import { withoutChains } from './chains.js';
+import { hasBecomeChain, withoutChains } from './chains.js';
 import { isBrief, isDueWithFile, isDueWithTest, isLasting, isOpenInside, lastTeardownAround } from './due.js';
 import { chooseHaste, isAboutToRunOut, type Haste } from './haste.js';
-import { settle } from './settle.js';
+import { Repeats, type Confirmation } from './repeats.js';
+import { settle, type Due } from './settle.js';
 import { isHousekeeping, isWorthWaitingFor, outlivesComponents } from './suspects.js';
 
 export interface Verdict {
   leaked: Entry[];
   /** The entries that have had their verdict, leaked or not. */
   judged: Entry[];
+  /** For leaks that have yet to have their time. */
+  confirmation?: Confirmation | undefined;
 }
 
 function isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
@@ -34,6 +37,7 @@ export class FileVerdicts {
   readonly #waiting = new Map<Scope, Scope[]>();
   /** Brief timers that nobody waited for. One that fires and sets no other was no poller. */
   readonly #unproven = new Set<Entry>();
+  readonly #repeats = new Repeats();
 
   constructor(
     private readonly ledger: Ledger,
@@ -51,27 +55,38 @@ export class FileVerdicts {
     const listDue = (): Entry[] =>
       entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
     const outliving = listDue().filter((entry) => outlivesComponents(entry, settings));
-    const { leaked: left, haste } = await this.#settle(listDue, () =>
-      isTeardownToCome ? [] : followUps.watched(test),
-    );
+    const listFollowUps = (): FollowUp[] => (isTeardownToCome ? [] : followUps.watched(test));
+    const { leaked: left, haste, confirmation } = await this.#settle(listDue, listFollowUps, this.#repeats);
     // A poller's latest timeout stands for its first.
     const isPolling = left.some(({ kind, isLate }) => kind === 'timer' && isLate);
     const open = [...left, ...outliving.filter(({ resource }) => !isPolling && resource.hasRunOut?.())];
 
     // A verdict that could not wait leaves to a later one what might have closed meanwhile.
     const mayClose = (entry: Entry): boolean => !isBrief(entry) || isAboutToRunOut(entry, settings);
-    const undecided = new Set(haste?.wasCutShort() ? open.filter(mayClose) : []);
-    let leaked = open.filter((entry) => !undecided.has(entry));
-    if (!isTeardownToCome) return { leaked, judged: this.#judged(listDue()).filter((entry) => !undecided.has(entry)) };
+    const wouldRunOut = (entry: Entry): boolean => isAboutToRunOut(entry, settings) && !outliving.includes(entry);
+    const undecided = new Set(haste?.wasCutShort() ? open.filter(mayClose) : confirmation && open.filter(wouldRunOut));
+    const decided = open.filter((entry) => !undecided.has(entry));
+    const verdict = isTeardownToCome
+      ? await this.#beforeTeardown(test, decided, haste, confirmation)
+      : { leaked: decided, judged: this.#judged(listDue()).filter((entry) => !undecided.has(entry)), confirmation };
+    if (!confirmation) this.#repeats.noteLeaked(verdict.leaked);
+    return verdict;
+  }
 
-    // Only its firing tells whether a timer is a poller, which the teardown may stop.
+  /** Only its firing tells whether a timer is a poller, which the teardown may stop. */
+  async #beforeTeardown(test: Scope, open: Entry[], haste?: Haste, confirmation?: Confirmation): Promise<Verdict> {
+    let leaked = open;
     if (haste?.failsNothing) {
       for (const entry of leaked.filter(isBrief)) this.#unproven.add(entry);
       leaked = leaked.filter((entry) => !this.#unproven.has(entry));
-    } else if (leaked.length > 0) {
-      leaked = await withoutChains(leaked, test, settings.waits);
+    } else if (leaked.length > 0 && !confirmation) {
+      leaked = await withoutChains(leaked, test, this.preferences.settings.waits);
     }
-    return { leaked, judged: leaked.filter((entry) => test.entries.has(entry)) };
+    return {
+      leaked,
+      judged: leaked.filter((entry) => test.entries.has(entry)),
+      confirmation: confirmation?.then((isLeak) => (entry) => isLeak(entry) && !hasBecomeChain(entry)),
+    };
   }
 
   /** Keeps what the test still has open for the verdict of its teardown, or of the file. */
@@ -108,15 +123,16 @@ export class FileVerdicts {
     const listInside = (): Entry[] => this.ledger.entries().filter((entry) => isOpenInside(entry, directories));
     const listWaiting = (): Entry[] => entriesOf(tests).filter((entry) => !isDueWithFile(entry));
     const list = (): Entry[] => [...new Set([...(directories.length > 0 ? listInside() : []), ...listWaiting()])];
-    return this.#findLate(list, (owner) => tests.includes(owner)).then((leaked) => ({
-      leaked,
+    return this.#findLate(list, (owner) => tests.includes(owner), this.#repeats).then((verdict) => ({
+      ...verdict,
       judged: this.#judged(list()),
     }));
   }
 
   async judgeFile(): Promise<Verdict> {
     const list = (): Entry[] => this.ledger.entriesOfFile(this.file);
-    const leaked = await this.#findLate(list, ({ root }) => root === this.file);
+    this.#repeats.forgetAll();
+    const { leaked } = await this.#findLate(list, ({ root }) => root === this.file);
     const { settings } = this.preferences;
     const noted = list().filter(
       (entry) => isAnsweredFor(entry) && isHousekeeping(entry, settings) && !isAboutToRunOut(entry, settings),
@@ -128,26 +144,44 @@ export class FileVerdicts {
     return due.filter((entry) => !isHousekeeping(entry, this.preferences.settings));
   }
 
-  async #findLate(list: () => Entry[], isJudged: (owner: Scope) => boolean): Promise<Entry[]> {
-    const { leaked, haste } = await this.#settle(
+  async #findLate(
+    list: () => Entry[],
+    isJudged: (owner: Scope) => boolean,
+    repeats?: Repeats,
+  ): Promise<Omit<Verdict, 'judged'>> {
+    const { leaked, haste, confirmation } = await this.#settle(
       () => list().filter(isAnsweredFor),
       () => followUps.atWork((owner) => isJudged(owner) && isAnsweredFor({ owner, isLate: true })),
+      repeats,
     );
+    if (!confirmation) repeats?.noteLeaked(leaked);
     const unproven = [...this.#unproven].filter((entry) => isJudged(entry.owner) && this.#unproven.delete(entry));
-    return [
-      ...unproven.filter(({ resource }) => resource.hasFiredOnce?.()),
-      ...leaked.filter((entry) => !(haste?.wasCutShort() && isAboutToRunOut(entry, this.preferences.settings))),
-    ];
+    const wasCutShort = haste?.wasCutShort() || confirmation !== undefined;
+    return {
+      leaked: [
+        ...unproven.filter(({ resource }) => resource.hasFiredOnce?.()),
+        ...leaked.filter((entry) => !(wasCutShort && isAboutToRunOut(entry, this.preferences.settings))),
+      ],
+      confirmation,
+    };
   }
 
   async #settle(
     listEntries: () => Entry[],
     listFollowUps: () => FollowUp[],
-  ): Promise<{ leaked: Entry[]; haste?: Haste }> {
+    repeats: Repeats | undefined,
+  ): Promise<Omit<Verdict, 'judged'> & { haste: Haste | undefined }> {
     const { settings } = this.preferences;
     let haste: Haste | undefined;
-    const choose = (suspects: Entry[]): Haste =>
-      (haste = chooseHaste(this.ledger.mayBeOpen(this.file), suspects, settings, this.areKnown(suspects)));
-    return { leaked: await settle({ listEntries, listFollowUps, chooseHaste: choose }, settings), haste };
+    let confirmation: Confirmation | undefined;
+    const due: Due = {
+      listEntries,
+      listFollowUps,
+      chooseHaste: (suspects) =>
+        (haste = chooseHaste(this.ledger.mayBeOpen(this.file), suspects, settings, this.areKnown(suspects))),
+      handOver: (suspects) => !haste?.pace && (confirmation = repeats?.confirmLater(suspects, settings)) !== undefined,
+      leavesGarbage: !settings.strict,
+    };
+    return { leaked: await settle(due, settings), haste, confirmation };
   }
 }

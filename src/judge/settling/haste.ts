@@ -1,6 +1,7 @@
 // Waiting for suspects that will fail nothing would make a suite slow just while its leaks are being fixed, and could let
 // a timer fire that otherwise never would.
-// A failure always gets the whole wait, since code can be about to run with no sign that the ledger has.
+// A failure always gets the whole wait, if only while later tests run,
+// since code can be about to run with no sign that the ledger has.
 import { hasTrait } from '../../core/kinds.js';
 import { isOpenedByRunner, isSetByNode } from '../../core/openers.js';
 import type { Settings } from '../../core/options.js';
@@ -53,18 +54,26 @@ function findNextTimer(open: Entry[], { waits }: Settings): Entry | undefined {
   return next?.entry;
 }
 
-function choosePace(open: Entry[], suspects: Entry[], settings: Settings, isKnown: boolean): Haste['pace'] {
-  if (workInFlight.list().length + workInFlight.listUnfinished().length > 0) return undefined;
-  const horizon = settings.waits.idle * IDLE_WAITS_AHEAD;
-  const mayActSoon = (entry: Entry): boolean => mayAct(entry, ({ resource }) => resource.remainingMs?.(), horizon);
+export const mayActSoon = (entry: Entry, { waits }: Settings): boolean =>
+  mayAct(entry, ({ resource }) => resource.remainingMs?.(), waits.idle * IDLE_WAITS_AHEAD);
+
+/** Whether the suspects' owners have anything else under way that could release them. */
+export function isAnyHelpBeside(suspects: Entry[], settings: Settings): boolean {
+  if (workInFlight.list().length + workInFlight.listUnfinished().length > 0) return true;
   const suspected = new Set(suspects);
-  const beside = entriesOf(new Set(suspects.map(({ owner }) => owner))).filter((entry) => !suspected.has(entry));
-  if (beside.some(mayActSoon) || suspects.some(({ resource }) => resource.status() === 'busy')) return undefined;
+  return entriesOf(new Set(suspects.map(({ owner }) => owner))).some((entry) =>
+    suspected.has(entry) ? entry.resource.status() === 'busy' : mayActSoon(entry, settings),
+  );
+}
+
+function choosePace(open: Entry[], suspects: Entry[], settings: Settings, isKnown: boolean): Haste['pace'] {
+  if (isAnyHelpBeside(suspects, settings)) return undefined;
+  const horizon = settings.waits.idle * IDLE_WAITS_AHEAD;
   // Whether a known leak is still there matters only to a record, from which the baseline is pruned.
   if (isKnown && settings.reportDir === undefined) return 'no wait';
   // Another owner's slow timer could release a suspect only by the luck of its phase.
   const isFrequent = (entry: Entry): boolean => mayAct(entry, ({ resource }) => resource.delayMs, horizon);
-  return suspects.some(mayActSoon) || open.some(isFrequent) ? undefined : 'no pauses';
+  return suspects.some((entry) => mayActSoon(entry, settings)) || open.some(isFrequent) ? undefined : 'no pauses';
 }
 
 export function chooseHaste(open: Entry[], suspects: Entry[], settings: Settings, isKnown: boolean): Haste {

@@ -1,6 +1,6 @@
 // Gives suspects time to close.
 import type { Settings, Waits } from '../../core/options.js';
-import type { Entry } from '../../core/scope.js';
+import { droppableOf, type Entry } from '../../core/scope.js';
 import type { FollowUp } from '../../host/async/follow-ups.js';
 import { watchOtherThreads } from '../../host/async/other-threads.js';
 import { waitUntil, watchClosely } from '../../host/async/waiting.js';
@@ -31,10 +31,15 @@ export interface Due {
   listEntries(): Entry[];
   listFollowUps?(): FollowUp[];
   chooseHaste?(suspects: Entry[]): Haste;
+  /** Whether these can have the rest of their time while later tests run. */
+  handOver?(suspects: Entry[]): boolean;
+  /** A later collection tells which of them were garbage. */
+  leavesGarbage?: boolean;
 }
 
 /** The leaks that are still there after their time. With no suspect and no follow-up, it waits for nothing. */
-export async function settle({ listEntries, listFollowUps, chooseHaste }: Due, settings: Settings): Promise<Entry[]> {
+export async function settle(due: Due, settings: Settings): Promise<Entry[]> {
+  const { listEntries, listFollowUps, chooseHaste, handOver, leavesGarbage } = due;
   const { waits } = settings;
   const findSuspects = (): Entry[] => listEntries().filter((entry) => isSuspect(entry, settings));
   const findFollowUps = (): FollowUp[] =>
@@ -67,7 +72,8 @@ export async function settle({ listEntries, listFollowUps, chooseHaste }: Due, s
         if (polls === 1 && followUps.length === 0) pace = haste?.pace;
       }
       if (pace === 'no wait') return true;
-      for (const { resource } of suspects) resource.suspect?.();
+      if (suspects.length > 0 && followUps.length === 0 && handOver?.(suspects)) return true;
+      for (const entry of suspects) if (!leavesGarbage || droppableOf(entry).length === 0) entry.resource.suspect?.();
       // A detector may have asked its server.
       if (pace && isAnyAtWork()) pace = undefined;
       // Something that is closing still gets the first few pauses, which come to 7 ms.

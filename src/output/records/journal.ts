@@ -23,6 +23,7 @@ import { describeGroup } from '../../baseline/describe-group.js';
 import type { FileBaseline } from '../../baseline/file-baseline.js';
 import { maskRecord } from '../../baseline/masked.js';
 import { listUntried } from '../../baseline/tried.js';
+import { formatCosts } from '../costs.js';
 import { recordIdOf, recordNameOf } from './record-id.js';
 import { leaveResult } from './results-folder.js';
 import type { StoredTitles } from './titles.js';
@@ -77,12 +78,12 @@ export class Journal {
     this.#pages.delete(attempt);
   }
 
-  write(blindSpots: Pick<FileResult, 'disabled' | 'unwatchedChildren'>): void {
-    const { disabled } = blindSpots;
+  write(besides: Pick<FileResult, 'disabled' | 'unwatchedChildren' | 'costs'>): void {
+    const { disabled, costs } = besides;
     const { resultsFolder } = this.file;
     if (this.#directory) this.#attempt('record', () => this.#writeRecord(maskRecord(this.#toRecord(disabled))));
-    if (resultsFolder)
-      this.#attempt('result', () => leaveResult(resultsFolder, { ...this.#toResult(), ...blindSpots }));
+    if (resultsFolder) this.#attempt('result', () => leaveResult(resultsFolder, { ...this.#toResult(), ...besides }));
+    else if (costs) warn(formatCosts([{ file: this.#name, costs }]));
   }
 
   #attempt(what: string, write: () => void): void {

@@ -2,6 +2,7 @@
 import { untestedWarning, type RunnerTitle } from '../../core/runner-versions.js';
 import { context } from '../../host/async/context.js';
 import { warn } from '../../host/built-ins/unmocked.js';
+import { timed } from '../../host/costs.js';
 import { isFirstInRun } from '../../host/project/once-per-run.js';
 import type { Realm } from '../../host/realms/realm.js';
 import { FileFailures } from '../failures/file-failures.js';
@@ -16,7 +17,7 @@ export type { FileRun } from '../file-run.js';
 export const shouldBeginFile = (realm: Realm): boolean => engine.shouldBeginFile(realm);
 
 export function beginFile(realm: Realm, runner: Runner): FileRun {
-  const run = engine.beginFile(realm, runner);
+  const run = timed('each file', () => engine.beginFile(realm, runner))();
   const { faultsFolder } = engine.preferencesOf(realm);
   if (faultsFolder) run.failures = new FileFailures(engine, realm, runner.file, faultsFolder);
   return run;

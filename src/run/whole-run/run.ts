@@ -12,6 +12,7 @@ import { projectRootOf } from '../../host/project/project-root.js';
 import { maskText } from '../../host/secrets/mask.js';
 import { mainProcessName } from '../../baseline/baseline.js';
 import { describeUnwatchedChildren, formatSummary } from '../../output/causes/summary.js';
+import { formatCosts } from '../../output/costs.js';
 import { makeResultsFolder, takeResults } from '../../output/records/results-folder.js';
 import type { Engine } from '../engine.js';
 import { modeFromEnvironment } from '../parse-options.js';
@@ -177,6 +178,8 @@ export class Run {
     this.#resultsFolder = undefined;
     const results = folder === undefined ? undefined : this.#read(folder);
     if (!results) return { printed: '' };
+    const timed = results.flatMap(({ file, costs }) => (costs ? { file, costs } : []));
+    if (timed.length > 0) warn(formatCosts(timed));
     const title = RUNNER_TITLES[this.runner];
     const blind = this.#isOff ? [] : findBlind(ran, results);
     const unwatched = findUnwatched(

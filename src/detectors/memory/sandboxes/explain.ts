@@ -11,7 +11,7 @@ import { sourceOf } from '../../../host/built-ins/reflection.js';
 import { types } from '../../../host/built-ins/unspied.js';
 import { Stack } from '../../../host/stacks/stack.js';
 import { originOfFunction } from '../../../host/v8/function-place.js';
-import { isWorthASnapshot, SNAPSHOT_ADVICE } from '../retained.js';
+import { isWorthASnapshot, SNAPSHOT_ADVICE } from '../holders.js';
 import { leadsTo } from './functions.js';
 import { isLasting, PASSING_MS, type KeptSandboxes, type Pile } from './pile.js';
 import type { Sandbox } from './sandbox.js';

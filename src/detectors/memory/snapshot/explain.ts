@@ -184,19 +184,46 @@ function findGrowth(
 /** Whether the variable of a package may have memory that is nobody's leak. */
 type Excuse = (variable: string) => boolean;
 
-/** With no earlier snapshot, the holder is the point of accumulation whose size is nearest to what was retained. */
-export const explainRetained = (ledger: Ledger, bytes: number, excuses: Excuse): Retention | 'no leak' | undefined =>
-  inSession((session) => findHolder(capture(ledger, session), bytes, excuses));
+type Holder = Retention | 'no leak' | undefined;
+
+/**
+ * With no earlier snapshot, a holder is the point of accumulation whose size is nearest to what a test has kept. Those
+ * that have none of their own size may have filled one together.
+ */
+export const explainRetained = (ledger: Ledger, sizes: number[], excuses: Excuse): Holder[] =>
+  inSession((session) => {
+    const scene = capture(ledger, session);
+    const unclaimed = new Set(findAccumulations(scene, Math.min(...sizes) / 2));
+    const holders = new Map<number, Holder>();
+    for (const [index, bytes] of sizes.entries()) {
+      const alike = nearest(unclaimed, bytes, SAME_SIZE);
+      if (alike[0] && unclaimed.delete(alike[0])) holders.set(index, findHolder(scene, alike[0], alike, excuses));
+    }
+    const others = [...sizes.keys()].filter((index) => !holders.has(index));
+    const sum = others.reduce((total, index) => total + sizes[index]!, 0);
+    const [shared] = nearest(unclaimed, sum, 2);
+    // A package's block is excused once, for the first.
+    for (const index of others)
+      holders.set(index, shared && findHolder(scene, shared, nearest(unclaimed, sum, SAME_SIZE), excuses));
+    return sizes.map((_bytes, index) => holders.get(index));
+  });
 
 interface Accumulation {
   node: number;
   size: number;
-  /** From the size that is sought, as the logarithm of their ratio. */
-  distance: number;
 }
 
-/** Nearest first. */
-function findAccumulations({ graph, tree }: Scene, bytes: number): Accumulation[] {
+/** As a ratio. */
+const SAME_SIZE = 1.25;
+
+function nearest(accumulations: Iterable<Accumulation>, bytes: number, ratio: number): Accumulation[] {
+  const distanceOf = ({ size }: Accumulation): number => Math.abs(Math.log(size / bytes));
+  return [...accumulations]
+    .filter((each) => distanceOf(each) < Math.log(ratio))
+    .sort((a, b) => distanceOf(a) - distanceOf(b));
+}
+
+function findAccumulations({ graph, tree }: Scene, least: number): Accumulation[] {
   const sizes = new Float64Array(graph.nodeCount);
   const largestChild = new Float64Array(graph.nodeCount);
   const found: Accumulation[] = [];
@@ -207,10 +234,9 @@ function findAccumulations({ graph, tree }: Scene, bytes: number): Accumulation[
     sizes[parent]! += size;
     largestChild[parent] = Math.max(largestChild[parent]!, size);
     const isAccumulation = largestChild[node]! < 0.7 * size && !['synthetic', 'code'].includes(graph.type(node));
-    const distance = Math.abs(Math.log(size / bytes));
-    if (isAccumulation && distance < Math.log(2)) found.push({ node, size, distance });
+    if (size > least && isAccumulation) found.push({ node, size });
   }
-  return found.sort((a, b) => a.distance - b.distance);
+  return found;
 }
 
 const isOneBlock = ({ graph }: Scene, { node, size }: Accumulation): boolean => graph.selfSize(node) >= size / 2;
@@ -222,21 +248,17 @@ const ownerOf = ({ graph, tree }: Scene, block: number): number | undefined =>
 /** A snapshot does not tell what is new, so all that has the right size must be a block of some package's. */
 function isExcused(scene: Scene, accumulations: Accumulation[], excuses: Excuse): boolean {
   const variables = accumulations
-    .filter(({ distance }) => distance < Math.log(1.25))
     .map((accumulation) => (isOneBlock(scene, accumulation) ? ownerOf(scene, accumulation.node) : undefined))
     .map((owner) => (owner === undefined ? owner : findPackageVariable(scene.session, scene.graph, scene.tree, owner)));
   return variables.every((variable) => variable !== undefined) && variables.some(excuses);
 }
 
-function findHolder(scene: Scene, bytes: number, excuses: Excuse): Retention | 'no leak' | undefined {
+function findHolder(scene: Scene, accumulation: Accumulation, alike: Accumulation[], excuses: Excuse): Holder {
   const { graph, tree } = scene;
-  const accumulations = findAccumulations(scene, bytes);
-  const [nearest] = accumulations;
-  if (!nearest) return undefined;
-  const { node: holder, size } = nearest;
-  if (isHeldOnlyByRunner(graph, holder) || isExcused(scene, accumulations, excuses)) return 'no leak';
+  const { node: holder, size } = accumulation;
+  if (isHeldOnlyByRunner(graph, holder) || isExcused(scene, alike, excuses)) return 'no leak';
 
-  if (isOneBlock(scene, nearest)) {
+  if (isOneBlock(scene, accumulation)) {
     const owner = ownerOf(scene, holder);
     return owner === undefined ? undefined : describe(scene, owner, [owner], size);
   }
