@@ -2,12 +2,13 @@
 import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { localPostgres } from '../scripts/local-postgres.js';
+import { repeat } from './measures.js';
 import { createProject, load, packageFile, run, RUNNERS } from './runners.js';
-import { median } from './statistics.js';
+import { describeRatios, median } from './statistics.js';
 import { SUITES } from './suites.js';
 import { printHead, printRow } from './table.js';
 import { choose } from './targets.js';
-import { cpuTimes, repeat, wallTimes } from './timing.js';
+import { cpuTimes, wallTimes } from './timing.js';
 
 /** A runner's own detector is stopped when it has taken this many times as long as the bare runner. */
 const SLOWEST = 6;
@@ -27,13 +28,7 @@ async function acceptLeaks(runner, root, { flags }) {
   execFileSync(process.execPath, [packageFile('leakproof', 'dist/cli.js'), 'baseline', 'records'], { cwd: root });
 }
 
-/** The median, and the lowest and highest round. */
-function describe(ratios) {
-  if (ratios.length === 0) return 'not run';
-  if (ratios.includes(Infinity)) return `over ${SLOWEST - 1}×`;
-  const [middle, low, high] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((each) => each.toFixed(2));
-  return ratios.length > 1 ? `${middle}× (${low}–${high})` : `${middle}×`;
-}
+const describe = (ratios) => (ratios.includes(Infinity) ? `over ${SLOWEST - 1}×` : describeRatios(ratios));
 
 const ratiosOf = (rounds, index = 1) => rounds.map((times) => times[index] / times[0]);
 

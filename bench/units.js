@@ -3,11 +3,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { localPostgres } from '../scripts/local-postgres.js';
+import { repeat } from './measures.js';
 import { createProject, load, RUNNERS, runPassing } from './runners.js';
 import { median } from './statistics.js';
 import { SUITES, times } from './suites.js';
 import { check, chosenParts } from './targets.js';
-import { cpuTimes, repeat } from './timing.js';
+import { cpuTimes } from './timing.js';
 
 const ROUNDS = 3;
 const AIMS_MS = { test: 0.02, file: 5, stacks: 0.15 };

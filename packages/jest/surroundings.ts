@@ -1,4 +1,5 @@
 // In band, Jest runs global setup, reporters and the environment in the tests' process, outside the file's sandbox.
+import { getOrAdd } from '../../src/core/group-by.js';
 import type { Frame } from '../../src/core/origin.js';
 import { ownValueOf } from '../../src/host/built-ins/reflection.js';
 import { exportsOfProject, hostModules, type Modules } from '../../src/host/realms/host-modules.js';
@@ -29,6 +30,7 @@ const hasReadHostGlobal = (realm: Realm): boolean =>
 export class JestSurroundings implements Surroundings {
   readonly #sandboxFunction: FunctionConstructor;
   readonly #outsideServers = new WeakMap<object, boolean>();
+  readonly #authors = new WeakMap<Frame, Author>();
   #hasCustomEnvironment: boolean | undefined;
 
   constructor(
@@ -44,7 +46,11 @@ export class JestSurroundings implements Surroundings {
     for (const file of Object.keys(sandboxModules)) filesInSandbox.add(file);
   }
 
-  authorOf({ file, site }: Frame): Author {
+  authorOf(frame: Frame): Author {
+    return getOrAdd(this.#authors, frame, () => this.#findAuthor(frame));
+  }
+
+  #findAuthor({ file, site }: Frame): Author {
     // Node names an ES module by its URL, and Jest by its path.
     if (site.getFileName()?.startsWith('file:')) return 'outside';
     if (!(file in hostModules)) return 'file';

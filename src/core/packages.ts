@@ -70,6 +70,7 @@ export const CATALOGUE: readonly Library[] = [
     timerTexts: [
       String.raw`([^]{0,60}|[^]{0,200}deadline\.settle\(\)[^]{0,200})rejectTimeoutError\(`,
       String.raw` \{\s+pendingCall = \w+( 0)?;\s+call\.apply\(this, args\);\s+\}$`,
+      String.raw`[^]{0,200}\[birpc\] timeout on calling`,
       String.raw` call\.bind\(this\)\(\.\.\.args\)$`,
     ],
   },

@@ -235,22 +235,9 @@ export class FileRun {
   }
 
   async end(): Promise<void> {
-    await nextTick();
     const { scope } = this;
-    const { ledger, detectors, release, exitHolders } = this.services;
-    this.#afterTeardown(scope);
-    const work = scope.kind === 'file' ? this.#work.list(scope, ledger.mayBeOpen(scope)) : [];
-    detectors.tell('sweep', scope);
-    await this.#children.collect();
-    await this.#postponed.endWaits();
-    const verdict = await this.#verdicts.judgeFile();
-    this.failures?.endFile();
-    const open = ledger.mayBeOpen(scope);
-    const piles = findUnreferencedPiles(open, detectors.parts);
-    this.#conclude(verdict);
-    // Finding the line of an assignment is dear, and as a note it is only ever recorded.
-    const isStateWanted = this.#levelOf('state') !== 'note' || this.preferences.settings.reportDir !== undefined;
-    for (const found of [work, piles, isStateWanted ? this.#state.listLeft() : []]) this.#pipeline.conclude(found);
+    const { detectors, release, exitHolders } = this.services;
+    const open = await this.#judgeFile();
     await this.#postponed.endFile();
     await this.#memory.endFile(scope);
     await this.#release.endFile();
@@ -301,6 +288,27 @@ export class FileRun {
     this.#work.look();
     // A test of a concurrent suite may be in the middle of its changes.
     if (runningTests.size === 0) this.#state.afterTeardown(suite);
+  }
+
+  /** Gives what is still open. Nothing that has closed may be held when the collections come. */
+  async #judgeFile(): Promise<Entry[]> {
+    await nextTick();
+    const { scope } = this;
+    const { ledger, detectors } = this.services;
+    this.#afterTeardown(scope);
+    const work = scope.kind === 'file' ? this.#work.list(scope, ledger.mayBeOpen(scope)) : [];
+    detectors.tell('sweep', scope);
+    await this.#children.collect();
+    await this.#postponed.endWaits();
+    const verdict = await this.#verdicts.judgeFile();
+    this.failures?.endFile();
+    const open = ledger.mayBeOpen(scope);
+    const piles = findUnreferencedPiles(open, detectors.parts);
+    this.#conclude(verdict);
+    // Finding the line of an assignment is dear, and as a note it is only ever recorded.
+    const isStateWanted = this.#levelOf('state') !== 'note' || this.preferences.settings.reportDir !== undefined;
+    for (const found of [work, piles, isStateWanted ? this.#state.listLeft() : []]) this.#pipeline.conclude(found);
+    return open.filter((entry) => !entry.resource.isWeak && !isClosed(entry));
   }
 
   async #judgeTest(test: Scope): Promise<void> {

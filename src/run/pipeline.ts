@@ -29,10 +29,14 @@ export class Pipeline {
     this.#tell(findings, judged);
   }
 
-  /** The first half of `conclude`, for leaks that may be gone before they are certain. Their stacks hold no object. */
+  /** The first half of `conclude`, for leaks that may be gone before they are certain. A weak one's stack is copied,
+   * since it would hold the target, and goes with it. */
   describe(leaks: Entry[]): Finding[] {
     const findings = asFindings(() => judge(leaks, this.preferences.settings));
-    return findings.map((finding) => ({ ...finding, origin: finding.origin.mapped(copyOf) }));
+    const isWeak = ({ candidate }: Finding): boolean => isEntry(candidate) && candidate.resource.isWeak === true;
+    return findings.map((finding) =>
+      isWeak(finding) ? { ...finding, origin: finding.origin.mapped(copyOf) } : finding,
+    );
   }
 
   /** The second half. */

@@ -26,8 +26,11 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
   readonly #event: string | symbol;
   /** Holds the series, with its stacks, for no longer than the target lives. */
   readonly #series = new WeakMap<Target, Series>();
-  /** The target, once it has outlived the test. Neither its end nor its collection fixes the pile from then on. */
+  /** The target, once it is known to have outlived the test. Its collection no longer fixes the pile. */
+  // eslint-disable-next-line no-unused-private-class-members -- it is there to hold
   #survivor: Target | undefined;
+  /** It was there when its test ended, so its end no longer fixes the pile. */
+  #hasOutlasted = false;
   #noteGone: (() => void) | undefined;
 
   constructor(
@@ -59,7 +62,7 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
   status(): Status {
     const found = this.#resolve();
     if (!found) return this.#series.get(this.holder()!)?.isOver === false ? 'dormant' : 'closed';
-    const isReported = this.type.isDead(found.target) ? this.#survivor !== undefined : !found.series.hasOwnEntries;
+    const isReported = this.type.isDead(found.target) ? this.#hasOutlasted : !found.series.hasOwnEntries;
     return isReported ? 'idle' : 'dormant';
   }
 
@@ -75,12 +78,13 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
     const found = this.#resolve();
     const { survivors, linesOfGarbage } = this.watch.shared(EarlierPiles);
     if (!found) this.#noteGone?.();
-    if (!found || this.type.isDead(found.target)) return true;
+    this.#hasOutlasted = found !== undefined && !this.type.isDead(found.target);
+    if (!found || !this.#hasOutlasted) return true;
     if (this.droppable().length > 0 && !survivors.has(found.target)) {
       const lines = getOrAdd(linesOfGarbage, found.series.owner.root, () => new Set<string>());
       const line = callSiteOf(found.origin.caller);
-      // The collection at the file's end tells, should this one be different.
-      if (lines.has(line)) return true;
+      // These are left to the collection at the file's end.
+      if (lines.has(line) || found.series.hasOwnEntries) return true;
       this.#noteGone = noteIn(lines, line);
       this.suspect();
       if (this.polls < POLLS_UNTIL_COLLECTED) return false;

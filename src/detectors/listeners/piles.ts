@@ -12,6 +12,8 @@ import type { Addition } from './target-type.js';
 /** Series for one object. An event's name may be new for each call. */
 const MOST_REMEMBERED = 32;
 const MOST_PILES = 200;
+/** A library adds a function of its own on one line, as a router does for each route. */
+const MOST_TRACED_OF_LIBRARY = 2 * FEWEST_IN_PILE;
 
 interface Spent {
   stacks: number;
@@ -67,9 +69,10 @@ export class ListenerPiles {
   }
 
   #trace<Target extends object>({ listener, event }: Addition<Target>, spent: Spent): Origin | undefined {
-    const origin = this.watch.shared(Adders).trace(listener, String(event), ['user', 'library'])?.origin;
-    if (origin && (spent.stacks += 1) === MOST_TRACED) spent.lastOrigin = origin;
-    return origin;
+    const traced = this.watch.shared(Adders).trace(listener, String(event), ['user', 'library']);
+    const most = traced?.adder === 'library' ? MOST_TRACED_OF_LIBRARY : MOST_TRACED;
+    if (traced && (spent.stacks += 1) >= most) spent.lastOrigin = traced.origin;
+    return traced?.origin;
   }
 
   #remember(target: object, key: string, series: Series): void {

@@ -16,7 +16,7 @@ interface Stretch {
   most: number;
 }
 
-interface Suspect<Test> extends Stretch, Omit<Suspicion, 'replaceable'> {
+interface Suspect<Test> extends Stretch, Omit<Suspicion, 'built'> {
   test: Test;
   limit: number;
   /** How many of the excused stretches came before it. */
@@ -33,7 +33,7 @@ export class HeapSuspects<Test> {
   #settledYoung = 0;
   #suspects: Suspect<Test>[] = [];
   /** Imports, hooks, and tests that are not judged. */
-  readonly #excused: Stretch[] = [];
+  readonly #excused: (Stretch & { period: number })[] = [];
   /** Those whose objects may still be young. */
   #recent: Stretch[] = [];
   #sampler: AllocationSampler | undefined;
@@ -76,8 +76,9 @@ export class HeapSuspects<Test> {
 
   excuse(stretch: Stretch, limit: number): void {
     if (stretch.most < limit * WORTH_A_PERIOD) return;
-    this.#excused.push(stretch);
-    this.#recent.push(stretch);
+    const excused = { ...stretch, period: this.#sampler?.period ?? -1 };
+    this.#excused.push(excused);
+    this.#recent.push(excused);
     this.#settledYoung = Math.min(this.#now.young, this.#settledYoung + stretch.most);
   }
 
@@ -94,6 +95,7 @@ export class HeapSuspects<Test> {
     this.#sampler?.stop();
     this.#sampler = AllocationSampler.start();
     this.#lowest = [];
+    for (const each of this.#excused) each.period = -1;
   }
 
   begin(limit: number): void {
@@ -154,9 +156,9 @@ export class HeapSuspects<Test> {
     const { young, old } = collected.at(-1) ?? now;
     const kept = new Map<Test, number>();
     for (const suspect of alive ? this.#suspects : []) {
-      const replaceable = this.#excused.slice(0, suspect.excused).reduce((sum, { most }) => sum + most, 0);
+      const built = this.#excused.slice(0, suspect.excused);
       const evidence = { live: young + old, alive: alive!, lowest: this.#lowest };
-      const bytes = weighKept({ ...suspect, replaceable }, evidence, limitOf(suspect.test));
+      const bytes = weighKept({ ...suspect, built }, evidence, limitOf(suspect.test));
       if (bytes !== undefined) kept.set(suspect.test, bytes);
     }
     return kept;

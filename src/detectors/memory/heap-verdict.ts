@@ -24,8 +24,8 @@ export interface Suspicion {
   most: number;
   /** What was allocated in its period and is not its own. */
   foreign: number;
-  /** The most that imports and hooks can have built before it. To replace such a thing is to keep nothing. */
-  replaceable: number;
+  /** The most that each import, hook or unjudged test before it has built. To replace such a thing is to keep nothing. */
+  built: { period: number; most: number }[];
 }
 
 const atLeast = ({ bytes, variance }: Estimate): number => bytes - MARGIN * Math.sqrt(variance);
@@ -37,7 +37,9 @@ const less = (from: Estimate, part: Estimate): Estimate => ({
 
 /** Undefined unless it is surely over the limit. */
 export function weighKept(suspicion: Suspicion, { live, alive, lowest }: Evidence, limit: number): number | undefined {
-  const { period, before, base, most, foreign, replaceable } = suspicion;
+  const { period, before, base, most, foreign, built } = suspicion;
+  const builtSince = (first: number): number =>
+    built.reduce((sum, each) => sum + (each.period >= first ? each.most : 0), 0);
   const withoutLater = alive.slice(period + 1).reduce(less, { bytes: live - foreign, variance: 0 });
   const since = (start: number, heap = withoutLater): Estimate => ({ ...heap, bytes: heap.bytes - start });
   if (most <= limit) return undefined;
@@ -49,9 +51,11 @@ export function weighKept(suspicion: Suspicion, { live, alive, lowest }: Evidenc
   let growth = since(base);
   for (let earlier = period - 1, heap = withoutLater; earlier >= 0; earlier -= 1) {
     heap = less(heap, alive[earlier]!);
-    if (heap.bytes - lowest[earlier]! > growth.bytes) growth = since(lowest[earlier]!, heap);
+    const start = lowest[earlier]! + builtSince(earlier);
+    if (heap.bytes - start > growth.bytes) growth = since(start, heap);
   }
   const allocated = { ...own, bytes: own.bytes - foreign };
+  const replaceable = builtSince(-Infinity);
   if (allocated.bytes - replaceable > growth.bytes) growth = since(replaceable, allocated);
   const kept = Math.min(allocated.bytes, growth.bytes);
   const isSure = atLeast(plain) > limit || (kept > limit && Math.max(atLeast(allocated), atLeast(growth)) > limit);

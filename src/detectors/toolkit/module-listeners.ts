@@ -10,15 +10,22 @@ const portablePathOf = (file: unknown): string | undefined =>
 /** Hands detectors the CommonJS modules that they have asked for, each once. */
 export class ModuleListeners {
   readonly #listeners: { pattern: Pattern; listener: Listener }[] = [];
+  /** Jest loads the same thousands of modules for each file. */
+  readonly #unwanted = new Set<unknown>();
   readonly #announced = new WeakSet<object>();
 
   add(pattern: Pattern, listener: Listener): void {
     this.#listeners.push({ pattern, listener });
+    this.#unwanted.clear();
   }
 
   wants(file: unknown): boolean {
+    if (this.#unwanted.has(file)) return false;
     const portable = portablePathOf(file);
-    return portable !== undefined && this.#listeners.some(({ pattern }) => pattern.test(portable));
+    if (portable === undefined) return false;
+    const isWanted = this.#listeners.some(({ pattern }) => pattern.test(portable));
+    if (!isWanted) this.#unwanted.add(file);
+    return isWanted;
   }
 
   announce(module: { exports: unknown }, file: string): void {

@@ -9,10 +9,14 @@ import { isStub } from './stubs.js';
 export type Follow = (value: object, exports: object) => object;
 
 /** The last package in a path, or the one that a bare specifier begins with, and what follows it. */
-const PACKAGE = /^(?:.*\/node_modules\/)?((?:@[^/]+\/)?[^/]+)(.*)/;
+const PACKAGE = /^((?:@[^/]+\/)?[^/]+)(.*)/;
+const PACKAGES_FOLDER = '/node_modules/';
 
 function split(id: string): { name: string; rest: string } {
-  const [, name = '', rest = ''] = PACKAGE.exec(id.replaceAll('\\', '/')) ?? [];
+  const portable = id.replaceAll('\\', '/');
+  const folder = portable.lastIndexOf(PACKAGES_FOLDER);
+  const [, name = '', rest = ''] =
+    PACKAGE.exec(folder === -1 ? portable : portable.slice(folder + PACKAGES_FOLDER.length)) ?? [];
   return { name, rest };
 }
 

@@ -17,7 +17,8 @@ class ProjectCode {
 
   /** Without `source`, it is read from the file when it is needed. */
   note(file: string, source?: string): void {
-    const place = authorshipOf(file);
+    // Most are a package's, which this tells at a glance.
+    const place = /node_modules.(?!\.vite-temp)/.test(file) ? undefined : authorshipOf(file);
     if (place?.source !== 'user') return;
     if (!this.#sources.has(place.file)) this.#new.add(place.file);
     if (source !== undefined) this.#sources.set(place.file, source);

@@ -2,6 +2,7 @@ import type { Origin } from '../../core/origin.js';
 import { context } from '../async/context.js';
 import { warn } from '../built-ins/unmocked.js';
 import { timed } from '../costs.js';
+import { collecting } from '../v8/collector.js';
 import { visitInstances } from '../v8/instances.js';
 import { Stack } from './stack.js';
 
@@ -46,7 +47,7 @@ export function detachStacks(): void {
   hasNew = false;
   try {
     // Detectors keep stacks in many places, and a list of them would cost every capture.
-    timed('full collections', visitInstances)(Stack.prototype, (stacks) => {
+    collecting(visitInstances)(Stack.prototype, (stacks) => {
       for (const stack of stacks) if (stack instanceof Stack) stack.detach();
     });
   } catch (error) {

@@ -12,6 +12,8 @@ export interface Location {
 }
 
 const FORMATTED_FRAME = /\n\s+at (?:async )?(?:.*? \((.+):(\d+):(\d+)\)|(.+):(\d+):(\d+))$/;
+/** A new one would take a stack. */
+const BLANK = Object.create(Error.prototype) as Error;
 
 /** Each runner applies its source maps through `Error.prepareStackTrace`, in the realm that the tests run in. */
 function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
@@ -19,7 +21,7 @@ function throughSourceMaps(site: NodeJS.CallSite): Location | undefined {
   const format = currentBuiltIns().Error.prepareStackTrace ?? Error.prepareStackTrace;
   try {
     const [file, line, column] =
-      FORMATTED_FRAME.exec(String(format?.(new Error(), [site])))
+      FORMATTED_FRAME.exec(String(format?.(BLANK, [site])))
         ?.slice(1)
         .filter(Boolean) ?? [];
     if (file === undefined) return undefined;

@@ -11,12 +11,20 @@ const MOST_UNREAD = 16;
 
 const isOfMocks = packageWith('mocks');
 
+const isOfDom = (site: NodeJS.CallSite): boolean => DOM_PACKAGE.test(site.getFileName() ?? '');
+
 /** Jest's loader also has the functions that advance a fake clock. */
 const isLoader = ({ file }: Frame, index: number, frames: readonly Frame[]): boolean =>
   file.startsWith('node:internal/modules/') || (MODULE_LOADER.test(file) && !isOfMocks(frames[index - 1]?.package));
 
+type Derived = Partial<
+  Pick<Origin, 'userFrames' | 'innerFrames' | 'packages' | 'isLoadingModule' | 'passesThroughDom'>
+>;
+
 export class Stack implements Origin {
   #frames: readonly Frame[] | undefined;
+  /** Each rule asks again, at each poll. */
+  #derived: { -readonly [Name in keyof Derived]: Derived[Name] } | undefined;
   #wrappedCall: string | undefined;
   /** How many links of a chain stand behind it unread. */
   #unread = 0;
@@ -57,7 +65,7 @@ export class Stack implements Origin {
   }
 
   detach(): void {
-    this.#frames = undefined;
+    this.#frames = this.#derived = undefined;
     if (this.#isUndecided) this.#chosen();
     if (typeof this.source === 'object' && !Array.isArray(this.source))
       this.source = callSitesOf(this.source).map(copyOf);
@@ -94,7 +102,7 @@ export class Stack implements Origin {
   }
 
   get userFrames(): Frame[] {
-    return this.frames.filter(({ source }) => source === 'user');
+    return ((this.#derived ??= {}).userFrames ??= this.frames.filter(({ source }) => source === 'user'));
   }
 
   get caller(): Frame | undefined {
@@ -102,16 +110,18 @@ export class Stack implements Origin {
   }
 
   get innerFrames(): readonly Frame[] {
-    const end = this.frames.findIndex(({ source }) => source === 'user');
-    return end === -1 ? this.frames : this.frames.slice(0, end);
+    const [first] = this.userFrames;
+    return first
+      ? ((this.#derived ??= {}).innerFrames ??= this.frames.slice(0, this.frames.indexOf(first)))
+      : this.frames;
   }
 
   get packages(): string[] {
-    return this.innerFrames.flatMap((frame) => frame.package ?? []);
+    return ((this.#derived ??= {}).packages ??= this.innerFrames.flatMap((frame) => frame.package ?? []));
   }
 
   get isLoadingModule(): boolean {
-    return this.frames.some(isLoader);
+    return ((this.#derived ??= {}).isLoadingModule ??= this.frames.some(isLoader));
   }
 
   get isLoadingPackage(): boolean {
@@ -119,7 +129,7 @@ export class Stack implements Origin {
   }
 
   get passesThroughDom(): boolean {
-    return this.innerSites.some((site) => DOM_PACKAGE.test(site.getFileName() ?? ''));
+    return ((this.#derived ??= {}).passesThroughDom ??= this.innerSites.some(isOfDom));
   }
 
   get innerSites(): NodeJS.CallSite[] {

@@ -2,7 +2,7 @@
 // forgets each when its object is collected.
 import type { Session } from 'node:inspector';
 import v8 from 'node:v8';
-import { timed } from '../costs.js';
+import { collecting } from './collector.js';
 import { ask } from './inspector.js';
 
 /** A sample costs a walk of the stack. At this distance that is under 1% of a busy application's time. */
@@ -29,8 +29,7 @@ const isOfMark = ({ size }: Sample, index: number): boolean =>
 const { getHeapStatistics } = v8;
 const readHandles = (): number => getHeapStatistics().used_global_handles_size;
 
-const readProfile = timed(
-  'full collections',
+const readProfile = collecting(
   (session: Session) => ask<{ profile: { samples: Sample[] } }>(session, 'HeapProfiler.getSamplingProfile', {}).profile,
 );
 

@@ -22,7 +22,17 @@ export const collectYoung = timed('young collections', (): void =>
   (collector ??= exposeCollector())({ type: 'minor' }),
 );
 
-export const collectAll = timed('full collections', (): void => (collector ??= exposeCollector())());
+/** How many leakproof has forced. */
+export const fullCollections = { count: 0 };
+
+/** For work that takes a full collection. */
+export const collecting = <Args extends unknown[], T>(work: (...args: Args) => T): typeof work =>
+  timed('full collections', (...args) => {
+    fullCollections.count += 1;
+    return work(...args);
+  });
+
+export const collectAll = collecting((): void => (collector ??= exposeCollector())());
 
 export interface Memory {
   heap: number;

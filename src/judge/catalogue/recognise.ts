@@ -1,4 +1,5 @@
 // Which row of the catalogue a candidate is.
+import { getOrAdd } from '../../core/group-by.js';
 import type { Frame } from '../../core/origin.js';
 import { isNamed, isRunnerPackage } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
@@ -23,12 +24,21 @@ const isSeenAs = ({ form, event, delayMs }: Idiom, candidate: Candidate): boolea
   (delayMs === undefined || delayMs === candidate.delayMs) &&
   (event === undefined || (candidate.livesWith === 'process' && event.test(candidate.subject ?? '')));
 
+const namesOf = (idiom: Idiom): string[] => [idiom.package, ...(idiom.aliases ?? [])];
+
+const byOpener = new Map<string, Idiom[]>();
+
+const idiomsThrough = (opener: string): Idiom[] =>
+  getOrAdd(byOpener, opener, () =>
+    IDIOMS.filter((idiom) => isNamed({ packages: [...namesOf(idiom), ...(idiom.through ?? [])] }, opener)),
+  );
+
 export function idiomOf(candidate: Candidate): Recognised | undefined {
   const { kind, origin } = candidate;
   const calls = origin.innerFrames.filter((frame) => frame.package !== undefined && !isRunnerPackage(frame.package));
-  for (const idiom of calls.length > 0 ? IDIOMS : []) {
+  for (const idiom of calls[0] ? idiomsThrough(calls[0].package!) : []) {
     if (![idiom.kind].flat().includes(kind)) continue;
-    const names = [idiom.package, ...(idiom.aliases ?? [])];
+    const names = namesOf(idiom);
     const packages = [...names, ...(idiom.through ?? [])];
     const isOwn = (call: Frame): boolean => isNamed({ packages }, call.package!);
     const end = calls.findIndex((call) => !isOwn(call));

@@ -1,8 +1,10 @@
 // Puts a fix in a component's terms: which one, and where its framework has it clean up. This never sets a level.
 import { FRAMEWORKS, frameworkOf, type Framework } from '../../core/frameworks.js';
-import type { Origin } from '../../core/origin.js';
+import { getOrAdd } from '../../core/group-by.js';
+import type { Frame, Origin } from '../../core/origin.js';
 import { mountsOf, type Candidate } from '../../core/scope.js';
 import { path } from '../../host/built-ins/unspied.js';
+import { readSource } from '../../host/files/source-files.js';
 import { declarationAt, type Declaration } from '../../host/stacks/declarations.js';
 import { locate } from '../../host/stacks/location.js';
 
@@ -16,13 +18,20 @@ interface Component {
 
 const named = (name: string | undefined): Framework | undefined => FRAMEWORKS.find((each) => each.name === name);
 
+const mentionsAngular = new Map<string, boolean>();
+
+const mayBeAngulars = (frame: Frame): boolean =>
+  getOrAdd(mentionsAngular, frame.file, () => readSource(locate(frame).file)?.includes('@angular/core') === true);
+
 function findComponent({ owner }: Candidate, origin: Origin): Component | undefined {
   const frames = origin.userFrames.slice(0, MOST_FRAMES_READ);
   const running = frameworkOf(origin);
   const ownFile = frames.find(({ file }) => running?.files?.test(file));
   if (ownFile) return { framework: running!, name: path.parse(ownFile.file).name };
 
-  const declared = frames.flatMap((frame): Declaration | [] => declarationAt(locate(frame)) ?? []);
+  // Parsing is dear, and outside a front end it finds nothing.
+  const candidates = running || mountsOf(owner) ? frames : frames.filter(mayBeAngulars);
+  const declared = candidates.flatMap((frame): Declaration | [] => declarationAt(locate(frame)) ?? []);
   const injected = declared.find(({ form }) => form === 'Angular class');
   if (injected) return { framework: named('Angular')!, name: injected.name };
   // After an await, the framework is no longer on the stack.

@@ -1,10 +1,10 @@
-// Notices when the sandboxes of finished files stay in memory. It goes by the collections that V8 makes anyway, and
-// forces one when those have left several sandboxes behind, or once in a process when the heap has grown fast.
+// Notices when the sandboxes of finished files stay in memory. It goes by the collections that are made anyway. In a
+// file without one, it forces its own when several sandboxes are left, or once in a process when the heap has grown fast.
 import type { Ledger } from '../../../core/ledger.js';
 import type { Settings } from '../../../core/options.js';
 import { context } from '../../../host/async/context.js';
 import type { Realm } from '../../../host/realms/realm.js';
-import { collectAll, forgetLastMatch, usedBytes } from '../../../host/v8/collector.js';
+import { collectAll, forgetLastMatch, fullCollections, usedBytes } from '../../../host/v8/collector.js';
 import { isLasting, type KeptSandboxes } from './pile.js';
 import { Sandbox } from './sandbox.js';
 
@@ -22,10 +22,12 @@ interface Finished {
   witness: WeakRef<object>;
   /** The memory in use when the next file began, garbage included. */
   bytes: number;
+  /** How many collections had been forced by then. */
+  collections: number;
 }
 
 interface Reading {
-  kept: number;
+  kept: Sandbox[];
   bytes: number;
 }
 
@@ -42,16 +44,24 @@ export class Sandboxes {
   #searchAt = FEWEST_SUSPECT;
   #falseAlarms = 0;
   /** From the latest forced collection, if that left enough sandboxes to be suspect. */
-  #earlier: Reading | undefined;
+  #earlier: { count: number; bytes: number } | undefined;
   #hasReported = false;
+  /** As the present file began. */
+  #collectionsBefore = 0;
 
   constructor(private readonly ledger: Ledger) {}
 
   begin(realm: Realm): Sandbox {
     const sandbox = this.#latest;
+    this.#collectionsBefore = fullCollections.count;
     if (sandbox && !this.#hasReported) {
       sandbox.finishedAt = performance.now();
-      this.#finished.push({ sandbox, witness: new WeakRef({}), bytes: usedBytes() });
+      this.#finished.push({
+        sandbox,
+        witness: new WeakRef({}),
+        bytes: usedBytes(),
+        collections: fullCollections.count,
+      });
     }
     return (this.#latest = new Sandbox(realm));
   }
@@ -59,13 +69,14 @@ export class Sandboxes {
   /** Called as a file ends. A pile takes two readings, of which the second has more, and is found once in a process. */
   async findKept(current: Sandbox, { isThorough, explainHeap }: Search): Promise<KeptSandboxes[]> {
     if (this.#hasReported || !this.#isSuspect(isThorough)) return [];
+    const known = isThorough ? undefined : this.#readWithoutCollecting();
+    if (known && known.kept.length < this.#suspectAt) return [];
     if (!isThorough && !this.#earlier && !(await this.#couldBeReported(current))) return [];
-    const [earlier, reading] = [this.#earlier, await this.#collect()];
-    this.#earlier = reading.kept >= FEWEST_SUSPECT ? reading : undefined;
+    const [earlier, { kept, bytes }] = [this.#earlier, known ?? (await this.#collect())];
+    this.#earlier = kept.length >= FEWEST_SUSPECT ? { count: kept.length, bytes } : undefined;
     let findings: KeptSandboxes[] = [];
-    if (earlier && reading.kept > earlier.kept) {
-      const kept = this.#finished.map(({ sandbox }) => sandbox);
-      const bytesPerFile = (reading.bytes - earlier.bytes) / (reading.kept - earlier.kept);
+    if (earlier && kept.length > earlier.count) {
+      const bytesPerFile = (bytes - earlier.bytes) / (kept.length - earlier.count);
       findings = await (
         await import('./explain.js')
       ).explainKept(this.ledger, { kept, current, bytesPerFile }, explainHeap);
@@ -73,7 +84,7 @@ export class Sandboxes {
     this.#hasReported = findings.length > 0;
     const isFirstReading = !earlier && this.#earlier !== undefined;
     if (!isFirstReading) this.#falseAlarms += 1;
-    this.#suspectAt = Math.max(FEWEST_SUSPECT, reading.kept + (isFirstReading ? 1 : 2 ** this.#falseAlarms));
+    this.#suspectAt = Math.max(FEWEST_SUSPECT, kept.length + (isFirstReading ? 1 : 2 ** this.#falseAlarms));
     return findings;
   }
 
@@ -106,6 +117,14 @@ export class Sandboxes {
     return (this.#finished = this.#finished.filter(({ sandbox }) => sandbox.isAlive));
   }
 
+  /** Where files end with a collection anyway, a sandbox is kept once it has outlived enough of those. */
+  #readWithoutCollecting(): Reading | undefined {
+    const { count } = fullCollections;
+    if (count === this.#collectionsBefore) return undefined;
+    const proven = this.#finished.filter(({ collections }) => count - collections >= COLLECTIONS);
+    return { kept: proven.map(({ sandbox }) => sandbox), bytes: usedBytes() };
+  }
+
   async #collect(): Promise<Reading> {
     for (let round = 0; round < COLLECTIONS && this.#finished.length >= FEWEST_SUSPECT; round += 1) {
       this.ledger.dropClosed();
@@ -115,6 +134,6 @@ export class Sandboxes {
       collectAll();
       this.#listKept();
     }
-    return { kept: this.#finished.length, bytes: usedBytes() };
+    return { kept: this.#finished.map(({ sandbox }) => sandbox), bytes: usedBytes() };
   }
 }
