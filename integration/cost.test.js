@@ -30,14 +30,14 @@ describe.each(RUNNERS)('under %s', (runner) => {
   // Nothing is closed in warn mode.
   const args = runner === 'jest' ? ['--forceExit'] : [];
 
-  test('a file loads the drivers and the findings only when it needs them', async () => {
+  test('a file loads the drivers, the front ends and the findings only when it needs them', async () => {
     const { statuses, tests, output } = await run(runner, {
       files: {
         'a.test.js': `
           import { EventEmitter } from 'node:events';
           import fs from 'node:fs';
           const { cache } = process.getBuiltinModule('node:vm').runInThisContext('process').getBuiltinModule('node:module').createRequire(process.cwd() + '/');
-          const parts = () => Object.keys(cache).flatMap((file) => /engine.(core|drivers|findings)\\.cjs$/.exec(file)?.[1] ?? []).sort();
+          const parts = () => Object.keys(cache).flatMap((file) => /engine.(core|drivers|findings|front-ends)\\.cjs$/.exec(file)?.[1] ?? []).sort();
           test('sound', async () => { clearInterval(setInterval(() => {}, 1000)); await fs.promises.readFile('package.json'); });
           test('only the core', () => expect(parts()).toEqual(['core']));
           test('a driver', () => {
@@ -47,6 +47,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
             spy.mockRestore();
             expect(parts()).toEqual(['core', 'drivers']);
           });
+          test('a store', async () => { await import('mobx'); expect(parts()).toContain('front-ends'); });
           test('leaks while files are mocked', () => {
             setInterval(() => {}, 1000);
             // What a mock of the file system replaces.
@@ -62,6 +63,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
       sound: 'passed',
       'only the core': 'passed',
       'a driver': 'passed',
+      'a store': 'passed',
       'leaks while files are mocked': 'failed',
       'the findings': 'passed',
     });

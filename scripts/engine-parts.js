@@ -13,6 +13,7 @@ const anyOf = (...patterns) => new RegExp(patterns.map(({ source }) => source).j
 const PARTS = {
   // Nothing announces postgres.js, so the files that look out for it are in the core.
   drivers: /^src\/detectors\/(postgres-js\/(?!postgres-js\.ts|discovery\.ts)|waits\/(sql|replies)\.ts)/,
+  'front-ends': /^src\/detectors\/front-ends\.ts$/,
   options: /^src\/run\/option-schemas\.ts$/,
   collections: /^src\/host\/v8\/collections\.ts$/,
   statements: /^src\/host\/realms\/statements\.ts$/,

@@ -10,9 +10,11 @@ import { hostModules, type Modules } from '../host/realms/host-modules.js';
 import type { Realm } from '../host/realms/realm.js';
 import { BUILT_IN_STEPS } from './built-in-steps.js';
 import { Launches } from './children/launches.js';
+import { FRONT_ENDS } from './front-ends.js';
 import type { Detector, Use } from './toolkit/detector.js';
 import { EmitterClasses } from './toolkit/emitter-classes.js';
 import { listExisting } from './toolkit/existing.js';
+import { onFirstFrontEnd } from './toolkit/front-end-signs.js';
 import { Hub, type DetectorEvents } from './toolkit/hub.js';
 import { ModuleListeners } from './toolkit/module-listeners.js';
 import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
@@ -34,6 +36,8 @@ const loadDrivers = (): Detector[] => drivers.map(({ load }) => load().default);
 export class Detectors {
   readonly #hub: Hub;
   readonly #realms = new WeakSet<Realm>();
+  /** The latest of which all listeners have heard. */
+  #entered: WeakRef<Realm> | undefined;
   #hasSeenHostModules = false;
 
   get parts(): Parts {
@@ -61,6 +65,10 @@ export class Detectors {
     onFirstSign(this.createWatch({ name: 'drivers', kind: 'pool' }), drivers, () =>
       this.#installEach(loadDrivers(), use),
     );
+    if (use === 'tests')
+      onFirstFrontEnd(this.createWatch({ name: 'front ends', kind: 'timer' }), () =>
+        this.#hub.addLate(() => this.#installEach(FRONT_ENDS, use), this.#entered?.deref()),
+      );
     syncBuiltinESMExports();
   }
 
@@ -90,7 +98,9 @@ export class Detectors {
   enterRealm(realm: Realm): void {
     if (this.#realms.has(realm)) return;
     this.#realms.add(realm);
+    this.#entered = undefined;
     this.tell('realm', realm);
+    this.#entered = new WeakRef(realm);
   }
 
   /** For modules that were loaded before the detectors were in. */

@@ -1,18 +1,13 @@
-// One line for each detector. The order does not matter.
+// One line for each detector, but for those in front-ends.ts. The order does not matter.
 /* eslint-disable @typescript-eslint/no-require-imports -- import() would come too late for a driver */
 import { driver } from './toolkit/driver.js';
 
 export { default as mockAnswers } from './answers/mocks.js';
 export { default as children } from './children/children.js';
 export { default as fakeIntervals } from './components/fake-intervals.js';
-export { default as mounts } from './components/mounts.js';
 export { default as descriptors } from './descriptors/descriptors.js';
 export { default as nativeDescriptors } from './descriptors/native-descriptors.js';
 export { default as watchers } from './descriptors/watchers.js';
-export { default as animationFrames } from './dom/animation-frames.js';
-export { default as jsdomIntervals } from './dom/jsdom-intervals.js';
-export { default as lastQuery } from './dom/last-query.js';
-export { default as observers } from './dom/observers.js';
 export { default as globals } from './globals/globals.js';
 export { default as emitters } from './listeners/emitters.js';
 export { default as eventTargets } from './listeners/event-targets.js';
@@ -31,9 +26,6 @@ export { default as servers } from './sockets/servers.js';
 export { default as sockets } from './sockets/sockets.js';
 export { default as udp } from './sockets/udp.js';
 export { default as state } from './state/state.js';
-export { default as externalStores } from './stores/external-stores.js';
-export { default as mobx } from './stores/mobx.js';
-export { default as stores } from './stores/stores.js';
 export { default as temp } from './temp/temp.js';
 export { default as timerCalls } from './timers/timer-calls.js';
 export { default as timers } from './timers/timers.js';

@@ -25,7 +25,10 @@ function switchTo(cause: string | undefined, times: number): string | undefined 
 }
 
 /** Its time counts for the cause, less what is timed inside it. With no cause, it is the user's. */
-export function timed<Args extends unknown[], T>(cause: string | undefined, work: (...args: Args) => T): typeof work {
+export function timed<Args extends unknown[], T>(
+  cause: string | undefined,
+  work: (...args: Args) => T,
+): (...args: Args) => T {
   if (!isWanted) return work;
   return (...args) => {
     const outer = switchTo(cause, 1);

@@ -38,14 +38,14 @@ const less = (from: Estimate, part: Estimate): Estimate => ({
 /** Undefined unless it is surely over the limit. */
 export function weighKept(suspicion: Suspicion, { live, alive, lowest }: Evidence, limit: number): number | undefined {
   const { period, before, base, most, foreign, built } = suspicion;
+  const own = alive[period];
+  if (most <= limit || (own && own.bytes <= limit / 2)) return undefined;
   const builtSince = (first: number): number =>
     built.reduce((sum, each) => sum + (each.period >= first ? each.most : 0), 0);
   const withoutLater = alive.slice(period + 1).reduce(less, { bytes: live - foreign, variance: 0 });
   const since = (start: number, heap = withoutLater): Estimate => ({ ...heap, bytes: heap.bytes - start });
-  if (most <= limit) return undefined;
-  const [own, plain] = [alive[period], since(before)];
-  if (atLeast(plain) > limit && !own) return Math.min(most, plain.bytes);
-  if (!own) return undefined;
+  const plain = since(before);
+  if (!own) return atLeast(plain) > limit ? Math.min(most, plain.bytes) : undefined;
 
   // Older garbage that the collection has freed hides as much growth, so the lowest start is the truest.
   let growth = since(base);

@@ -49,7 +49,7 @@ export class Guard {
     });
   }
 
-  protected timed<Args extends unknown[], T>(work: (...args: Args) => T): typeof work {
+  protected timed<Args extends unknown[], T>(work: (...args: Args) => T): (...args: Args) => T {
     return timed(this.#cause, work);
   }
 }

@@ -81,6 +81,13 @@ export class Hub {
     for (const listener of this.#listeners[event] ?? []) listener(argument);
   }
 
+  /** For detectors that come late. Their listeners hear of the realm that the others know already. */
+  addLate(install: () => void, realm: Realm | undefined): void {
+    const before = this.#listeners.realm?.length ?? 0;
+    install();
+    if (realm) for (const listener of this.#listeners.realm?.slice(before) ?? []) listener(realm);
+  }
+
   shared<T>(type: Shareable<T>): T {
     if (!this.#shared.has(type)) this.#shared.set(type, new type(this));
     return this.#shared.get(type) as T;

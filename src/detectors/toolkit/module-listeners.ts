@@ -23,9 +23,10 @@ export class ModuleListeners {
     if (this.#unwanted.has(file)) return false;
     const portable = portablePathOf(file);
     if (portable === undefined) return false;
-    const isWanted = this.#listeners.some(({ pattern }) => pattern.test(portable));
-    if (!isWanted) this.#unwanted.add(file);
-    return isWanted;
+    // A pattern that is a sign can add further ones, which this loop then meets.
+    for (const { pattern } of this.#listeners) if (pattern.test(portable)) return true;
+    this.#unwanted.add(file);
+    return false;
   }
 
   announce(module: { exports: unknown }, file: string): void {

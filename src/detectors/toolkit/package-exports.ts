@@ -22,6 +22,7 @@ function split(id: string): { name: string; rest: string } {
 
 export class PackageExports {
   readonly #byPackage = new Map<string, { folder: string; name: string; follow: Follow }[]>();
+  readonly #signs = new Map<string, () => void>();
   readonly #standIns = new WeakMap<object, object>();
 
   /** A package's name may go on with a folder, as in `svelte/store`, which can lie anywhere in it. */
@@ -30,9 +31,16 @@ export class PackageExports {
       getOrAdd(this.#byPackage, library, () => []).push(...names.map((name) => ({ folder, name, follow })));
   }
 
+  /** The listener is called in time to add to what is followed in these packages. */
+  onSign(packages: readonly string[], listener: () => void): void {
+    for (const { name } of packages.map(split)) this.#signs.set(name, listener);
+  }
+
   /** `id` is a module's path, or what an import names. */
   wants(id: string): boolean {
-    return this.#byPackage.has(split(id).name);
+    const { name } = split(id);
+    this.#signs.get(name)?.();
+    return this.#byPackage.has(name);
   }
 
   #followedIn(id: string): Map<string, Follow> {

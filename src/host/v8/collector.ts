@@ -26,7 +26,7 @@ export const collectYoung = timed('young collections', (): void =>
 export const fullCollections = { count: 0 };
 
 /** For work that takes a full collection. */
-export const collecting = <Args extends unknown[], T>(work: (...args: Args) => T): typeof work =>
+export const collecting = <Args extends unknown[], T>(work: (...args: Args) => T): ((...args: Args) => T) =>
   timed('full collections', (...args) => {
     fullCollections.count += 1;
     return work(...args);
