@@ -38,7 +38,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
     const { exitCode, output } = await runCounting(runner, withGarbage({}));
     expect(exitCode, output).toBe(0);
     expect(count(output, /Scavenge/g)).toBeGreaterThan(0);
-    expect(forcedIn(output)).toBeLessThanOrEqual(1);
+    expect(count(output, /Mark-Compact.*(testing|profiler)/g)).toBeLessThanOrEqual(1);
+    // The young generation may be collected once, after the imports.
+    expect(forcedIn(output)).toBeLessThanOrEqual(2);
   });
 
   test('amid garbage, the test that keeps more than the limit fails, and none that keeps less', async () => {
@@ -47,7 +49,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
       withGarbage({ 1: 70_000, 2: 70_000, 4: 600_000, 6: 70_000 }),
     );
     expect(failedIn(statuses), output).toEqual(['test 4']);
-    expect(forcedIn(output)).toBeLessThanOrEqual(4);
+    expect(count(output, /Mark-Compact.*sampling profiler/g)).toBe(2);
   });
 
   test('to replace what an import has built is to keep nothing', async () => {
@@ -88,8 +90,9 @@ describe.each(RUNNERS)('under %s', (runner) => {
     );
     expect(failedIn(statuses), output).toEqual(Array.from({ length: 10 }, (_, n) => `leaks ${n}`));
     expect(tests['leaks 9'].message).toMatch(/listener for 'order'.*\n.*a\.test\.js:4:/);
-    // The first frees the detector's own stacks.
-    expect(forcedIn(output)).toBe(2);
+    expect(count(output, /Mark-Compact.*testing/g)).toBe(1);
+    // To list the detector's own stacks, V8 collects until that frees nothing more.
+    expect(count(output, /Mark-Compact.*profiler/g)).toBeLessThanOrEqual(4);
   });
 
   test('a leak that repeats does not hold up the next test, and each gets its own verdict', async () => {

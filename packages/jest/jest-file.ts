@@ -7,7 +7,7 @@ import { beginFile, Scope, type FileRun, type Surroundings } from '../../src/run
 import type { CircusEvent, CircusState, DescribeBlock, ProjectConfig, TestEntry, TestFunction } from './circus.js';
 import { arrangeTests } from './faults.js';
 import { HeldErrors } from './held-errors.js';
-import { inTurn, isJestsOwnHook, isTimeOut } from './jest-internals.js';
+import { hasRetries, inTurn, isJestsOwnHook, isTimeOut } from './jest-internals.js';
 import { linkOf } from './link.js';
 import { listTests, titleOf } from './titles.js';
 
@@ -58,7 +58,13 @@ export class JestFile {
   /** Whose `beforeEach` and `afterEach` hooks are running. Jest runs none for concurrent tests. */
   #latestAttempt: Scope | undefined;
 
-  constructor(realm: Realm, config: ProjectConfig, path: string, surroundings: Surroundings, mockMakers: object[]) {
+  constructor(
+    private readonly realm: Realm,
+    config: ProjectConfig,
+    path: string,
+    surroundings: Surroundings,
+    mockMakers: object[],
+  ) {
     const link = linkOf(config);
     this.#heldErrors = new HeldErrors(realm);
     this.run = beginFile(realm, {
@@ -178,6 +184,7 @@ export class JestFile {
       fail: (failure) => test.errors.push(toLeakError(failure)),
       remark: (remarks) => test.errors.push(...remarks.map(toError)),
     });
+    attempt.mayBeRetried = hasRetries(this.realm);
     this.#attempts.set(test, attempt);
     return attempt;
   }

@@ -83,3 +83,6 @@ export function mockMakersOf(environment: object): object[] {
 
 /** Circus rejects with a bare string. */
 export const isTimeOut = (error: unknown): boolean => typeof error === 'string' && error.startsWith('Exceeded timeout');
+
+/** Where jest.retryTimes() leaves its number. */
+export const hasRetries = (realm: object): boolean => Number(Reflect.get(realm, Symbol.for('RETRY_TIMES'))) > 0;

@@ -27,6 +27,7 @@ export interface Task {
 
 export interface Test extends Task {
   fails?: boolean;
+  retry?: unknown;
   context: object;
   onFinished?: (() => unknown)[];
 }

@@ -244,6 +244,7 @@ export class VitestFile {
       remark: (remarks) => this.#remarks.set(test, remarks),
       dropData: () => holdWeakly(test.context),
     });
+    scope.mayBeRetried = Boolean(test.retry);
     this.#attempts.set(test, scope);
     this.#running.add(test);
     return scope;

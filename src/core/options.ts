@@ -26,7 +26,7 @@ export interface Options {
   waits?: { idle?: number; busy?: number };
   /** Memory that one test may retain, in bytes or as a size such as `'32MiB'`. Default `'16MiB'`. */
   heapLimit?: number | string;
-  /** Whether a test past `heapLimit` is told what holds the memory. Default `'auto'`: where that takes a few seconds. */
+  /** Whether a test past `heapLimit` is told what holds the memory. Default `'auto'`: where that takes about 2 s. */
   explainHeap?: 'auto' | 'always' | 'never';
   /** A folder, from the project's root, to which each test file writes a record. `LEAKPROOF_REPORT_DIR` overrides it. */
   reportDir?: string;

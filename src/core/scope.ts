@@ -168,6 +168,8 @@ export class Scope {
   hasRun = false;
   /** An attempt that a retry has replaced. */
   isSuperseded = false;
+  /** An attempt that the runner would repeat if it failed as it ended. */
+  mayBeRetried = false;
   /** A test that has had a finding. */
   hasLeaked = false;
   /** A test that skipped itself or was expected to fail. It keeps that result, whatever it left. */

@@ -16,6 +16,7 @@ import { EmitterClasses } from './toolkit/emitter-classes.js';
 import { listExisting } from './toolkit/existing.js';
 import { onFirstFrontEnd } from './toolkit/front-end-signs.js';
 import { Hub, type DetectorEvents } from './toolkit/hub.js';
+import { MocksMade } from './toolkit/mocks-made.js';
 import { ModuleListeners } from './toolkit/module-listeners.js';
 import { OpenPools, type CheckoutRecord } from './toolkit/open-pools.js';
 import type { Parts } from './toolkit/parts.js';
@@ -50,6 +51,10 @@ export class Detectors {
 
   get launches(): Launches {
     return this.#hub.shared(Launches);
+  }
+
+  get hasSeenMocks(): boolean {
+    return this.#hub.shared(MocksMade).any;
   }
 
   constructor(ledger: Ledger) {

@@ -163,7 +163,7 @@ export class FileMemory {
     this.#keptBuffers.push(...stillKept(suspects, readings, this.preferences.settings.heapLimit));
   }
 
-  async endFile(file: Scope): Promise<void> {
+  async endFile(file: Scope, hasMocks: boolean): Promise<void> {
     await this.endSuite(file);
     await this.#weighHeap();
     this.stop();
@@ -173,10 +173,10 @@ export class FileMemory {
       .map(([suspect, memory]) => {
         const candidate = toCandidate(suspect, memory);
         const explainHeap = this.pipeline.areKnown([candidate]) ? 'never' : suspect.settings.explainHeap;
-        return { candidate, explainHeap, bytes: memory.heap + memory.external };
+        return { candidate, explainHeap, memory };
       });
     if (kept.length === 0) return;
-    const holders = await findHolders(this.ledger, this.buffers.startUps, kept);
+    const holders = await findHolders(this.ledger, this.buffers.startUps, kept, hasMocks);
     for (const [index, holder] of holders.entries())
       if (holder) this.pipeline.conclude([{ ...kept[index]!.candidate, ...holder }]);
   }

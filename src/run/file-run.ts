@@ -239,7 +239,7 @@ export class FileRun {
     const { detectors, release, exitHolders } = this.services;
     const open = await this.#judgeFile();
     await this.#postponed.endFile();
-    await this.#memory.endFile(scope);
+    await this.#memory.endFile(scope, detectors.hasSeenMocks);
     await this.#release.endFile();
     exitHolders.prune();
     // A worker is ended by its runner.

@@ -31,9 +31,9 @@ export class Postponed {
   ) {}
 
   /** Gives the leaks that are certain, and keeps the others. */
-  sift({ leaked, confirmation }: Verdict): Entry[] {
+  sift({ leaked, confirmation, leavesGarbage }: Verdict): Entry[] {
     const { settings } = this.preferences;
-    const mayBeGarbage = (entry: Entry): boolean => !settings.strict && droppableOf(entry).length > 0;
+    const mayBeGarbage = (entry: Entry): boolean => leavesGarbage === true && droppableOf(entry).length > 0;
     const doubtful = leaked.filter(
       (entry) => (confirmation || mayBeGarbage(entry)) && isWorthWaitingFor(entry, settings),
     );

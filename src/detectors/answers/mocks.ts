@@ -1,5 +1,6 @@
 // What mockReturnValueOnce() and its like queue. Each of them calls the mock's mockImplementationOnce().
 import type { Detector } from '../toolkit/detector.js';
+import { MocksMade } from '../toolkit/mocks-made.js';
 import { Answers } from './answers.js';
 
 /** Jest makes every mock with the last, an automatic one too. Vitest has no such place. */
@@ -17,6 +18,7 @@ export default {
   only: 'tests',
   install(watch) {
     const answers = new Answers(watch);
+    const made = watch.shared(MocksMade);
     const instrumented = new WeakSet<object>();
 
     function queue(proceed: () => unknown, _mock: unknown, args: unknown[]): unknown {
@@ -30,12 +32,15 @@ export default {
     }
 
     function follow(_maker: unknown, _args: unknown[], mock: unknown): void {
+      made.any = true;
       if (typeof mock !== 'function' || !Object.hasOwn(mock, QUEUES) || instrumented.has(mock)) return;
       instrumented.add(mock);
       watch.around(mock, QUEUES, queue);
     }
 
     watch.on('mocks', ({ name, makers }) => {
+      // Without isolation, Vitest keeps those of earlier files.
+      if (name === 'jest') made.any = false;
       for (const maker of makers.filter((each) => !instrumented.has(each))) {
         instrumented.add(maker);
         for (const method of MAKERS[name]) if (method in maker) watch.after(maker, method, follow);

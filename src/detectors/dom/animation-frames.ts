@@ -71,6 +71,8 @@ export default {
   install(watch) {
     let timers: InnerTimers | undefined;
     followWindows(watch, (window) => watchFrames(watch, window, (timers ??= new InnerTimers(watch))));
-    lookForStubs(watch, (window) => excuseAnimations(watch, window as { Element?: { prototype: object } }));
+    lookForStubs(watch, (window) => excuseAnimations(watch, window as { Element?: { prototype: object } }), {
+      isUsedOnImport: false,
+    });
   },
 } satisfies Detector;

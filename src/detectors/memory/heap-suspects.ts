@@ -29,6 +29,7 @@ export class HeapSuspects<Test> {
   /** Where the test, or the stretch between tests, began. */
   #start = this.#now;
   #base = 0;
+  #isFirstTest = true;
   /** What is young and no test's garbage: it has survived a collection, or comes from an import or a hook. */
   #settledYoung = 0;
   #suspects: Suspect<Test>[] = [];
@@ -100,6 +101,12 @@ export class HeapSuspects<Test> {
 
   begin(limit: number): void {
     this.#read(limit * TRIFLE);
+    // Nothing tells later how much of what the imports have left was garbage, which would hide as much of a leak.
+    if (this.#isFirstTest && this.#now.young > limit / 2) {
+      collectYoung();
+      this.#read();
+    }
+    this.#isFirstTest = false;
     this.excuse(this.#endStretch(), limit);
     const { young, old, allocated } = this.#now;
     // A heap this small has too little garbage to hide a leak, so its growth alone tells of the first suspect.

@@ -6,6 +6,7 @@ import { storeOf } from '../../host/realms/realm-store.js';
 import type { Realm } from '../../host/realms/realm.js';
 import type { Look } from '../toolkit/changes.js';
 import { Field } from './field.js';
+import { GLOBAL_OBJECT, type Spelled } from './spelled.js';
 
 const OFTEN_REPLACED = {
   globalThis: ['fetch', 'Date', 'setTimeout', 'setInterval', 'setImmediate', 'console'],
@@ -17,18 +18,10 @@ const OFTEN_REPLACED = {
 /** For the mocks of the network. */
 const REQUESTING_MODULES = ['http', 'https'];
 
-const GLOBAL_OBJECT = '(?:globalThis|global|window|self)';
 /** Objects whose class does not tell their name. */
 const SINGLETONS = ['console', 'Math', 'JSON', 'Intl', 'process', 'document'];
 const STORES = ['localStorage', 'sessionStorage'];
-/** `holder.key =`, or `holder, 'key'` as stubs and `defineProperty` take it. */
-const WRITE = new RegExp(
-  String.raw`\b(${GLOBAL_OBJECT}|console|process(?:\.std(?:out|err))?|document|navigator|performance|crypto|[A-Z]\w+(?:\.prototype)?)` +
-    String.raw`\)?(?:\.([\w$]+) ?=[^=>]|, ?['"]([\w$]+)['"])`,
-  'g',
-);
 const IS_GLOBAL_OBJECT = new RegExp(`^${GLOBAL_OBJECT}$`);
-const IMPORT = /(?:require\(|import_*\(|from )['"](?:node:)?([a-z_]+)(?:\/promises)?['"]/g;
 
 const isObject = (value: unknown): value is Record<string, unknown> => Object(value) === value;
 
@@ -86,14 +79,14 @@ export class BuiltIns {
     return name === undefined ? undefined : this.#watch(holder, name, key);
   }
 
-  watchSpelled(source: string): void {
-    for (const [, path, assigned, named] of source.matchAll(WRITE)) {
-      const field = this.#watchPath(path!, assigned ?? named!);
+  watchSpelled({ writes, imports }: Spelled): void {
+    for (const { path, key } of writes) {
+      const field = this.#watchPath(path, key);
       if (field) field.isWritten = true;
     }
     // The project has its own name for a module, so all of the module's functions are watched.
-    for (const [, name] of source.matchAll(IMPORT)) {
-      this.#watchModule(name!);
+    for (const name of imports) {
+      this.#watchModule(name);
       this.#watchModule(`${name}/promises`);
     }
   }

@@ -3,12 +3,9 @@ import type { Realm } from '../../host/realms/realm.js';
 import { escapeRegExp } from '../../core/words.js';
 import type { Change, Look } from '../toolkit/changes.js';
 import { Slot } from './slot.js';
+import type { Spelled } from './spelled.js';
 
 type Process = Realm['process'];
-
-const SPELLED_NAME = /\benv(?:\.([\w$]+)|\[['"](\w+)['"]\])/g;
-/** The environment is handed on whole, or indexed by a name that is worked out. */
-const ANY_NAME = /\bprocess(?:[\w$]*\.default)?\.env\b(?!\.|\[['"]\w+['"]\])|\benv\[[^'"]|dotenv|loadEnv/;
 
 /** A test may replace `env`, or spy on this. */
 const currentDirectory = process.cwd.bind(process);
@@ -65,10 +62,10 @@ export class Variables {
     return slot;
   }
 
-  watchSpelled(source: string): void {
+  watchSpelled({ variables, maySetAnyVariable }: Spelled): void {
     if (this.#isAnyNameSet) return;
-    for (const [, field, quoted] of source.matchAll(SPELLED_NAME)) this.watch(field ?? quoted!);
-    this.#isAnyNameSet = ANY_NAME.test(source);
+    for (const name of variables) this.watch(name);
+    this.#isAnyNameSet = maySetAnyVariable;
   }
 
   /** Called when what the environment holds is meant. */

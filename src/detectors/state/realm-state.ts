@@ -1,10 +1,10 @@
 import { moduleLoads } from '../../host/realms/module-loads.js';
 import { projectCode } from '../../host/realms/project-code.js';
 import type { Realm } from '../../host/realms/realm.js';
-import { statementsOf } from '../../host/realms/statements.js';
 import type { Look } from '../toolkit/changes.js';
 import { BuiltIns } from './built-ins.js';
 import { Variables, WorkingDirectory } from './environment.js';
+import { spelledIn } from './spelled.js';
 
 /** All that the tests of one realm can leave changed. */
 export class RealmState {
@@ -22,11 +22,10 @@ export class RealmState {
     const hasLoadedModule = this.#loads !== moduleLoads.count;
     this.#loads = moduleLoads.count;
     if (look.isMeant) this.variables.noteMeant();
-    for (const text of projectCode.takeNew()) {
-      // The code only says where to look. A comment that says so too costs nothing, unless what is found there counts.
-      const source = look.isStrict ? statementsOf(text) : text;
-      this.variables.watchSpelled(source);
-      this.builtIns.watchSpelled(source);
+    for (const file of projectCode.takeNew()) {
+      const spelled = spelledIn(file, projectCode.of(file), look.isStrict);
+      this.variables.watchSpelled(spelled);
+      this.builtIns.watchSpelled(spelled);
     }
     this.variables.compare(look);
     this.directory.compare(look, hasLoadedModule);

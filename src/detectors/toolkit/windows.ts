@@ -37,7 +37,7 @@ export function followWindows(watch: Watch, listener?: (window: DomWindow) => vo
 }
 
 /** jsdom lacks much that tests stub. This calls `look` wherever a stub may be new, and has yet to be used. */
-export function lookForStubs(watch: Watch, look: (window: object) => void): void {
+export function lookForStubs(watch: Watch, look: (window: object) => void, { isUsedOnImport = true } = {}): void {
   const documentClasses = new WeakSet<object>();
   const lookNow = (): void => {
     const window = currentWindow();
@@ -58,5 +58,5 @@ export function lookForStubs(watch: Watch, look: (window: object) => void): void
   // For a stub from `beforeEach`: both runners set a time limit before each hook and before the test's body.
   watch.onInit('Timeout', lookDuringTest);
   // For one from a setup file, which a module uses as it loads.
-  moduleLoads.listeners.push(watch.guard(lookNow));
+  if (isUsedOnImport) moduleLoads.listeners.push(watch.guard(lookNow));
 }

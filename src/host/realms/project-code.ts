@@ -29,12 +29,12 @@ class ProjectCode {
     return this.#sources.get(file) ?? readSource(file) ?? '';
   }
 
-  /** The code of the modules that were loaded since the last call, without their inline source maps. */
+  /** The files that were loaded since the last call. */
   takeNew(): string[] {
     if (this.#new.size === 0) return [];
-    const sources = [...this.#new].map((file) => this.of(file).split('\n//# sourceMappingURL=', 1)[0]!);
+    const files = [...this.#new];
     this.#new.clear();
-    return sources;
+    return files;
   }
 
   /** For a new realm, in which every module is compiled again. */

@@ -5,7 +5,7 @@ import { currentBuiltIns } from '../realms/realm.js';
 
 type Collector = (options?: { type: 'minor' }) => void;
 
-const { getHeapStatistics, setFlagsFromString } = v8;
+const { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } = v8;
 const { runInNewContext } = vm;
 /** Read before a detector wraps it. */
 let collector = globalThis.gc as Collector | undefined;
@@ -45,6 +45,9 @@ export function readMemory(): Memory {
   const { used_heap_size: heap, external_memory: external } = getHeapStatistics();
   return { heap, external };
 }
+
+export const readLargeObjects = (): number =>
+  getHeapSpaceStatistics().find(({ space_name: name }) => name === 'large_object_space')?.space_used_size ?? 0;
 
 export const total = ({ heap, external }: Memory): number => heap + external;
 

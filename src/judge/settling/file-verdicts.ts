@@ -17,6 +17,8 @@ export interface Verdict {
   judged: Entry[];
   /** For leaks that have yet to have their time. */
   confirmation?: Confirmation | undefined;
+  /** No collection has told which of them are on garbage. */
+  leavesGarbage?: boolean | undefined;
 }
 
 function isAnsweredFor({ owner, isLate }: Pick<Entry, 'owner' | 'isLate'>): boolean {
@@ -56,7 +58,9 @@ export class FileVerdicts {
       entriesOf([test]).filter((entry) => isDueWithTest(entry, rule) || isOpenInside(entry, directories));
     const outliving = listDue().filter((entry) => outlivesComponents(entry, settings));
     const listFollowUps = (): FollowUp[] => (isTeardownToCome ? [] : followUps.watched(test));
-    const { leaked: left, haste, confirmation } = await this.#settle(listDue, listFollowUps, this.#repeats);
+    const leavesGarbage = !settings.strict && !test.mayBeRetried;
+    const repeats = test.mayBeRetried ? undefined : this.#repeats;
+    const { leaked: left, haste, confirmation } = await this.#settle(listDue, listFollowUps, repeats, leavesGarbage);
     // A poller's latest timeout stands for its first.
     const isPolling = left.some(({ kind, isLate }) => kind === 'timer' && isLate);
     const open = [...left, ...outliving.filter(({ resource }) => !isPolling && resource.hasRunOut?.())];
@@ -70,7 +74,7 @@ export class FileVerdicts {
       ? await this.#beforeTeardown(test, decided, haste, confirmation)
       : { leaked: decided, judged: this.#judged(listDue()).filter((entry) => !undecided.has(entry)), confirmation };
     if (!confirmation) this.#repeats.noteLeaked(verdict.leaked);
-    return verdict;
+    return { ...verdict, leavesGarbage };
   }
 
   /** Only its firing tells whether a timer is a poller, which the teardown may stop. */
@@ -132,12 +136,12 @@ export class FileVerdicts {
   async judgeFile(): Promise<Verdict> {
     const list = (): Entry[] => this.ledger.entriesOfFile(this.file);
     this.#repeats.forgetAll();
-    const { leaked } = await this.#findLate(list, ({ root }) => root === this.file);
+    const { leaked, leavesGarbage } = await this.#findLate(list, ({ root }) => root === this.file);
     const { settings } = this.preferences;
     const noted = list().filter(
       (entry) => isAnsweredFor(entry) && isHousekeeping(entry, settings) && !isAboutToRunOut(entry, settings),
     );
-    return { leaked: [...leaked, ...noted], judged: list() };
+    return { leaked: [...leaked, ...noted], judged: list(), leavesGarbage };
   }
 
   #judged(due: Entry[]): Entry[] {
@@ -153,6 +157,7 @@ export class FileVerdicts {
       () => list().filter(isAnsweredFor),
       () => followUps.atWork((owner) => isJudged(owner) && isAnsweredFor({ owner, isLate: true })),
       repeats,
+      true,
     );
     if (!confirmation) repeats?.noteLeaked(leaked);
     const unproven = [...this.#unproven].filter((entry) => isJudged(entry.owner) && this.#unproven.delete(entry));
@@ -163,6 +168,7 @@ export class FileVerdicts {
         ...leaked.filter((entry) => !(wasCutShort && isAboutToRunOut(entry, this.preferences.settings))),
       ],
       confirmation,
+      leavesGarbage: true,
     };
   }
 
@@ -170,6 +176,7 @@ export class FileVerdicts {
     listEntries: () => Entry[],
     listFollowUps: () => FollowUp[],
     repeats: Repeats | undefined,
+    leavesGarbage: boolean,
   ): Promise<Omit<Verdict, 'judged'> & { haste: Haste | undefined }> {
     const { settings } = this.preferences;
     let haste: Haste | undefined;
@@ -180,7 +187,7 @@ export class FileVerdicts {
       chooseHaste: (suspects) =>
         (haste = chooseHaste(this.ledger.mayBeOpen(this.file), suspects, settings, this.areKnown(suspects))),
       handOver: (suspects) => !haste?.pace && (confirmation = repeats?.confirmLater(suspects, settings)) !== undefined,
-      leavesGarbage: !settings.strict,
+      leavesGarbage,
     };
     return { leaked: await settle(due, settings), haste, confirmation };
   }
