@@ -95,6 +95,21 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(count(output, /Mark-Compact.*profiler/g)).toBeLessThanOrEqual(4);
   });
 
+  test('a pile on a shared object fails though afterAll drops it, also after piles on garbage from its line', async () => {
+    const { statuses, output } = await runCounting(
+      runner,
+      `import { EventEmitter } from 'node:events';
+      let client = new EventEmitter();
+      afterAll(() => void (client = undefined));
+      function pileOn(emitter) { for (let n = 0; n < 12; n++) emitter.setMaxListeners(0).on('error', () => n); }
+      for (let n = 0; n < 5; n++) test('its own ' + n, () => pileOn(new EventEmitter()));
+      for (let n = 0; n < 5; n++) test('shared ' + n, () => pileOn(client));`,
+    );
+    expect(failedIn(statuses), output).toEqual(Array.from({ length: 5 }, (_, n) => `shared ${n}`));
+    // For the first on garbage, and the first on the shared one.
+    expect(count(output, /Mark-Compact.*testing/g)).toBe(2);
+  });
+
   test('a leak that repeats does not hold up the next test, and each gets its own verdict', async () => {
     const { statuses, output } = await run(runner, {
       files: {

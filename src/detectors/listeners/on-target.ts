@@ -1,7 +1,12 @@
 import type { Origin } from '../../core/origin.js';
+import type { Status } from '../../core/resource.js';
+import type { Resource } from '../../core/scope.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Addition, TargetType } from './target-type.js';
+
+/** By target, the pile that keeps it alive. No collection is needed for anything on it. */
+const holders = new WeakMap<object, WeakRef<Pick<Resource, 'status'>>>();
 
 /** What a single listener and a pile have in common: neither keeps its target alive, and both go with it. */
 export abstract class OnTarget<Target extends object> {
@@ -18,6 +23,8 @@ export abstract class OnTarget<Target extends object> {
     this.type = type;
     this.#target = new WeakRef(target);
   }
+
+  abstract status(): Status;
 
   /** Undefined once it is gone. */
   protected abstract findOrigin(): Origin | undefined;
@@ -38,7 +45,13 @@ export abstract class OnTarget<Target extends object> {
 
   droppable(): Target[] {
     const target = this.holder();
-    return target && this.type.canBeDropped(target) ? [target] : [];
+    if (!target || !this.type.canBeDropped(target)) return [];
+    return (holders.get(target)?.deref()?.status() ?? 'closed') === 'closed' ? [target] : [];
+  }
+
+  /** Tells that this now holds its target. */
+  protected holdTarget(): void {
+    holders.set(this.holder()!, new WeakRef(this));
   }
 
   suspect(): void {

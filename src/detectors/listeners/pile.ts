@@ -11,12 +11,8 @@ import type { Addition } from './target-type.js';
 
 export const FEWEST_IN_PILE = 10;
 
-/** What collections have told, so that the next pile on that target or from that line needs none. */
-class EarlierPiles {
-  readonly survivors = new WeakSet<object>();
-  /** By file. */
-  readonly linesOfGarbage = new WeakMap<Scope, Set<string>>();
-}
+/** By file, the lines whose pile a collection has found to be on garbage. */
+const linesOfGarbage = new WeakMap<Scope, Set<string>>();
 
 /** A closure that is made beside the target would hold it. */
 const noteIn = (lines: Set<string>, line: string) => (): void => void lines.add(line);
@@ -76,20 +72,20 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
 
   outlastTest(): boolean {
     const found = this.#resolve();
-    const { survivors, linesOfGarbage } = this.watch.shared(EarlierPiles);
     if (!found) this.#noteGone?.();
     this.#hasOutlasted = found !== undefined && !this.type.isDead(found.target);
     if (!found || !this.#hasOutlasted) return true;
-    if (this.droppable().length > 0 && !survivors.has(found.target)) {
+    if (this.droppable().length > 0) {
       const lines = getOrAdd(linesOfGarbage, found.series.owner.root, () => new Set<string>());
       const line = callSiteOf(found.origin.caller);
-      // These are left to the collection at the file's end.
-      if (lines.has(line) || found.series.hasOwnEntries) return true;
+      // Another that a test has made is left to the collection at the file's end.
+      if (lines.has(line) && !this.watch.creators.outlives(found.target, found.series.owner)) return true;
       this.#noteGone = noteIn(lines, line);
       this.suspect();
       if (this.polls < POLLS_UNTIL_COLLECTED) return false;
     }
-    survivors.add((this.#survivor = found.target));
+    this.#survivor = found.target;
+    this.holdTarget();
     return true;
   }
 
