@@ -20,3 +20,9 @@ export function getOrAdd<Key, Value>(table: Table<Key, Value>, key: Key, make: (
   if (value === undefined) table.set(key, (value = make()));
   return value;
 }
+
+/** For a function whose answer to a name never changes. */
+export function remembering<Value>(find: (name: string) => Value): (name: string) => Value {
+  const answers = new Map<string, Value>();
+  return (name) => getOrAdd(answers, name, () => find(name));
+}

@@ -1,5 +1,5 @@
 // Questions to the catalogue.
-import { getOrAdd } from './group-by.js';
+import { remembering } from './group-by.js';
 import type { Frame } from './origin.js';
 import { CATALOGUE, type Library, type Role } from './packages.js';
 
@@ -11,9 +11,8 @@ export const isNamed = ({ packages }: Pick<Library, 'packages'>, name: string): 
 /** Gives a test of a package's name. */
 export function packageWith(role: Role): (name: string | undefined) => boolean {
   const libraries = playing(role);
-  const answers = new Map<string, boolean>();
-  return (name) =>
-    name !== undefined && getOrAdd(answers, name, () => libraries.some((library) => isNamed(library, name)));
+  const plays = remembering((name) => libraries.some((library) => isNamed(library, name)));
+  return (name) => name !== undefined && plays(name);
 }
 
 const SEPARATOR = String.raw`[\\/]`;

@@ -23,6 +23,7 @@ import type { Mocks } from '../detectors/toolkit/changes.js';
 import { UnfinishedWork } from '../detectors/work/unfinished-work.js';
 import { levelOfKind } from '../judge/judge.js';
 import { FileVerdicts, judgeBlocker, type Verdict } from '../judge/settling/file-verdicts.js';
+import { Repeats } from '../judge/settling/repeats.js';
 import type { Baselines } from '../baseline/baselines.js';
 import { FileBaseline } from '../baseline/file-baseline.js';
 import type { KnownLeaks } from '../baseline/known-leaks.js';
@@ -114,7 +115,9 @@ export class FileRun {
     );
     this.#pipeline = new Pipeline(preferences, baseline, this.#release, this.#report);
 
-    this.#verdicts = new FileVerdicts(ledger, scope, preferences, (entries) => this.#pipeline.areKnown(entries));
+    this.#verdicts = new FileVerdicts(ledger, scope, preferences, new Repeats(services.causesThatRanOut), (entries) =>
+      this.#pipeline.areKnown(entries),
+    );
     this.#postponed = new Postponed(ledger, preferences, this.#pipeline);
     this.#sandbox = runner.sandbox && sandboxes.begin(runner.sandbox);
     this.#memory = new FileMemory(ledger, buffers, preferences, this.#pipeline);

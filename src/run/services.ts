@@ -22,6 +22,8 @@ export class Services {
   readonly notes = new Notes();
   /** By the test in which an explicit check is under way: what stops that, and tells what it has found. */
   readonly unfinished = new WeakMap<Scope, () => Remark>();
+  /** The lines whose leaked timeout was seen to fire once, and no more. */
+  readonly causesThatRanOut = new Set<string>();
   /** The disabled detectors for which a file has failed. One red file for each is enough to fail the run. */
   readonly failedFor = new Set<Disabled>();
 }

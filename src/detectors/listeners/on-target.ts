@@ -1,12 +1,8 @@
 import type { Origin } from '../../core/origin.js';
 import type { Status } from '../../core/resource.js';
-import type { Resource } from '../../core/scope.js';
 import { Stack } from '../../host/stacks/stack.js';
 import type { CollectionForSuspects } from '../toolkit/unreachable.js';
 import type { Addition, TargetType } from './target-type.js';
-
-/** By target, the pile that keeps it alive. No collection is needed for anything on it. */
-const holders = new WeakMap<object, WeakRef<Pick<Resource, 'status'>>>();
 
 /** What a single listener and a pile have in common: neither keeps its target alive, and both go with it. */
 export abstract class OnTarget<Target extends object> {
@@ -18,7 +14,7 @@ export abstract class OnTarget<Target extends object> {
 
   constructor(
     { type, target }: Addition<Target>,
-    private readonly collection: CollectionForSuspects,
+    protected readonly collection: CollectionForSuspects,
   ) {
     this.type = type;
     this.#target = new WeakRef(target);
@@ -46,12 +42,12 @@ export abstract class OnTarget<Target extends object> {
   droppable(): Target[] {
     const target = this.holder();
     if (!target || !this.type.canBeDropped(target)) return [];
-    return (holders.get(target)?.deref()?.status() ?? 'closed') === 'closed' ? [target] : [];
+    return (this.collection.holders.get(target)?.deref()?.status() ?? 'closed') === 'closed' ? [target] : [];
   }
 
   /** Tells that this now holds its target. */
   protected holdTarget(): void {
-    holders.set(this.holder()!, new WeakRef(this));
+    this.collection.holders.set(this.holder()!, new WeakRef(this));
   }
 
   suspect(): void {

@@ -1,7 +1,7 @@
 import { getOrAdd } from '../../core/group-by.js';
 import { callSiteOf, type Origin } from '../../core/origin.js';
 import type { Description, Lifetime, Status } from '../../core/resource.js';
-import type { Resource, Scope } from '../../core/scope.js';
+import type { Resource } from '../../core/scope.js';
 import { ownership } from '../../host/async/ownership.js';
 import { CollectionForSuspects, POLLS_UNTIL_COLLECTED } from '../toolkit/unreachable.js';
 import type { Watch } from '../toolkit/watch.js';
@@ -10,9 +10,6 @@ import type { FromOneLine, Series } from './series.js';
 import type { Addition } from './target-type.js';
 
 export const FEWEST_IN_PILE = 10;
-
-/** By file, the lines whose pile a collection has found to be on garbage. */
-const linesOfGarbage = new WeakMap<Scope, Set<string>>();
 
 /** A closure that is made beside the target would hold it. */
 const noteIn = (lines: Set<string>, line: string) => (): void => void lines.add(line);
@@ -76,7 +73,7 @@ export class Pile<Target extends object> extends OnTarget<Target> implements Res
     this.#hasOutlasted = found !== undefined && !this.type.isDead(found.target);
     if (!found || !this.#hasOutlasted) return true;
     if (this.droppable().length > 0) {
-      const lines = getOrAdd(linesOfGarbage, found.series.owner.root, () => new Set<string>());
+      const lines = getOrAdd(this.collection.linesOfGarbage, found.series.owner.root, () => new Set<string>());
       const line = callSiteOf(found.origin.caller);
       // Another that a test has made is left to the collection at the file's end.
       if (lines.has(line) && !this.watch.creators.outlives(found.target, found.series.owner)) return true;

@@ -4,7 +4,7 @@ import type { Realm } from '../../host/realms/realm.js';
 import type { Look } from '../toolkit/changes.js';
 import { BuiltIns } from './built-ins.js';
 import { Variables, WorkingDirectory } from './environment.js';
-import { spelledIn } from './spelled.js';
+import type { SpelledModules } from './spelled.js';
 
 /** All that the tests of one realm can leave changed. */
 export class RealmState {
@@ -13,7 +13,10 @@ export class RealmState {
   readonly builtIns: BuiltIns;
   #loads = 0;
 
-  constructor(readonly realm: Realm) {
+  constructor(
+    readonly realm: Realm,
+    private readonly modules: SpelledModules,
+  ) {
     this.variables = new Variables(realm.process);
     this.builtIns = new BuiltIns(realm);
   }
@@ -23,7 +26,7 @@ export class RealmState {
     this.#loads = moduleLoads.count;
     if (look.isMeant) this.variables.noteMeant();
     for (const file of projectCode.takeNew()) {
-      const spelled = spelledIn(file, projectCode.of(file), look.isStrict);
+      const spelled = this.modules.read(file, projectCode.of(file), look.isStrict);
       this.variables.watchSpelled(spelled);
       this.builtIns.watchSpelled(spelled);
     }

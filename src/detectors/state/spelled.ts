@@ -34,14 +34,16 @@ function scan(source: string): Spelled {
   };
 }
 
-/** By file. Each sandbox compiles the project's modules again, and a test file only once. */
-const scanned = new Map<string, { text: string; spelled: Spelled }>();
+/** Each sandbox compiles the project's modules again, and a test file only once. */
+export class SpelledModules {
+  readonly #byFile = new Map<string, { text: string; spelled: Spelled }>();
 
-/** A comment that says where to look costs nothing, unless what is found there counts. */
-export function spelledIn(file: string, text: string, isStrict: boolean): Spelled {
-  const code = (): string => text.split('\n//# sourceMappingURL=', 1)[0]!;
-  if (isStrict) return scan(statementsOf(code()));
-  if (file === ownership.file?.path) return scan(code());
-  if (scanned.get(file)?.text !== text) scanned.set(file, { text, spelled: scan(code()) });
-  return scanned.get(file)!.spelled;
+  /** A comment that says where to look costs nothing, unless what is found there counts. */
+  read(file: string, text: string, isStrict: boolean): Spelled {
+    const code = (): string => text.split('\n//# sourceMappingURL=', 1)[0]!;
+    if (isStrict) return scan(statementsOf(code()));
+    if (file === ownership.file?.path) return scan(code());
+    if (this.#byFile.get(file)?.text !== text) this.#byFile.set(file, { text, spelled: scan(code()) });
+    return this.#byFile.get(file)!.spelled;
+  }
 }

@@ -7,6 +7,7 @@ import { DIRECTORY_CHANGED } from './environment.js';
 import { describeCall, MOCK_CALLS, type MockCall } from './mock-calls.js';
 import { RealmState } from './realm-state.js';
 import type { Slot } from './slot.js';
+import { SpelledModules } from './spelled.js';
 
 export default {
   name: 'state',
@@ -14,6 +15,7 @@ export default {
   only: 'tests',
   install(watch) {
     const states = new WeakMap<Realm, RealmState>();
+    const modules = new SpelledModules();
     const restorers: string[] = [];
     const instrumented = new WeakSet<object>();
     /** Weak, so that a finished file's sandbox can be collected. */
@@ -50,7 +52,7 @@ export default {
     watch.on('realm', (realm) => {
       if (!instrumented.has(realm.process)) watch.after(realm.process, 'chdir', announceDirectory);
       instrumented.add(realm.process);
-      states.set(realm, new RealmState(realm));
+      states.set(realm, new RealmState(realm, modules));
       latest = new WeakRef(states.get(realm)!);
     });
     watch.on('mocks', (mocks) => {

@@ -1,6 +1,7 @@
 // A listener or a subscription is no leak once nothing can reach its target. Only a collection tells that. A verdict that
 // cannot wait for the one at the file's end has its own, or it would depend on whether one had happened to come.
 import type { Ledger } from '../../core/ledger.js';
+import type { Resource, Scope } from '../../core/scope.js';
 import { context } from '../../host/async/context.js';
 import { detachStacks } from '../../host/stacks/capture.js';
 import { collectAll } from '../../host/v8/collector.js';
@@ -11,6 +12,10 @@ const POLLS_BEFORE_COLLECTING = 4;
 export const POLLS_UNTIL_COLLECTED = POLLS_BEFORE_COLLECTING + 2;
 
 export class CollectionForSuspects {
+  /** By target, the pile that keeps it alive. No collection is needed for anything on it. */
+  readonly holders = new WeakMap<object, WeakRef<Pick<Resource, 'status'>>>();
+  /** By file, the lines whose pile a collection has found to be on garbage. */
+  readonly linesOfGarbage = new WeakMap<Scope, Set<string>>();
   #isDue = false;
 
   readonly #ledger: Ledger;

@@ -1,5 +1,5 @@
 // Which row of the catalogue a candidate is.
-import { getOrAdd } from '../../core/group-by.js';
+import { remembering } from '../../core/group-by.js';
 import type { Frame } from '../../core/origin.js';
 import { isNamed, isRunnerPackage } from '../../core/package-roles.js';
 import type { Candidate } from '../../core/scope.js';
@@ -26,12 +26,9 @@ const isSeenAs = ({ form, event, delayMs }: Idiom, candidate: Candidate): boolea
 
 const namesOf = (idiom: Idiom): string[] => [idiom.package, ...(idiom.aliases ?? [])];
 
-const byOpener = new Map<string, Idiom[]>();
-
-const idiomsThrough = (opener: string): Idiom[] =>
-  getOrAdd(byOpener, opener, () =>
-    IDIOMS.filter((idiom) => isNamed({ packages: [...namesOf(idiom), ...(idiom.through ?? [])] }, opener)),
-  );
+const idiomsThrough = remembering((opener) =>
+  IDIOMS.filter((idiom) => isNamed({ packages: [...namesOf(idiom), ...(idiom.through ?? [])] }, opener)),
+);
 
 export function idiomOf(candidate: Candidate): Recognised | undefined {
   const { kind, origin } = candidate;

@@ -7,7 +7,7 @@ import { waitUntil } from '../../host/async/waiting.js';
 import { hasBecomeChain, withoutChains } from './chains.js';
 import { isBrief, isDueWithFile, isDueWithTest, isLasting, isOpenInside, lastTeardownAround } from './due.js';
 import { chooseHaste, isAboutToRunOut, type Haste } from './haste.js';
-import { Repeats, type Confirmation } from './repeats.js';
+import type { Confirmation, Repeats } from './repeats.js';
 import { settle, type Due } from './settle.js';
 import { isHousekeeping, isWorthWaitingFor, outlivesComponents } from './suspects.js';
 
@@ -39,12 +39,12 @@ export class FileVerdicts {
   readonly #waiting = new Map<Scope, Scope[]>();
   /** Brief timers that nobody waited for. One that fires and sets no other was no poller. */
   readonly #unproven = new Set<Entry>();
-  readonly #repeats = new Repeats();
 
   constructor(
     private readonly ledger: Ledger,
     private readonly file: Scope,
     private readonly preferences: { readonly settings: Settings },
+    private readonly repeats: Repeats,
     /** Whether the baseline lists all of them, under their own tests. */
     private readonly areKnown: (entries: Entry[]) => boolean,
   ) {}
@@ -59,7 +59,7 @@ export class FileVerdicts {
     const outliving = listDue().filter((entry) => outlivesComponents(entry, settings));
     const listFollowUps = (): FollowUp[] => (isTeardownToCome ? [] : followUps.watched(test));
     const leavesGarbage = !settings.strict && !test.mayBeRetried;
-    const repeats = test.mayBeRetried ? undefined : this.#repeats;
+    const repeats = test.mayBeRetried ? undefined : this.repeats;
     const { leaked: left, haste, confirmation } = await this.#settle(listDue, listFollowUps, repeats, leavesGarbage);
     // A poller's latest timeout stands for its first.
     const isPolling = left.some(({ kind, isLate }) => kind === 'timer' && isLate);
@@ -73,7 +73,7 @@ export class FileVerdicts {
     const verdict = isTeardownToCome
       ? await this.#beforeTeardown(test, decided, haste, confirmation)
       : { leaked: decided, judged: this.#judged(listDue()).filter((entry) => !undecided.has(entry)), confirmation };
-    if (!confirmation) this.#repeats.noteLeaked(verdict.leaked);
+    if (!confirmation) this.repeats.noteLeaked(verdict.leaked);
     return { ...verdict, leavesGarbage };
   }
 
@@ -127,7 +127,7 @@ export class FileVerdicts {
     const listInside = (): Entry[] => this.ledger.entries().filter((entry) => isOpenInside(entry, directories));
     const listWaiting = (): Entry[] => entriesOf(tests).filter((entry) => !isDueWithFile(entry));
     const list = (): Entry[] => [...new Set([...(directories.length > 0 ? listInside() : []), ...listWaiting()])];
-    return this.#findLate(list, (owner) => tests.includes(owner), this.#repeats).then((verdict) => ({
+    return this.#findLate(list, (owner) => tests.includes(owner), this.repeats).then((verdict) => ({
       ...verdict,
       judged: this.#judged(list()),
     }));
@@ -135,7 +135,7 @@ export class FileVerdicts {
 
   async judgeFile(): Promise<Verdict> {
     const list = (): Entry[] => this.ledger.entriesOfFile(this.file);
-    this.#repeats.forgetAll();
+    this.repeats.forgetAll();
     const { leaked, leavesGarbage } = await this.#findLate(list, ({ root }) => root === this.file);
     const { settings } = this.preferences;
     const noted = list().filter(

@@ -11,9 +11,6 @@ import { isAnyHelpBeside, mayActSoon } from './haste.js';
 /** Resolves when the suspects have had their time, to a test of whether one is a leak. */
 export type Confirmation = Promise<(suspect: Entry) => boolean>;
 
-/** Seeing a timeout run out takes up to a second, so what one file has seen of that holds for the next. */
-const causesThatRanOut = new Set<string>();
-
 const causeOf = ({ kind, origin, resource }: Entry): string =>
   `${kind} ${callSiteOf(origin.caller)} ${resource.delayMs}`;
 
@@ -32,10 +29,13 @@ export class Repeats {
   /** By cause, the latest leak that has had a whole wait. */
   readonly #precedents = new Map<string, Entry>();
 
+  /** Seeing a timeout run out takes up to a second, so what one file has seen of that holds for the next. */
+  constructor(private readonly causesThatRanOut: Set<string>) {}
+
   noteLeaked(leaked: Entry[]): void {
     for (const entry of leaked.filter(canWait)) {
       this.#precedents.set(causeOf(entry), entry);
-      if (hasRunOut(entry)) causesThatRanOut.add(causeOf(entry));
+      if (hasRunOut(entry)) this.causesThatRanOut.add(causeOf(entry));
     }
   }
 
@@ -47,7 +47,7 @@ export class Repeats {
   confirmLater(suspects: Entry[], settings: Settings): Confirmation | undefined {
     const precedentOf = (entry: Entry): Entry | undefined => this.#precedents.get(causeOf(entry));
     const isRepeat = (entry: Entry): boolean =>
-      canWait(entry) && (precedentOf(entry) !== undefined || causesThatRanOut.has(causeOf(entry)));
+      canWait(entry) && (precedentOf(entry) !== undefined || this.causesThatRanOut.has(causeOf(entry)));
     if (!suspects.every(isRepeat)) return undefined;
 
     const precedents = new Map(suspects.map((entry) => [entry, precedentOf(entry)]));

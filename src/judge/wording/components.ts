@@ -1,7 +1,7 @@
 // Puts a fix in a component's terms: which one, and where its framework has it clean up. This never sets a level.
 import { FRAMEWORKS, frameworkOf, type Framework } from '../../core/frameworks.js';
-import { getOrAdd } from '../../core/group-by.js';
-import type { Frame, Origin } from '../../core/origin.js';
+import { remembering } from '../../core/group-by.js';
+import type { Origin } from '../../core/origin.js';
 import { mountsOf, type Candidate } from '../../core/scope.js';
 import { path } from '../../host/built-ins/unspied.js';
 import { readSource } from '../../host/files/source-files.js';
@@ -18,10 +18,8 @@ interface Component {
 
 const named = (name: string | undefined): Framework | undefined => FRAMEWORKS.find((each) => each.name === name);
 
-const mentionsAngular = new Map<string, boolean>();
-
-const mayBeAngulars = (frame: Frame): boolean =>
-  getOrAdd(mentionsAngular, frame.file, () => readSource(locate(frame).file)?.includes('@angular/core') === true);
+/** Angular's builder runs a bundle, whose own name is no file. */
+const mayBeAngulars = remembering((file) => readSource(file)?.includes('@angular/core') ?? true);
 
 function findComponent({ owner }: Candidate, origin: Origin): Component | undefined {
   const frames = origin.userFrames.slice(0, MOST_FRAMES_READ);
@@ -30,7 +28,7 @@ function findComponent({ owner }: Candidate, origin: Origin): Component | undefi
   if (ownFile) return { framework: running!, name: path.parse(ownFile.file).name };
 
   // Parsing is dear, and outside a front end it finds nothing.
-  const candidates = running || mountsOf(owner) ? frames : frames.filter(mayBeAngulars);
+  const candidates = running || mountsOf(owner) ? frames : frames.filter(({ file }) => mayBeAngulars(file));
   const declared = candidates.flatMap((frame): Declaration | [] => declarationAt(locate(frame)) ?? []);
   const injected = declared.find(({ form }) => form === 'Angular class');
   if (injected) return { framework: named('Angular')!, name: injected.name };
