@@ -157,6 +157,18 @@ describe.each(RUNNERS)('under %s', (runner) => {
   });
 });
 
+test("a test that stops V8's sampler is told of, and does no harm", async () => {
+  const stops = `test('profiles', () => {
+    const session = new (process.getBuiltinModule('node:inspector').Session)();
+    session.connect();
+    session.post('HeapProfiler.stopSampling');
+    session.disconnect();
+  });`;
+  const { output, exitCode } = await run('vitest', { files: { 'a.test.js': withGarbage({}) + stops } });
+  expect(output).toContain("this file's heap was not judged");
+  expect(exitCode).toBe(0);
+});
+
 test('an unknown LEAKPROOF_DEBUG is refused', async () => {
   const files = { 'a.test.js': `test('adds', () => {});` };
   const { output, exitCode } = await runWhole('vitest', { files, env: { LEAKPROOF_DEBUG: 'costs' } });

@@ -8,7 +8,7 @@ import { detachStacks } from '../host/stacks/capture.js';
 import { Stack } from '../host/stacks/stack.js';
 import { collectYoung, forgetLastMatch, type Memory } from '../host/v8/collector.js';
 import type { BufferMemory, Excess } from '../detectors/memory/buffers.js';
-import { HeapSuspects } from '../detectors/memory/heap-suspects.js';
+import { HeapSuspects, type Stretch } from '../detectors/memory/heap-suspects.js';
 import { describeKept, findHolders } from '../detectors/memory/holders.js';
 import { stillKept } from '../detectors/memory/kept-memory.js';
 import { classify, isWatched } from '../judge/judge.js';
@@ -98,7 +98,7 @@ export class FileMemory {
     return undefined;
   }
 
-  #suspect(suspect: Suspect, stretch: ReturnType<HeapSuspects<Suspect>['end']>): Promise<void> | undefined {
+  #suspect(suspect: Suspect, stretch: Stretch): Promise<void> | undefined {
     const { heapLimit, strict } = suspect.settings;
     const limit = heapLimit + suspect.detectorsBytes - suspect.readBuffers();
     if (stretch.most > limit) this.#heap!.suspect(stretch, suspect, limit);

@@ -1,6 +1,7 @@
 // The tests of one file that may have kept too much of the heap. V8's own collections clear most of them. For the rest,
 // allocations are sampled, so that one collection at the file's end tells whose memory is still alive.
-import { AllocationSampler } from '../../host/v8/allocation-sampler.js';
+import { warn } from '../../host/built-ins/unmocked.js';
+import { AllocationSampler, type Estimate } from '../../host/v8/allocation-sampler.js';
 import { HeapMeter, mostAlive, type HeapReading } from '../../host/v8/heap-meter.js';
 import { collectAll, collectYoung } from '../../host/v8/collector.js';
 import { weighKept, type Suspicion } from './heap-verdict.js';
@@ -10,7 +11,7 @@ const TRIFLE = 1 / 16;
 const WORTH_A_PERIOD = 1 / 8;
 
 /** From one reading to another. */
-interface Stretch {
+export interface Stretch {
   from: HeapReading;
   /** The most that it can have kept. Each collection may lower that. */
   most: number;
@@ -158,17 +159,28 @@ export class HeapSuspects<Test> {
 
   /** Takes a full collection, and gives the bytes of each that has kept more than `limitOf` it. */
   weigh(limitOf: (test: Test) => number): Map<Test, number> {
-    const alive = this.#sampler ? this.#sampler.readAlive() : (collectAll(), []);
+    const kept = new Map<Test, number>();
+    const alive = this.#collect();
+    if (!alive) return kept;
     const { collected, now } = this.#meter.read();
     const { young, old } = collected.at(-1) ?? now;
-    const kept = new Map<Test, number>();
-    for (const suspect of alive ? this.#suspects : []) {
+    for (const suspect of this.#suspects) {
       const built = this.#excused.slice(0, suspect.excused);
-      const evidence = { live: young + old, alive: alive!, lowest: this.#lowest };
+      const evidence = { live: young + old, alive, lowest: this.#lowest };
       const bytes = weighKept({ ...suspect, built }, evidence, limitOf(suspect.test));
       if (bytes !== undefined) kept.set(suspect.test, bytes);
     }
     return kept;
+  }
+
+  #collect(): Estimate[] | undefined {
+    if (!this.#sampler) return (collectAll(), []);
+    try {
+      return this.#sampler.readAlive();
+    } catch (error) {
+      warn(`this file's heap was not judged, since V8's sampler was in other use: ${(error as Error).message}`);
+      return undefined;
+    }
   }
 
   forgetAll(): void {

@@ -70,8 +70,8 @@ export class AllocationSampler {
     this.#marks.push(arrays);
   }
 
-  /** What is alive from each period. It takes a full collection. Undefined if the periods cannot be told apart. */
-  readAlive(): Estimate[] | undefined {
+  /** What is alive from each period. It takes a full collection. It throws if a test has stopped the sampler. */
+  readAlive(): Estimate[] {
     const { samples } = readProfile(this.session);
     const periods = [{ bytes: 0, variance: 0 }];
     for (const sample of samples.sort((a, b) => a.ordinal - b.ordinal)) {
@@ -81,7 +81,8 @@ export class AllocationSampler {
       // A large object is sure to be sampled.
       if (sample.size < 4 * INTERVAL) periods.at(-1)!.variance += sample.size * INTERVAL;
     }
-    return periods.length === this.period + 1 ? periods : undefined;
+    if (periods.length !== this.period + 1) throw new Error('its samples are incomplete');
+    return periods;
   }
 
   stop(): void {

@@ -75,9 +75,10 @@ export class HeapMeter {
     this.#profiler.start();
     return statistics.map((event) => {
       const [before, after] = [inEvent(event.beforeGC), inEvent(event.afterGC)];
-      this.#freed.all += before.young + before.old - after.young - after.old;
+      const freed = before.young + before.old - after.young - after.old;
+      this.#freed.all += freed;
       // A full collection moves all that is young and alive, and does not tell that from what it frees.
-      if (event.gcType === 'MarkSweepCompact') this.#freed.old += before.old + before.young - after.old - after.young;
+      if (event.gcType === 'MarkSweepCompact') this.#freed.old += freed;
       return this.#toReading(after);
     });
   }

@@ -1,7 +1,6 @@
 // Waiting for suspects that will fail nothing would make a suite slow just while its leaks are being fixed, and could let
 // a timer fire that otherwise never would.
-// A failure always gets the whole wait, if only while later tests run,
-// since code can be about to run with no sign that the ledger has.
+// A failure always gets the whole wait, if only while later tests run: code can be about to run with no sign of it.
 import { hasTrait } from '../../core/kinds.js';
 import { isOpenedByRunner, isSetByNode } from '../../core/openers.js';
 import type { Settings } from '../../core/options.js';

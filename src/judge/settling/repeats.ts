@@ -21,6 +21,8 @@ const canWait = (entry: Entry): boolean =>
   entry.origin.caller !== undefined &&
   !entry.isLate &&
   !hasTrait(entry.kind, 'starves') &&
+  entry.resource.lender === undefined &&
+  entry.resource.loan?.() === undefined &&
   entry.kind !== 'session' &&
   !isInFlight(entry) &&
   !isLasting(entry);
