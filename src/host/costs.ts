@@ -41,10 +41,10 @@ export function timed<Args extends unknown[], T>(
 }
 
 /** For a pause. What the user's code does meanwhile counts too, since the tests stand still. */
-export function timedWait(pause: Promise<void>): Promise<void> {
+export function timedWait<T>(pause: Promise<T>): Promise<T> {
   if (!isWanted) return pause;
   const start = now();
-  return pause.then(() => add('waits', now() - start, 1));
+  return pause.finally(() => add('waits', now() - start, 1));
 }
 
 /** Since the last call. */

@@ -38,6 +38,9 @@ function toCandidate({ test: owner, culprit, settings }: Suspect, kept: Memory):
   return { kind: 'heap', owner, culprit, origin: Stack.UNKNOWN, ...describeKept(kept, settings.heapLimit) };
 }
 
+const heapLimitOf = ({ settings, detectorsBytes, readBuffers }: Suspect): number =>
+  settings.heapLimit + detectorsBytes - readBuffers();
+
 export class FileMemory {
   #heap: HeapSuspects<Suspect> | undefined;
   /** Matches no count between tests, so a test with no first reading is never suspect. */
@@ -83,7 +86,7 @@ export class FileMemory {
     const stretch = this.#heap.end(limit);
     const most = { heap: Math.max(0, stretch.most - ended.detectorsBytes), external: this.buffers.end(limit) };
     if (!isJudged) this.#heap.excuse(stretch, limit);
-    if (!isJudged || most.heap + most.external <= limit) return this.#waiting.size > 0 ? this.#noteLive() : undefined;
+    if (!isJudged || most.heap + most.external <= limit) return this.#noteLive();
 
     const { settings } = this.preferences;
     const suspect = { ...ended, settings, readBuffers: this.buffers.follow() };
@@ -99,15 +102,15 @@ export class FileMemory {
   }
 
   #suspect(suspect: Suspect, stretch: Stretch): Promise<void> | undefined {
-    const { heapLimit, strict } = suspect.settings;
-    const limit = heapLimit + suspect.detectorsBytes - suspect.readBuffers();
+    const limit = heapLimitOf(suspect);
     if (stretch.most > limit) this.#heap!.suspect(stretch, suspect, limit);
-    if (strict || !this.#heap!.canWait) return this.#weighHeap().then(() => this.#noteLive());
-    return this.#waiting.size > 0 ? this.#noteLive() : undefined;
+    if (suspect.settings.strict || !this.#heap!.canWait) return this.#weighHeap().then(() => this.#noteLive());
+    return this.#noteLive();
   }
 
-  async #noteLive(): Promise<void> {
-    if (this.#waiting.size > 0) this.#live = await this.buffers.readLive(this.preferences.settings.heapLimit / 4);
+  #noteLive(): Promise<void> | undefined {
+    if (this.#waiting.size === 0) return undefined;
+    return this.buffers.readLive(this.preferences.settings.heapLimit / 4).then((live) => void (this.#live = live));
   }
 
   async #measureBuffers(suspect: Suspect, otherwise: () => Promise<void> | undefined): Promise<void> {
@@ -136,8 +139,7 @@ export class FileMemory {
       await context.pause(0);
       forgetLastMatch();
     };
-    const weigh = (): Map<Suspect, number> =>
-      heap.weigh(({ settings, detectorsBytes, readBuffers }) => settings.heapLimit + detectorsBytes - readBuffers());
+    const weigh = (): Map<Suspect, number> => heap.weigh(heapLimitOf);
     await letGo();
     heap.clearYoung();
     if (!heap.isEmpty && weigh().size > 0) {

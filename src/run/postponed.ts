@@ -51,8 +51,7 @@ export class Postponed {
   async endWaits(): Promise<void> {
     const leaks: Finding[] = [];
     for (const doubt of this.#doubts.splice(0)) {
-      if (doubt.confirmation) await timedWait(doubt.confirmation.then(() => {}));
-      const isLeak = await doubt.confirmation;
+      const isLeak = await (doubt.confirmation && timedWait(doubt.confirmation));
       if (isLeak && !isLeak(doubt.finding.candidate as Entry)) continue;
       if (doubt.droppable.length > 0) this.#doubts.push(doubt);
       else leaks.push(doubt.finding);

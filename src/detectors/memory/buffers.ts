@@ -13,8 +13,6 @@ const GARBAGE_WORTH_COLLECTING = 4;
 const YOUNG = [collectYoung, collectYoung];
 const ALL = [collectAll, collectYoung];
 
-const readExternal = (): number => readMemory().external;
-
 /** What a test has kept, past the limit. */
 export interface Excess {
   bytes: number;
@@ -43,7 +41,7 @@ export class BufferMemory {
   constructor(private readonly ledger: Ledger) {}
 
   #read(): number {
-    const external = readExternal();
+    const { external } = readMemory();
     this.#seen.falls += Math.max(0, this.#seen.external - external);
     this.#seen.lowest = Math.min(this.#seen.lowest, external);
     return (this.#seen.external = external);
@@ -73,8 +71,9 @@ export class BufferMemory {
 
   /** The cheap reading at a test's end: the most that it has kept. */
   end(limit: number): number {
-    this.#isFullCollectionOwed = this.growth > GARBAGE_WORTH_COLLECTING * limit;
-    return this.growth;
+    const { growth } = this;
+    this.#isFullCollectionOwed = growth > GARBAGE_WORTH_COLLECTING * limit;
+    return growth;
   }
 
   get growth(): number {

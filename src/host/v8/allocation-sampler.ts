@@ -5,7 +5,7 @@ import v8 from 'node:v8';
 import { collecting } from './collector.js';
 import { ask } from './inspector.js';
 
-/** A sample costs a walk of the stack. At this distance that is under 1% of a busy application's time. */
+/** A sample costs a walk of the stack. At this distance that is 1 to 3% of a busy application's time. */
 const INTERVAL = 256 * 1024;
 /** So many go without a sample once in a hundred million times. */
 const MOST_ARRAYS_IN_MARK = 40;

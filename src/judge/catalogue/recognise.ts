@@ -26,8 +26,10 @@ const isSeenAs = ({ form, event, delayMs }: Idiom, candidate: Candidate): boolea
 
 const namesOf = (idiom: Idiom): string[] => [idiom.package, ...(idiom.aliases ?? [])];
 
+const packagesOf = (idiom: Idiom): string[] => [...namesOf(idiom), ...(idiom.through ?? [])];
+
 const idiomsThrough = remembering((opener) =>
-  IDIOMS.filter((idiom) => isNamed({ packages: [...namesOf(idiom), ...(idiom.through ?? [])] }, opener)),
+  IDIOMS.filter((idiom) => isNamed({ packages: packagesOf(idiom) }, opener)),
 );
 
 export function idiomOf(candidate: Candidate): Recognised | undefined {
@@ -36,7 +38,7 @@ export function idiomOf(candidate: Candidate): Recognised | undefined {
   for (const idiom of calls[0] ? idiomsThrough(calls[0].package!) : []) {
     if (![idiom.kind].flat().includes(kind)) continue;
     const names = namesOf(idiom);
-    const packages = [...names, ...(idiom.through ?? [])];
+    const packages = packagesOf(idiom);
     const isOwn = (call: Frame): boolean => isNamed({ packages }, call.package!);
     const end = calls.findIndex((call) => !isOwn(call));
     const own = end === -1 ? calls : calls.slice(0, end);
