@@ -30,7 +30,7 @@ const PARTS = {
   findings: anyOf(
     /^src\/(baseline\/(?!baselines?\.ts)|judge\/(catalogue|wording)\/|judge\/settling\/(chains|haste)\.ts)/,
     /^src\/output\/(causes\/|(message|costs|baseline-hint|allow-hint|exit-holders|rule-pages|waits)\.ts)/,
-    /^src\/host\/(v8\/(closures|function-place|instances)|secrets\/(abridge|find|mask|source))\.ts$/,
+    /^src\/host\/(v8\/(closures|function-place)|secrets\/(abridge|find|mask|source))\.ts$/,
   ),
 };
 

@@ -1,9 +1,7 @@
 import type { Origin } from '../../core/origin.js';
 import { context } from '../async/context.js';
-import { warn } from '../built-ins/unmocked.js';
 import { timed } from '../costs.js';
-import { collecting } from '../v8/collector.js';
-import { visitInstances } from '../v8/instances.js';
+import { collectYoung } from '../v8/collector.js';
 import { Stack } from './stack.js';
 
 /** Deep enough to reach the user's line through `fetch` under an HTTP client, or through an ORM. */
@@ -14,7 +12,6 @@ export const SHALLOW_DEPTH = 24;
 let isGranted: (() => boolean) | undefined;
 let findCause: (() => Origin | undefined) | undefined;
 let hasNew = false;
-let canDetach = true;
 
 /** For a server under load. A resource that is refused a stack has an unknown origin. */
 export const rationStacks = (grants: () => boolean): void => void (isGranted = grants);
@@ -40,18 +37,11 @@ function capture(depth = STACK_DEPTH): Origin {
 /**
  * The stack of an idle connection or an unref'd timer can be all that keeps a test's objects alive. Detaching a stack
  * costs too much to do at each capture, so it is done to all of them before memory is judged.
- * It takes a full collection, unless no stack is new.
  */
 export function detachStacks(): void {
-  if (!canDetach || !hasNew) return;
+  if (!hasNew) return;
   hasNew = false;
-  try {
-    // Detectors keep stacks in many places, and a list of them would cost every capture.
-    collecting(visitInstances)(Stack.prototype, (stacks) => {
-      for (const stack of stacks) if (stack instanceof Stack) stack.detach();
-    });
-  } catch (error) {
-    canDetach = false;
-    warn(`objects that only its stack traces hold may count as alive: ${String(error)}`);
-  }
+  // Most stacks are garbage by now.
+  collectYoung();
+  timed('stacks', Stack.detachAll)();
 }

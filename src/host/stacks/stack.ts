@@ -1,5 +1,6 @@
 import type { Frame, Origin } from '../../core/origin.js';
 import { filesWith, packageWith } from '../../core/package-roles.js';
+import { WeakList } from '../v8/weak-list.js';
 import { callSitesOf, toFrame } from './frames.js';
 import { copyOf } from './site-copies.js';
 import { wrappers } from './wrappers.js';
@@ -22,6 +23,8 @@ type Derived = Partial<
 >;
 
 export class Stack implements Origin {
+  static readonly #all = new WeakList(this.prototype);
+
   #frames: readonly Frame[] | undefined;
   /** Each rule asks again, at each poll. */
   #derived: { -readonly [Name in keyof Derived]: Derived[Name] } | undefined;
@@ -33,7 +36,9 @@ export class Stack implements Origin {
   constructor(
     private source?: Error | NodeJS.CallSite[] | (() => Origin),
     private readonly ownCause?: Origin,
-  ) {}
+  ) {
+    Stack.#all.add(this);
+  }
 
   static readonly UNKNOWN = new Stack();
 
@@ -62,6 +67,10 @@ export class Stack implements Origin {
   /** The stack itself, without the others that it was chosen from. */
   #chosen(): Origin {
     return typeof this.source === 'function' ? (this.source() as Stack).#chosen() : this;
+  }
+
+  static detachAll(this: void): void {
+    for (const stack of Stack.#all.list()) stack.detach();
   }
 
   detach(): void {
