@@ -26,6 +26,19 @@ for (const runner of RUNNERS) {
   });
 }
 
+test.each(['node', 'happy-dom'])('what a test returns to Vitest is no leak, in %s', async (environment) => {
+  const { statuses, output } = await run('vitest', {
+    config: { environment },
+    files: {
+      'a.test.js': `const rowsOf = (length) => Array.from({ length }, (_, id) => ({ id, name: 'row ' + id }));
+        const kept = [];
+        test('returns', () => expect(rowsOf(800_000)).toHaveLength(800_000));
+        test('keeps', () => kept.push(rowsOf(800_000)));`,
+    },
+  });
+  expect(statuses, output).toEqual({ returns: 'passed', keeps: 'failed' });
+});
+
 test("what keeps Jest's finished files in memory is named by its line", async () => {
   const files = Array.from({ length: 5 }, (_, index) => [
     `${index}.test.js`,

@@ -15,10 +15,11 @@ import { path } from '../../src/host/built-ins/unspied.js';
 import { folderWith } from '../../src/host/project/project-root.js';
 import type { Modules } from '../../src/host/realms/host-modules.js';
 import type { Realm } from '../../src/host/realms/realm.js';
-import { excuseGlobal, excuseSignal, shouldBeginFile, warnOfUntested } from '../../src/run/entry-points/runner.js';
+import { excuseGlobal, shouldBeginFile, warnOfUntested } from '../../src/run/entry-points/runner.js';
 import { dropHooksOnceRun } from './finish-hooks.js';
 import { followFixtures, type FixtureScope } from './fixtures.js';
 import { noteWorkerFixture } from './surroundings.js';
+import { noteSignal } from './test-signal.js';
 import {
   exportsOfVitest,
   hasSandbox,
@@ -73,7 +74,7 @@ function instrumentRunner(prototype: object): void {
     return activeFile()?.beginSuite(suite, runner);
   });
   before<Task>(prototype, 'onAfterRunSuite', (suite, runner) => activeFile()?.endSuite(suite, runner));
-  before<{ signal?: object }>(prototype, 'extendTaskContext', ({ signal }) => signal && excuseSignal(signal));
+  before(prototype, 'extendTaskContext', noteSignal);
   before<Test>(prototype, 'onBeforeRunTask', () => activeFile()?.endSkippedTests());
   before<Test>(prototype, 'onBeforeTryTask', (test) => activeFile()?.beginAttempt(test));
   after(prototype, 'onBeforeTryTask', () => activeFile()?.run.endRunnersSetUp());

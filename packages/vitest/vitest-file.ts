@@ -8,6 +8,7 @@ import { beginFile, resetPreferences, Scope, type FileRun } from '../../src/run/
 import { Collectors } from './collectors.js';
 import { arrangeTests } from './faults.js';
 import { holdWeakly } from './fixtures.js';
+import { dropAbortListeners } from './test-signal.js';
 import { surroundingsOf } from './surroundings.js';
 import {
   countModules,
@@ -242,7 +243,10 @@ export class VitestFile {
       title: () => titleOf(test),
       fail: (failure) => this.#fail(test, failure),
       remark: (remarks) => this.#remarks.set(test, remarks),
-      dropData: () => holdWeakly(test.context),
+      dropData() {
+        holdWeakly(test.context);
+        dropAbortListeners(test.context);
+      },
     });
     scope.mayBeRetried = Boolean(test.retry);
     this.#attempts.set(test, scope);

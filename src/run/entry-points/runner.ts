@@ -35,3 +35,5 @@ export const excuseGlobal = (name: string): void => engine.detectors.tell('stubb
 
 /** For a signal that the runner makes for one test ahead of time. */
 export const excuseSignal = (signal: object): void => engine.detectors.tell('runnersSignal', signal);
+
+export { listenersOf } from '../../detectors/listeners/event-target-listeners.js';
