@@ -12,6 +12,8 @@ const COUNTERS = `
 
 const count = (output, pattern) => output.match(pattern)?.length ?? 0;
 const forcedIn = (output) => count(output, /(Scavenge|Mark-Compact).*(testing|profiler)/g);
+/** Without one that V8 had begun by itself. That one keeps what has died since, so another can follow. */
+const fullIn = (output) => count(output, /Mark-Compact(?!.*start of marking).*(testing|profiler)/g);
 const failedIn = (statuses) => Object.keys(statuses).filter((title) => statuses[title] === 'failed');
 
 function runCounting(runner, source) {
@@ -34,13 +36,47 @@ const withGarbage = (keeps) => `
   });`;
 
 describe.each(RUNNERS)('under %s', (runner) => {
-  test('garbage takes one collection, at the end of its file', async () => {
+  test('garbage takes one full collection, at the end of its file', async () => {
     const { exitCode, output } = await runCounting(runner, withGarbage({}));
     expect(exitCode, output).toBe(0);
     expect(count(output, /Scavenge/g)).toBeGreaterThan(0);
-    expect(count(output, /Mark-Compact.*(testing|profiler)/g)).toBeLessThanOrEqual(1);
+    expect(fullIn(output)).toBeLessThanOrEqual(1);
+    // The young generation may be collected after the imports, and after each test that has filled it.
+    expect(count(output, /Scavenge.*testing/g)).toBeLessThanOrEqual(1 + 8);
+  });
+
+  test('tests that each make less garbage than the limit force no collection', async () => {
+    const { exitCode, output } = await runCounting(runner, withGarbage({}).replace('250_000', '40_000'));
+    expect(exitCode, output).toBe(0);
     // The young generation may be collected once, after the imports.
-    expect(forcedIn(output)).toBeLessThanOrEqual(2);
+    expect(forcedIn(output)).toBeLessThanOrEqual(1);
+  });
+
+  test('the collection for the heap also shows which listeners are on garbage', async () => {
+    const drops = `
+      const spares = [new (process.getBuiltinModule('node:events'))()];
+      test('drops', () => void spares.pop().on('order', () => {}));`;
+    // It is old by the time that it dies, so only a full collection clears this one.
+    const promotes = `test('promotes', () => expect(rowsOf(1_500_000)).toHaveLength(1_500_000));`;
+    const { exitCode, output } = await runCounting(runner, withGarbage({}) + promotes + drops);
+    expect(exitCode, output).toBe(0);
+    expect(fullIn(output)).toBeLessThanOrEqual(1);
+  });
+
+  test("a collection leaves V8's flags as they were, so that compiled code stays valid", async () => {
+    const { exitCode, output } = await run(runner, {
+      files: {
+        'a.test.js': `
+          import { expectCollected } from 'leakproof';
+          const { cachedDataVersionTag } = process.getBuiltinModule('node:v8');
+          test('collects', async () => {
+            const before = cachedDataVersionTag();
+            await expectCollected(() => ({}));
+            expect(cachedDataVersionTag()).toBe(before);
+          });`,
+      },
+    });
+    expect(exitCode, output).toBe(0);
   });
 
   test('amid garbage, the test that keeps more than the limit fails, and none that keeps less', async () => {
@@ -90,9 +126,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     );
     expect(failedIn(statuses), output).toEqual(Array.from({ length: 10 }, (_, n) => `leaks ${n}`));
     expect(tests['leaks 9'].message).toMatch(/listener for 'order'.*\n.*a\.test\.js:4:/);
-    expect(count(output, /Mark-Compact.*testing/g)).toBe(1);
-    // To list the detector's own stacks, V8 collects until that frees nothing more.
-    expect(count(output, /Mark-Compact.*profiler/g)).toBeLessThanOrEqual(4);
+    expect(fullIn(output)).toBe(1);
   });
 
   test('a pile on a shared object fails though afterAll drops it, also after piles on garbage from its line', async () => {
@@ -107,7 +141,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
     );
     expect(failedIn(statuses), output).toEqual(Array.from({ length: 5 }, (_, n) => `shared ${n}`));
     // For the first on garbage, and the first on the shared one.
-    expect(count(output, /Mark-Compact.*testing/g)).toBe(2);
+    expect(fullIn(output)).toBe(2);
   });
 
   test('a leak that repeats does not hold up the next test, and each gets its own verdict', async () => {

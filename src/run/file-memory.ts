@@ -104,7 +104,7 @@ export class FileMemory {
   #suspect(suspect: Suspect, stretch: Stretch): Promise<void> | undefined {
     const limit = heapLimitOf(suspect);
     if (stretch.most > limit) this.#heap!.suspect(stretch, suspect, limit);
-    if (suspect.settings.strict || !this.#heap!.canWait) return this.#weighHeap().then(() => this.#noteLive());
+    if (suspect.settings.strict || !this.#heap!.canWait) return this.weighHeap().then(() => this.#noteLive());
     return this.#noteLive();
   }
 
@@ -129,7 +129,8 @@ export class FileMemory {
     await this.#noteLive();
   }
 
-  async #weighHeap(): Promise<void> {
+  /** Takes a full collection if a test is still suspect. What it finds is told of by `endFile`. */
+  async weighHeap(): Promise<void> {
     const heap = this.#heap;
     if (!heap || heap.isEmpty) return;
     for (const suspect of heap.list()) suspect.dropRunnersData();
@@ -167,7 +168,7 @@ export class FileMemory {
 
   async endFile(file: Scope, hasMocks: boolean): Promise<void> {
     await this.endSuite(file);
-    await this.#weighHeap();
+    await this.weighHeap();
     this.stop();
     for (const suspect of await this.#listKeptBuffers()) this.#kept.set(suspect, { heap: 0, external: suspect.bytes });
     const kept = [...this.#kept]

@@ -241,6 +241,8 @@ export class FileRun {
     const { scope } = this;
     const { detectors, release, exitHolders } = this.services;
     const open = await this.#judgeFile();
+    // A collection that the heap needs also shows which listeners are on garbage.
+    await this.#memory.weighHeap();
     await this.#postponed.endFile();
     await this.#memory.endFile(scope, detectors.hasSeenMocks);
     await this.#release.endFile();

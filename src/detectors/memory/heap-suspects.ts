@@ -121,6 +121,11 @@ export class HeapSuspects<Test> {
   /** Gives the most that the test can have kept. Either `suspect` or `excuse` may follow. */
   end(limit: number): Stretch {
     this.#read(limit * TRIFLE);
+    // Between tests nearly all that is young is garbage, so this costs less than V8's own would in the next test.
+    if (this.#now.young > limit && mostAlive(this.#start, this.#now) > limit) {
+      collectYoung();
+      this.#read();
+    }
     return this.#endStretch();
   }
 

@@ -1,5 +1,6 @@
 import v8 from 'node:v8';
 import vm from 'node:vm';
+import { isMainThread } from 'node:worker_threads';
 import { timed } from '../costs.js';
 import { currentBuiltIns } from '../realms/realm.js';
 
@@ -25,11 +26,23 @@ export const collectYoung = timed('young collections', (): void =>
 /** How many leakproof has forced. */
 export const fullCollections = { count: 0 };
 
+/**
+ * V8 keeps unused hidden classes through two collections, and with them the sandboxes of finished files, which each
+ * collection has to mark again. A flag holds for all threads, so beside a runner's other threads it is left alone.
+ */
+const dropsUnusedClasses = isMainThread && !/retain.maps/.test(process.execArgv.join());
+export const COLLECTIONS_TO_FREE_SANDBOX = dropsUnusedClasses ? 1 : 3;
+
 /** For work that takes a full collection. */
 export const collecting = <Args extends unknown[], T>(work: (...args: Args) => T): ((...args: Args) => T) =>
   timed('full collections', (...args) => {
     fullCollections.count += 1;
-    return work(...args);
+    if (dropsUnusedClasses) setFlagsFromString('--retain-maps-for-n-gc=0');
+    try {
+      return work(...args);
+    } finally {
+      if (dropsUnusedClasses) setFlagsFromString('--retain-maps-for-n-gc=2');
+    }
   });
 
 export const collectAll = collecting((): void => (collector ??= exposeCollector())());

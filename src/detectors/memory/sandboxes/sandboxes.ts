@@ -4,14 +4,18 @@ import type { Ledger } from '../../../core/ledger.js';
 import type { Settings } from '../../../core/options.js';
 import { context } from '../../../host/async/context.js';
 import type { Realm } from '../../../host/realms/realm.js';
-import { collectAll, forgetLastMatch, fullCollections, usedBytes } from '../../../host/v8/collector.js';
+import {
+  collectAll,
+  COLLECTIONS_TO_FREE_SANDBOX,
+  forgetLastMatch,
+  fullCollections,
+  usedBytes,
+} from '../../../host/v8/collector.js';
 import { isLasting, type KeptSandboxes } from './pile.js';
 import { Sandbox } from './sandbox.js';
 
 /** One is often kept for good, by whatever the first file set up for the process. */
 const FEWEST_SUSPECT = 2;
-/** V8 keeps a context's hidden classes through two collections after their last use. */
-const COLLECTIONS = 3;
 
 /** V8 lets a heap grow fourfold between full collections, which can be most of a short run. */
 const FAST_GROWTH = { files: 3, bytesPerFile: 10 * 2 ** 20 };
@@ -121,12 +125,12 @@ export class Sandboxes {
   #readWithoutCollecting(): Reading | undefined {
     const { count } = fullCollections;
     if (count === this.#collectionsBefore) return undefined;
-    const proven = this.#finished.filter(({ collections }) => count - collections >= COLLECTIONS);
+    const proven = this.#finished.filter(({ collections }) => count - collections >= COLLECTIONS_TO_FREE_SANDBOX);
     return { kept: proven.map(({ sandbox }) => sandbox), bytes: usedBytes() };
   }
 
   async #collect(): Promise<Reading> {
-    for (let round = 0; round < COLLECTIONS && this.#finished.length >= FEWEST_SUSPECT; round += 1) {
+    for (let round = 0; round < COLLECTIONS_TO_FREE_SANDBOX && this.#finished.length >= FEWEST_SUSPECT; round += 1) {
       this.ledger.dropClosed();
       // Reading a weak reference keeps its object until the turn ends.
       await context.pause(0);
