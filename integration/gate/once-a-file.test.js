@@ -23,13 +23,13 @@ function runCounting(runner, source) {
 }
 
 /** Each test fills the old generation with garbage. 10,000 rows take about 1.4 MiB. */
-const withGarbage = (keeps) => `
+const withGarbage = (keeps, rows = 250_000) => `
   const rowsOf = (length) => Array.from({ length }, (_, id) => ({ id, name: 'row ' + id, tags: [id] }));
   const application = rowsOf(100_000);
   const kept = [];
   const keeps = ${JSON.stringify(keeps)};
   for (let n = 0; n < 8; n++) test('test ' + n, async () => {
-    const rows = rowsOf(250_000);
+    const rows = rowsOf(${rows});
     if (keeps[n]) kept.push(rowsOf(keeps[n]));
     await new Promise((resolve) => setTimeout(resolve));
     expect(rows[n]).toEqual(application[n]);
@@ -46,7 +46,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
   });
 
   test('tests that each make less garbage than the limit force no collection', async () => {
-    const { exitCode, output } = await runCounting(runner, withGarbage({}).replace('250_000', '40_000'));
+    const { exitCode, output } = await runCounting(runner, withGarbage({}, 40_000));
     expect(exitCode, output).toBe(0);
     // The young generation may be collected once, after the imports.
     expect(forcedIn(output)).toBeLessThanOrEqual(1);

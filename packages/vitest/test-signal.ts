@@ -14,9 +14,10 @@ export function noteSignal(testContext: { signal?: EventTarget }): void {
 /** Only the signal of a running test is ever aborted. */
 export function dropAbortListeners(testContext: object): void {
   const signal = signals.get(testContext);
+  if (!signal) return;
   try {
-    for (const listener of signal ? [...listenersOf(signal, 'abort')] : [])
-      signal!.removeEventListener('abort', listener as () => void);
+    for (const listener of [...listenersOf(signal, 'abort')])
+      signal.removeEventListener('abort', listener as () => void);
   } catch {
     // A setup file has put a mock in the place of AbortController.
   }

@@ -166,9 +166,9 @@ export class FileMemory {
     this.#keptBuffers.push(...stillKept(suspects, readings, this.preferences.settings.heapLimit));
   }
 
+  /** Called after `weighHeap`. */
   async endFile(file: Scope, hasMocks: boolean): Promise<void> {
     await this.endSuite(file);
-    await this.weighHeap();
     this.stop();
     for (const suspect of await this.#listKeptBuffers()) this.#kept.set(suspect, { heap: 0, external: suspect.bytes });
     const kept = [...this.#kept]

@@ -64,6 +64,11 @@ export class HeapSuspects<Test> {
     this.#suspects = this.#suspects.filter(({ most, limit }) => most > limit);
   }
 
+  #collectYoung(): void {
+    collectYoung();
+    this.#read();
+  }
+
   #noteLow({ old }: HeapReading): void {
     const period = this.#sampler?.period;
     if (period !== undefined)
@@ -103,10 +108,7 @@ export class HeapSuspects<Test> {
   begin(limit: number): void {
     this.#read(limit * TRIFLE);
     // Nothing tells later how much of what the imports have left was garbage, which would hide as much of a leak.
-    if (this.#isFirstTest && this.#now.young > limit / 2) {
-      collectYoung();
-      this.#read();
-    }
+    if (this.#isFirstTest && this.#now.young > limit / 2) this.#collectYoung();
     this.#isFirstTest = false;
     this.excuse(this.#endStretch(), limit);
     const { young, old, allocated } = this.#now;
@@ -122,10 +124,7 @@ export class HeapSuspects<Test> {
   end(limit: number): Stretch {
     this.#read(limit * TRIFLE);
     // Between tests nearly all that is young is garbage, so this costs less than V8's own would in the next test.
-    if (this.#now.young > limit && mostAlive(this.#start, this.#now) > limit) {
-      collectYoung();
-      this.#read();
-    }
+    if (this.#now.young > limit && mostAlive(this.#start, this.#now) > limit) this.#collectYoung();
     return this.#endStretch();
   }
 
@@ -158,8 +157,7 @@ export class HeapSuspects<Test> {
     this.#read();
     const { promoted } = this.#now;
     if (this.isEmpty || this.#suspects.some(({ from, limit }) => promoted - from.promoted > limit)) return;
-    collectYoung();
-    this.#read();
+    this.#collectYoung();
   }
 
   /** Takes a full collection, and gives the bytes of each that has kept more than `limitOf` it. */
